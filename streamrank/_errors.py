@@ -1,0 +1,25 @@
+"""The one family of errors. Each message names the place, what was found and the fix."""
+
+
+class StreamrankError(Exception):
+    """A refusal that a user can act on."""
+
+
+class InputError(StreamrankError, ValueError):
+    """A match, file, setting or argument that cannot be taken as given."""
+
+
+class NotFoundError(InputError):
+    """A name, id, context or dimension that the league does not have."""
+
+
+class ConflictError(InputError):
+    """An id that the league already holds with other content."""
+
+
+class StoreError(StreamrankError):
+    """A league file that cannot be opened, read or written."""
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A solve stopped short of its tolerance, so ratings may be off by more than is promised."""

@@ -1,0 +1,1 @@
+"""What a match is: its fields, and the rules for names, times and scores."""

@@ -1,0 +1,53 @@
+"""Reports on matches: those to come, and why a past one moved the ratings."""
+
+from dataclasses import dataclass
+
+from streamrank._reports.ratings import RatingChange
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """The chances of a duel's outcomes."""
+
+    p_a: float
+    p_draw: float
+    p_b: float
+    margin: float | None  # expected, a minus b (per set, for sets); None in a league without margins
+
+
+@dataclass(frozen=True)
+class Chance:
+    """One side of a free-for-all."""
+
+    side: list[str]
+    p_win: float
+    expected_place: float
+
+
+@dataclass(frozen=True)
+class Lineup:
+    """Two proposed teams."""
+
+    a: list[str]
+    b: list[str]
+    forecast: Forecast
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """A match worth playing next."""
+
+    a: str
+    b: str
+    p_a: float
+    gain: float  # the share of the doubt about the order that it is expected to remove
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """What one match did to the ratings, against the same league without it."""
+
+    id: str
+    expected: Forecast | None  # from the other matches; None unless the match is a duel
+    changes: list[RatingChange]
+    text: str

@@ -1,0 +1,115 @@
+"""Reports on competitors and settings."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """One row of the standings."""
+
+    rank: int
+    name: str
+    rating: float
+    error: float
+    games: int | float  # the sum of weights, so whole unless a weight is a fraction
+    pool: int  # 1 is the largest connected group
+    position: float
+    uncertainty: float
+    rank_low: int  # the best plausible rank
+    rank_high: int  # the worst plausible rank
+    change: float  # what the results at their latest time did to the rating
+    last_played: str | None
+    provisional: bool
+    idle: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RatingChange:
+    """A competitor's rating, and how far some results moved it."""
+
+    name: str
+    rating: float
+    error: float
+    change: float
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One competitor. `standing.rank` is their place in the default table, or among everyone if idle."""
+
+    standing: Standing
+    wins: int | float
+    draws: int | float
+    losses: int | float
+    first_played: str | None
+    contexts: dict[str, tuple[float, float]]  # rating and error in each context that they played in
+    dimensions: dict[str, tuple[float, float]]
+
+
+@dataclass(frozen=True, slots=True)
+class HistoryPoint:
+    """A competitor at the end of one period in which they played."""
+
+    time: str | None
+    games: int | float  # so far
+    rating: float  # as believed now, with hindsight
+    error: float
+    rating_then: float  # as believed at the time
+    error_then: float
+    exact: bool  # false if `rating_then` takes the opponents' strength as it is known now
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`a` minus `b`, with an error from the true covariance of the pair."""
+
+    a: str
+    b: str
+    difference: float
+    error: float
+    p_better: float  # the chance that a is truly the stronger
+    same_pool: bool
+
+
+@dataclass(frozen=True)
+class Effect:
+    """A learned league-wide effect, in points per unit."""
+
+    name: str
+    type: str  # "home", "numbers", "newcomer", "layoff", "level" or "covariate"
+    effect: float
+    error: float
+    margin: float | None  # the same in units of margin, where the league has margins
+    margin_error: float | None
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One setting, in people's units."""
+
+    name: str
+    value: float | bool | None
+    unit: str
+    source: str  # "default", "tuned", "learned" or "pinned"
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Upset:
+    """A result and the share of all results' energy that it holds."""
+
+    id: str
+    share: float
+    energy: float
+
+
+@dataclass(frozen=True)
+class LadderFit:
+    """How well one ladder explains the results."""
+
+    energy: float  # the paper's E
+    results: float  # the paper's L
+    noise: float  # c = E / L
+    explained: float  # 1 - E / (the energy if everyone were equal)
+    agreement: float | None  # the share of decided results that the higher side won
+    upsets: list[Upset]
