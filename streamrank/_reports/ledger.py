@@ -1,0 +1,97 @@
+"""Reports on the record itself: what was taken in, what was corrected, and whether it is sound."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from streamrank._reports.ratings import RatingChange
+
+if TYPE_CHECKING:
+    from streamrank._reports.reading import FileReport
+
+Status = Literal["added", "duplicate", "rejected"]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Receipt(Mapping[str, Any]):
+    """What became of one record. It reads as attributes, or as the mapping that `feed` prints."""
+
+    id: str | None  # None only for a rejected record that gave none
+    status: Status
+    ratings: list[RatingChange] = field(default_factory=list)  # as of the end of the commit
+    reason: str | None = None  # why it was not added
+    warnings: list[str] = field(default_factory=list)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The line that `feed` prints: `ratings` if the record was added, else `reason`."""
+        line: dict[str, Any] = {"id": self.id, "status": self.status}
+        if self.status == "added":
+            line["ratings"] = [
+                {"name": r.name, "rating": r.rating, "error": r.error, "change": r.change}
+                for r in self.ratings
+            ]
+        else:
+            line["reason"] = self.reason
+        if self.warnings:
+            line["warnings"] = list(self.warnings)
+        return line
+
+    def __getitem__(self, key: str) -> Any:
+        return self.to_dict()[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.to_dict())
+
+    def __len__(self) -> int:
+        return len(self.to_dict())
+
+
+@dataclass(frozen=True, slots=True)
+class LogEntry:
+    """One line of the audit trail."""
+
+    log_position: int
+    time: str  # when it was recorded, which need not be when a match was played
+    event: str  # match, replay, void, amend, merge, rename, seed, anchor, config, preset, tuning or undo
+    text: str
+    undone: bool
+
+
+@dataclass(frozen=True)
+class ReplayReport:
+    """What a replay did, or on a dry run would do."""
+
+    files: list[FileReport]
+    added: int
+    duplicates: int  # rows that the league already had
+    matches: int  # in the league afterwards
+    competitors: int  # in the league afterwards
+    warnings: list[str]
+    tuned: bool
+    dry_run: bool
+
+
+@dataclass(frozen=True)
+class Info:
+    """A league at a glance."""
+
+    matches: int
+    competitors: int
+    pools: int
+    preset: str
+    now: str | None  # the time of the latest match
+    log_position: int
+    format_version: int
+    path: str | None  # None in memory
+
+
+@dataclass(frozen=True)
+class Check:
+    """The league as it is shown, against the league rebuilt from its log."""
+
+    ok: bool
+    matches: int
+    largest_gap: float  # between a rating shown and the same rating rebuilt, in points
+    problems: list[str]
