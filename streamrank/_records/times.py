@@ -1,0 +1,55 @@
+"""Times: ISO text outside, seconds since 1970 UTC inside."""
+
+import re
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._records.text import quoted
+
+_EPOCH = datetime(1970, 1, 1)
+_EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)
+_DAY = 86_400.0
+_FIRST = (datetime(1, 1, 2) - _EPOCH).total_seconds()
+_LAST = (datetime(9999, 12, 30) - _EPOCH).total_seconds()
+_ISO = re.compile(r"(?:\d{4}-\d\d-\d\d|\d{8}|\d{4}-W\d\d-\d)([T ]\d.*)?", re.ASCII)
+_YEAR_OR_MONTH = re.compile(r"(\d{4})(?:-(\d\d))?", re.ASCII)
+
+
+def parse_time(value: Any, end_of_day: bool = False) -> float:
+    """Seconds from ISO text, a date or a datetime, which is UTC unless it has an offset.
+
+    With `end_of_day`, a date without a time (or a bare year or month) means its last instant.
+    """
+    try:
+        start, span = _start_and_span(value)
+        seconds = (start - (_EPOCH if start.utcoffset() is None else _EPOCH_UTC)).total_seconds()
+        if _FIRST <= seconds <= _LAST:
+            return seconds + span - 1e-4 if end_of_day and span else seconds
+    except (ValueError, OverflowError, TypeError):
+        pass
+    raise InputError(f"{quoted(value)} is not a date. Write it like 2024-03-25 or 2024-03-25T19:30.")
+
+
+def _start_and_span(value: Any) -> tuple[datetime, float]:
+    if isinstance(value, datetime):
+        # Rebuilt, since a subclass (pandas has one) may hold nanoseconds that the text form cannot.
+        return datetime.combine(value.date(), value.timetz()), 0.0
+    if isinstance(value, date):
+        return datetime(value.year, value.month, value.day), _DAY
+    if isinstance(value, str):
+        text = value.strip().upper()
+        if found := _ISO.fullmatch(text):
+            return datetime.fromisoformat(text), 0.0 if found[1] else _DAY
+        if found := _YEAR_OR_MONTH.fullmatch(text):
+            start = datetime(int(found[1]), int(found[2] or 1), 1)
+            month = start.month if found[2] else 12
+            end = datetime(start.year + month // 12, month % 12 + 1, 1)
+            return start, (end - start).total_seconds()
+    raise ValueError
+
+
+def format_time(seconds: float) -> str:
+    """ISO text that `parse_time` reads back the same: the date alone at midnight, else a UTC time."""
+    moment = _EPOCH + timedelta(seconds=seconds)
+    return moment.date().isoformat() if seconds % _DAY == 0 else moment.isoformat() + "Z"
