@@ -1,4 +1,4 @@
-"""Write the simulated sample files: `python data/make_samples.py [FOLDER]`. Every name in them is invented."""
+"""Write the simulated samples, whose names are all invented: `python data/make_samples.py [FOLDER]`."""
 
 import csv
 import itertools
