@@ -1,4 +1,4 @@
-"""The stated limits. Each is far above real use, and together they keep memory bounded and the solver finite."""
+"""The stated limits. They lie far above real use, and keep memory bounded and the solver finite."""
 
 NAME_LENGTH = 1_000  # characters; also for ids, contexts, kinds, dimensions and covariates
 TEAM_SIZE = 1_000
