@@ -1,0 +1,103 @@
+"""Commands on the whole ladder: `standings`, `upsets` and `effects`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import click
+
+from streamrank._cli import options, terminal
+from streamrank._cli.parsing import command, open_league
+
+TERMINAL_ROWS = 50
+
+
+@command("""
+    streamrank standings
+    streamrank standings --top 10 --min-games 5
+    streamrank standings --as-of 2024-12-31 --context clay
+    streamrank standings --all --format csv > ratings.csv
+    streamrank standings --watch
+""")
+@click.option("--top", type=options.COUNT, metavar="N", help="Only the best N.")
+@click.option("--all", is_flag=True, help="Idle competitors too.")
+@click.option(
+    "--min-games", type=click.IntRange(min=0), default=0, metavar="N", help="Only those with N games."
+)
+@click.option("--as-of", metavar="TIME", help="Use only the matches up to this time.")
+@options.context
+@click.option("--dimension", metavar="D", help="One dimension of skill, such as attack.")
+@click.option("--relative-to", metavar="NAME", help="Hold this competitor fixed, and measure from them.")
+@click.option("--search", metavar="TEXT", help="Only the names that hold this text.")
+@click.option("--watch", is_flag=True, help="Stay open and show results as they arrive. Ctrl-C ends.")
+@options.rows_format
+def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
+    """Show the ratings, best first.
+
+    A rating is on the Elo scale, and ± is one standard deviation. The drawn interval holds the true skill
+    95 times in 100, and Ranks is the range of plausible ranks. Change is what the latest results did.
+
+    A terminal gets the first 50 rows unless you give --top or --all. A pipe, CSV and JSON get every row.
+    """
+    if watch and format != "table":
+        raise click.UsageError("--watch draws a table. For a stream of JSON, use serve and /api/events.")
+
+    from streamrank._cli import formats, watching
+    from streamrank._cli.views import standings as views
+    from streamrank._reports.ratings import Standing
+
+    league = open_league()
+
+    def draw(screen: terminal.Screen, rows_that_fit: int | None) -> Iterator[str]:
+        rows = league.standings(top or rows_that_fit, **view)
+        return views.standings(screen, rows, positions=league.info().preset == "paper")
+
+    if watch:
+        watching.watch(league._log_position, draw)
+    elif format == "table":
+        screen = terminal.Screen()
+        screen.write(draw(screen, TERMINAL_ROWS if screen.width and not view["all"] else None))
+    else:
+        rows = league.standings(top, **view)
+        formats.print_rows(rows, format, Standing)
+        for caveat in views.caveats(rows):
+            terminal.tell(caveat)
+
+
+@command("""
+    streamrank upsets
+    streamrank upsets --top 3 --format json
+""")
+@click.option("--top", type=options.COUNT, default=10, metavar="N", help="How many to list. Default: 10.")
+@options.report_format
+def upsets(top: int, format: str) -> None:
+    """List the results that fit the ratings worst.
+
+    It also says how well one ladder explains all the results. A mistyped score often turns up here.
+    """
+    from streamrank._cli import formats
+    from streamrank._cli.views import results
+
+    league = open_league()
+    fit = league.upsets(top)
+    if format == "json":
+        formats.print_json(fit)
+    else:
+        screen = terminal.Screen()
+        screen.write(results.upsets(screen, fit, [league._match(upset.id) for upset in fit.upsets]))
+
+
+@command("""
+    streamrank effects
+    streamrank effects --format json
+""")
+@options.rows_format
+def effects(format: str) -> None:
+    """Show what home, numbers and covariates are worth.
+
+    Each effect is learned from the results, and is taken out of the ratings.
+    """
+    from streamrank._cli import formats
+    from streamrank._cli.views import settings
+    from streamrank._reports.ratings import Effect
+
+    formats.report_rows(open_league().effects(), format, Effect, settings.effects)

@@ -1,0 +1,89 @@
+"""Commands that read whole files of results: `replay` and `backtest`."""
+
+from typing import Any
+
+import click
+
+from streamrank._cli import options, terminal
+from streamrank._cli.parsing import command, open_league
+
+files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+
+
+@command("""
+    streamrank replay season.csv
+    streamrank replay 2023.xlsx 2024.xlsx --dry-run
+    streamrank replay results.csv --column a=Host --column b=Guest --day-first
+    streamrank replay votes.jsonl --preset static
+""")
+@files
+@click.option("--preset", type=options.PRESET, help="The preset of a new league. Default: live.")
+@click.option("--dry-run", is_flag=True, help="Report how the files would be read, and write nothing.")
+@options.reading
+@options.report_format
+def replay(files: tuple[str, ...], preset: str | None, dry_run: bool, format: str, **reading: Any) -> None:
+    """Load history from files, all of it or none.
+
+    FILE is CSV, TSV, JSON, JSON Lines, Excel, PGN or Parquet, perhaps gzipped; or a URL; or - for standard
+    input. The usual layouts are recognised. Rows that are in the league already are skipped, so a file can
+    be loaded again as it grows.
+    """
+    from streamrank._cli import formats
+    from streamrank._cli.views import results
+
+    reading = options.reading_from(reading)
+    with terminal.progress("Reading") as progress:
+        report = open_league().replay(*files, preset=preset, dry_run=dry_run, progress=progress, **reading)
+    formats.report(report, format, results.replay)
+    for warning in report.warnings:
+        terminal.warn(warning)
+
+
+@command("""
+    streamrank backtest season.csv --from 2025-01-01
+    streamrank backtest season.csv --from 2025-01-01 --forecasts forecasts.csv
+    streamrank backtest season.csv --from 2025-01-01 --preset static --format json
+""")
+@files
+@click.option("--from", "start", metavar="TIME", required=True, help="Score the matches from this time on.")
+@click.option("--forecasts", metavar="OUT.csv", help="Write id,p_a,p_draw,p_b for each scored match.")
+@click.option("--preset", type=options.PRESET, default="live", help="Default: live.")
+@options.pairs_option("--set", "config", "NAME=VALUE", "Pin a setting, as config does. Repeatable.")
+@options.reading
+@options.report_format
+def backtest(
+    files: tuple[str, ...],
+    start: str,
+    forecasts: str | None,
+    preset: str,
+    config: dict[str, str],
+    format: str,
+    **reading: Any,
+) -> None:
+    """Test the forecasts on past results, beside Elo's.
+
+    Each match is forecast from strictly earlier times only. No league is read or written.
+    """
+    from dataclasses import fields
+
+    from streamrank import _backtest
+    from streamrank._cli import formats, output_files
+    from streamrank._cli.views import backtests
+
+    reading = options.reading_from(reading)
+    if forecasts is not None:
+        output_files.check_output(forecasts, *files)
+    with terminal.progress("Reading") as progress:
+        report = _backtest.backtest(
+            *files, start=start, preset=preset, config=config, progress=progress, **reading
+        )
+    for file in report.files:
+        terminal.tell("\n".join(file.summary()))
+    if forecasts is not None:
+        with output_files.output_file(forecasts) as out:
+            formats.write_forecasts(out, report.forecasts)
+    if format == "json":
+        formats.print_json({f.name: getattr(report, f.name) for f in fields(report) if f.name != "forecasts"})
+    else:
+        screen = terminal.Screen()
+        screen.write(backtests.backtest(screen, report))

@@ -1,0 +1,122 @@
+"""Commands that set a league's rules: `init`, `seed`, `anchor`, `tune` and `config`."""
+
+from typing import TYPE_CHECKING
+
+import click
+
+from streamrank._cli import options, terminal
+from streamrank._cli.commands.correcting import report_entry
+from streamrank._cli.parsing import command, league_path, open_league
+
+if TYPE_CHECKING:
+    from streamrank._reports.ratings import Setting
+
+
+@command("""
+    streamrank --db club.db init
+    streamrank --db models.db init --preset static
+""")
+@click.option("--preset", type=options.PRESET, default="live", help="Default: live.")
+@options.report_format
+def init(preset: str, format: str) -> None:
+    """Create a league. Optional: the first result does so too.
+
+    \b
+    live    skills change over time, and the league tunes itself
+    static  skills never change; on wins alone this is Bradley-Terry
+    paper   plain least squares, with no prior, in the results' own units
+    """
+    from streamrank._cli import formats
+
+    league = open_league()
+    league.init(preset)
+    text = f"{league_path()} is ready, with the {preset} preset."
+    formats.report(league.info(), format, lambda screen, _: screen.paragraph(text))
+
+
+@command("""
+    streamrank seed Ada 1850
+    streamrank seed Eli 1400 --error 50
+""")
+@click.argument("name")
+@click.argument("rating", type=float)
+@click.option("--error", type=float, metavar="E", help="How sure that is: one standard deviation, in points.")
+@options.report_format
+def seed(name: str, rating: float, error: float | None, format: str) -> None:
+    """Start a competitor from a known rating.
+
+    It applies before their first match, and results move them from there. A new name is created.
+    """
+    report_entry(open_league().seed(name, rating, error), format)
+
+
+@command("""
+    streamrank anchor Ada 2000
+""")
+@click.argument("name")
+@click.argument("rating", type=float)
+@options.report_format
+def anchor(name: str, rating: float, format: str) -> None:
+    """Fix the scale by holding a competitor at a rating.
+
+    One anchor shifts its pool, and leaves every difference as it was.
+    """
+    report_entry(open_league().anchor(name, rating), format)
+
+
+@command("""
+    streamrank tune
+""")
+@options.rows_format
+def tune(format: str) -> None:
+    """Refit the settings to the results now.
+
+    A league does this by itself as it grows. Pinned settings stay as they are, and under 200 matches the
+    defaults do.
+    """
+    with terminal.progress("Tuning"):
+        settings = open_league().tune()
+    _report_settings(settings, format)
+
+
+@command("""
+    streamrank config
+    streamrank config drift_per_year 80
+    streamrank config drift_per_year=auto wins_only=true
+""")
+@click.argument("words", metavar="[NAME [VALUE] | NAME=VALUE...]", nargs=-1)
+@options.rows_format
+def config(words: tuple[str, ...], format: str) -> None:
+    """Show the settings, or pin some.
+
+    A pinned setting keeps its value through every tuning. The value `auto` unpins it.
+    """
+    changes, names = _config_request(words)
+    settings = open_league().config(changes)
+    if names:
+        from streamrank._cli.views.settings import named
+
+        settings = named(settings, names, must_exist=not changes)
+    _report_settings(settings, format)
+
+
+def _config_request(words: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
+    """The changes to make, and the settings to show afterwards (all of them if none)."""
+    verb = words[0] if words and words[0] in ("set", "get", "show") else None
+    words = words[1:] if verb else words
+    if verb in ("get", "show") or (verb is None and len(words) <= 1 and "=" not in "".join(words)):
+        return {}, list(words)
+    if len(words) == 2 and "=" not in words[0]:
+        return {words[0]: words[1]}, [words[0]]
+    if not words or not all("=" in word for word in words):
+        raise click.UsageError("Give NAME VALUE, or one or more of NAME=VALUE.")
+    changes = options.pairs(words)
+    return changes, list(changes)
+
+
+def _report_settings(settings: list["Setting"], format: str) -> None:
+    from streamrank._cli import formats
+    from streamrank._cli.views import settings as views
+    from streamrank._reports.ratings import Setting
+
+    formats.report_rows(settings, format, Setting, views.settings)

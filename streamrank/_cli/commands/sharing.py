@@ -1,0 +1,95 @@
+"""Commands that show a league to others: `serve`, `publish` and `plot`."""
+
+import os
+from contextlib import suppress
+from typing import Any
+
+import click
+
+from streamrank._cli import options, terminal
+from streamrank._cli.parsing import command, open_league
+
+
+@command("""
+    streamrank serve
+    STREAMRANK_TOKEN=a-long-secret streamrank serve --host 0.0.0.0 --port 8080
+""")
+@click.option("--host", default="127.0.0.1", metavar="H", help="Default: 127.0.0.1, this machine only.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="P", help="Default: 8000.")
+@click.option("--title", metavar="TEXT", help="The page's heading.")
+def serve(host: str, port: int, title: str | None) -> None:
+    """Serve the live web page and the HTTP API.
+
+    With STREAMRANK_TOKEN set, writes need that token. Without it, a server that other machines can reach is
+    read-only. Needs the extra `web`.
+    """
+    from streamrank._web import serving
+
+    with suppress(KeyboardInterrupt):  # Ctrl-C is the usual way to end it
+        serving.serve(open_league(), host, port, os.environ.get("STREAMRANK_TOKEN") or None, title)
+
+
+@command("""
+    streamrank publish ladder.html --title "Tuesday ladder"
+""")
+@click.argument("out", metavar="OUT.html")
+@click.option("--title", metavar="TEXT", help="The page's heading.")
+@click.option("--top", type=options.COUNT, metavar="N", help="Only the best N.")
+def publish(out: str, title: str | None, top: int | None) -> None:
+    """Write the web page as one file, to mail or to host."""
+    from streamrank._cli import output_files
+    from streamrank._web import publishing
+
+    output_files.check_output(out)
+    with terminal.progress("Publishing"):
+        summary = publishing.publish(open_league(), out, title=title, top=top)
+    terminal.say(summary)
+
+
+@command("""
+    streamrank plot top top.png --top 10
+    streamrank plot history rivals.svg Ada Bo
+    streamrank plot calibration calibration.png season.csv --from 2025-01-01
+""")
+@click.argument("figure")
+@click.argument("out")
+@click.argument("subjects", metavar="[NAME|FILE]...", nargs=-1)
+@click.option("--top", type=options.COUNT, default=20, metavar="N", help="How many to draw. Default: 20.")
+@click.option("--from", "start", metavar="TIME", help="For calibration: score the matches from this time on.")
+@click.option("--preset", type=options.PRESET, default="live", help="For calibration. Default: live.")
+@options.reading
+def plot(
+    figure: str, out: str, subjects: tuple[str, ...], top: int, start: str | None, preset: str, **reading: Any
+) -> None:
+    """Draw a figure, as PNG, SVG or PDF.
+
+    OUT's ending chooses the format. Needs the extra `plot`. FIGURE is one of:
+
+    \b
+    top           the best competitors, with error bars
+    history       the ratings of each NAME over time, in their error bands
+    calibration   forecasts against outcomes, from a backtest of each FILE
+    ranks         rating against rank, with its band
+    distribution  the spread of the ratings, beside a normal one
+    first-order   the first-order estimate against the exact rating
+    """
+    from streamrank import _figures
+    from streamrank._cli import output_files
+
+    if figure not in _figures.FIGURES:
+        raise click.UsageError(f"There is no figure {figure!r}. Choose from {', '.join(_figures.FIGURES)}.")
+    if subjects and figure not in ("history", "calibration"):
+        raise click.UsageError(f"The figure {figure} takes no names or files.")
+    output_files.check_output(out)
+    with terminal.progress("Drawing") as progress:
+        if figure != "calibration":
+            _figures.draw(figure, out, league=open_league(), names=subjects, top=top)
+        elif subjects and start:
+            from streamrank._backtest import backtest
+
+            reading = options.reading_from(reading)
+            report = backtest(*subjects, start=start, preset=preset, progress=progress, **reading)
+            _figures.draw(figure, out, backtest=report)
+        else:
+            raise click.UsageError("A calibration needs a FILE of results and --from TIME.")
+    terminal.say(f"Wrote {out}.")

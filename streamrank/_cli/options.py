@@ -1,0 +1,126 @@
+"""Options that several commands share, and the values that they turn into."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+Body = TypeVar("Body", bound=Callable[..., Any])
+
+PRESET = click.Choice(["live", "static", "paper"])
+COUNT = click.IntRange(min=1)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Body], Body]:
+    """Several options as one decorator, in the order given."""
+
+    def apply(body: Body) -> Body:
+        for decorator in reversed(decorators):
+            body = decorator(body)
+        return body
+
+    return apply
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    """The options that were used, so that the library's defaults hold for the others."""
+    return {name: value for name, value in values.items() if value not in (None, (), {})}
+
+
+def pairs(texts: Iterable[str], form: str = "NAME=VALUE") -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        name = name.strip()
+        if not (name and equals):
+            raise click.BadParameter(f"{text!r} is not of the form {form}.")
+        if name in found:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        found[name] = value.strip()
+    return found
+
+
+def pairs_option(flag: str, name: str, form: str, help: str) -> Callable[[Body], Body]:
+    """A repeatable option of the form NAME=VALUE, which arrives as a dict."""
+    return click.option(
+        flag, name, metavar=form, multiple=True, callback=lambda _, __, texts: pairs(texts, form), help=help
+    )
+
+
+def _format_option(*formats: str) -> Callable[[Body], Body]:
+    return click.option("--format", type=click.Choice(formats), default="table", help="Default: table.")
+
+
+report_format = _format_option("table", "json")
+rows_format = _format_option("table", "csv", "json")
+
+context = click.option("--context", metavar="C", help="A surface, map or category, such as clay.")
+kind = click.option("--kind", metavar="K", help="A type of match with its own scale, such as blitz.")
+covariates = pairs_option("--covariate", "covariates", "NAME=X", "A number that may favour A. Repeatable.")
+
+match_fields = together(
+    click.option("--draw", is_flag=True, help="Nobody won."),
+    click.option("--winner", metavar="WHO", help="a, b, draw or a side's name. It outranks the score."),
+    click.option("--margin", type=float, metavar="X", help="The result as one number, A minus B."),
+    click.option("--home/--no-home", default=None, help="A is at home or moves first. Never assumed."),
+    click.option("--time", metavar="TIME", help="An ISO date or time, in UTC unless it has an offset."),
+    context,
+    kind,
+    covariates,
+    click.option("--weight", type=float, metavar="W", help="How many such results this stands for."),
+    click.option("--variance", type=float, metavar="V", help="The result's relative variance."),
+    click.option(
+        "--side", "sides", metavar="SIDE", multiple=True, help="One side of a free-for-all. Repeatable."
+    ),
+    click.option("--places", metavar="1,2,2", help="The sides' places. Default: the order given."),
+    click.option("--terms", metavar="JSON", help="A linear result, as [[name, dimension, factor], ...]."),
+)
+
+
+def match_from(options: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a match, from the values of `match_fields`."""
+    fields = given(options)
+    if fields.pop("draw"):
+        if "winner" in fields:
+            raise click.UsageError("Give --draw or --winner, not both.")
+        fields["winner"] = "draw"
+    if "places" in fields:
+        fields["places"] = _places(fields["places"])
+    if "sides" in fields:
+        fields["sides"] = list(fields["sides"])
+        fields.setdefault("places", list(range(1, len(fields["sides"]) + 1)))
+    return fields
+
+
+def _places(text: str) -> list[float]:
+    try:
+        return [float(place) for place in text.strip("[] ").replace(",", " ").split()]
+    except ValueError:
+        raise click.UsageError(f"--places takes numbers, as in 1,2,2, and not {text!r}.") from None
+
+
+reading = together(
+    pairs_option("--column", "columns", "FIELD=HEADER", "Read a field from this column. Repeatable."),
+    click.option("--skip-bad", is_flag=True, help="Skip and report unreadable rows, and do not stop."),
+    click.option("--no-split", is_flag=True, help="A plus in a name never makes a team."),
+    click.option("--ignore-ids", is_flag=True, help="Do not take match ids from the file."),
+    click.option("--day-first", is_flag=True, help="03/04/2024 is the 3rd of April."),
+    click.option("--month-first", is_flag=True, help="03/04/2024 is the 4th of March."),
+    click.option("--layout", metavar="NAME", help="The file's layout, where it can't be recognised."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
+    click.option("--separator", metavar="CHAR", help="What separates the columns."),
+    click.option("--decimal", metavar="CHAR", help="The decimal mark: a point or a comma."),
+)
+
+
+def reading_from(options: dict[str, Any]) -> dict[str, Any]:
+    """The library's reading options, from the values of `reading`."""
+    values = given(options)
+    day_first, month_first = values.pop("day_first"), values.pop("month_first")
+    if day_first and month_first:
+        raise click.UsageError("Give --day-first or --month-first, not both.")
+    if day_first or month_first:
+        values["dates"] = "day-first" if day_first else "month-first"
+    values["split_teams"] = not values.pop("no_split")
+    return values

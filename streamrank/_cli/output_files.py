@@ -1,0 +1,33 @@
+"""Files that a command writes."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from streamrank._cli.parsing import league_path
+from streamrank._errors import InputError
+
+
+def check_output(path: str, *inputs: str) -> None:
+    """Refuse, before any long work, a path that can't be written or would destroy what is being read."""
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise InputError(f"{path} can't be written, as its folder does not exist. Create the folder first.")
+    if not os.path.isfile(path):
+        return
+    if any(os.path.exists(other) and os.path.samefile(path, other) for other in (league_path(), *inputs)):
+        raise InputError(f"{path} holds your results, and would be overwritten. Choose another name.")
+    with open(path, "rb") as file:
+        if file.read(15) == b"SQLite format 3":
+            raise InputError(f"{path} is a database, and would be overwritten. Choose another name.")
+
+
+@contextmanager
+def output_file(path: str) -> Iterator[TextIO]:
+    try:
+        with open(path, "w", encoding="utf-8", newline="") as file:
+            yield file
+    except OSError as error:
+        raise InputError(f"{path} can't be written: {error.strerror}. Choose another place.") from None

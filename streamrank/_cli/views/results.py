@@ -1,0 +1,113 @@
+"""Matches: as they are entered, listed and explained."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from streamrank._cli.columns import Column, table, text_column
+from streamrank._cli.terminal import Screen
+from streamrank._cli.views import cells
+from streamrank._records.fields import describe_match, parse_match
+
+if TYPE_CHECKING:
+    from streamrank._reports.forecasts import Explanation
+    from streamrank._reports.ledger import Receipt, ReplayReport
+    from streamrank._reports.ratings import LadderFit, RatingChange
+
+Fields = Mapping[str, Any]
+RESULT_FIELDS = ("score", "margin", "winner", "places")
+
+
+def receipt(screen: Screen, receipt: "Receipt", fields: Fields) -> Iterator[str]:
+    if receipt.status == "duplicate":
+        yield from screen.paragraph(f"Match {receipt.id} is a duplicate, so nothing changed.")
+        return
+    if not any(fields.get(name) not in (None, "") for name in RESULT_FIELDS):
+        fields = {**fields, "winner": "a"}
+    result, id = screen.text(_in_words(fields)), screen.text(f"(match {receipt.id})")
+    yield f"{screen.paint(result, 'bold')}  {screen.paint(id, 'dim')}"
+    yield from _changes(screen, receipt.ratings)
+
+
+def explanation(screen: Screen, explanation: "Explanation") -> Iterator[str]:
+    for paragraph in explanation.text.split("\n"):
+        yield from screen.paragraph(paragraph)
+    yield ""
+    yield from _changes(screen, explanation.changes)
+
+
+def _changes(screen: Screen, changes: Sequence["RatingChange"]) -> Iterator[str]:
+    change = cells.change_column([c.change for c in changes])
+    change.header = ""
+    return table(
+        screen,
+        [
+            text_column(screen, "", ["  " + c.name for c in changes]),
+            cells.estimate_column(screen, "", [c.rating for c in changes], [c.error for c in changes]),
+            change,
+        ],
+    )
+
+
+def matches(screen: Screen, rows: Sequence[Fields]) -> Iterator[str]:
+    if not rows:
+        return iter(["No matches."])
+    return table(screen, _match_columns(screen, rows))
+
+
+def _match_columns(screen: Screen, rows: Sequence[Fields]) -> list[Column]:
+    details = text_column(screen, "Details", [_details(row) for row in rows], "dim")
+    details.spare = 2
+    return [
+        # Never cut short, since it is there to be copied.
+        Column("Id", [screen.text(row["id"]) for row in rows], left=True, style="cyan"),
+        Column("Time", [cells.minute(row.get("time")) for row in rows], left=True, style="dim", spare=1),
+        text_column(screen, "Result", [_in_words(row) for row in rows]),
+        details,
+    ]
+
+
+def _in_words(fields: Fields) -> str:
+    return describe_match(parse_match(fields))
+
+
+def _details(row: Fields) -> str:
+    words = ["home" if row.get("home") else None, row.get("context"), row.get("kind")]
+    words += [f"{name} {row[name]:g}" for name in ("weight", "variance") if name in row]
+    words += [f"{name}={value:g}" for name, value in row.get("covariates", {}).items()]
+    return ", ".join(filter(None, words))
+
+
+def upsets(screen: Screen, fit: "LadderFit", rows: Sequence[Fields]) -> Iterator[str]:
+    if not fit.results:
+        yield "No matches."
+        return
+    shares = Column("Share", [f"{upset.share:.2%}" for upset in fit.upsets])
+    yield from table(screen, [shares, *_match_columns(screen, rows)])
+    if rows:
+        yield from ["", *screen.paragraph("Share is a result's part of all that the ratings miss.", "dim")]
+    verdict = f"One ladder explains {fit.explained:z.0%} of the variation in the results."
+    if fit.agreement is not None:
+        verdict += f" The higher side won {fit.agreement:.0%} of those that were decided."
+    yield from screen.paragraph(verdict)
+
+
+def replay(screen: Screen, report: "ReplayReport") -> Iterator[str]:
+    for file in report.files:
+        for line in file.summary():
+            yield from screen.paragraph(line)
+    added = cells.counted(report.added, "match", "matches")
+    text = f"Would add {added}" if report.dry_run else f"Added {added}"
+    if report.duplicates:
+        text += (
+            f", and {'skip' if report.dry_run else 'skipped'} {cells.counted(report.duplicates, 'duplicate')}"
+        )
+    text += (
+        f". The league {'would have' if report.dry_run else 'has'} "
+        f"{cells.counted(report.matches, 'match', 'matches')} and "
+        f"{cells.counted(report.competitors, 'competitor')}."
+    )
+    yield from screen.paragraph(text, "bold")
+    if report.dry_run:
+        yield "Nothing was written."
+    elif report.tuned:
+        yield from screen.paragraph("The settings were tuned to these results; config shows them.", "dim")
