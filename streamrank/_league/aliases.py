@@ -1,0 +1,66 @@
+"""Where merges and renamings send each name."""
+
+from streamrank._errors import InputError
+from streamrank._records.match import Match, Side, names_in
+from streamrank._records.names import name_key
+from streamrank._records.text import quoted
+
+
+class Aliases:
+    """An earlier name goes on counting for its competitor, so old files and clients still work."""
+
+    def __init__(self) -> None:
+        self._names: dict[str, str] = {}  # by key
+
+    def __bool__(self) -> bool:
+        return bool(self._names)
+
+    def join(self, source: str, into: str) -> None:
+        keys = (name_key(source), name_key(into))
+        earlier = [key for key, name in self._names.items() if name_key(name) in keys]
+        self._names.update(dict.fromkeys([*earlier, *keys], into))
+
+    def name(self, name: str) -> str:
+        return self._names.get(name_key(name), name)
+
+    def match(self, match: Match) -> Match:
+        """The match under today's names: the same object, if none of them changed."""
+        if not self._names:
+            return match
+        if match.terms:
+            terms = tuple((self.name(name), dimension, c) for name, dimension, c in match.terms)
+            return match if terms == match.terms else match._replace(terms=terms)
+        if match.a is not None and match.b is not None:
+            a, b = self._side(match.a), self._side(match.b)
+            return match if (a, b) == (match.a, match.b) else match._replace(a=a, b=b)
+        sides = tuple(map(self._side, match.sides or ()))
+        return match if sides == match.sides else match._replace(sides=sides)
+
+    def repeated(self, match: Match) -> str | None:
+        """Whoever is in the match twice, once today's names are used."""
+        renamed = self.match(match)
+        if renamed is match:
+            return None
+        if renamed.terms:
+            entries = [(name, name_key(dimension)) for name, dimension, _ in renamed.terms]
+        else:
+            entries = [(name, "") for name in names_in(renamed)]
+        seen = set()
+        for name, dimension in entries:
+            if (name_key(name), dimension) in seen:
+                return name
+            seen.add((name_key(name), dimension))
+        return None
+
+    def checked(self, match: Match) -> Match:
+        """The match under today's names, unless they put someone in it twice."""
+        if name := self.repeated(match):
+            raise InputError(
+                f"{quoted(name)} is in this match twice, under names that were merged. Correct one of them."
+            )
+        return self.match(match)
+
+    def _side(self, side: Side) -> Side:
+        if isinstance(side, str):
+            return self.name(side)
+        return tuple((self.name(name), share) for name, share in side)

@@ -1,0 +1,105 @@
+"""The log in words."""
+
+from typing import Any
+
+from streamrank._league.state import State
+from streamrank._records.fields import describe_match, match_fields
+from streamrank._records.times import format_time
+from streamrank._reports.ledger import LogEntry
+from streamrank._store import rows
+from streamrank._store.log import Event, Stored
+
+
+def trail(state: State, limit: int | None) -> list[LogEntry]:
+    """The entries, latest first. Whatever a replay brought is covered by the replay's own entry."""
+    entries: list[LogEntry] = []
+    room, until = state.end if limit is None else limit, state.end
+    for event in [*reversed(state.ledger.events), None]:
+        after = 0 if event is None else event.log_position
+        if len(entries) < room and after <= until:
+            matches = state.log.latest(after, until, room - len(entries))
+            entries += [_match_entry(state, stored) for stored in matches]
+            if event is not None:
+                entries.append(entry(state, event))
+                until = (event.data["first"] if event.event == "replay" else after) - 1
+    return entries[:room]
+
+
+def entry(state: State, event: Event) -> LogEntry:
+    undone = event.event != "undo" and not state.ledger.stands(event)
+    return LogEntry(event.log_position, _when(event.recorded), event.event, _words(state, event), undone)
+
+
+def _match_entry(state: State, stored: Stored) -> LogEntry:
+    undone = state.ledger.is_undone(stored.log_position)
+    return LogEntry(stored.log_position, _when(stored.recorded or 0), "match", _added(stored), undone)
+
+
+def _when(seconds: float) -> str:
+    return format_time(seconds // 1)
+
+
+def _added(stored: Stored) -> str:
+    return f"Added {stored.id}: {describe_match(stored.match)}"
+
+
+def _words(state: State, event: Event) -> str:
+    kind, data = event.event, event.data
+    if kind == "undo":
+        target = next((other for other in state.ledger.events if other.log_position == data["target"]), None)
+        words = _words(state, target) if target else _added(state.log.at([data["target"]])[0])
+        return f"Undid entry {data['target']} ({words})"
+    if kind == "void":
+        return _voided(state, data) + (f". Reason: {data['reason']}" if "reason" in data else "")
+    if kind == "amend":
+        return _amended(state, data)
+    if kind == "merge":
+        return f"Merged {data['source']} into {data['into']}"
+    if kind == "rename":
+        return f"Renamed {data['source']} to {data['into']}"
+    if kind in ("seed", "anchor"):
+        if data["rating"] is None:
+            return f"Removed the {kind} of {data['name']}"
+        error = f" ± {data['error']:g}" if data.get("error") else ""
+        return f"{kind.capitalize()}ed {data['name']} at {data['rating']:g}{error}"
+    if kind == "config":
+        changes = (f"{name} to {_setting(value)}" for name, value in data["settings"].items())
+        return "Set " + ", ".join(changes)
+    if kind == "preset":
+        return f"Started with the {data['preset']} preset"
+    if kind == "tuning":
+        if data["tuning"] is None:
+            return "Went back to the default settings"
+        return "Tuned the settings" + (" automatically" if data["automatic"] else "")
+    sources = ", ".join(source or "records" for source in data["sources"])
+    known = f", {data['duplicates']:,} already there" if data["duplicates"] else ""
+    return f"Replayed {sources}: {_matches(data['added'])} added{known}"
+
+
+def _voided(state: State, data: dict[str, Any]) -> str:
+    if "competitor" in data:
+        return f"Removed {data['competitor']}, voiding {_matches(len(data['matches']))}"
+    (stored,) = state.log.at(data["matches"])
+    latest = state.ledger.amended.get(stored.log_position, [stored.match])[-1]
+    return f"Voided {stored.id}: {describe_match(latest)}"
+
+
+def _amended(state: State, data: dict[str, Any]) -> str:
+    (stored,) = state.log.at([data["match"]])
+    before, after = rows.from_data(data["before"]), rows.from_data(data["fields"])
+    old, new = match_fields(before), match_fields(after)
+    told = describe_match(before) != describe_match(after)
+    changes = [f"{describe_match(before)} is now {describe_match(after)}"] if told else []
+    for name in old | new:
+        is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner")
+        if old.get(name) != new.get(name) and not (told and is_result):
+            changes.append(f"{name} {old.get(name, 'none')} is now {new.get(name, 'none')}")
+    return f"Amended {stored.id}: {'; '.join(changes)}"
+
+
+def _setting(value: Any) -> str:
+    return "auto" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _matches(count: int) -> str:
+    return f"{count:,} {'match' if count == 1 else 'matches'}"

@@ -1,0 +1,59 @@
+"""The league as it is shown, against the league rebuilt from its log."""
+
+from streamrank._league.state import State
+from streamrank._model import standings
+from streamrank._model.board import LARGE_LEAGUE, Board
+from streamrank._records.text import quoted
+from streamrank._reports.ledger import Check
+
+SMALL_LEAGUE_POINTS = 0.1
+LARGE_LEAGUE_ERRORS = 0.1
+_SHOWN_PROBLEMS = 10
+
+
+def check(state: State) -> Check:
+    faults = state.database.connection.execute(f"PRAGMA integrity_check({_SHOWN_PROBLEMS})").fetchall()
+    problems = [f"The file is damaged: {fault}" for (fault,) in faults if fault != "ok"]
+    engine = state.engine_from_log()
+    engine.converge()
+    rebuilt, largest_gap = engine.board(), 0.0
+    # A large league is shown from its stored board by some processes, and from the engine by others.
+    for shown in (state.stored_board(), state.engine().board()):
+        if shown is not None:
+            gap, differences = _compare(shown, rebuilt)
+            largest_gap = max(largest_gap, gap)
+            problems += [difference for difference in differences if difference not in problems]
+    return Check(not problems, engine.match_count, largest_gap, problems)
+
+
+def _compare(shown: Board, rebuilt: Board) -> tuple[float, list[str]]:
+    problems = []
+    for what, found, expected in (
+        ("matches", shown.match_count, rebuilt.match_count),
+        ("competitors", len(shown.roster.names), len(rebuilt.roster.names)),
+        ("pools", shown.pool_count, rebuilt.pool_count),
+    ):
+        if found != expected:
+            problems.append(f"The league shows {found:,} {what}, but its log gives {expected:,}.")
+    rows = {row.name: row for row in standings.table(shown, include_idle=True).rows}
+    is_small, largest_gap = rebuilt.match_count < LARGE_LEAGUE, 0.0
+    for true in standings.table(rebuilt, include_idle=True).rows:
+        row = rows.get(true.name)
+        if row is None:
+            problems.append(f"{quoted(true.name)} is in the log but not in the standings.")
+            continue
+        allowed = (
+            SMALL_LEAGUE_POINTS if is_small else max(SMALL_LEAGUE_POINTS, LARGE_LEAGUE_ERRORS * true.error)
+        )
+        gap = abs(row.rating - true.rating)
+        largest_gap = max(largest_gap, gap)
+        # A large league's errors are sampled, so only its ratings are held to a tolerance.
+        agrees = gap <= allowed and (not is_small or abs(row.error - true.error) <= allowed)
+        if not agrees or abs(row.games - true.games) > 1e-6 * max(1, true.games):
+            problems.append(
+                f"{quoted(true.name)} is shown at {row.rating:.1f} ± {row.error:.1f} after {row.games:g} "
+                f"games, but the log gives {true.rating:.1f} ± {true.error:.1f} after {true.games:g}."
+            )
+    if len(problems) > _SHOWN_PROBLEMS:
+        problems[_SHOWN_PROBLEMS:] = [f"There are {len(problems) - _SHOWN_PROBLEMS:,} more differences."]
+    return largest_gap, problems

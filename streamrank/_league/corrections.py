@@ -1,0 +1,108 @@
+"""Taking things back. Each correction is appended to the log, and can itself be undone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from streamrank._errors import InputError, NotFoundError
+from streamrank._league.state import State
+from streamrank._model import profile
+from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.names import clean_name, name_key
+from streamrank._records.text import quoted
+from streamrank._store import rows
+from streamrank._store.log import Event, Stored
+
+_RESULT = ("score", "margin", "winner")
+_SHOWN_IDS = 5
+
+
+def surviving(state: State, id: Any) -> Stored:
+    """The match with this id, which must still count."""
+    id = clean_name(id, "the id")
+    found = [stored for stored in state.log.with_ids([id]) if not state.ledger.is_undone(stored.log_position)]
+    if not found:
+        raise NotFoundError(f"There is no match with the id {quoted(id)}. List the ids with matches.")
+    if found[0].log_position in state.ledger.voided:
+        raise NotFoundError(f"The match {quoted(id)} is void. The log shows when it was voided.")
+    return found[0]
+
+
+def undo(state: State) -> Event:
+    """Returns the league to how it was before the latest thing that anybody did."""
+    done = (event for event in reversed(state.ledger.standing_events()) if _is_deliberate(event))
+    event, match = next(done, None), state.ledger.latest_match(state.log, state.end)
+    if match is not None and (event is None or match.log_position > event.log_position):
+        target = first = match.log_position
+    elif event is not None:
+        target, first = event.log_position, event.data.get("first", event.log_position)
+    else:
+        raise InputError("There is nothing to undo.")
+    return _correct(state, "undo", {"first": first, "target": target})
+
+
+def _is_deliberate(event: Event) -> bool:
+    return event.event != "preset" and not event.data.get("automatic")
+
+
+def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
+    data: dict[str, Any]
+    if competitor is None:
+        data = {"matches": [surviving(state, id).log_position]}
+    else:
+        name = state.competitor(competitor)
+        data = {"matches": sorted(map(int, profile.log_positions(state.engine(), name))), "competitor": name}
+    return _correct(state, "void", data | ({"reason": reason} if reason else {}))
+
+
+def amend(state: State, id: Any, changes: Mapping[str, Any]) -> Event:
+    stored = surviving(state, id)
+    before = state.ledger.current(stored.log_position, stored.match)
+    fields = match_fields(before)
+    # The old winner would outrank a new score, and so quietly cancel the amendment.
+    if changes.get("score") is not None or changes.get("margin") is not None:
+        fields = {name: value for name, value in fields.items() if name not in _RESULT}
+    after = state.ledger.aliases.checked(parse_match(fields | dict(changes)))
+    if after == before:
+        raise InputError(f"That would leave the match {quoted(stored.id)} as it is. Give a field to change.")
+    data = {"match": stored.log_position, "fields": rows.to_data(after), "before": rows.to_data(before)}
+    return _correct(state, "amend", data)
+
+
+def merge(state: State, source: Any, into: Any) -> Event:
+    source = state.competitor(source)
+    try:
+        into = state.competitor(into)
+    except NotFoundError as error:
+        raise NotFoundError(f"{error} To give {quoted(source)} a new name, use rename.") from None
+    if source == into:
+        raise InputError(f"Both names already mean {quoted(into)}. To change the spelling, use rename.")
+    engine = state.engine()
+    if met := set(profile.log_positions(engine, source)) & set(profile.log_positions(engine, into)):
+        ids = ", ".join(quoted(stored.id) for stored in state.log.at(sorted(map(int, met))[:_SHOWN_IDS]))
+        raise InputError(
+            f"{quoted(source)} and {quoted(into)} have been in a match together "
+            f"({ids}{', ...' if len(met) > _SHOWN_IDS else ''}), so they look like two competitors. "
+            "If they are one, first void or amend each match that has both."
+        )
+    return _correct(state, "merge", {"source": source, "into": into})
+
+
+def rename(state: State, old: Any, new: Any) -> Event:
+    old, new = state.competitor(old), clean_name(new)
+    holder = state.ledger.aliases.name(new)
+    if new == old:
+        raise InputError(f"{quoted(old)} has that name already.")
+    if name_key(holder) != name_key(old):
+        if name_key(holder) != name_key(new):
+            raise InputError(f"{quoted(new)} is an earlier name of {quoted(holder)}. Choose another.")
+        if state.engine().roster.find(new) is not None:
+            raise InputError(
+                f"There is a competitor named {quoted(new)} already. To join the two, use merge."
+            )
+    return _correct(state, "rename", {"source": old, "into": new})
+
+
+def _correct(state: State, event: str, data: dict[str, Any]) -> Event:
+    logged = state.record(event, data)
+    state.settle()
+    return logged

@@ -1,0 +1,165 @@
+"""Whether the league has a match already: by its id, or in a replay by its content."""
+
+import json
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from streamrank._errors import ConflictError
+from streamrank._league.state import State
+from streamrank._records.fields import match_fields
+from streamrank._records.match import Match, Side
+from streamrank._records.names import name_key
+from streamrank._records.text import printable, quoted
+
+_SHOWN_LENGTH = 400
+
+
+def content(match: Match) -> Hashable:
+    """Equal for two matches that differ only in id, spelling, or the order of a team or a field."""
+    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates, *rest = match
+    who: Hashable
+    if a is not None and b is not None:
+        who = (_side(a), _side(b))
+    elif sides and places:
+        who = frozenset(zip(map(_side, sides), places, strict=True))
+    else:
+        who = frozenset(
+            (name_key(name), name_key(dimension), _exact(c)) for name, dimension, c in terms or ()
+        )
+    return (
+        who,
+        score,
+        _exact(margin),
+        winner,
+        _exact(time),
+        home,
+        context and name_key(context),
+        kind and name_key(kind),
+        covariates and frozenset((name_key(name), _exact(value)) for name, value in covariates),
+        *rest,
+    )
+
+
+def _side(side: Side) -> Hashable:
+    return name_key(side) if isinstance(side, str) else frozenset((name_key(n), share) for n, share in side)
+
+
+def _exact(number: float | None) -> str | None:
+    # Text, because Python gives -1 and -2 the same hash. Adding zero makes -0.0 into 0.0.
+    return None if number is None else (number + 0.0).hex()
+
+
+class KnownIds:
+    """The league's matches under the ids of one batch, and the batch's own as they are taken."""
+
+    def __init__(self, state: State, ids: Sequence[str]) -> None:
+        self._ledger = state.ledger
+        self._versions: dict[str, list[Match]] = {}
+        self._voided: set[str] = set()
+        for stored in state.log.with_ids(ids):
+            if not state.ledger.is_undone(stored.log_position):
+                # An export of the league holds the stamped time and the amendments, and is no clash.
+                supplied = stored.match._replace(time=None) if stored.stamped else stored.match
+                amended = state.ledger.amended.get(stored.log_position, [])
+                self._versions[stored.id] = [supplied, stored.match, *amended]
+                if stored.log_position in state.ledger.voided:
+                    self._voided.add(stored.id)
+
+    def __bool__(self) -> bool:
+        return bool(self._versions)
+
+    def take(self, id: str, match: Match) -> None:
+        self._versions[id] = [match]
+
+    def duplicate(self, id: str, match: Match, advice: str) -> str | None:
+        """Why the match is not new, or None if it is. Other content under a known id is refused."""
+        versions = self._versions.get(id)
+        if versions is None:
+            return None
+        renamed = self._ledger.aliases.match
+        if content(renamed(match)) not in (content(renamed(version)) for version in versions):
+            raise ConflictError(
+                f"the id {quoted(id)} is taken by a different match. "
+                f"Stored: {_shown(versions[0])}. Given: {_shown(match)}. {advice}"
+            )
+        return "the league has this match already" + (", and it is void" if id in self._voided else "")
+
+
+def _shown(match: Match) -> str:
+    text = json.dumps(match_fields(match._replace(id=None)), ensure_ascii=False)
+    return printable(text if len(text) <= _SHOWN_LENGTH else text[:_SHOWN_LENGTH] + "...")
+
+
+class Part(NamedTuple):
+    """A run of matches from one file, as a replay's event lists it."""
+
+    first: int
+    last: int
+    source: str
+    earliest: float | None
+    latest: float | None
+    undated: bool
+
+    def may_share_rows(self, other: "Part") -> bool:
+        if self.undated and other.undated and self.source == other.source:
+            return True
+        if self.earliest is None or self.latest is None or other.earliest is None or other.latest is None:
+            return False
+        return self.earliest <= other.latest and other.earliest <= self.latest
+
+
+def part_of(matches: Sequence[Match], source: str, first: int = 0) -> Part:
+    times: set[Any] = {match.time for match in matches}
+    undated = None in times
+    times.discard(None)
+    return Part(
+        first, first + len(matches) - 1, source, min(times, default=None), max(times, default=None), undated
+    )
+
+
+class KnownRows:
+    """How many times each content has been replayed into the league.
+
+    A file's nth row with some content is new if the league holds fewer than n. The counts come from the
+    log, and only from stretches whose times overlap the rows asked about, so new history costs nothing.
+    """
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._unread = [
+            Part(*part)
+            for event in state.ledger.standing_events()
+            if event.event == "replay"
+            for part in event.data["parts"]
+        ]
+        self._stored: Counter[int] = Counter()
+        self._seen: Counter[int] = Counter()
+
+    def end_file(self, parts: Sequence[Part]) -> None:
+        """The rows that a file added are known from the next file on."""
+        self._unread += parts
+        self._seen.clear()
+
+    def known(self, matches: Sequence[Match], source: str) -> set[int]:
+        """The indices of the file's next rows that the league has."""
+        if self._unread:
+            self._read_parts_near(part_of(matches, source))
+        known = set()
+        for index, key in enumerate(self._keys(matches, source) if self._stored else ()):
+            if (seen := self._seen.get(key, 0)) < self._stored.get(key, 0):
+                self._seen[key] = seen + 1
+                known.add(index)
+        return known
+
+    def _read_parts_near(self, rows: Part) -> None:
+        for part in filter(rows.may_share_rows, self._unread):
+            for _, matches in self._state.log.pages(part.first - 1, part.last):
+                self._stored.update(self._keys(matches, part.source))
+        self._unread = [part for part in self._unread if not rows.may_share_rows(part)]
+
+    def _keys(self, matches: Sequence[Match], source: str) -> list[int]:
+        # Hashes keep ten million rows in memory. With 64 bits, a new row is mistaken for one of
+        # ten million known ones about once in 2e12.
+        renamed = self._state.ledger.aliases.match
+        return [hash((content(renamed(match)), match.time is None and source)) for match in matches]

@@ -1,0 +1,105 @@
+"""Live results: any number of records, one commit, and a receipt for each."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._league.duplicates import KnownIds
+from streamrank._league.state import State
+from streamrank._records.fields import parse_match
+from streamrank._records.match import Match, names_in
+from streamrank._records.names import clean_name, name_key
+from streamrank._reports.ledger import Receipt
+from streamrank._store.ids import id_of
+
+Record = Mapping[str, Any] | Match | InputError
+"""An `InputError` stands for a line that could not be parsed."""
+
+_ON_CLASH = "Give the new match another id, or amend the stored one."
+
+
+def parse(records: Iterable[Record], all_or_nothing: bool) -> list[Match | Receipt]:
+    """Each record as a match, or as the receipt that rejects it."""
+    if isinstance(records, Mapping | str | bytes) or not isinstance(records, Iterable):
+        raise InputError("Give a list of matches, each a mapping of fields. For one match, use add.")
+    records = list(records)
+    parsed: list[Match | Receipt] = []
+    for index, record in enumerate(records):
+        try:
+            if isinstance(record, InputError):
+                raise record
+            parsed.append(record if isinstance(record, Match) else parse_match(record))
+        except InputError as error:
+            if all_or_nothing:
+                raise _numbered(error, index, len(records)) from None
+            parsed.append(Receipt(_given_id(record), "rejected", reason=str(error)))
+    return parsed
+
+
+def take(state: State, parsed: Sequence[Match | Receipt], all_or_nothing: bool) -> list[Receipt]:
+    """Stores and rates the matches that are new."""
+    ids = [item.id for item in parsed if isinstance(item, Match) and item.id is not None]
+    known, aliases = KnownIds(state, ids), state.ledger.aliases
+    receipts: list[Receipt | None] = []
+    fresh: list[Match] = []
+    for index, item in enumerate(parsed):
+        if not isinstance(item, Match):
+            receipts.append(item)
+            continue
+        try:
+            if item.id is not None and (reason := known.duplicate(item.id, item, _ON_CLASH)):
+                receipts.append(Receipt(item.id, "duplicate", reason=reason))
+                continue
+            if aliases:
+                aliases.checked(item)
+        except InputError as error:
+            if all_or_nothing:
+                raise _numbered(error, index, len(parsed)) from None
+            receipts.append(Receipt(item.id, "rejected", reason=str(error)))
+            continue
+        if item.id is not None:
+            known.take(item.id, item)
+        receipts.append(None)
+        fresh.append(item)
+    added = iter(_add(state, fresh) if fresh else ())
+    return [next(added) if receipt is None else receipt for receipt in receipts]
+
+
+def _add(state: State, matches: list[Match]) -> list[Receipt]:
+    engine = state.engine()
+    now, competitors = round(time.time(), 3), len(engine.roster.names)
+    stamped = [int(match.time is None) for match in matches]
+    matches = [match._replace(time=now) if match.time is None else match for match in matches]
+    log_positions = state.log.append_matches(state.end, matches, now, stamped)
+    renamed = list(map(state.ledger.aliases.match, matches)) if state.ledger.aliases else matches
+    changes = engine.add(renamed, log_positions)
+    state.appended(log_positions[-1])
+    if state.settle():
+        changes = engine.restate(changes)
+    receipts = [
+        Receipt(id_of(log_position, match), "added", ratings)
+        for log_position, match, ratings in zip(log_positions, matches, changes, strict=True)
+    ]
+    warnings = {
+        name_key(name): text for name, text in state.spelling.warnings(engine.roster.names, competitors)
+    }
+    for receipt, match in zip(receipts, renamed, strict=True):
+        if not warnings:
+            break
+        receipt.warnings.extend(
+            filter(None, (warnings.pop(name_key(name), None) for name in names_in(match)))
+        )
+    return receipts
+
+
+def _numbered(error: InputError, index: int, count: int) -> InputError:
+    return error if count == 1 else type(error)(f"match {index + 1} of {count}: {error} None was added.")
+
+
+def _given_id(record: object) -> str | None:
+    if isinstance(record, Mapping):
+        with suppress(InputError):
+            return clean_name(record.get("id"))
+    return None

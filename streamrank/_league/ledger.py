@@ -1,0 +1,170 @@
+"""What the log's events add up to: which matches survive, in what form, and under what rules."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from streamrank._errors import StoreError
+from streamrank._league.aliases import Aliases
+from streamrank._model.rules import Rules
+from streamrank._records.match import Match
+from streamrank._records.names import name_key
+from streamrank._store import rows
+from streamrank._store.log import Event, Log, Stored
+
+OWN_VARIANCE = "variance."
+CORRECTIONS = frozenset({"void", "amend", "merge", "rename", "undo"})
+"""Events that change the matches themselves, which an engine cannot follow without a rebuild."""
+
+
+class Ledger:
+    """A fold over the events that are not undone."""
+
+    def __init__(self, events: Iterable[Event] = ()) -> None:
+        self.events = list(events)
+        self._fold()
+
+    def _fold(self) -> None:
+        self.preset: str | None = None  # None until one is chosen
+        self.pinned: dict[str, Any] = {}
+        self.tuned: dict[str, Any] | None = None
+        self.seeds: dict[str, tuple[str, float, float | None]] = {}  # by name key
+        self.anchors: dict[str, tuple[str, float]] = {}
+        self.variances: dict[str, tuple[str, float]] = {}
+        self.aliases = Aliases()
+        self.voided: set[int] = set()
+        self.amended: dict[int, list[Match]] = {}
+        # An undo takes back everything from some position up to itself, so later spans swallow earlier ones.
+        self._undone: list[tuple[int, int]] = []
+        for event in self.events:
+            if event.event == "undo":
+                while self._undone and self._undone[-1][0] >= event.data["first"]:
+                    self._undone.pop()
+                self._undone.append((event.data["first"], event.log_position))
+        for event in self.standing_events():
+            self._apply(event.event, event.data)
+
+    def append(self, event: Event) -> None:
+        self.events.append(event)
+        if event.event == "undo":
+            self._fold()
+        else:
+            self._apply(event.event, event.data)
+
+    def _apply(self, event: str, data: dict[str, Any]) -> None:
+        if event == "preset":
+            self._configure("preset", data["preset"])
+        elif event == "config":
+            for name, value in data["settings"].items():
+                self._configure(name, value)
+        elif event == "tuning":
+            self.tuned = data["tuning"]
+        elif event == "seed":
+            _set(self.seeds, data["name"], data["rating"], data["error"])
+        elif event == "anchor":
+            _set(self.anchors, data["name"], data["rating"])
+        elif event == "void":
+            self.voided.update(data["matches"])
+            if data.get("competitor"):
+                for table in (self.seeds, self.anchors, self.variances):
+                    _set(table, data["competitor"], None)
+        elif event == "amend":
+            self.amended.setdefault(data["match"], []).append(rows.from_data(data["fields"]))
+        elif event in ("merge", "rename"):
+            self._join(data["source"], data["into"])
+        elif event != "replay":
+            raise StoreError(f"The league's log holds an event, {event!r}, that needs a newer streamrank.")
+
+    def _configure(self, name: str, value: Any) -> None:
+        if name == "preset":
+            if value != self.preset_name:
+                self.tuned = None
+            self.preset = value
+        elif name.startswith(OWN_VARIANCE):
+            _set(self.variances, name.removeprefix(OWN_VARIANCE), value)
+        elif value is None:
+            self.pinned.pop(name, None)
+        else:
+            self.pinned[name] = value
+
+    def _join(self, source: str, into: str) -> None:
+        self.aliases.join(source, into)
+        self.seeds = _joined(self.seeds, source, into)
+        self.anchors = _joined(self.anchors, source, into)
+        self.variances = _joined(self.variances, source, into)
+
+    @property
+    def preset_name(self) -> str:
+        return self.preset or "live"
+
+    def pins(self) -> dict[str, Any]:
+        """Every pinned setting, with competitors' own variances."""
+        return self.pinned | {OWN_VARIANCE + name: value for name, value in self.variances.values()}
+
+    def rules(self) -> Rules:
+        return Rules(
+            preset=self.preset_name,
+            pinned=self.pins(),
+            tuned=self.tuned,
+            seeds={name: (rating, error) for name, rating, error in self.seeds.values()},
+            anchors=dict(self.anchors.values()),
+        )
+
+    def is_undone(self, log_position: int) -> bool:
+        index = bisect_left(self._undone, log_position, key=lambda span: span[1])
+        return index < len(self._undone) and self._undone[index][0] <= log_position
+
+    def stands(self, event: Event) -> bool:
+        """Whether the event is in force. The preset that a league was started with is never undone."""
+        return event.event == "preset" or not self.is_undone(event.log_position)
+
+    def standing_events(self) -> list[Event]:
+        return [event for event in self.events if self.stands(event)]
+
+    def spans(self, after: int, until: int) -> list[tuple[int, int]]:
+        """The stretches between two log positions that are not undone, each as (after, until)."""
+        spans = []
+        for first, last in self._undone:
+            spans.append((after, min(first - 1, until)))
+            after = max(after, last)
+        return [(start, stop) for start, stop in [*spans, (after, until)] if start < stop]
+
+    def latest_match(self, log: Log, until: int) -> Stored | None:
+        """The last match in the log that is not undone."""
+        for span in reversed(self.spans(0, until)):
+            if found := log.latest(*span, 1):
+                return found[0]
+        return None
+
+    def current(self, log_position: int, match: Match) -> Match:
+        """A stored match after its amendments, under today's names."""
+        return self.aliases.match(self.amended.get(log_position, [match])[-1])
+
+    def surviving(self, log: Log, after: int, until: int) -> Iterator[tuple[Sequence[int], list[Match]]]:
+        """The matches that count, with their log positions, a page at a time."""
+        for span in self.spans(after, until):
+            for log_positions, matches in log.pages(*span):
+                if not self.voided.isdisjoint(log_positions):
+                    matches = [m for p, m in zip(log_positions, matches, strict=True) if p not in self.voided]
+                    log_positions = [p for p in log_positions if p not in self.voided]
+                if self.aliases or not self.amended.keys().isdisjoint(log_positions):
+                    matches = list(map(self.current, log_positions, matches))
+                if matches:
+                    yield log_positions, matches
+
+
+def _set(table: dict[str, Any], name: str, value: float | None, *more: float | None) -> None:
+    if value is None:
+        table.pop(name_key(name), None)
+    else:
+        table[name_key(name)] = (name, value, *more)
+
+
+def _joined(table: dict[str, Any], source: str, into: str) -> dict[str, Any]:
+    """The table with `source`'s entry passed to `into` in the same place, unless `into` has its own."""
+    old, new = name_key(source), name_key(into)
+    if old not in table:
+        return table
+    if old != new and new in table:
+        return {key: entry for key, entry in table.items() if key != old}
+    return dict((new, (into, *entry[1:])) if key == old else (key, entry) for key, entry in table.items())

@@ -1,0 +1,60 @@
+"""The questions that need both the log and the engine."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from streamrank._league import corrections
+from streamrank._league.exchange import fields_of
+from streamrank._league.state import State
+from streamrank._model import explain, ladder, profile
+from streamrank._records.fields import parse_match
+from streamrank._records.match import Match
+from streamrank._records.times import format_time
+from streamrank._reports.forecasts import Explanation
+from streamrank._reports.ledger import Info
+from streamrank._reports.ratings import LadderFit
+from streamrank._store.schema import FORMAT_VERSION
+
+
+def info(state: State) -> Info:
+    board, path = state.board(), state.database.path
+    return Info(
+        matches=board.match_count,
+        competitors=len(board.roster.names),
+        pools=board.pool_count,
+        preset=state.ledger.preset_name,
+        now=None if board.now is None else format_time(board.now),
+        log_position=state.end,
+        format_version=FORMAT_VERSION,
+        path=None if path is None else str(path),
+    )
+
+
+def matches(state: State, name: Any, limit: int | None, offset: int) -> list[dict[str, Any]]:
+    log_positions = profile.log_positions(state.engine(), None if name is None else state.competitor(name))
+    wanted = list(map(int, log_positions[offset : None if limit is None else offset + limit]))
+    return [fields_of(state.ledger, stored.log_position, stored.match) for stored in state.log.at(wanted)]
+
+
+def match(state: State, id: Any) -> dict[str, Any]:
+    stored = corrections.surviving(state, id)
+    return fields_of(state.ledger, stored.log_position, stored.match)
+
+
+def explanation(state: State, id: Any) -> Explanation:
+    stored = corrections.surviving(state, id)
+    current = state.ledger.current(stored.log_position, stored.match)
+    return explain.explain(state.engine(), stored.log_position, current._replace(id=stored.id))
+
+
+def upsets(state: State, top: int) -> LadderFit:
+    return ladder.fit(state.engine(), top, lambda log_position: state.log.at([int(log_position)])[0].id)
+
+
+def fixture(state: State, fields: Mapping[str, Any]) -> Match:
+    """A match yet to be played, checked like any other by lending it a result."""
+    if "sides" in fields:
+        parsed = parse_match({**fields, "places": [1] * len(fields["sides"])})
+    else:
+        parsed = parse_match({**fields, "winner": "a"})._replace(winner=None)
+    return state.ledger.aliases.checked(parsed)

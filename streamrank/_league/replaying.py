@@ -1,0 +1,161 @@
+"""History in bulk: whole files in one transaction, a batch at a time."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from streamrank._errors import ConflictError, InputError
+from streamrank._league import exchange, settings
+from streamrank._league.bulk import collector_paused
+from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
+from streamrank._league.spelling import COMPARED_NAMES
+from streamrank._league.state import State
+from streamrank._readers import ReadOptions, read
+from streamrank._records.match import Match
+from streamrank._records.text import printable, quoted
+from streamrank._reports.ledger import ReplayReport
+from streamrank._reports.reading import KEPT_LINES, FileReport
+
+Progress = Callable[[str, int, int | None], None]
+
+_SHOWN_WARNINGS = 20
+_MERGED = "between names that were merged"
+_ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct the stored match, amend it."
+
+
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    names = [field.name for field in dataclasses.fields(ReadOptions)]
+    for name in given.keys() - set(names):
+        raise InputError(f"{quoted(name)} is not an option of replay. The options are {', '.join(names)}.")
+    return ReadOptions(**given)
+
+
+class Replay:
+    """One call's work. It is one entry in the log, and is undone as a whole."""
+
+    def __init__(self, state: State, options: ReadOptions, progress: Progress | None) -> None:
+        self._state, self._options, self._progress = state, options, progress
+        self._start = state.end
+        self._was_empty = state.ledger.latest_match(state.log, state.end) is None
+        self._rows = KnownRows(state)
+        self._parts: list[Part] = []
+        self._files: list[FileReport] = []
+        self._sources: list[str] = []
+        self._events: list[tuple[str, dict[str, Any]]] = []
+        self._warnings: list[str] = []
+        self._added = self._duplicates = 0
+
+    def run(self, sources: Iterable[Any], preset: str | None, dry_run: bool) -> ReplayReport:
+        state = self._state
+        if preset is not None:
+            settings.start(state, preset, undoable=True)
+        competitors = len(state.engine().roster.names)
+        with collector_paused():
+            for source in sources:
+                self._load(source)
+        self._warn_of_names(competitors)
+        self._warnings += exchange.apply(state, self._events, self._was_empty)
+        tuned = False
+        if state.end != self._start:
+            parts = [list(part) for part in self._parts]
+            summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
+            state.record("replay", {"first": self._start + 1, **summary, "parts": parts})
+            tuned = self._rate(dry_run)
+        engine = state.engine()
+        return ReplayReport(
+            files=self._files,
+            added=self._added,
+            duplicates=self._duplicates,
+            matches=engine.match_count,
+            competitors=len(engine.roster.names),
+            warnings=self._warnings,
+            tuned=tuned,
+            dry_run=dry_run,
+        )
+
+    def _rate(self, dry_run: bool) -> bool:
+        if dry_run:
+            self._state.follow_rules()
+            return False
+        self._report("Rating", 0)
+        tuned = self._state.settle()
+        self._state.engine().converge()
+        self._report("Saving", 0)
+        return tuned
+
+    def _report(self, label: str, done: int) -> None:
+        if self._progress is not None:
+            self._progress(label, done, None)
+
+    def _load(self, source: Any) -> None:
+        reading = read(source, self._options, self._progress)
+        name = reading.name.encode(errors="backslashreplace").decode()
+        label = printable(name) or "the records"
+        parts, duplicates, merged_lines = [], self._duplicates, []
+        for batch in reading.batches():
+            known = self._known(batch.matches, batch.lines, name, label)
+            self._duplicates += len(known)
+            if aliases := self._state.ledger.aliases:
+                merged = [
+                    i for i, match in enumerate(batch.matches) if i not in known and aliases.repeated(match)
+                ]
+                merged_lines += [batch.lines[index] for index in merged]
+                known.update(merged)
+            fresh = [m for i, m in enumerate(batch.matches) if i not in known] if known else batch.matches
+            if fresh:
+                parts.append(self._append(fresh, name))
+        report = reading.report
+        if merged_lines:
+            report.taken -= len(merged_lines)
+            report.skipped[_MERGED] = len(merged_lines)
+            report.skipped_lines[_MERGED] = merged_lines[:KEPT_LINES]
+        if parts and self._duplicates > duplicates and report.dates is None:
+            report.notes.append(
+                f"{self._duplicates - duplicates:,} rows repeat ones replayed before. Undated rows can be "
+                "told apart only by an id or by their file's name; if these are new, give them either."
+            )
+        self._rows.end_file(parts)
+        self._parts += parts
+        self._files.append(report)
+        self._sources.append(name)
+        self._events += [(label, event) for event in reading.events]
+
+    def _known(self, matches: list[Match], lines: Sequence[int], source: str, label: str) -> set[int]:
+        """The indices of the rows that the league has."""
+        ids = [match.id for match in matches if match.id is not None]
+        known: set[int] = set()
+        if len(ids) < len(matches):
+            known = {index for index in self._rows.known(matches, source) if matches[index].id is None}
+        known_ids = KnownIds(self._state, ids)
+        if not known_ids and len(set(ids)) == len(ids):
+            return known
+        for index, match in enumerate(matches):
+            if match.id is None:
+                continue
+            try:
+                if known_ids.duplicate(match.id, match, _ON_CLASH):
+                    known.add(index)
+                else:
+                    known_ids.take(match.id, match)
+            except ConflictError as error:
+                raise ConflictError(f"{label}, line {lines[index]}: {error}") from None
+        return known
+
+    def _append(self, matches: list[Match], source: str) -> Part:
+        state, aliases = self._state, self._state.ledger.aliases
+        engine = state.engine()
+        log_positions = state.log.append_matches(state.end, matches)
+        engine.extend(list(map(aliases.match, matches)) if aliases else matches, log_positions)
+        state.appended(log_positions[-1])
+        self._added += len(matches)
+        return part_of(matches, source, log_positions[0])
+
+    def _warn_of_names(self, first_new: int) -> None:
+        names = self._state.engine().roster.names
+        found = list(islice(self._state.spelling.warnings(names, first_new), _SHOWN_WARNINGS + 1))
+        self._warnings += [text for _, text in found[:_SHOWN_WARNINGS]]
+        if len(found) > _SHOWN_WARNINGS:
+            self._warnings.append(f"More names are close to others; these were the first {_SHOWN_WARNINGS}.")
+        elif len(names) > COMPARED_NAMES >= first_new:
+            self._warnings.append(f"Only the first {COMPARED_NAMES:,} names were checked for misspellings.")

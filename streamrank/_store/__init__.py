@@ -1,0 +1,1 @@
+"""The league file: an append-only log in SQLite, and a cache of what was derived from it."""

@@ -1,0 +1,49 @@
+"""SQLite's errors, in words that say what happened to the league and what to do."""
+
+import sqlite3
+
+from streamrank._errors import StoreError
+
+
+def error_code(error: sqlite3.Error) -> int:
+    """The primary result code, or 0 for an error of the Python driver's own."""
+    return (getattr(error, "sqlite_errorcode", None) or 0) & 0xFF
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    return error_code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
+
+
+def not_a_league(label: str) -> StoreError:
+    return StoreError(
+        f"{label} is not a streamrank league, and was left as it is. Name another file, "
+        "or if it holds results, load it into a league with replay."
+    )
+
+
+def damaged(label: str, detail: object) -> StoreError:
+    return StoreError(f"{label} is damaged ({detail}). Restore it from a backup, or replay an export of it.")
+
+
+def explained(error: sqlite3.Error, label: str) -> StoreError:
+    """The refusal for a failure of SQLite on the file called `label`."""
+    code = error_code(error)
+    if code == sqlite3.SQLITE_NOTADB:
+        return not_a_league(label)
+    if is_busy(error):
+        return StoreError(f"{label} is locked by another program. Try again when that one has finished.")
+    if code == sqlite3.SQLITE_FULL:
+        return StoreError(
+            f"The disk is full, so this write to {label} was not made. "
+            "Everything stored before is safe. Free some space and try again."
+        )
+    if code == sqlite3.SQLITE_IOERR:
+        return StoreError(
+            f"The disk refused to read or write {label}: it may be full, or over a quota or size limit. "
+            "Everything stored before is safe. Free some space and try again."
+        )
+    if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
+        return StoreError(f"Cannot use {label} ({error}). Check the permissions of the file and its folder.")
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, 0):
+        return damaged(label, error)
+    return StoreError(f"Cannot use {label}: {error}.")

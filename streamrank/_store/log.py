@@ -1,0 +1,138 @@
+"""The append-only log: matches and events, in one sequence of log positions."""
+
+import json
+import sqlite3
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from streamrank._records.match import Match
+from streamrank._store import rows
+from streamrank._store.database import Database
+from streamrank._store.failures import damaged
+from streamrank._store.ids import id_of, positions_named
+
+PAGE_ROWS = 50_000
+_VALUES_PER_QUERY = 900  # old builds of SQLite take 999 parameters
+_SELECT = f"SELECT log_position, recorded, stamped, {', '.join(rows.COLUMNS)} FROM matches"
+
+
+class Event(NamedTuple):
+    log_position: int
+    recorded: float
+    event: str
+    data: dict[str, Any]
+
+
+class Stored(NamedTuple):
+    """A match as it was first stored."""
+
+    log_position: int
+    recorded: float | None  # None if it came in a replay, whose event has the time
+    stamped: bool  # its time is ours, not the sender's
+    match: Match
+
+    @property
+    def id(self) -> str:
+        return id_of(self.log_position, self.match)
+
+
+class Log:
+    """Reads and appends inside a transaction that the caller holds."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def _execute(self, sql: str, parameters: Sequence[Any] = ()) -> sqlite3.Cursor:
+        return self._database.connection.execute(sql, parameters)
+
+    def end(self) -> int:
+        """The last log position in use, or 0."""
+        return int(
+            self._execute(
+                "SELECT max(ifnull((SELECT max(log_position) FROM matches), 0), "
+                "ifnull((SELECT max(log_position) FROM events), 0))"
+            ).fetchone()[0]
+        )
+
+    def append_matches(
+        self, end: int, matches: Sequence[Match], recorded: float | None = None, stamped: Sequence[int] = ()
+    ) -> range:
+        """Appends after the log position `end`, and gives the matches' positions."""
+        columns = rows.encode(matches)
+        if "id" in columns:
+            # Stepping past the position in a borrowed id means that we never generate that id ourselves.
+            end = max(end, max(positions_named(filter(None, columns["id"])), default=0))
+        log_positions = columns["log_position"] = range(end + 1, end + 1 + len(matches))
+        if recorded is not None:
+            columns["recorded"] = [recorded] * len(matches)
+        if any(stamped):
+            columns["stamped"] = stamped
+        self._database.connection.executemany(
+            f"INSERT INTO matches ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
+            zip(*columns.values(), strict=True),
+        )
+        return log_positions
+
+    def append_event(self, end: int, event: str, data: dict[str, Any]) -> Event:
+        """Appends after the log position `end`, and gives the event as it will be read back."""
+        text, recorded = json.dumps(data, ensure_ascii=False), time.time()
+        self._execute("INSERT INTO events VALUES (?, ?, ?, ?)", (end + 1, recorded, event, text))
+        return Event(end + 1, recorded, event, json.loads(text))
+
+    def events(self, after: int = 0) -> list[Event]:
+        found = self._execute("SELECT * FROM events WHERE log_position > ? ORDER BY 1", (after,)).fetchall()
+        try:
+            return [Event(*row[:3], json.loads(row[3])) for row in found]
+        except (ValueError, TypeError) as error:
+            raise damaged(self._database.label, "an event in its log cannot be read") from error
+
+    def pages(self, after: int, until: int) -> Iterator[tuple[Sequence[int], list[Match]]]:
+        """The matches between two log positions, in order, a bounded number at a time."""
+        while after < until and (page := self.page(after, until, PAGE_ROWS))[0]:
+            after = page[0][-1]
+            yield page
+
+    def page(self, after: int, until: int, limit: int) -> tuple[Sequence[int], list[Match]]:
+        where = "log_position > ? AND log_position <= ? ORDER BY log_position LIMIT ?"
+        columns, matches = self._select(where, (after, until, limit))
+        return (columns[0] if matches else ()), matches
+
+    def at(self, log_positions: Sequence[int]) -> list[Stored]:
+        """The matches at these positions, in the same order. A position without one is left out."""
+        found = {stored.log_position: stored for stored in self._where_in("log_position", log_positions)}
+        return [found[position] for position in log_positions if position in found]
+
+    def with_ids(self, ids: Sequence[str]) -> list[Stored]:
+        """Every match ever stored under one of these ids, given or generated."""
+        found = self._where_in("id", ids)
+        if named := positions_named(ids):
+            wanted = set(ids)
+            found += [stored for stored in self.at(named) if stored.match.id is None and stored.id in wanted]
+        return found
+
+    def has_matches(self) -> bool:
+        return self._execute("SELECT 1 FROM matches LIMIT 1").fetchone() is not None
+
+    def latest(self, after: int, until: int, limit: int) -> list[Stored]:
+        """The last matches between two log positions, latest first."""
+        where = "log_position > ? AND log_position <= ? ORDER BY log_position DESC LIMIT ?"
+        return self._stored(where, (after, until, limit))
+
+    def _where_in(self, column: str, values: Sequence[Any]) -> list[Stored]:
+        found: list[Stored] = []
+        for start in range(0, len(values), _VALUES_PER_QUERY):
+            some = values[start : start + _VALUES_PER_QUERY]
+            found += self._stored(f"{column} IN ({','.join('?' * len(some))})", some)
+        return found
+
+    def _stored(self, where: str, parameters: Sequence[Any]) -> list[Stored]:
+        columns, matches = self._select(where, parameters)
+        return list(map(Stored, *columns[:3], matches)) if matches else []
+
+    def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], list[Match]]:
+        columns = list(zip(*self._execute(f"{_SELECT} WHERE {where}", parameters).fetchall(), strict=True))
+        try:
+            return columns, rows.decode(columns[3:]) if columns else []
+        except (ValueError, TypeError) as error:
+            raise damaged(self._database.label, "a match in its log cannot be read") from error
