@@ -1,0 +1,84 @@
+"""Each track's own banded block of the Laplacian, factorised: what is known of it if all else is held still."""
+
+import numpy as np
+from scipy.linalg.lapack import dpbtrf, dpbtrs, dpttrf, dpttrs
+
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.chains import Prior
+
+
+class Blocks:
+    """The prior plus the results' diagonal. Tridiagonal with one lane, five diagonals with two."""
+
+    def __init__(self, prior: Prior, results: Floats) -> None:
+        self.prior = prior
+        self.lanes = len(prior.band) - 1
+        if self.lanes == 1:
+            self._pivots = prior.band[0] + results
+            self._lower = prior.band[1, :-1]
+            self._diagonal = not self._lower.any()
+            failed = 0
+            if not self._diagonal:
+                self._pivots, self._lower, failed = dpttrf(self._pivots, self._lower, overwrite_d=1)
+        else:
+            band = np.array(prior.band, order="F")
+            band[0, ::2] += results
+            band[0, 1::2] += results
+            band[1, ::2] += results
+            self._factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
+        if failed:
+            raise np.linalg.LinAlgError("a track's block is not positive definite")
+
+    def solve(self, forces: Floats) -> Floats:
+        if self.lanes == 2:
+            return dpbtrs(self._factor, forces, lower=1)[0]
+        if self._diagonal:
+            return forces / self._pivots
+        return dpttrs(self._pivots, self._lower, forces)[0]
+
+    def filtered(self, nodes: Ints) -> Floats:
+        """Rows of var(level), cov(level, form) and var(form), given each track's results up to that node."""
+        onward = self.prior.onward
+        result = np.zeros((3, len(nodes)))
+        if self.lanes == 1:
+            result[0] = 1 / (self._pivots[nodes] - onward[nodes])
+            return result
+        at = 2 * nodes
+        first, lower, second = self._factor[0, at], self._factor[1, at], self._factor[0, at + 1]
+        result[0] = lower * lower + second * second - onward[at + 1]
+        result[1] = -first * lower
+        result[2] = first * first - onward[at]
+        return result / (result[0] * result[2] - result[1] * result[1])
+
+    def marginal(self, nodes: Ints, positions: Floats) -> Prior:
+        """The belief in `nodes`, the later part of their tracks, once the earlier part is summed out.
+
+        The Schur complement of a leading part is the product of the trailing part of the Cholesky factor.
+        """
+        at = lanes_of(nodes, self.lanes)
+        if self.lanes == 2:
+            factor = self._factor[:, at]
+        else:
+            root = np.sqrt(self._pivots[at])
+            factor = np.array([root, np.append(self._lower, 0.0)[at] * root])
+        band = np.zeros(factor.shape)
+        for k in range(self.lanes + 1):
+            for back in range(self.lanes + 1 - k):
+                band[k, back:] += (factor[back] * factor[back + k])[: len(at) - back]
+        belief = Prior(band, np.empty(len(at)), self.prior.onward[at], tuple(range(1, self.lanes + 1)))
+        belief.pull[:] = belief.multiply(positions[at])
+        return belief
+
+
+def lanes_of(nodes: Ints, lanes: int) -> Ints:
+    """Where the nodes' lanes are in an interleaved vector."""
+    if lanes == 1:
+        return nodes
+    at = (2 * nodes).repeat(2)
+    at[1::2] += 1
+    return at
+
+
+def value_variance(covariance: Floats, kept: Floats | float = 1.0) -> Floats:
+    """The variance of level + kept * form, from the rows that `Blocks.filtered` gives."""
+    return covariance[0] + kept * (2 * covariance[1] + kept * covariance[2])

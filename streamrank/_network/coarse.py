@@ -1,0 +1,81 @@
+"""Coarse levels for the preconditioner: the slow, smooth moves that no single track can make."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import pinvh
+from scipy.sparse import csr_array, diags_array
+
+from streamrank._network.arrays import Floats, distinct, run_starts
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, step_of
+from streamrank._network.system import System
+
+_KNOTS = 64
+_THIN_NETWORK = 12  # entries per row
+
+
+def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
+    """Lets everybody rise and fall together over time, a move that only the chains resist.
+
+    The move is piecewise linear in time. None where the results resist it too, as it is then not slow.
+    """
+    lanes = system.lanes
+    main = (facet_of(system.keys) == MAIN) & (owner_of(system.keys) != LEAGUE)
+    if not main.any() or np.abs(system.matrix @ main.astype(float)).max(initial=0) > 1e-9:
+        return None
+    steps = step_of(system.keys)
+    periods = distinct(steps[main])
+    period = np.where(main, periods.searchsorted(steps), len(periods))  # one spare, for the other tracks
+    size = len(periods) + 1
+    band = system.prior.band
+    links = csr_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
+    stiffness = links + links.T + diags_array(np.bincount(period, band[0, ::lanes], size))
+
+    knots = min(_KNOTS, len(periods))
+    place = np.linspace(0, knots - 1, len(periods))
+    left = place.astype(int)
+    rows = np.tile(np.arange(len(periods)), 2)
+    columns = np.concatenate([left, np.minimum(left + 1, knots - 1)])
+    hats = csr_array((np.concatenate([1 - place + left, place - left]), (rows, columns)), shape=(size, knots))
+    gather = hats.T.tocsr()
+    inverse = pinvh((gather @ stiffness @ hats).toarray())
+
+    def correct(forces: Floats, move: Floats) -> None:
+        pulled = gather @ np.bincount(period, forces[::lanes], size)
+        move[::lanes] += (hats @ (inverse @ pulled))[period]
+
+    return correct
+
+
+def add_multigrid(system: System) -> None:
+    """Add algebraic multigrid over competitors, for ladders and for clubs that few matches join."""
+    import pyamg
+
+    lanes = system.lanes
+    nodes = np.flatnonzero((facet_of(system.keys) == MAIN) & (owner_of(system.keys) != LEAGUE))
+    group = run_starts(owner_of(system.keys[nodes])).cumsum() - 1
+    size = int(group[-1]) + 1
+    merged = system.matrix @ csr_array((np.ones(len(nodes)), (nodes, group)), shape=(len(system.keys), size))
+    band = system.prior.band
+    prior = np.bincount(group, band[0, nodes * lanes] + 2 * band[lanes, nodes * lanes], size)
+    laplacian = (merged.T @ merged.multiply(system.stiffness[:, None])).tocsr()
+    # A trace of stiffness keeps a network without priors invertible, and only shapes the preconditioner.
+    laplacian = (laplacian + diags_array(np.maximum(prior, 1e-13 * laplacian.diagonal()))).tocsr()
+    laplacian.indices, laplacian.indptr = (
+        laplacian.indices.astype(np.int32),
+        laplacian.indptr.astype(np.int32),
+    )
+    # Smoothing would fill the coarse levels of a dense network. "local" weights need no random start.
+    smooth = ("jacobi", {"weighting": "local"}) if laplacian.nnz < _THIN_NETWORK * size else None
+    levels = pyamg.smoothed_aggregation_solver(laplacian, smooth=smooth, max_coarse=400, coarse_solver="splu")
+    cycle = levels.aspreconditioner()
+    finer = system.coarse
+    at = nodes * lanes
+
+    def correct(forces: Floats, move: Floats) -> None:
+        if finer is not None:
+            finer(forces, move)
+        move[at] += cycle.matvec(np.bincount(group, forces[at], size))[group]
+
+    system.coarse = correct
+    system.multilevel = True

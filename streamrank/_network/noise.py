@@ -1,0 +1,51 @@
+"""Pure noise as rest lengths, seeded from content so that the order of arrival has no effect."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from streamrank._network.arrays import Floats, Seeds, run_starts
+
+
+def mix(*parts: Any) -> Seeds:
+    """Hash integer or float arrays elementwise, with the finaliser of SplitMix64."""
+    state = np.zeros(np.broadcast_shapes(*(np.shape(part) for part in parts), (1,)), np.uint64)
+    for part in map(np.asarray, parts):
+        # Rounding to single precision hides the last digits, which can depend on the order of a sum.
+        bits = (part.astype(np.float32) + np.float32(0)).view(np.uint32) if part.dtype.kind == "f" else part
+        state += bits.astype(np.uint64)
+        state += np.uint64(0x9E3779B97F4A7C15)
+        state ^= state >> np.uint64(30)
+        state *= np.uint64(0xBF58476D1CE4E5B9)
+        state ^= state >> np.uint64(27)
+        state *= np.uint64(0x94D049BB133111EB)
+        state ^= state >> np.uint64(31)
+    return state
+
+
+def tell_apart(seeds: Seeds) -> Seeds:
+    """Give equal seeds different values. Which twin gets which value does not matter."""
+    order = seeds.argsort()
+    index = np.arange(len(seeds))
+    occurrence = np.empty(len(seeds), np.int64)
+    occurrence[order] = index - np.maximum.accumulate(index * run_starts(seeds[order]))
+    return mix(seeds, occurrence)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A seed for every result spring, and for the chain spring of every lane."""
+
+    rows: Seeds
+    lanes: Seeds
+
+    def signs(self, sample: int) -> tuple[Floats, Floats]:
+        """Independent values of plus or minus one, for the rows and for the lanes."""
+        return _signs(self.rows, sample), _signs(self.lanes, sample)
+
+
+def _signs(seeds: Seeds, sample: int) -> Floats:
+    block, bit = divmod(sample, 64)
+    bits = (mix(seeds, block) if block else seeds) & np.uint64(1 << bit)
+    return np.where(bits, 1.0, -1.0)

@@ -1,0 +1,124 @@
+"""Preconditioned conjugate gradients, inside damped Newton steps for the logistic springs.
+
+Tolerances are on the error in the Laplacian's own norm. That norm bounds the error of every position and
+every difference, measured in its own standard deviations.
+"""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrank._errors import ConvergenceWarning
+from streamrank._network.arrays import Floats
+from streamrank._network.coarse import add_multigrid
+from streamrank._network.system import System
+
+_PATIENCE = 100  # iterations before a large network is given multigrid
+_MULTIGRID_NODES = 300
+_ITERATIONS = 3000
+_NEWTON_STEPS = 100
+_FORCING = 0.03  # how far each Newton step's linear solve reduces the error
+_SAFE_MOVE = 1.0  # log-odds; within this a full Newton step always lowers the energy
+
+
+@dataclass(frozen=True)
+class Solution:
+    positions: Floats
+    iterations: int
+    residual: float  # the estimated error when the solver stopped
+    tolerance: float
+
+    @property
+    def converged(self) -> bool:
+        return self.residual <= self.tolerance
+
+    def checked(self) -> Floats:
+        """The positions, with a warning if they fall short."""
+        if not self.converged:
+            warnings.warn(
+                f"The solver stopped after {self.iterations} iterations, {self.residual:.2g} from equilibrium "
+                f"where {self.tolerance:.2g} was wanted, so ratings may be off. "
+                "Look for extreme weights, variances or pinned settings.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return self.positions
+
+
+def respond(system: System, forces: Floats, tolerance: float, reduction: float = 0.0) -> Solution:
+    """The move that balances `forces` at the present linearisation (Hestenes and Stiefel, 1952).
+
+    Stops once the error is under `tolerance`, or `reduction` times what it was at the start. The error is
+    estimated as the preconditioned residual, scaled up by the longest step so far: a long step reveals a
+    soft direction, in which a small residual hides a large error.
+    """
+    residual = forces.copy()
+    move = np.zeros(len(forces))
+    direction = system.precondition(residual)
+    squared = float(residual @ direction)
+    tolerance = max(tolerance, reduction * math.sqrt(max(squared, 0.0)))
+    longest, iterations = 1.0, 0
+    while squared * longest > tolerance * tolerance and iterations < _ITERATIONS:
+        iterations += 1
+        resistance = system.multiply(direction)
+        curvature = float(direction @ resistance)
+        if not curvature > 0:
+            break
+        step = squared / curvature
+        longest = max(longest, step)
+        move += step * direction
+        resistance *= step
+        residual -= resistance
+        restart = iterations == _PATIENCE and not system.multilevel and len(system.keys) > _MULTIGRID_NODES
+        if restart:
+            add_multigrid(system)
+        smoothed = system.precondition(residual)
+        previous, squared = squared, float(residual @ smoothed)
+        direction *= 0.0 if restart else squared / previous
+        direction += smoothed
+    return Solution(move, iterations, math.sqrt(max(squared * longest, 0.0)), tolerance)
+
+
+def settle(system: System, start: Floats, tolerance: float) -> Solution:
+    """The positions of least energy, from a warm start. Leaves the system linearised there."""
+    positions = start.copy()
+    logistic = bool(system.loads.gain.any())
+    iterations = 0
+    forces = system.forces(positions)
+    system.factorise()
+    for _ in range(_NEWTON_STEPS):
+        step = respond(system, forces, tolerance, _FORCING if logistic else 0.0)
+        iterations += step.iterations
+        if not step.iterations:
+            break
+        if logistic:
+            _damp(system, positions, step.positions)
+        positions += step.positions
+        forces = system.forces(positions)
+        if not logistic or not step.converged:
+            break
+        system.factorise()
+    else:
+        return Solution(positions, iterations, math.sqrt(forces @ system.precondition(forces)), tolerance)
+    return Solution(positions, iterations, step.residual, tolerance)
+
+
+def _damp(system: System, positions: Floats, move: Floats) -> None:
+    """Halve `move` in place until it lowers the energy: a full step can overshoot on logistic springs."""
+    stretch = system.measure(move)
+    largest = float(np.abs(stretch * system.loads.gain).max())
+    if largest <= _SAFE_MOVE:
+        return
+    resistance = system.prior.multiply(move)
+    slope = 2 * float(positions @ resistance - system.prior.pull @ move)
+    curvature = float(move @ resistance)
+    before = system.loads.energies(system.lengths)
+    share = 1.0
+    while share * largest > _SAFE_MOVE:
+        gained = (system.loads.energies(system.lengths + share * stretch) - before).sum()
+        if gained + share * (slope + share * curvature) < 0:
+            break
+        share /= 2
+    move *= share

@@ -1,0 +1,98 @@
+"""One least-squares problem: the Laplacian `P + A' W A` and its right-hand side.
+
+The Laplacian stays in this factored form. A result with k terms then adds k entries, not k squared, and
+re-linearising a logistic spring changes one number in W.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.blocks import Blocks
+from streamrank._network.chains import Prior
+from streamrank._network.springs import Loads
+
+
+@dataclass
+class Meter:
+    """Matrix entries touched: a measure of work that does not depend on the machine."""
+
+    entries: int = 0
+
+
+class System:
+    """Nodes that may move, and the springs on them. `held` is each spring's length from nodes that may not."""
+
+    def __init__(
+        self,
+        keys: Ints,
+        prior: Prior,
+        matrix: csr_array,
+        loads: Loads,
+        held: Floats | float = 0.0,
+        meter: Meter | None = None,
+    ) -> None:
+        self.keys, self.prior, self.matrix, self.loads, self.held = keys, prior, matrix, loads, held
+        self.lanes = len(prior.band) - 1
+        self.meter = meter or Meter()
+        self.coarse: Callable[[Floats, Floats], None] | None = (
+            None  # adds a correction to its second argument
+        )
+        self.multilevel = False
+        self._transpose = matrix.T
+        self._squares = matrix.T
+        self._squares.data = matrix.data * matrix.data
+        self.lengths: Floats
+        self.tension: Floats
+        self.stiffness: Floats
+        self.diagonal: Floats
+        self.blocks: Blocks
+
+    def measure(self, lanes: Floats) -> Floats:
+        """How much a move of the nodes lengthens each spring."""
+        self.meter.entries += len(self.matrix.data)
+        return self.matrix @ (lanes if self.lanes == 1 else lanes[::2] + lanes[1::2])
+
+    def spread(self, tensions: Floats, onto: Floats) -> Floats:
+        """Add the force that these tensions put on each lane to `onto`, and return it."""
+        self.meter.entries += len(self.matrix.data)
+        forces = self._transpose @ tensions
+        for lane in range(self.lanes):
+            onto[lane :: self.lanes] += forces
+        return onto
+
+    def forces(self, positions: Floats) -> Floats:
+        """Linearise the springs here, and return the right-hand side less the Laplacian times `positions`."""
+        self.lengths = self.measure(positions) + self.held
+        self.tension, self.stiffness = self.loads.linearise(self.lengths)
+        return self.spread(self.tension, self.prior.pull - self.prior.multiply(positions))
+
+    def factorise(self) -> None:
+        """Bring the tracks' own blocks up to the latest linearisation."""
+        self.meter.entries += len(self.matrix.data)
+        self.diagonal = self._squares @ self.stiffness
+        self.blocks = Blocks(self.prior, self.diagonal)
+
+    def multiply(self, lanes: Floats) -> Floats:
+        tensions = self.measure(lanes)
+        tensions *= self.stiffness
+        return self.spread(tensions, self.prior.multiply(lanes))
+
+    def precondition(self, forces: Floats) -> Floats:
+        move = self.blocks.solve(forces)
+        if self.coarse is not None:
+            self.coarse(forces, move)
+        return move
+
+    def dense(self) -> Floats:
+        results = (self._transpose @ self.matrix.multiply(self.stiffness[:, None]).tocsr()).toarray()
+        laplacian = results if self.lanes == 1 else np.kron(results, np.ones((2, 2)))
+        index = np.arange(len(laplacian))
+        laplacian[index, index] += self.prior.band[0]
+        for k in self.prior.diagonals:
+            laplacian[index[k:], index[:-k]] += self.prior.band[k, :-k]
+            laplacian[index[:-k], index[k:]] += self.prior.band[k, :-k]
+        return laplacian

@@ -1,0 +1,107 @@
+"""Variances of ratings: exact where a dense factorisation is cheap, and sampled elsewhere."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.sparse import csr_array
+
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.chains import Chain
+from streamrank._network.noise import Noise
+from streamrank._network.solver import respond
+from streamrank._network.system import System
+
+_BATCH = 4
+_MOST_SAMPLES = 512
+_SAMPLING_WORK = 6e6  # lanes and springs times samples, beyond which only the fewest samples are drawn
+_MEDIAN_ERROR, _TAIL_ERROR = (
+    0.02,
+    0.06,
+)  # standard errors of an error bar, at the median and the 99th percentile
+_SAMPLE_REDUCTION = 3e-3
+_RIDGE = 1e-12  # makes what no result can tell, such as two who always play together, vast but finite
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Quantities to put error bars on: each is a row of `own + shared` over the lanes, plus unseen noise."""
+
+    own: csr_array  # on one track, which no other row of `own` uses
+    shared: csr_array
+    own_variance: Floats  # of the `own` part, with every other track held still
+    unseen: Floats  # the variance of what has happened since the track's last node
+
+
+@dataclass(frozen=True)
+class Gauge:
+    """Each reading is taken relative to a weighted mean over its pool. A pool's weights sum to one or zero."""
+
+    pool: Ints
+    weight: Floats
+
+    def means(self, values: Floats) -> Floats:
+        return np.bincount(self.pool, self.weight * values)[self.pool]
+
+    def independent(self, variances: Floats) -> Floats:
+        """The relative variances of independent quantities."""
+        return (1 - 2 * self.weight) * variances + self.means(self.weight * variances)
+
+
+def whiten(system: System, rows: csr_array, grounded: Ints | None = None) -> Floats:
+    """A matrix whose columns' inner products are the covariances of `rows`, exactly.
+
+    Without priors a pool can slide as a whole. Tying down one lane of each, `grounded`, changes no difference.
+    """
+    laplacian = system.dense()
+    if grounded is not None:
+        laplacian[grounded, grounded] *= 2
+        laplacian.flat[:: len(laplacian) + 1] *= 1 + _RIDGE
+    factor = cholesky(laplacian.T, lower=True, overwrite_a=True, check_finite=False)
+    return solve_triangular(factor, rows.toarray().T, lower=True, overwrite_b=True, check_finite=False)
+
+
+def exact_variances(system: System, readings: Readings, gauge: Gauge, grounded: Ints | None) -> Floats:
+    white = whiten(system, readings.own + readings.shared, grounded).T
+    count = len(gauge.pool)
+    means = csr_array((gauge.weight, (gauge.pool, np.arange(count))), shape=(count, count)) @ white
+    white -= means[gauge.pool]
+    return np.einsum("ij,ij->i", white, white) + gauge.independent(readings.unseen)
+
+
+def noise_forces(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
+    """The right-hand side when each spring's rest length is so many of its own standard deviations."""
+    forces = chain.spread(np.sqrt(chain.stiffness) * lane_noise)
+    return system.spread(np.sqrt(system.stiffness) * row_noise, forces)
+
+
+def sampled_variances(system: System, chain: Chain, noise: Noise, readings: Readings, gauge: Gauge) -> Floats:
+    """A track's own variance, which is exact, plus the sampled variance of what its neighbours pull it by.
+
+    Samples are drawn until their own scatter says that there are enough, or the work allowed is spent.
+    """
+    known = (1 - gauge.weight) ** 2 * readings.own_variance + gauge.independent(readings.unseen)
+    most = min(_MOST_SAMPLES, max(2 * _BATCH, _SAMPLING_WORK // (len(chain.carry) + len(system.stiffness))))
+    squares = np.zeros(len(known))
+    samples = 0
+    while True:
+        for sample in range(samples, samples + _BATCH):
+            forces = noise_forces(system, chain, *noise.signs(sample))
+            shaken = respond(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
+            own_wobble = readings.own @ system.blocks.solve(system.multiply(shaken))
+            values = readings.own @ shaken + readings.shared @ shaken
+            squares += (values - gauge.means(values) - (1 - gauge.weight) * own_wobble) ** 2
+        samples += _BATCH
+        variances = known + squares / samples
+        doubt = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)
+        median, tail = np.quantile(doubt, [0.5, 0.99])
+        if samples >= most or (samples > _BATCH and median <= _MEDIAN_ERROR and tail <= _TAIL_ERROR):
+            return variances
+
+
+def covariances(system: System, rows: csr_array, reduction: float = 1e-6) -> Floats:
+    """The covariance matrix of a few quantities, at one solve each."""
+    columns = [rows @ respond(system, row.toarray().ravel(), 0.0, reduction).checked() for row in rows]
+    result = np.array(columns).reshape(rows.shape[0], rows.shape[0])
+    return (result + result.T) / 2
