@@ -1,0 +1,55 @@
+"""The slope and the draw band of forecasts, fitted to forecasts of the latest matches made without them."""
+
+import numpy as np
+
+from streamrank._model.design import Design
+from streamrank._model.link import chances, damped, gains_of
+from streamrank._model.rows import rows_of
+from streamrank._model.table import DUEL, TERMS
+from streamrank._network.arrays import Floats, run_starts
+from streamrank._network.network import Network
+from streamrank._network.walk import walk
+
+_MOST_ROWS = 8_000
+_STEPS = 60
+_SLOPE_DOUBT = 0.15  # the prior on the slope's logarithm
+
+
+def calibrate(design: Design, network: Network) -> tuple[float, float | None]:
+    """The slope, and the band in log-odds or None if no duel was drawn. The table is in order of time."""
+    table, sources = design.table, network.sources
+    rows = rows_of(table, 0, len(table))
+    first = max(len(sources) // 4, len(sources) - int(_MOST_ROWS / np.mean(rows.weight)))
+    starts = np.append(np.flatnonzero(run_starts(sources)), len(sources))
+    steps = min(_STEPS, 8 + len(table) // 50)
+    stops = np.unique(starts[starts.searchsorted(np.linspace(first, len(sources), steps + 1))])
+    if len(stops) < 2:
+        return 1.0, None
+    means, variances = walk(
+        network, design.laws, stops, max(2_000, (len(sources) - first) // 3), 1.0, lambda _: None
+    )
+    scored = slice(stops[0], None)
+    shape = table.matches["shape"][rows.match]
+    weights = table.matches["weight"][rows.match] * rows.weight * (shape != TERMS)
+    weights[rows.against_field] = 0.0
+    weights *= (shape == DUEL) | (rows.outcome != 0.5)
+    odds = damped(means, variances, gains_of(design, table.matches["kind"][sources[scored]]))
+    # A result that stands for many is still one forecast.
+    return _fit(odds, rows.outcome[scored], weights[scored] / max(weights.max(), 1.0) ** 0.5)
+
+
+def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float | None]:
+    """Maximum likelihood, by turns in the logarithms of the slope and of the band."""
+    draws = weights @ (outcomes == 0.5)
+    which = (2 - 2 * outcomes).round().astype(int)
+
+    def loss(point: Floats) -> float:
+        given = np.choose(which, chances(odds, np.exp(point[0]), np.exp(point[1]) if draws else 0.0))
+        return float(-weights @ np.log(given + 1e-12) + (point[0] / _SLOPE_DOUBT) ** 2 / 2)
+
+    point = np.array([0.0, np.log(2 * np.arctanh(draws / (weights.sum() + 2))) if draws else 0.0])
+    for _ in range(6):
+        for nudge in 0.01 * np.eye(2)[: 2 if draws else 1]:
+            below, here, above = loss(point - nudge), loss(point), loss(point + nudge)
+            point -= nudge * np.clip((above - below) / (2 * max(above + below - 2 * here, 1e-12)), -50, 50)
+    return float(np.exp(point[0])), float(np.exp(point[1])) if draws else None

@@ -1,0 +1,91 @@
+"""Everybody's rating and error at now, from the whole solved network."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from streamrank._model.board import Board
+from streamrank._model.content import noise_of
+from streamrank._model.design import Design
+from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._network.arrays import Flags, Floats, Ints
+from streamrank._network.blocks import value_variance
+from streamrank._network.chains import Chain
+from streamrank._network.keys import LEAGUE, MAIN, pack
+from streamrank._network.network import Network
+from streamrank._network.reading import read
+from streamrank._network.system import System
+from streamrank._network.uncertainty import Gauge, Readings, exact_variances, sampled_variances
+
+_CHEAP = 2e9  # operations for a dense factorisation and its solves
+_CHEAP_FOR_THE_PAPER = 1e11
+
+
+class Solved(NamedTuple):
+    """A network at equilibrium, with all that is needed to read it."""
+
+    design: Design
+    board: Board
+    network: Network
+    system: System
+
+    def ratings_in(self, facet: int = MAIN) -> tuple[Readings, Floats, Flags]:
+        """Every rating as a row over the lanes, its value, and who has a node in the facet.
+
+        The facet is a context or a dimension, which adds to overall skill. Under `paper` it stands alone.
+        """
+        laws, keys, count = self.design.laws, self.system.keys, len(self.board)
+        owners, step = np.arange(count) + 1, int(self.board.header.step)
+        own = read(keys, laws, pack(owners, facet if laws.flat else MAIN, step))
+        shared, rest, unseen, found = csr_array(own.matrix.shape), own.rest, own.unseen, own.found
+        if facet != MAIN and not laws.flat:
+            extra = read(keys, laws, pack(owners, facet, step))
+            shared, unseen, found = extra.matrix, unseen + extra.unseen, extra.found
+        elif facet == MAIN and laws.flat:
+            # Someone measured only in dimensions stands at the mean of them.
+            parts = [
+                read(keys, laws, pack(owners, d, 0)).matrix
+                for d in self.design.table.facets.labels("dimension")
+            ]
+            shared = sum(parts, shared)
+            shared = (diags_array(~found / np.maximum(shared.sum(axis=1), 1)) @ shared).tocsr()
+        if self.design.counts_experience:
+            terms = read(keys, laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+            counted = np.column_stack(self.board.experience(slice(None)))
+            shared, rest = shared + csr_array(counted) @ terms.matrix, rest + counted @ terms.rest
+        variance = np.zeros(count)
+        variance[own.found] = value_variance(self.system.blocks.filtered(own.nodes), own.kept)
+        values = own.matrix @ self.network.positions + shared @ self.network.positions + rest
+        return Readings(own.matrix, shared, variance, unseen), values, found
+
+    def gauge(self, among: Flags | None = None) -> Gauge:
+        """Relative to the mean of a pool's active competitors, or of all if under two are active."""
+        pool = self.board["pool"].astype(int)
+        members = np.ones(len(pool), bool) if among is None else among
+        active = members & ~self.board.idle()
+        chosen = np.where(np.bincount(pool, active)[pool] >= 2, active, members)
+        peers = np.bincount(pool, chosen)[pool]
+        return Gauge(pool, (chosen & (peers >= 2)) / np.maximum(peers, 1))
+
+    def variances(self, readings: Readings, gauge: Gauge, exact: bool | None = None) -> Floats:
+        """Exact where that is cheap, and otherwise sampled. Under `paper`, still to be multiplied by c."""
+        system, laws = self.system, self.design.laws
+        lanes = len(self.network.positions)
+        if exact is None:
+            exact = lanes**2 * (lanes / 3 + len(gauge.pool)) <= (
+                _CHEAP_FOR_THE_PAPER if laws.flat else _CHEAP
+            )
+        if not lanes:
+            return gauge.independent(readings.unseen)
+        if exact:
+            return exact_variances(system, readings, gauge, self._grounded() if laws.flat else None)
+        noise = noise_of(self.design, system.keys, self.network.sources)
+        return sampled_variances(system, Chain.of(system.keys, laws), noise, readings, gauge)
+
+    def _grounded(self) -> Ints:
+        """One node of each pool, unless terms may already hold a pool in place."""
+        if self.design.table.entries.has("dimension"):
+            return np.empty(0, int)
+        founders = np.flatnonzero(self.board["pool"] == np.arange(len(self.board)))
+        return read(self.system.keys, self.design.laws, pack(founders + 1, MAIN, 0)).nodes

@@ -1,0 +1,44 @@
+"""The kinds of track, and the numbers of those that results name: contexts, dimensions and covariates."""
+
+from streamrank._errors import InputError
+from streamrank._model.roster import Roster
+from streamrank._network.keys import FACETS
+from streamrank._records.names import unknown_name
+
+# A competitor owns the first two and their contexts and dimensions. The league owns the rest.
+_FIXED = ("main", "own_home", "home", "numbers", "newcomer", "layoff", "field")
+OWN_HOME, HOME, NUMBERS, NEWCOMER, LAYOFF, FIELD = range(1, len(_FIXED))
+
+
+class Facets(Roster):
+    """Each is named "type:label"."""
+
+    def __init__(self) -> None:
+        super().__init__("facet", [f"{name}:" for name in _FIXED])
+
+    def number(self, type_: str, label: str) -> int:
+        """The facet's number, which is new if need be. A dimension's league-wide level has the next one."""
+        name = f"{type_}:{label}"
+        if len(self) >= FACETS - 1 and self.find(name) is None:
+            raise InputError(
+                f"a league can have {FACETS - len(_FIXED) - 1:,} contexts, dimensions and covariates in all. "
+                f"Use fewer values of {type_}."
+            )
+        number = self.enter(name)
+        if type_ == "dimension":
+            self.enter(f"level:{label}")
+        return number
+
+    def describe(self, number: int) -> tuple[str, str]:
+        """A facet's type and label."""
+        type_, _, label = self.names[number].partition(":")
+        return type_, label
+
+    def labels(self, type_: str) -> dict[int, str]:
+        described = map(self.describe, range(len(self)))
+        return {number: label for number, (found, label) in enumerate(described) if found == type_}
+
+    def known(self, type_: str, label: str) -> int:
+        if (number := self.find(f"{type_}:{label.strip()}")) is None:
+            raise unknown_name(label, self.labels(type_).values(), type_)
+        return number

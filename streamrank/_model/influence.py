@@ -1,0 +1,82 @@
+"""Copying solved tracks to the board, and what single results did to them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamrank._model.board import Board
+from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._network.arrays import Floats, Ints, run_starts, spans
+from streamrank._network.blocks import value_variance
+from streamrank._network.chains import Laws
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, step_of
+from streamrank._network.reading import read
+from streamrank._network.system import System
+
+
+def absorb(board: Board, system: System, positions: Floats, owners: Ints) -> None:
+    """Put the latest node of each of these owners' main tracks on the board."""
+    first = pack(owners, MAIN, 0)
+    nodes = system.keys.searchsorted(first + pack(0, 1, 0)) - 1
+    found = (system.keys[nodes] >= first) & (nodes >= 0)
+    who, nodes = owners[found] - 1, nodes[found]
+    board["level"][who] = positions[:: system.lanes][nodes]
+    board["step"][who] = step_of(system.keys[nodes])
+    if system.lanes == 2:
+        board["form"][who] = positions[1::2][nodes]
+    board["level_variance"][who], board["covariance"][who], board["form_variance"][who] = (
+        system.blocks.filtered(nodes)
+    )
+    board.touch(who)
+
+
+def absorb_all(board: Board, system: System, positions: Floats, laws: Laws) -> None:
+    board.changed = None
+    absorb(board, system, positions, np.arange(len(board)) + 1)
+    league = system.keys.searchsorted(pack(LEAGUE + 1, MAIN, 0))
+    terms = read(system.keys[:league], laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+    board.header.newcomer, board.header.layoff = terms.values(positions[: league * system.lanes]).tolist()
+
+
+class Parts(NamedTuple):
+    """Each competitor's part in some rows."""
+
+    row: Ints  # among those asked for
+    competitor: Ints
+    force: Floats
+    stiffness: Floats
+    variance: Floats  # of their node, from their results until then
+    doubt: Floats  # the variance of `force` that comes from the others in the row
+
+    @classmethod
+    def of(cls, system: System, rows: Ints) -> "Parts":
+        matrix = system.matrix
+        starts = matrix.indptr[rows]
+        widths = matrix.indptr[rows + 1] - starts
+        entries = spans(starts, widths)
+        keys = system.keys[matrix.indices[entries]]
+        main = ((facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)).nonzero()[0]
+        entries, row = entries[main], np.arange(len(rows)).repeat(widths)[main]
+        share, stiffness = matrix.data[entries], system.stiffness[rows[row]]
+        variance = value_variance(system.blocks.filtered(matrix.indices[entries]))
+        own = share * share * variance
+        doubt = (share * stiffness) ** 2 * (np.bincount(row, own, len(rows))[row] - own)
+        force = share * system.tension[rows[row]]
+        return cls(row, owner_of(keys[main]) - 1, force, share * share * stiffness, variance, doubt)
+
+    def where(self, chosen: np.ndarray) -> "Parts":
+        return Parts(*(column[chosen] for column in self))
+
+    def summed(self, groups: Ints) -> tuple[Ints, "Parts"]:
+        """The sorted groups, and one part for each. A group's parts must be on one node."""
+        order = groups.argsort(kind="stable")
+        first = run_starts(groups[order]).nonzero()[0]
+        sums = {
+            name: np.add.reduceat(getattr(self, name)[order], first)
+            for name in ("force", "stiffness", "doubt")
+        }
+        return groups[order[first]], self.where(order[first])._replace(**sums)
+
+    def moves(self) -> Floats:
+        """How far each part holds its node from where it would be: its force times the variance without it."""
+        return self.force * self.variance / np.maximum(1 - self.variance * self.stiffness, 1e-6)

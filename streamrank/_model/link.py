@@ -1,0 +1,71 @@
+"""From a difference in position, and the doubt about it, to chances and a margin."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from streamrank._model.design import Design
+from streamrank._model.loads import LUCK, margins_of, rest_lengths, scale_of
+from streamrank._model.settings import POINTS, Settings
+from streamrank._model.table import DUEL, MatchTable
+from streamrank._network.arrays import Floats, Ints
+
+
+def damped(means: Any, variances: Any, gains: Any) -> Floats:
+    """Log-odds, drawn toward even by doubt (the probit approximation of MacKay, 1992)."""
+    return gains * means / np.sqrt(1 + math.pi / 8 * gains * gains * variances)
+
+
+def chances(odds: Floats, slope: float, band: Any) -> tuple[Floats, Floats, Floats]:
+    """Of a win, a draw and a loss: a draw is a difference in performance within the band."""
+    win, loss = expit(slope * odds - band), expit(-slope * odds - band)
+    return win, np.where(band > 0, np.maximum(1 - win - loss, 0), 0.0), loss
+
+
+def draw_band(settings: Settings, draws: Any, duels: Any) -> Any:
+    """As set, or else the band at which two equal sides draw about as often as the league has."""
+    band = settings["draw_band"]
+    return 2 * np.arctanh(draws / (duels + 2)) if band is None else band / POINTS
+
+
+def draws_and_duels(table: MatchTable) -> tuple[Floats, Floats]:
+    """Each match's weight as a draw, and as a duel."""
+    duels = table.matches["weight"] * (table.matches["shape"] == DUEL)
+    return duels * (table.matches["outcome"] == 0.5), duels
+
+
+def gains_of(design: Design, kinds: Ints) -> Floats:
+    """How much a difference in rating counts in each kind: less where its margins are noisier."""
+    scales = design.scales
+    tuned = ~np.isnan(scales.unit[::2]) & (not design.settings["wins_only"])
+    return np.where(tuned, LUCK / scales.noise[::2], scales.gain)[kinds]
+
+
+class MarginScale(NamedTuple):
+    unit: float  # log-odds per unit of margin
+    softening: float
+    noise: float
+
+    def expected(self, mean: float, variance: float) -> float:
+        """Undoes the softening: the mean of s sinh(z / s) for a normal z."""
+        width = self.unit * self.softening
+        spread = min((variance + self.noise**2) / (2 * width * width), 1.0)
+        return self.softening * math.sinh(min(max(mean / width, -20), 20)) * math.exp(spread)
+
+
+def margin_scale(design: Design, scale: int) -> MarginScale | None:
+    """For a kind and measure, numbered as by `scale_of`. None if none of its results has a margin."""
+    table, scales = design.table, design.scales
+    if not design.settings.paper and not design.settings["wins_only"] and not np.isnan(scales.unit[scale]):
+        return MarginScale(scales.unit[scale], scales.softening[scale], scales.noise[scale])
+    everything = np.arange(len(table))
+    margins = margins_of(table, design.settings, everything)
+    matches = np.flatnonzero(~np.isnan(margins) & (scale_of(table, everything) == scale))
+    if not len(matches):
+        return None
+    unit = 1.0
+    if not design.settings.paper and margins[matches].any():
+        unit = np.abs(rest_lengths(table, scales, matches)).sum() / np.abs(margins[matches]).sum() or 1.0
+    return MarginScale(unit, 1e18, 0.0)

@@ -1,0 +1,95 @@
+"""Matches to rows: one for a duel or for terms, and one for each pair in a free-for-all."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamrank._model.table import FIELD_OF_SIDES, MatchTable
+from streamrank._network.arrays import Floats, Ints, offsets, spans
+
+LARGEST_PAIRED_FIELD = 40
+"""In a larger field each side meets the field's own level instead, so that its rows grow in step with it."""
+
+
+class Rows(NamedTuple):
+    match: Ints
+    outcome: Floats  # the share won by the positive side
+    weight: Floats | float  # a field of k sides carries about k - 1 results
+    against_field: Ints  # the rows whose other end is the level of their field
+    # One item for each competitor's part in a row, in order of row:
+    part_row: Ints
+    part_entry: Ints
+    part_share: Floats  # signed
+
+
+def rows_of(table: MatchTable, start: int, end: int) -> Rows:
+    entries = table.entry_range(start, end)
+    widths = table.matches["width"][start:end]
+    shares = table.entries["share"][entries] * (1 - 2 * table.entries["side"][entries])
+    plain = Rows(
+        np.arange(start, end),
+        table.matches["outcome"][start:end].astype(float),
+        1.0,
+        np.empty(0, int),
+        np.arange(end - start).repeat(widths),
+        np.arange(entries.start, entries.stop),
+        shares,
+    )
+    if not table.matches.has("shape"):
+        return plain
+    pieces, done = [], start
+    for match in (start + np.flatnonzero(table.matches["shape"][start:end] == FIELD_OF_SIDES)).tolist():
+        if done < match:
+            pieces.append(_cut(plain, done - start, match - start))
+        pieces.append(_field(table, match))
+        done = match + 1
+    return _joined([*pieces, _cut(plain, done - start, end - start)]) if pieces else plain
+
+
+def _cut(rows: Rows, start: int, end: int) -> Rows:
+    parts = slice(*rows.part_row.searchsorted([start, end]))
+    return Rows(
+        rows.match[start:end],
+        rows.outcome[start:end],
+        np.ones(end - start),
+        rows.against_field,
+        rows.part_row[parts] - start,
+        rows.part_entry[parts],
+        rows.part_share[parts],
+    )
+
+
+def _joined(pieces: list[Rows]) -> Rows:
+    firsts = offsets(np.array([len(piece.match) for piece in pieces]))[:-1]
+    moved = [
+        piece._replace(against_field=piece.against_field + first, part_row=piece.part_row + first)
+        for piece, first in zip(pieces, firsts, strict=True)
+    ]
+    return Rows(*(np.concatenate(columns) for columns in zip(*moved, strict=True)))
+
+
+def _field(table: MatchTable, match: int) -> Rows:
+    entries = table.entry_range(match, match + 1)
+    sizes = np.bincount(table.entries["side"][entries])
+    starts = entries.start + offsets(sizes)[:-1]
+    places, count = table.entries["place"][starts], len(sizes)
+    if count > LARGEST_PAIRED_FIELD:
+        ordered = np.sort(places)
+        outcome = 1 - (ordered.searchsorted(places) + ordered.searchsorted(places, "right")) / (2 * count)
+        sides = row = against_field = np.arange(count)
+        weight, sign = 2.0, np.ones(count)
+    else:
+        first, second = np.triu_indices(count, 1)
+        outcome = (1 + np.sign(places[second] - places[first])) / 2
+        sides, row = np.column_stack([first, second]).ravel(), np.arange(len(first)).repeat(2)
+        weight, sign, against_field = 2 / count, np.tile([1.0, -1.0], len(first)), np.empty(0, int)
+    parts = spans(starts[sides], sizes[sides])
+    return Rows(
+        np.full(len(outcome), match),
+        outcome,
+        np.full(len(outcome), weight),
+        against_field,
+        row.repeat(sizes[sides]),
+        parts,
+        table.entries["share"][parts] * sign.repeat(sizes[sides]),
+    )

@@ -1,0 +1,44 @@
+"""Times to periods. Periods are counted from 1970, so that their edges do not depend on the matches."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from streamrank._model.settings import Settings
+from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Ints
+from streamrank._network.keys import STEPS, step_of
+
+
+class Timeline(NamedTuple):
+    period: float  # seconds; infinite where nothing changes with time
+    origin: int  # the period that is step 0, which is kept for tracks that stand still
+
+    @classmethod
+    def of(cls, table: MatchTable, settings: Settings) -> "Timeline":
+        if not settings.timed:
+            return cls(math.inf, 0)
+        period = settings.period
+        while table.span / period > STEPS // 2:
+            period *= 2
+        return cls(period, math.floor((table.now - table.span) / period) - STEPS // 8)
+
+    def steps(self, times: Any) -> Ints:
+        return np.floor(times / self.period).astype(np.int64) - self.origin
+
+    def holds(self, table: MatchTable) -> bool:
+        """False once the matches have outgrown the steps that a key has room for."""
+        first = math.floor((table.now - table.span) / self.period) - self.origin
+        return self.period == math.inf or (0 < first < STEPS // 2 and table.span / self.period <= STEPS // 2)
+
+    def convert(self, keys: Ints, old: "Timeline") -> Ints:
+        """The keys of another timeline's nodes in this one, in the same order."""
+        if old == self:
+            return keys
+        steps = step_of(keys)
+        if math.inf in (self.period, old.period):
+            return keys - steps
+        return (
+            keys - steps + (steps > 0) * np.clip(self.steps((steps + old.origin) * old.period), 0, STEPS - 1)
+        )
