@@ -112,10 +112,7 @@ class LineParser:
                 f"it has {len(cells)} cells and the header has {len(header)}. "
                 f"Put quotes around a cell that holds {quoted(self.separator)}."
             )
-        fields = {name: cell for name, cell in zip(header, cells, strict=False) if cell}
-        if fields and fields.keys().isdisjoint(("score", "margin", "winner", "places")):
-            raise InputError("the row has no result. Fill in its score, margin, winner or places.")
-        return fields or None
+        return {name: cell for name, cell in zip(header, cells, strict=False) if cell} or None
 
 
 def _cells(text: str, separator: str) -> list[str]:

@@ -19,6 +19,7 @@ class FileReport:
     skipped_lines: dict[str, list[int]] = field(default_factory=dict)  # reason: its first KEPT_LINES lines
     teams: int = 0  # different sides with more than one member
     notes: list[str] = field(default_factory=list)
+    unit: str = "line"  # what skipped_lines count: "line", "row" or "record"
 
     def summary(self) -> list[str]:
         """A few printable lines for whoever gave the file."""
@@ -32,7 +33,7 @@ class FileReport:
         for reason, count in self.skipped.items():
             shown = self.skipped_lines.get(reason, [])[:_SHOWN_LINES]
             where = ", ".join(map(str, shown)) + (", ..." if count > len(shown) else "")
-            lines.append(f"  skipped: {count:,} {reason} ({'line' if count == 1 else 'lines'} {where})")
+            lines.append(f"  skipped: {count:,} {reason} ({self.unit}{'s' * (count > 1)} {where})")
         lines.extend(f"  note: {note}" for note in self.notes)
         return [printable(line) for line in lines]
 

@@ -1,0 +1,50 @@
+"""Typed values, from workbooks, JSON and data frames, as the text that a CSV file would hold."""
+
+import json
+import re
+from collections.abc import Mapping
+from datetime import date, datetime, time
+from typing import Any
+
+from streamrank._errors import InputError
+
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+def cell_text(value: Any) -> str:
+    if isinstance(value, str):
+        return str(value)
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int):
+        return str(value) if value.bit_length() < 1000 else "inf"
+    if isinstance(value, float):
+        if value != value:
+            return ""
+        text = repr(float(value)).removesuffix(".0")
+        # A true number must never be mistaken for one with a thousands point.
+        return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(value, datetime | date | time):
+        return "" if value != value else value.isoformat()
+    if isinstance(value, bytes):
+        return value.decode(errors="surrogateescape")
+    if isinstance(value, Mapping | list | tuple | set | frozenset | range):
+        try:
+            return json.dumps(value, ensure_ascii=False, default=_plain)
+        except (TypeError, ValueError, RecursionError):
+            raise InputError("a list or map in it holds something other than names and numbers.") from None
+    if type(value).__name__ == "datetime64":
+        return "" if value != value else str(value)
+    if hasattr(value, "tolist"):
+        return cell_text(value.tolist())
+    return "" if type(value).__name__ == "NAType" else str(value)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, set | frozenset):
+        return sorted(value)
+    return value.tolist() if hasattr(value, "tolist") else list(value)

@@ -1,0 +1,142 @@
+"""One source, read from end to end."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from operator import attrgetter
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._readers.duels import DuelReader
+from streamrank._readers.entrants import EntrantReader, RankedReader
+from streamrank._readers.formats import grids
+from streamrank._readers.keyed import Keyed
+from streamrank._readers.layouts import Unrecognised, recognise
+from streamrank._readers.matrices import MatrixReader
+from streamrank._readers.opening import is_url, source_name
+from streamrank._readers.options import ReadOptions
+from streamrank._readers.plan import Plan
+from streamrank._readers.table import Batch, FileError, Grid, Progress
+from streamrank._records.text import printable, quoted
+from streamrank._records.times import format_time
+from streamrank._reports.reading import FileReport
+
+_READERS = {"duels": DuelReader, "entrants": EntrantReader, "ranked": RankedReader, "matrix": MatrixReader}
+_PROGRESS_STEPS = 1000
+
+
+def read(source: Any, options: ReadOptions | None = None, progress: Progress | None = None) -> "Reading":
+    """`source` is a path, "-", a URL, an open file, an iterable of mappings or a data frame."""
+    is_path = isinstance(source, str | os.PathLike) and source != "-" and not is_url(source)
+    if is_path and not os.path.exists(os.path.expanduser(source)):
+        raise InputError(f"{printable(os.fsdecode(source)[:300])}: there is no such file. Check the path.")
+    return Reading(source, options or ReadOptions(), progress)
+
+
+class Reading:
+    """`events` and `report` are complete once `batches` is exhausted."""
+
+    def __init__(self, source: Any, options: ReadOptions, progress: Progress | None) -> None:
+        self.name = source_name(source)
+        self.events: list[dict[str, Any]] = []
+        self.report = FileReport(self.name)
+        self._source = source
+        self._options = options
+        self._progress = progress
+        self._sheet = ""
+        self._span: list[float] = []
+        self._undated = 0
+
+    def batches(self) -> Iterator[Batch]:
+        try:
+            with ExitStack() as stack:
+                for plan in self._plans(grids(self._source, self._options, self.report.notes, stack)):
+                    yield from self._read(plan)
+        except FileError as error:
+            raise self._placed(str(error), error.place) from None
+        except UnicodeError:
+            raise self._placed(
+                "its text is not in the encoding that it was read in. Name the right one with --encoding."
+            ) from None
+        except OSError as error:
+            raise self._placed(f"it cannot be read ({error.strerror or error}).") from None
+
+    def _placed(self, message: str, place: str = "") -> InputError:
+        parts = (self.name or "The records", self._sheet and f"sheet {quoted(self._sheet)}", place)
+        return InputError(printable(f"{', '.join(filter(None, parts))}: {message}"))
+
+    def _plans(self, candidates: Iterable[Grid]) -> list[Plan]:
+        """The plan of the first grid that is recognised. Of a workbook, the plan of each such sheet."""
+        plans: list[Plan] = []
+        refusals: list[tuple[str, Unrecognised]] = []
+        for grid in candidates:
+            self._sheet = grid.name
+            if isinstance(grid, Keyed) and not grid.header and not grid.first_fault:
+                self.events, self.report.layout = grid.events, "no matches"
+                return []
+            try:
+                plans.append(recognise(grid, self._options))
+            except Unrecognised as error:
+                if isinstance(grid, Keyed) and grid.first_fault:
+                    line, fault = grid.first_fault
+                    raise FileError(f"{fault} Correct it.", f"{grid.unit} {line}") from None
+                refusals.append((grid.name, error))
+                continue
+            if not grid.name:
+                self.events = grid.events if isinstance(grid, Keyed) else []
+                return plans
+        if not plans:
+            self._sheet, refusal = max(
+                refusals,
+                key=lambda entry: entry[1].near_miss,
+                default=("", Unrecognised("it holds no results.")),
+            )
+            raise refusal
+        plans = [plan for plan in plans if plan.table.sample] or plans[:1]
+        if len(plans) > 1 and self._options.sheet is None:
+            self._sheet = ""
+            names = ", ".join(quoted(plan.table.grid.name) for plan in plans[:20])
+            raise FileError(f"several sheets hold results: {names}. Pass --sheet NAME, or --sheet all.")
+        if refusals:
+            passed = ", ".join(quoted(name) for name, _ in refusals[:10])
+            self.report.notes.append(f"sheets not read, as no results were seen in them: {passed}.")
+        return plans
+
+    def _read(self, plan: Plan) -> Iterator[Batch]:
+        report = self.report
+        self._sheet = plan.table.grid.name
+        report.unit = plan.table.grid.unit
+        reader = _READERS[plan.shape](plan, self._options, report)
+        for batch in reader.batches():
+            if self._progress:
+                self._progress(
+                    f"Reading {self.name}".strip(), round(reader.done * _PROGRESS_STEPS), _PROGRESS_STEPS
+                )
+            if batch.matches:
+                report.taken += len(batch.matches)
+                if plan.has("time"):
+                    self._note_times(batch)
+                yield batch
+        title = f"sheet {quoted(self._sheet)}, {plan.title}" if self._sheet else plan.title
+        report.layout = "; ".join(filter(None, (report.layout, title)))
+        report.columns |= plan.described()
+        report.teams += reader.sides.teams
+        report.notes += plan.notes
+        if reader.details.dates and self._span:
+            first, last = (format_time(time)[:10] for time in self._span)
+            report.dates = f"{' and '.join(reader.details.dates.ways)}, {first} to {last}"
+            if self._undated:
+                report.notes.append(f"{self._undated:,} with no date will count at the earliest time.")
+        if reader.sides.example_split:
+            report.notes.append(
+                f"a plus joins a team, as in {quoted(reader.sides.example_split)}. If it is part of a name, pass --no-split."
+            )
+
+    def _note_times(self, batch: Batch) -> None:
+        times = set(map(attrgetter("time"), batch.matches))
+        if None in times:
+            times.remove(None)
+            self._undated += sum(match.time is None for match in batch.matches)
+        if times:
+            times.update(self._span)
+            self._span = [min(times), max(times)]
