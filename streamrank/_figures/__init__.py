@@ -1,0 +1,67 @@
+"""Figures of a league or a backtest, drawn with matplotlib."""
+
+import os
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from streamrank._errors import InputError, StreamrankError
+from streamrank._records.text import quoted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from streamrank._league import League
+    from streamrank._reports.backtest import Backtest
+
+FIGURES = ("top", "history", "calibration", "ranks", "distribution", "first-order")
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_request(figure: str, path: str | os.PathLike[str]) -> None:
+    """Refuse what can be refused before any long work."""
+    if figure not in FIGURES:
+        raise InputError(f"There is no figure {quoted(figure)}. Choose from {', '.join(FIGURES)}.")
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path} does not say what to write. End its name with {', '.join(_SUFFIXES)}.")
+    if find_spec("matplotlib") is None:
+        raise StreamrankError(
+            'Figures need the extra "plot". In a clone of streamrank, run: pip install ".[plot]"'
+        )
+
+
+def draw(
+    figure: str,
+    path: str | os.PathLike[str],
+    *,
+    league: "League | None" = None,
+    names: Sequence[str] = (),
+    top: int = 20,
+    backtest: "Backtest | None" = None,
+) -> None:
+    """Write one of `FIGURES`. A calibration is drawn from `backtest`, and the others from `league`."""
+    check_request(figure, path)
+    from streamrank._figures import canvas
+
+    with canvas.style():
+        canvas.save(_build(figure, league, names, top, backtest), Path(path))
+
+
+def _build(
+    figure: str, league: "League | None", names: Sequence[str], top: int, backtest: "Backtest | None"
+) -> "Figure":
+    from streamrank._figures import calibration, competitors, ladder
+
+    if figure == "calibration":
+        if backtest is None:
+            raise InputError("A calibration is drawn from a backtest. Give a file of results and --from.")
+        return calibration.calibration(backtest)
+    if league is None or not league.standings(1, all=True):
+        raise InputError("The league has nobody to draw. Add or replay some results first.")
+    if figure == "top":
+        return competitors.best(league, top)
+    if figure == "history":
+        return competitors.histories(league, names)
+    whole = {"ranks": ladder.ranks, "distribution": ladder.distribution, "first-order": ladder.first_order}
+    return whole[figure](league)

@@ -1,0 +1,79 @@
+"""Figures that name their competitors: the best with error bars, and histories in their bands."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from streamrank._errors import InputError
+from streamrank._figures.canvas import ACCENT, INK, MUTED, SERIES, SOFT, label, new_axes
+from streamrank._figures.scale import scale_of
+from streamrank._league import League
+
+_MOST_ROWS = 200
+_DEFAULT_HISTORIES = 5
+
+
+def best(league: League, top: int) -> Figure:
+    rows = league.standings(min(top, _MOST_ROWS + 1))
+    if not 0 < len(rows) <= _MOST_ROWS:
+        raise InputError(f"Give --top from 1 to {_MOST_ROWS}. The figure `ranks` shows a whole league.")
+    scale = scale_of(league, rows)
+    pooled = len({row.pool for row in rows}) > 1
+    note = "Thick bar: one error either way. Thin line: two." + " Pools can't be compared." * pooled
+    title = f"Top {len(rows)}" + (f" on {rows.now[:10]}" if rows.now else "")
+    figure, axes = new_axes(title, note, (8, 1.7 + 0.28 * len(rows)))
+    lines = np.arange(len(rows))
+    for width, thickness in ((2, 1.2), (1, 6)):
+        reach = width * scale.errors
+        axes.hlines(lines, scale.values - reach, scale.values + reach, color=SOFT, linewidth=thickness)
+    axes.plot(scale.values, lines, "o", color=ACCENT, markeredgecolor="white", markersize=8)
+    names = [label(row.name) + f" (pool {row.pool})" * pooled + f"  {row.rank:>2}" for row in rows]
+    axes.set_yticks(lines, names, color=INK)
+    axes.set(xlabel=scale.name, ylim=(len(rows) - 0.4, -0.6))
+    axes.grid(False, axis="y")
+    figures = axes.secondary_yaxis("right")
+    pairs = zip(scale.values, scale.errors, strict=True)
+    figures.set_ticks(lines, [f"{v:{scale.pattern}} ± {e:{scale.pattern}}" for v, e in pairs], color=MUTED)
+    for side, edge in ((axes, "left"), (figures, "right")):
+        side.tick_params(axis="y", length=0)
+        side.spines[edge].set_visible(False)
+    return figure
+
+
+def histories(league: League, names: Sequence[str]) -> Figure:
+    """The named competitors or, if there are none, the best few."""
+    rows = [league.show(name).standing for name in names] or league.standings(_DEFAULT_HISTORIES)
+    tracks = {row.name: points for row in rows if (points := league.history(row.name, exact=False))}
+    if not tracks:
+        raise InputError("Nobody asked for has played yet, so there is no history. Add some results first.")
+    dated = all(point.time for points in tracks.values() for point in points)
+    figure, axes = new_axes("Ratings over time", "With hindsight. Each band is one error either way.", (9, 5))
+    traces = []
+    for points, colour in zip(tracks.values(), cycle(SERIES)):
+        along: Any = [
+            np.datetime64(str(point.time)[:19].rstrip("Z")) if dated else point.games for point in points
+        ]
+        ratings, errors = np.array([(point.rating, point.error) for point in points]).T
+        if len(points) == 1:
+            axes.errorbar(along, ratings, errors, color=colour, alpha=0.4, linewidth=6)
+        axes.fill_between(along, ratings - errors, ratings + errors, color=colour, alpha=0.14, linewidth=0)
+        traces += axes.plot(
+            along, ratings, color=colour, linewidth=1.7, marker="o", markevery=[-1], markersize=4
+        )
+    if dated:
+        locator = AutoDateLocator()
+        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    else:
+        axes.set_xlabel("Games played")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_ylabel("Rating")
+    legend = axes.legend(traces, ["name"] * len(traces), loc="upper left", bbox_to_anchor=(1, 1))
+    # Set afterwards, because a legend may leave out a label that starts with an underscore.
+    for text, name in zip(legend.get_texts(), tracks, strict=True):
+        text.set_text(label(name))
+    return figure

@@ -1,0 +1,1 @@
+"""The leaderboard page, live or as one file, and the HTTP API."""

@@ -1,0 +1,57 @@
+"""A stored match as the page lists it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from streamrank._records.fields import describe_match, parse_match
+from streamrank._records.match import Match, members, names_in, sides_of
+from streamrank._records.names import name_key
+from streamrank._records.scores import parse_score
+
+_LISTED_SIDES = 4
+
+
+def match_row(fields: Mapping[str, Any], name: str | None = None) -> dict[str, Any]:
+    """With a `name`, the row also says how the match went for that competitor."""
+    match = parse_match(fields)
+    sides = [[member for member, _ in members(side)] for side in sides_of(match)]
+    own = _side_of(name, sides)
+    row = {
+        "id": match.id,
+        "time": fields.get("time"),
+        "text": describe_match(match),
+        "labels": [label for label in (match.context, match.kind) if label],
+        "in_sets": match.score is not None and len(parse_score(match.score).sets) > 1,
+        "score": match.score or (None if match.margin is None else f"{match.margin:+g}"),
+    }
+    if match.terms:
+        return row | _listed([[member] for member in dict.fromkeys(names_in(match))])
+    if match.places:
+        places = [f"{place:g}" for place in match.places]
+        order = sorted(range(len(sides)), key=match.places.__getitem__)
+        return row | {
+            **_listed([sides[index] for index in order]),
+            "places": [places[index] for index in order[:_LISTED_SIDES]],
+            "outcome": None if own is None else places[own],
+        }
+    winner = _winning_side(match)
+    outcome = "drew" if winner is None else "won" if winner == own else "lost"
+    return row | {"duel": True, "sides": sides, "winner": winner, "outcome": None if own is None else outcome}
+
+
+def _listed(sides: list[list[str]]) -> dict[str, Any]:
+    return {"duel": False, "sides": sides[:_LISTED_SIDES], "unlisted": max(0, len(sides) - _LISTED_SIDES)}
+
+
+def _side_of(name: str | None, sides: list[list[str]]) -> int | None:
+    if name is None:
+        return None
+    key = name_key(name)
+    return next((index for index, side in enumerate(sides) if key in map(name_key, side)), None)
+
+
+def _winning_side(match: Match) -> int | None:
+    winner = match.winner or (parse_score(match.score).winner if match.score else None)
+    if winner is None and match.margin:
+        winner = "a" if match.margin > 0 else "b"
+    return {"a": 0, "b": 1}.get(winner or "draw")

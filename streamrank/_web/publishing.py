@@ -1,0 +1,96 @@
+"""The read-only page as one file. It needs no server, so all that it shows is worked out here."""
+
+import os
+from collections.abc import Mapping, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._league import League
+from streamrank._reports.ratings import Standing
+from streamrank._reports.tables import plain
+from streamrank._web import views
+from streamrank._web.bundling import single_file
+
+PAGES = 200  # competitors with a page of their own
+RIVALS = 60  # competitors with a forecast for every pair
+MATCHES = 20  # on each page
+_FALLBACK_ROWS = 200
+
+
+def publish(
+    league: League, path: str | os.PathLike[str], title: str | None = None, top: int | None = None
+) -> str:
+    """Write the file, with everyone or the best `top`, and return a sentence on what it holds."""
+    title = title or views.default_title(league)
+    active = league.standings(top)
+    everyone = league.standings(all=True) if active.idle_hidden and top is None else None
+    listed = everyone or active
+    names = [row.name for row in active[:PAGES]] + [row.name for row in everyone or () if row.idle]
+    pages = [_page(league, name) for name in names[:PAGES]]
+    sides = [page["side"] for page in pages[:RIVALS]]
+    data = {
+        "overview": views.overview(league, title, writing="closed"),
+        "active": _packed(plain(active)),
+        "everyone": everyone and _packed(plain(everyone)),
+        "idle_hidden": len(listed) - len(active),
+        "omitted": active.total + active.idle_hidden - len(listed),
+        "pages": pages,
+        "forecasts": [[_forecast(league, a, b) for a in sides[:place]] for place, b in enumerate(sides)],
+    }
+    _replace_file(Path(path), single_file(title, data, _fallback(title, active)))
+    return (
+        f"It lists {len(listed):,} of {active.total + active.idle_hidden:,} competitors, "
+        f"with pages for {len(pages):,} and head-to-head forecasts among {len(sides):,}."
+    )
+
+
+def _page(league: League, name: str) -> dict[str, Any]:
+    page = views.competitor(league, name)
+    return page | {
+        "history": _packed(page["history"]),
+        "matches": views.matches(league, name, 0, MATCHES)["rows"],
+    }
+
+
+def _forecast(league: League, a: str, b: str) -> list[float]:
+    forecast = league.predict(a, b)
+    return [round(value, 5) for value in (forecast.p_a, forecast.p_draw, forecast.p_b, forecast.margin or 0)]
+
+
+def _packed(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Rows under one header and with fewer digits, which makes a long table a third of the size."""
+    return {
+        "columns": list(rows[0]) if rows else [],
+        "rows": [[round(v, 3) if isinstance(v, float) else v for v in row.values()] for row in rows],
+    }
+
+
+def _fallback(title: str, table: Sequence[Standing]) -> str:
+    rows = "".join(
+        f'<tr><td class="place">{row.rank}</td><th class="who"><bdi>{escape(row.name)}</bdi></th>'
+        f"<td>{row.rating:.0f} ±{row.error:.0f}</td></tr>"
+        for row in table[:_FALLBACK_ROWS]
+    )
+    return (
+        f'<div class="card"><h2 class="heading">{escape(title)}</h2><table class="standings">{rows}</table>'
+        '<p class="legend">Open this file in a browser for the whole page.</p></div>'
+    )
+
+
+def _replace_file(path: Path, text: str) -> None:
+    """A web server that hosts the file never sees it half written."""
+    target = path.resolve() if path.is_file() else path
+    draft = target.with_name(f".{target.name}.{os.getpid()}")
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a terminal
+            target.write_text(text, encoding="utf-8", errors="replace")
+            return
+        try:
+            draft.write_text(text, encoding="utf-8", errors="replace")
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} can't be written: {error.strerror}. Choose another place.") from None

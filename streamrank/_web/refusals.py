@@ -1,0 +1,48 @@
+"""How a refusal reads over HTTP: a status, and a body like the one that `feed` prints for a bad record."""
+
+import json
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.responses import JSONResponse
+
+from streamrank._errors import ConflictError, InputError, NotFoundError, StreamrankError
+
+
+class Answer(JSONResponse):
+    """JSON in ASCII, because a refusal may quote text that has no UTF-8 form."""
+
+    def render(self, content: Any) -> bytes:
+        return json.dumps(content, allow_nan=False, separators=(",", ":")).encode("ascii")
+
+
+def refusal(error: HTTPException) -> Answer:
+    return Answer({"status": "rejected", "reason": error.detail}, error.status_code, error.headers)
+
+
+def explain_refusals(app: FastAPI) -> None:
+    """Give every error that a client can cause the same shape."""
+
+    @app.exception_handler(StreamrankError)
+    async def from_league(request: Request, error: StreamrankError) -> Answer:
+        reason = str(error)
+        if isinstance(error, NotFoundError):
+            if "+" in request.url.query:
+                reason += " In a URL, + stands for a space: write a plus as %2B."
+            return refusal(HTTPException(404, reason))
+        if isinstance(error, ConflictError):
+            return refusal(HTTPException(409, reason))
+        return refusal(HTTPException(422 if isinstance(error, InputError) else 503, reason))
+
+    @app.exception_handler(RequestValidationError)
+    async def from_parameters(request: Request, error: RequestValidationError) -> Answer:
+        faults = [f'Parameter "{fault["loc"][-1]}": {fault["msg"].lower()}.' for fault in error.errors()]
+        return refusal(HTTPException(422, " ".join(faults)))
+
+    @app.exception_handler(HTTPException)
+    async def from_routing(request: Request, error: HTTPException) -> Answer:
+        if error.status_code in (404, 405):
+            error.detail = f"There is no {request.method} {request.url.path}. /openapi.json lists the routes."
+        return refusal(error)

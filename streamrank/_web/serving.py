@@ -1,0 +1,87 @@
+"""Listen on an address and serve a league until interrupted."""
+
+import ipaddress
+import os
+import socket
+import sys
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from streamrank._errors import InputError, StreamrankError
+
+if TYPE_CHECKING:
+    from streamrank._league import League
+
+
+def serve(league: "League", host: str, port: int, token: str | None, title: str | None = None) -> None:
+    """Serve the page and the API, and return after Ctrl-C. Port 0 takes any free port."""
+    try:
+        import uvicorn
+
+        from streamrank._web.app import create_app
+    except ModuleNotFoundError as error:
+        raise StreamrankError(
+            f'Serving needs the extra "web" ({error.name} is missing). '
+            'In a clone of streamrank, run: pip install ".[web]"'
+        ) from None
+    from streamrank._web.access import Access
+    from streamrank._web.events import Changes
+
+    token = _checked_token(token)
+    league._log_position()  # a file that is no league is refused here, not at the first visit
+    changes = Changes(league._log_position)
+
+    class Server(uvicorn.Server):
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            changes.close()
+            await super().shutdown(sockets)
+
+    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
+        address, port = listener.getsockname()[:2]
+        access = Access(ipaddress.ip_address(address).is_loopback, token, _host_names(host))
+        config = uvicorn.Config(
+            create_app(league, access, changes, title),
+            log_level="warning",
+            lifespan="off",
+            ws="none",
+            proxy_headers=False,
+            timeout_graceful_shutdown=5,
+        )
+        print(f"Serving at {_url(address, port)} (Ctrl-C stops it)", file=sys.stderr)
+        if token:
+            print("Writes need the token in STREAMRANK_TOKEN.", file=sys.stderr)
+        elif not access.loopback:
+            print(
+                "Read-only, as other machines can reach it. Set STREAMRANK_TOKEN for writes.", file=sys.stderr
+            )
+        Server(config).run([listener])
+
+
+def _checked_token(token: str | None) -> str | None:
+    token = (token or "").strip()
+    if not (token.isascii() and token.isprintable()):
+        raise InputError("STREAMRANK_TOKEN goes in an HTTP header. Use only ASCII letters, digits and signs.")
+    return token or None
+
+
+def _host_names(host: str) -> frozenset[str]:
+    names = [host, *os.environ.get("STREAMRANK_HOSTS", "").split(",")]
+    return frozenset(name.strip().lower() for name in names if name.strip())
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, OverflowError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise StreamrankError(
+            f"Cannot listen on {host}, port {port}: {cause}. Choose another --port or --host."
+        ) from None
+    # Connections inherit this. Without it, each answer's body waits some 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def _url(address: str, port: int) -> str:
+    return f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/"

@@ -1,0 +1,124 @@
+// The frame around the views: the masthead, the theme, routing and refreshing.
+
+import { competitorView } from "./competitor.js";
+import { fill, html, remembered } from "./dom.js";
+import { enterView } from "./enter.js";
+import { counted, day } from "./format.js";
+import { notice } from "./parts.js";
+import { standingsView } from "./standings.js";
+import { versusView } from "./versus.js";
+
+const VIEWS = new Map(
+  Object.entries({
+    standings: standingsView,
+    competitor: competitorView,
+    versus: versusView,
+    enter: enterView,
+  }),
+);
+const byId = (id) => document.getElementById(id);
+
+function setUpTheme() {
+  const [stored, system] = [
+    remembered("localStorage", "streamrank-theme"),
+    matchMedia("(prefers-color-scheme: dark)"),
+  ];
+  const apply = (theme) => {
+    document.documentElement.dataset.theme = theme;
+    byId("theme").setAttribute("aria-pressed", theme === "dark");
+  };
+  const follow = () => apply(stored.get() ?? (system.matches ? "dark" : "light"));
+  system.addEventListener("change", follow);
+  byId("theme").addEventListener("click", () => {
+    const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
+    stored.set(theme);
+    apply(theme);
+  });
+  follow();
+}
+
+function setUpKeys() {
+  byId("skip").addEventListener("click", () => byId("view").focus());
+  addEventListener("keydown", (event) => {
+    if (event.key !== "/" || event.target.matches("input, select") || !byId("search")) return;
+    event.preventDefault();
+    byId("search").focus();
+  });
+}
+
+function drawMasthead({ title, matches, competitors, now, writing }) {
+  const facts = [
+    counted(competitors, "competitor"),
+    counted(matches, "match", "matches"),
+    now && `to ${day(now)}`,
+  ];
+  byId("title").textContent = title;
+  byId("summary").textContent = competitors ? facts.filter(Boolean).join(" · ") : "No results yet";
+  byId("enter-link").hidden = writing === "closed";
+}
+
+/** Run the page on a source of data. Returns the function to call whenever that data has changed. */
+export function start(source) {
+  let [overview, view, running, stale] = [null, null, false, false];
+
+  function open() {
+    const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+    const name = VIEWS.has(path) ? path : "standings";
+    view = VIEWS.get(name)({ source, overview: () => overview, parameters: new URLSearchParams(query) });
+    document.title = [view.title, overview.title].filter(Boolean).join(" · ");
+    for (const link of document.querySelectorAll("nav a")) {
+      link.setAttribute("aria-current", link.dataset.view === name && "page");
+    }
+    fill(byId("view"), view.element);
+  }
+
+  async function refreshView() {
+    const asked = view;
+    try {
+      await asked.refresh();
+      if (asked === view && !view.element.isConnected) fill(byId("view"), view.element);
+    } catch (error) {
+      if (!error.refused) throw error;
+      const missing = notice("Nothing to show", html("p", {}, error.message));
+      if (asked === view) fill(byId("view"), html("div", { class: "card" }, missing));
+    }
+  }
+
+  // One refresh at a time, with a rest as long as it took, so that open pages never crowd out writes.
+  async function refresh() {
+    stale = true;
+    if (running) return;
+    running = true;
+    while (stale) {
+      stale = false;
+      const began = performance.now();
+      try {
+        overview = await source.overview();
+        drawMasthead(overview);
+        if (!view) open();
+        await refreshView();
+        byId("problem").textContent = "";
+      } catch (error) {
+        byId("problem").textContent = error.message;
+      }
+      await new Promise((done) => setTimeout(done, Math.min(2000, performance.now() - began)));
+    }
+    running = false;
+  }
+
+  addEventListener("hashchange", () => {
+    if (!overview) return;
+    open();
+    byId("view").focus({ preventScroll: true });
+    scrollTo(0, 0);
+    refreshView();
+  });
+  addEventListener("unhandledrejection", (event) => {
+    byId("problem").textContent = event.reason.message;
+  });
+  byId("views").hidden = byId("theme").hidden = false;
+  setUpTheme();
+  setUpKeys();
+  refresh();
+  return refresh;
+}

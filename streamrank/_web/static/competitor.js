@@ -1,0 +1,107 @@
+// One competitor: their standing, their rating over time and their matches.
+
+import { historyChart } from "./chart.js";
+import { fill, html, latestOnly } from "./dom.js";
+import { address, counted, day, number, rankRange } from "./format.js";
+import { badges, pager, ratingChange, ratingWithError } from "./parts.js";
+import { resultList } from "./results.js";
+
+const PAGE_SIZE = 20;
+
+const tile = (label, value, note) =>
+  html(
+    "div",
+    { class: "tile" },
+    html("dt", {}, label),
+    html("dd", {}, value, note && html("small", {}, note)),
+  );
+
+function tiles({ standing, wins, draws, losses, first_played: first, contexts, dimensions }) {
+  const strong = (text) => html("b", { class: "rating" }, text);
+  const record = [wins, ...(draws ? [draws] : []), losses].map(number).join("–");
+  const last = standing.last_played;
+  const extras = Object.entries(contexts).concat(Object.entries(dimensions));
+  return [
+    html(
+      "dl",
+      { class: "tiles" },
+      tile("Rating", ratingWithError(standing.rating, standing.error), [
+        "last change ",
+        ratingChange(standing.change),
+      ]),
+      tile(
+        standing.idle ? "Rank, with the idle" : "Rank",
+        strong(number(standing.rank)),
+        `likely ${rankRange(standing)}`,
+      ),
+      tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), counted(standing.games, "game")),
+      last && tile("Last played", strong(day(last)), first && `first on ${day(first)}`),
+    ),
+    extras.length > 0 &&
+      html(
+        "dl",
+        { class: "tiles minor" },
+        extras.map(([name, pair]) => tile(name, ratingWithError(...pair))),
+      ),
+  ];
+}
+
+export function competitorView({ source, overview, parameters }) {
+  const name = parameters.get("name") ?? "";
+  const chart = historyChart();
+  const [profile, matches] = [html("section", { class: "card padded" }), html("div")];
+  const trend = html(
+    "section",
+    { class: "card", hidden: true },
+    html("div", { class: "toolbar" }, html("h3", {}, "Rating over time"), chart.readout),
+    chart.element,
+    html(
+      "p",
+      { class: "legend" },
+      "With hindsight: later results also sharpen the past. The bands are one and two errors wide.",
+    ),
+  );
+  const played = html(
+    "section",
+    { class: "card", hidden: true },
+    html("h3", { class: "heading" }, "Matches"),
+    matches,
+  );
+  let offset = 0;
+
+  const loadProfile = latestOnly(
+    () => source.competitor(name),
+    (data) => {
+      const title = html(
+        "h2",
+        {},
+        html("bdi", {}, data.standing.name),
+        badges(data.standing, overview().pools),
+      );
+      const versus = { class: "button", href: address("versus", { a: data.side }), "data-key": "versus" };
+      const link = source.hasForecasts(data.side) && html("a", versus, "Head to head");
+      fill(profile, html("div", { class: "profile" }, title, link), tiles(data));
+      trend.hidden = !data.history.length;
+      chart.draw(data.history);
+    },
+  );
+  const loadMatches = latestOnly(
+    () => source.matches({ name, offset, size: PAGE_SIZE }),
+    ({ rows, more }) => {
+      played.hidden = !rows.length && !offset;
+      const place = { offset, size: PAGE_SIZE, shown: rows.length, more };
+      fill(matches, resultList(source, rows), pager(place, turnTo));
+    },
+  );
+
+  function turnTo(target) {
+    offset = target;
+    return loadMatches();
+  }
+
+  return {
+    title: name,
+    element: html("div", { class: "columns even" }, html("div", { class: "stack" }, profile, trend), played),
+    refresh: () => Promise.all([loadProfile(), loadMatches()]),
+  };
+}

@@ -1,0 +1,115 @@
+"""What each view of the page shows, as JSON values. The server sends these, and `publish` stores them."""
+
+import os
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from streamrank._league import League
+from streamrank._records.fields import parse_match
+from streamrank._records.match import Match, members, sides_of
+from streamrank._records.names import format_side, name_key, parse_side
+from streamrank._reports.tables import Standings, plain
+from streamrank._web.match_rows import match_row
+
+_LATEST_RESULTS = 12
+_OFFERED_NAMES = 12
+_MEETINGS = 8
+_SEARCHED_FOR_MEETINGS = 500
+
+
+def readable(league: League) -> League:
+    """The league, or an empty one while its file does not exist: a read must not create it."""
+    return league if league.path is None or os.path.exists(league.path) else _empty_league()
+
+
+@cache
+def _empty_league() -> League:
+    return League()
+
+
+def default_title(league: League) -> str:
+    """`tuesday-ladder.db` is "Tuesday ladder"."""
+    words = Path(league.path or "").stem.replace("_", " ").replace("-", " ").strip()
+    return "Leaderboard" if words in ("", "streamrank") else words[0].upper() + words[1:]
+
+
+def overview(league: League, title: str, writing: str) -> dict[str, Any]:
+    info = league.info()
+    return {
+        "title": title,
+        "writing": writing,
+        "matches": info.matches,
+        "competitors": info.competitors,
+        "pools": info.pools,
+        "now": info.now,
+        "leaders": [format_side(row.name) for row in league.standings(2)],
+        "latest": [match_row(fields) for fields in league.matches(limit=_LATEST_RESULTS)],
+    }
+
+
+def standings(league: League, search: str, idle: bool, offset: int, size: int) -> dict[str, Any]:
+    table = _found(league, search, idle, offset, size + 1)
+    return {
+        "rows": plain(table[:size]),
+        "more": len(table) > size,
+        "total": table.total,
+        "idle_hidden": table.idle_hidden,
+        "pools": table.pools,
+    }
+
+
+def _found(league: League, search: str, idle: bool, offset: int, top: int) -> Standings:
+    """A search that finds nobody active goes on to the idle, whose ranks come from another table."""
+    table = league.standings(top, all=idle, offset=offset, search=search or None)
+    if not table and table.idle_hidden and search and not (offset and league.standings(1, search=search)):
+        return league.standings(top, all=True, offset=offset, search=search)
+    return table
+
+
+def names(league: League, search: str) -> list[str]:
+    """Names to offer in a text box, written so that a plus in one does not make it a team."""
+    return [format_side(row.name) for row in _found(league, search, False, 0, _OFFERED_NAMES)]
+
+
+def competitor(league: League, name: str) -> dict[str, Any]:
+    profile = league.show(name)
+    history = [
+        {"time": point.time, "games": point.games, "rating": point.rating, "error": point.error}
+        for point in league.history(name, exact=False)
+    ]
+    return plain(profile) | {"side": format_side(profile.standing.name), "history": plain(history)}
+
+
+def matches(league: League, name: str, offset: int, size: int) -> dict[str, Any]:
+    found = league.matches(name, limit=size + 1, offset=offset)
+    return {"rows": [match_row(fields, name) for fields in found[:size]], "more": len(found) > size}
+
+
+def versus(league: League, a: str, b: str, home: bool, context: str) -> dict[str, Any]:
+    forecast = league.predict(a, b, home=home, context=context or None)
+    first, second = ([league.show(name) for name, _ in members(parse_side(side))] for side in (a, b))
+    pair = [profile.standing.name for profile in first + second]
+    return {
+        "a": plain([profile.standing for profile in first]),
+        "b": plain([profile.standing for profile in second]),
+        "forecast": plain(forecast),
+        "comparison": plain(league.compare(*pair)) if len(pair) == 2 else None,
+        "contexts": sorted({name for profile in first + second for name in profile.contexts}),
+        "meetings": _meetings(league, *pair) if len(pair) == 2 else [],
+    }
+
+
+def _meetings(league: League, name: str, rival: str) -> list[dict[str, Any]]:
+    pair = {name_key(name), name_key(rival)}
+    found = []
+    for fields in league.matches(name, limit=_SEARCHED_FOR_MEETINGS):
+        if "a" in fields and _are_opposed(parse_match(fields), pair):
+            found.append(match_row(fields))
+        if len(found) == _MEETINGS:
+            break
+    return found
+
+
+def _are_opposed(match: Match, keys: set[str]) -> bool:
+    return all(any(name_key(name) in keys for name, _ in members(side)) for side in sides_of(match))

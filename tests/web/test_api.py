@@ -1,0 +1,177 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from streamrank._records.fields import FIELDS
+from streamrank._reports.tables import plain
+
+ADA_BO = {"a": "Ada", "b": "Bo", "score": "3-1"}
+
+
+def post(client, route, body):
+    return client.post(f"/api/{route}", json=body)
+
+
+def test_one_match_gets_one_record_and_a_list_gets_a_list(client):
+    one = post(client, "matches", ADA_BO).json()
+    assert one["status"] == "added"
+    assert [(row["name"], row["change"] > 0) for row in one["ratings"]] == [("Ada", True), ("Bo", False)]
+    several = post(
+        client, "matches", [ADA_BO | {"id": "x"}, {"sides": ["Ada", "Bo", "Cy"], "places": [2, 3, 1]}]
+    )
+    assert [len(record["ratings"]) for record in several.json()] == [2, 3]
+    assert post(client, "matches", []).json() == []
+
+
+def test_a_list_is_taken_all_or_nothing(client, league):
+    post(client, "matches", ADA_BO)
+    answer = post(client, "matches", [ADA_BO, ADA_BO | {"score": "three-one"}])
+    assert answer.status_code == 422
+    assert "three-one" in answer.json()["reason"]
+    assert "2" in answer.json()["reason"]
+    assert league.info().matches == 1
+
+
+def test_an_id_counts_once_and_is_refused_with_other_content(client, league):
+    assert post(client, "matches", ADA_BO | {"id": "m"}).json()["status"] == "added"
+    assert post(client, "matches", ADA_BO | {"id": "m"}).json()["status"] == "duplicate"
+    clash = post(client, "matches", ADA_BO | {"id": "m", "score": "0-2"})
+    assert clash.status_code == 409
+    assert "3-1" in clash.json()["reason"] and "0-2" in clash.json()["reason"]
+    assert league.info().matches == 1
+
+
+def test_standings_are_the_list_that_the_command_prints(client, league):
+    post(client, "matches", [ADA_BO, {"a": "Bo", "b": "Cy", "winner": "a"}])
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "streamrank", "--db", league.path, "standings", "--format", "json"]
+    )
+    served = client.get("/api/standings").json()
+    assert served == [pytest.approx(row, abs=0.1) for row in json.loads(printed)]
+    part = client.get("/api/standings?top=1&offset=1")
+    assert (part.json(), part.headers["x-total-count"]) == (served[1:2], "3")
+
+
+def test_reads_give_what_the_library_gives(client, league):
+    post(client, "matches", [ADA_BO | {"id": "m"}, {"a": "Ada+Cy", "b": "Bo+Di", "winner": "b"}])
+    expected = {
+        "predict?a=Ada%2BBo&b=Cy%2BDi&home=true": league.predict("Ada+Bo", "Cy+Di", home=True),
+        "matches?name=Cy": league.matches("Cy"),
+        "show?name=ada": league.show("Ada"),
+        "history?name=Bo": league.history("Bo"),
+        "compare?a=Ada&b=Bo": league.compare("Ada", "Bo"),
+        "explain?id=m": league.explain("m"),
+        "teams?name=Ada&name=Bo&name=Cy&name=Di": league.teams(["Ada", "Bo", "Cy", "Di"]),
+        "suggest?count=2": league.suggest(2),
+    }
+
+    def rounded(text):
+        return json.loads(text, parse_float=lambda digits: round(float(digits), 2))
+
+    for route, report in expected.items():
+        assert rounded(client.get(f"/api/{route}").text) == rounded(json.dumps(plain(report))), route
+    assert client.get("/api/info").json() == plain(league.info()) | {"path": None}
+
+
+def test_corrections(client, league):
+    post(client, "matches", [ADA_BO | {"id": "1"}, {"id": "2", "a": "Adda", "b": "Cy", "winner": "a"}])
+    assert post(client, "amend", {"id": "1", "score": "0-2"}).json()["event"] == "amend"
+    assert league.matches("Bo")[0]["score"] == "0-2"
+    post(client, "merge", {"from": "Adda", "into": "Ada"})
+    assert league.show("Ada").standing.games == 2
+    post(client, "void", {"id": 2, "reason": "never played"})
+    assert league.info().matches == 1
+    assert client.post("/api/undo").status_code == 200
+    assert league.info().matches == 2
+    post(client, "void", {"competitor": "Ada"})
+    assert league.info().matches == 0
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "status", "words"),
+    [
+        ("matches", b"", 400, "empty"),
+        ("matches", b'{"a": "Ada",', 400, "not valid JSON"),
+        ("matches", b"a=Ada&b=Bo", 400, "not valid JSON"),
+        ("matches", b'{"a": "Zo\xeb"}', 400, "UTF-8"),
+        ("matches", b"[" * 100_000, 400, "nested"),
+        ("matches", b'{"a": "Ada", "a": "Cy", "b": "Bo", "margin": 1}', 400, "twice"),
+        ("matches", b'{"a": "Ada", "b": "Bo", "margin": ' + b"9" * 5000 + b"}", 400, "digits"),
+        ("matches", b'{"a": "Ada", "b": "Bo", "margin": NaN}', 422, "must be a number"),
+        ("matches", b'{"a": "Ada", "b": "Bo", "margin": 1e999}', 422, "limits"),
+        ("matches", b'{"a": "\\ud800", "b": "Bo", "margin": 1}', 422, "encoding"),
+        ("matches", b'{"a": "Ada", "b": "Bo", "scor": "1-0"}', 422, '"score"'),
+        ("matches", b'{"a": "Ada", "b": "Bo"}', 422, "no result"),
+        ("matches", b'"Ada"', 422, "object"),
+        ("matches", b"[null]", 422, "object"),
+        ("matches", b" " * 1_048_577, 413, "1,048,576 bytes"),
+        ("void", b"[]", 422, "object"),
+        ("void", b"{}", 422, "id"),
+        ("void", b'{"id": ["m"]}', 422, "must be text"),
+        ("void", b'{"id": "nothing"}', 404, "nothing"),
+        ("amend", b'{"score": "1-0"}', 422, '"id"'),
+        ("amend", b'{"id": "m", "self": 1}', 422, '"self"'),
+        ("amend", b'{"id": {}, "score": "1-0"}', 422, "id"),
+        ("merge", b'{"from": "Adda", "into": "Bo"}', 404, '"Ada"'),
+        ("undo", b'{"id": "m"}', 422, "/api/void"),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_bad_body_is_refused_with_its_reason(client, league, route, body, status, words):
+    league.add(**ADA_BO, id="m")
+    before = league.info().log_position
+    answer = client.post(f"/api/{route}", content=body)
+    assert (answer.status_code, answer.json()["status"]) == (status, "rejected")
+    assert words in answer.json()["reason"]
+    assert league.info().log_position == before
+
+
+@pytest.mark.parametrize(
+    ("url", "status", "words"),
+    [
+        ("/api/predict?a=Adda&b=Bo", 404, 'Did you mean "Ada"'),
+        ("/api/predict?a=Ada+Bo&b=Cy", 404, "%2B"),
+        ("/api/predict?a=Ada", 422, '"b"'),
+        ("/api/standings?top=-1", 422, '"top"'),
+        ("/api/standings?min-games=5", 422, "min_games"),
+        ("/api/standings?as_of=soon", 422, "soon"),
+        ("/api/standing", 404, "/openapi.json"),
+        ("/api/void", 405, "GET /api/void"),
+        ("/static/%2e%2e/app.py", 404, "There is no"),
+    ],
+)
+def test_a_bad_query_is_refused_with_its_reason(client, league, url, status, words):
+    league.add(**ADA_BO)
+    answer = client.get(url)
+    assert answer.status_code == status
+    assert words in answer.json()["reason"]
+
+
+def test_nothing_but_a_good_result_creates_the_file(client, tmp_path):
+    assert client.get("/").status_code == 200
+    assert client.get("/api/standings").json() == []
+    assert client.get("/page/overview").json()["competitors"] == 0
+    assert client.get("/api/predict?a=Ada&b=Bo").status_code == 404
+    assert client.post("/api/undo").is_client_error
+    assert post(client, "matches", {"a": "Ada"}).is_client_error
+    assert list(tmp_path.iterdir()) == []
+    post(client, "matches", ADA_BO)
+    assert len(client.get("/api/standings").json()) == 2
+
+
+def test_the_description_and_the_manual_cover_the_same_routes(client_for):
+    client = client_for(token="secret")
+    description = client.get("/openapi.json").json()
+    routes = {f"{method.upper()} {path}" for path, item in description["paths"].items() for method in item}
+    manual = (Path(__file__).parents[2] / "docs" / "http.md").read_text()
+    assert routes == set(re.findall(r"^\| `((?:GET|POST) /api/\w+)", manual, re.MULTILINE))
+    add = description["paths"]["/api/matches"]["post"]
+    assert set(add["requestBody"]["content"]["application/json"]["schema"]["oneOf"][0]["properties"]) == set(
+        FIELDS
+    )
+    assert add["security"] == [{"token": []}]
+    assert client.get("/docs").status_code == client.get("/redoc").status_code == 404

@@ -1,0 +1,144 @@
+"""The page in real headless Chromium."""
+
+import os
+
+import pytest
+
+from replay.http_load import serving
+from streamrank._simulation import simulate
+from streamrank._web.publishing import publish
+
+pytest.importorskip("fastapi", reason='needs the extra "web"')
+expect = pytest.importorskip("playwright.sync_api", reason='needs the extra "test"').expect
+
+MARKUP = "<img src=x onerror=alert(1)>"
+PHONE = {"viewport": {"width": 360, "height": 740}}
+
+
+def enter(page, a, b, score):
+    page.get_by_label("First side", exact=True).fill(a)
+    page.get_by_label("Second side", exact=True).fill(b)
+    page.get_by_label("Score", exact=True).fill(score)
+    page.get_by_label("Score", exact=True).press("Enter")
+
+
+def names_on(page):
+    return page.locator("tbody .who bdi")
+
+
+def assert_fits_the_screen(page):
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_a_result_entered_on_one_page_appears_on_another_and_can_be_undone(open_page, league):
+    with serving(league.path) as server:
+        wall, desk = open_page(server.url), open_page(server.url)
+        expect(wall.get_by_role("heading", name="The top spot is open")).to_be_visible()
+        desk.get_by_role("link", name="Enter the first result").click()
+        enter(desk, MARKUP, "Bo", "three")
+        expect(desk.locator(".fault")).to_contain_text("is not a score")
+        assert not os.path.exists(league.path)
+
+        enter(desk, MARKUP, "Bo", "3-1")
+        expect(desk.locator(".receipt")).to_contain_text(MARKUP)
+        expect(names_on(wall)).to_have_text([MARKUP, "Bo"])
+
+        wall.locator("tbody").get_by_role("link", name=MARKUP).click()
+        expect(wall.get_by_role("heading", level=2)).to_contain_text(MARKUP)
+        expect(wall.locator(".chart polygon")).to_have_count(2)
+        expect(wall.locator(".results li")).to_contain_text(["3-1"])
+        assert wall.locator("img").count() == desk.locator("img").count() == 0
+
+        # Somebody else's newer result must outlive this page's undo.
+        wall.go_back()
+        league.add("Cy", "Di", id="newer")
+        expect(names_on(wall)).to_have_count(4)
+        desk.get_by_role("button", name="Undo").click()
+        expect(names_on(wall)).to_have_text(["Cy", "Di"])
+        assert [match["id"] for match in league.matches()] == ["newer"]
+
+        desk.get_by_role("button", name="Remove Cy beat Di").click()
+        expect(names_on(wall)).to_have_count(0)
+
+
+def test_paging_searching_and_forecasts_from_the_keyboard_on_a_phone(open_page, league):
+    league.replay(simulate(60, 190, days=200).records())
+    table = [row.name for row in league.standings()]
+    with serving(league.path, STREAMRANK_TOKEN="secret") as server:
+        page = open_page(server.url, color_scheme="dark", **PHONE)
+        expect(names_on(page)).to_have_text(table[:50])
+        expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+        assert_fits_the_screen(page)
+        page.get_by_role("button", name="Next").press("Enter")
+        expect(names_on(page)).to_have_text(table[50:])
+        expect(page.get_by_role("button", name="Next")).to_be_focused()
+
+        page.keyboard.press("/")
+        page.keyboard.type(table[7].upper())
+        expect(names_on(page)).to_have_text([table[7]])
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        chart = page.get_by_role("slider")
+        expect(chart.locator("polyline")).to_be_attached()
+        chart.press("Home")
+        first = league.history(table[7], exact=False)[0]
+        assert f"{first.rating:.0f} ±" in chart.get_attribute("aria-valuetext")
+        assert_fits_the_screen(page)
+
+        page.locator("main").get_by_role("link", name="Head to head").press("Enter")
+        forecast = league.predict(table[7], table[0])
+        expect(page.locator(".chance")).to_contain_text([f"{forecast.p_a:.0%}", f"{forecast.p_b:.0%}"])
+        assert_fits_the_screen(page)
+
+        page.get_by_role("link", name="Enter a result").press("Enter")
+        page.get_by_label("Token").fill("guess")
+        enter(page, "Ada", "Bo", "")
+        expect(page.locator(".fault")).to_contain_text("token is wrong")
+        page.get_by_label("Token").fill("secret")
+        page.get_by_label("Outcome").select_option(label="Bo won")
+        page.get_by_role("button", name="Save result").press("Enter")
+        expect(page.locator(".receipt")).to_contain_text("Result saved")
+        assert league.matches("Bo")[0]["winner"] == "b"
+        assert_fits_the_screen(page)
+
+
+def test_a_result_sent_again_after_a_lost_answer_counts_once(open_page, league):
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    with serving(league.path) as server:
+        page = open_page(f"{server.url}/#/enter")
+        page.route("**/api/matches", lose_the_answer, times=1)
+        enter(page, "Ada", "Bo", "2-0")
+        expect(page.locator(".fault")).to_contain_text("did not answer")
+        page.get_by_role("button", name="Save result").click()
+        expect(page.locator(".receipt")).to_contain_text("Result saved")
+        assert league.info().matches == 1
+
+
+def test_the_published_file_works_offline_and_keeps_names_as_text(open_page, league, tmp_path):
+    league.add("Retired", "Bo", time="2001-01-01")
+    league.add(MARKUP, "Bo", score="5-0", time="2024-01-01")
+    league.add("Bo", "</script>", score="2-1", time="2024-03-01")
+    publish(league, tmp_path / "out.html", title="<b>Club</b>")
+    url, table = (tmp_path / "out.html").as_uri(), [row.name for row in league.standings()]
+
+    page = open_page(url, offline=True, **PHONE)
+    expect(page.get_by_role("heading", level=1)).to_have_text("<b>Club</b>")
+    expect(names_on(page)).to_have_text(table)
+    expect(page.get_by_role("link", name="Enter a result")).to_be_hidden()
+    assert_fits_the_screen(page)
+    page.get_by_label("Show 1 idle").check()
+    expect(names_on(page)).to_have_count(4)
+    page.locator("tbody").get_by_role("link", name="Bo", exact=True).click()
+    expect(page.locator(".results li")).to_contain_text(["</script>", MARKUP, "Retired"])
+    page.locator("main").get_by_role("link", name="Head to head").click()
+    for rival in (MARKUP, "</script>"):
+        page.get_by_label("Second side").fill(rival)
+        page.get_by_label("Second side").press("Enter")
+        forecast = league.predict("Bo", rival)
+        expect(page.locator(".chance")).to_contain_text([f"{forecast.p_a:.0%}", f"{forecast.p_b:.0%}"])
+    assert page.locator("img").count() == 0
+
+    expect(names_on(open_page(url, java_script_enabled=False))).to_have_text(table)

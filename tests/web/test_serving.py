@@ -1,0 +1,72 @@
+"""A real server in a process of its own."""
+
+import json
+import signal
+import socket
+import sys
+from contextlib import closing
+
+import pytest
+
+from replay.http_load import measure, serving
+from streamrank import League, StreamrankError
+from streamrank._web.serving import serve
+
+pytest.importorskip("fastapi", reason='needs the extra "web"')
+
+
+def next_event(stream):
+    line = next(line for line in stream if line.startswith(b"data:"))
+    return json.loads(line.removeprefix(b"data:"))
+
+
+def test_events_follow_another_process_and_do_not_hold_up_ctrl_c(league):
+    with serving(league.path) as server, closing(server.connect()) as connection:
+        connection.request("GET", "/api/events")
+        stream = connection.getresponse()
+        assert stream.headers.get_content_type() == "text/event-stream"
+        assert next_event(stream) == {"log_position": 0}
+        league.add("Ada", "Bo")
+        assert next_event(stream) == {"log_position": league.info().log_position}
+        server.process.send_signal(signal.SIGINT)
+        stream.read()  # raises if the stream is cut off instead of ended
+        assert server.process.wait(60) == 0
+        assert server.process.stderr.read() == ""
+
+
+def test_a_client_that_is_still_sending_gets_to_read_why_it_was_refused(league):
+    megabytes = [b" " * 2**20] * 12
+    allowed = {"Authorization": "Bearer secret"}
+    with serving(league.path, STREAMRANK_TOKEN="secret") as server:
+        for body, headers, status in [
+            (b"".join(megabytes), allowed, 413),
+            (iter(megabytes), allowed, 413),  # chunked, with no length given
+            (b"".join(megabytes), {}, 401),
+        ]:
+            with closing(server.connect()) as connection:
+                connection.request("POST", "/api/matches", body, headers | {"Connection": "close"})
+                answer = connection.getresponse()
+                assert (answer.status, json.load(answer)["status"]) == (status, "rejected")
+
+
+def test_every_acknowledged_result_survives_a_kill(tmp_path):
+    load = measure(tmp_path / "load.db", clients=8, each=30, readers=2)
+    assert (len(load.posts), load.failures, load.missing, load.sound) == (240, 0, 0, True)
+    assert load.reads
+
+
+def test_a_port_in_use_is_a_plain_refusal(league):
+    with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(StreamrankError, match="--port"):
+        serve(league, "127.0.0.1", taken.getsockname()[1], None)
+
+
+def test_a_file_that_is_no_league_is_refused_before_listening(tmp_path):
+    (tmp_path / "notes.db").write_text("not a league " * 100)
+    with pytest.raises(StreamrankError, match=r"notes\.db"):
+        serve(League(tmp_path / "notes.db"), "127.0.0.1", 0, None)
+
+
+def test_a_missing_extra_gives_the_command_that_installs_it(league, monkeypatch):
+    monkeypatch.setitem(sys.modules, "uvicorn", None)
+    with pytest.raises(StreamrankError, match=r'pip install "\.\[web\]"'):
+        serve(league, "127.0.0.1", 0, None)
