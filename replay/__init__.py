@@ -1,0 +1,1 @@
+"""Replays of real results, comparisons with other rating systems, and benchmarks. See README.md."""

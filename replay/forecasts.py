@@ -1,0 +1,113 @@
+"""Walk-forward forecasts on real results, beside Elo, margin Elo, TrueSkill and OpenSkill."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import click
+
+from replay.command import print_table, run
+from replay.peer_tuning import Trial
+from replay.peers import ELO, MARGIN_ELO, OPENSKILL, TRUESKILL, Peer
+from streamrank import backtest
+from streamrank._backtest.sources import read_history
+from streamrank._readers import ReadOptions
+from streamrank._records.fields import match_fields
+from streamrank._records.match import Match
+from streamrank._records.times import parse_time
+from streamrank._reports.backtest import Backtest
+
+PEERS = (ELO, MARGIN_ELO, TRUESKILL, OPENSKILL)
+
+
+@dataclass(frozen=True)
+class Case:
+    path: str  # within the folder of data sets
+    year: int  # the first that is scored
+    contexts: bool = True
+
+    @property
+    def start(self) -> str:
+        return f"{self.year}-01-01"
+
+
+CASES = {
+    "international-football": Case("events/international-football.csv", 2012),
+    "premier-league": Case("events/premier-league.csv", 2008),
+    "nfl": Case("events/nfl.csv", 2002),
+    "atp-no-surfaces": Case("events/atp.csv", 2013, contexts=False),
+    "atp": Case("events/atp.csv", 2013),
+    "atp-wins-only": Case("events/atp-wins-only.csv", 2013),
+    "atp-doubles": Case("events/atp-doubles.csv", 2012),
+    "formula1": Case("raw/formula1/race-results.csv", 2010),
+}
+
+
+def read_matches(path: Path) -> list[Match]:
+    return read_history([path], ReadOptions(), None).matches
+
+
+def ours(folder: Path, case: Case) -> Backtest:
+    """Our backtest, with default settings."""
+    if case.contexts:
+        return backtest(folder / case.path, start=case.start)
+    matches = read_matches(folder / case.path)
+    return backtest((match_fields(match._replace(context=None)) for match in matches), start=case.start)
+
+
+@cache
+def theirs(path: Path, start: str, evaluations: int) -> dict[str, float]:
+    """Each peer's score. None of them reads contexts."""
+    matches = read_matches(path)
+    trial = Trial(matches, parse_time(start))
+    has_margins = any(match.score or match.margin for match in matches)
+
+    def tuned_score(peer: Peer) -> float:
+        settings = trial.tune(peer, evaluations)
+        named = ", ".join(f"{name} {value:.3g}" for name, value in zip(peer.usual, settings, strict=True))
+        click.echo(f"{path.name}: {peer.name} tuned to {named}", err=True)
+        return trial.test(peer, settings)
+
+    return {peer.name: tuned_score(peer) for peer in PEERS if has_margins or peer is not MARGIN_ELO}
+
+
+def rows(folder: Path, names: Iterable[str], evaluations: int) -> Iterator[list[object]]:
+    for name in names:
+        case = CASES[name]
+        report, scores = ours(folder, case), theirs(folder / case.path, case.start, evaluations)
+        peers = [f"{scores[peer.name]:.4f}" if peer.name in scores else "" for peer in PEERS]
+        if report.fields:
+            accuracy = f"{report.fields.accuracy:.4f}"
+            yield [name, case.year, f"{report.fields.matches:,}", "pairs in order", accuracy, *peers, "", ""]
+            continue
+        published = ""
+        if report.reference and report.beside_reference:
+            published = f"{report.reference.log_loss:.4f} ({report.beside_reference.log_loss:.4f})"
+        measure, gap = f"log loss, {report.outcomes} outcomes", f"{report.calibration_gap:.3f}"
+        yield [
+            name,
+            case.year,
+            f"{report.matches:,}",
+            measure,
+            f"{report.log_loss:.4f}",
+            *peers,
+            published,
+            gap,
+        ]
+
+
+@click.command()
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--only", multiple=True, type=click.Choice(list(CASES)), help="A row to run; may be repeated.")
+@click.option("--evaluations", default=40, show_default=True, help="The most settings tried for each peer.")
+def main(folder: Path, only: tuple[str, ...], evaluations: int) -> None:
+    """Compare forecasts on the data sets in FOLDER, which data/README.md describes."""
+    header = ["Results", "From", "Matches", "Measure", "streamrank", *(peer.name for peer in PEERS)]
+    print_table(
+        [*header, "Published (ours there)", "Our calibration gap"], rows(folder, only or CASES, evaluations)
+    )
+
+
+if __name__ == "__main__":
+    run(main)

@@ -1,0 +1,185 @@
+"""Clients post results to a server on loopback while others read. Then it is killed, and the file counted."""
+
+import http.client
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+import click
+import numpy as np
+
+from replay.command import print_table, run
+from streamrank import League, StreamrankError
+from streamrank._simulation import simulate
+
+COMPETITORS = 200
+READ_PAUSE_SECONDS = 0.05
+BASELINE_RESULTS = 500
+
+
+class Server(NamedTuple):
+    process: "subprocess.Popen[str]"
+    port: int
+
+    @property
+    def url(self) -> str:
+        return f"http://127.0.0.1:{self.port}"
+
+    def connect(self) -> http.client.HTTPConnection:
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+
+
+class Reply(NamedTuple):
+    status: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Load:
+    posts: list[Reply]
+    reads: list[Reply]
+    seconds: float
+    missing: int  # results that were posted, but are not in the file after the kill
+    sound: bool  # what `check` says of the file
+
+    @property
+    def failures(self) -> int:
+        return sum(reply.status != 200 for reply in self.posts + self.reads)
+
+
+@contextmanager
+def serving(path: Path, **environment: str) -> Iterator[Server]:
+    """A real `streamrank serve` on a free loopback port. It ends with a kill -9."""
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("STREAMRANK_")}
+    command = [sys.executable, "-m", "streamrank", "--db", str(path), "serve", "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=inherited | environment) as process:
+        try:
+            assert process.stderr is not None
+            line = process.stderr.readline()
+            if not (found := re.search(r"127\.0\.0\.1:(\d+)", line)):
+                raise StreamrankError(f"The server did not start: {line}")
+            yield Server(process, int(found[1]))
+        finally:
+            process.kill()
+
+
+def results(count: int) -> list[dict[str, Any]]:
+    """Simulated results without times, as a game server would send them."""
+    records = simulate(min(COMPETITORS, max(2, count // 10)), count, seed=1).records()
+    return [{"id": f"r{n}", "a": r["a"], "b": r["b"], "score": r["score"]} for n, r in enumerate(records)]
+
+
+def measure(path: Path, clients: int, each: int, readers: int) -> Load:
+    first, *records = results(clients * each + 1)
+    with League(path) as league:
+        league.add(**first)  # so that readers have a pair to ask about from the start
+    routes = ["/api/standings", "/api/predict?" + urlencode({"a": first["a"], "b": first["b"]})]
+    done = threading.Event()
+    with ThreadPoolExecutor(clients + readers + 1) as pool, serving(path) as server:
+        pool.submit(_pass_on_errors, server)
+        with closing(server.connect()) as connection:
+            _ask(connection, routes[0])
+        reading = [pool.submit(_read, server, routes, done) for _ in range(readers)]
+        start = time.perf_counter()
+        try:
+            posting = [pool.submit(_post, server, records[client::clients]) for client in range(clients)]
+            posts = [reply for future in posting for reply in future.result()]
+            seconds = time.perf_counter() - start
+        finally:
+            done.set()
+        reads = [reply for future in reading for reply in future.result()]
+    with League(path) as league:
+        stored = {match["id"] for match in league.matches()}
+        return Load(posts, reads, seconds, sum(r["id"] not in stored for r in records), league.check().ok)
+
+
+def _pass_on_errors(server: Server) -> None:
+    sys.stderr.writelines(server.process.stderr or ())
+
+
+def _ask(connection: http.client.HTTPConnection, route: str, record: Any = None) -> Reply:
+    start = time.perf_counter()
+    if record is None:
+        connection.request("GET", route)
+    else:
+        connection.request("POST", route, json.dumps(record).encode(), {"Content-Type": "application/json"})
+    response = connection.getresponse()
+    response.read()
+    return Reply(response.status, time.perf_counter() - start)
+
+
+def _post(server: Server, records: list[dict[str, Any]]) -> list[Reply]:
+    with closing(server.connect()) as connection:
+        return [_ask(connection, "/api/matches", record) for record in records]
+
+
+def _read(server: Server, routes: list[str], done: threading.Event) -> list[Reply]:
+    replies = []
+    with closing(server.connect()) as connection:
+        for route in cycle(routes):
+            replies.append(_ask(connection, route))
+            if done.wait(READ_PAUSE_SECONDS):
+                break
+    return replies
+
+
+def library_rate(path: Path, count: int) -> float:
+    """Results a second through `League.add`, one commit each, at the end of the same stream."""
+    records = results(count)
+    timed = records[-BASELINE_RESULTS:]
+    with League(path) as league:
+        league.add_all(records[:-BASELINE_RESULTS])
+        start = time.perf_counter()
+        for record in timed:
+            league.add(**record)
+        return len(timed) / (time.perf_counter() - start)
+
+
+def _delays(replies: list[Reply]) -> str:
+    median, tail = np.percentile([reply.seconds for reply in replies], [50, 99]) * 1000
+    return f"{median:.0f} ms, {tail:.0f} ms"
+
+
+@click.command()
+@click.option("--clients", default=8, type=click.IntRange(1, 64), show_default=True)
+@click.option(
+    "--each", default=500, type=click.IntRange(1, 10_000), show_default=True, help="Posts per client."
+)
+@click.option("--readers", default=2, type=click.IntRange(1, 32), show_default=True)
+def main(clients: int, each: int, readers: int) -> None:
+    """Load the HTTP API with single results. Use an idle machine, with TMPDIR on a real disk."""
+    with tempfile.TemporaryDirectory(prefix="streamrank-http-") as folder:
+        load = measure(Path(folder, "served.db"), clients, each, readers)
+        beside = library_rate(Path(folder, "direct.db"), clients * each)
+    rate = len(load.posts) / load.seconds
+    print_table(
+        ["Measure", "Result"],
+        [
+            ("Posts, reads", f"{len(load.posts):,}, {len(load.reads):,}"),
+            ("Answers other than 200", load.failures),
+            ("Results missing after kill -9", load.missing),
+            ("Results a second", f"{rate:,.0f}"),
+            ("Beside `League.add` alone", f"{rate / beside:.2f} times its {beside:,.0f} a second"),
+            ("Delay of a post: median, 99th percentile", _delays(load.posts)),
+            ("Delay of a read: median, 99th percentile", _delays(load.reads)),
+        ],
+    )
+    if load.failures or load.missing or not load.sound:
+        raise StreamrankError("The server refused or lost results, or the league fails its check.")
+
+
+if __name__ == "__main__":
+    run(main)

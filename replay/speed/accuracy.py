@@ -1,0 +1,114 @@
+"""What the fast paths cost in accuracy."""
+
+import time
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.linalg import spsolve
+
+from replay.speed.measures import Row, duration, verdict
+from replay.speed.workload import Workload, fitted, tuned_rules
+from streamrank._errors import ConvergenceWarning
+from streamrank._model import standings
+from streamrank._model.engine import Engine
+from streamrank._model.rules import Rules
+from streamrank._records.match import Match
+from streamrank._reports.ratings import Standing
+
+LIVE_RESULTS = 2000
+CHECKS = 10
+CLUB_SIZE = 25
+YEAR_SECONDS = 365 * 86_400.0
+
+
+def everyone(engine: Engine) -> dict[str, Standing]:
+    return {row.name: row for row in standings.table(engine.board(), include_idle=True).rows}
+
+
+def sampled_errors(workload: Workload) -> Iterator[Row]:
+    yield from ()
+
+
+def lag(workload: Workload) -> Iterator[Row]:
+    """Add results one by one, and now and then compare everything shown with a fit from scratch."""
+    matches, rules = workload.matches, workload.live_rules
+    known = len(matches) - min(LIVE_RESULTS, len(matches) // 4)
+    checked = set(np.linspace(known, len(matches) - 1, CHECKS).astype(int).tolist())
+    engine = fitted(matches[:known], rules)
+    lags = []
+    for row in range(known, len(matches)):
+        (acknowledged,) = engine.add([matches[row]], [row + 1])
+        if row in checked:
+            converged = everyone(fitted(matches[: row + 1], rules))
+            for shown in (*acknowledged, *everyone(engine).values()):
+                lags.append(abs(shown.rating - converged[shown.name].rating) / converged[shown.name].error)
+    work = f"Largest lag behind a converged fit, at {len(checked)} points in {len(matches) - known:,} live results"
+    yield Row(work, f"{max(lags):.3f} errors", "", "", "≤ 0.1", verdict(max(lags) <= 0.1))
+
+
+def ladder(workload: Workload) -> Iterator[Row]:
+    rungs = workload.scaled(100_000)
+    upper = np.tile(np.arange(1, rungs), 3)
+    yield from _badly_connected(f"A ladder of {rungs:,} where only neighbours meet", upper, upper - 1)
+
+
+def clubs(workload: Workload) -> Iterator[Row]:
+    count = workload.scaled(2000)
+    rng = np.random.default_rng(0)
+    inside = np.tile(np.arange(count * CLUB_SIZE), 5)
+    club_mates = inside - inside % CLUB_SIZE + (inside + rng.integers(1, CLUB_SIZE, len(inside))) % CLUB_SIZE
+    visitors = np.arange(1, count) * CLUB_SIZE
+    work = f"{count:,} clubs of {CLUB_SIZE}, in a chain of single matches"
+    yield from _badly_connected(
+        work, np.concatenate([inside, visitors]), np.concatenate([club_mates, visitors - 1])
+    )
+
+
+def _badly_connected(work: str, a: NDArray[np.int64], b: NDArray[np.int64]) -> Iterator[Row]:
+    """Under `paper` no prior helps the solver, and a direct solve gives the answer. `live` must converge too."""
+    rng = np.random.default_rng(1)
+    size = int(a.max()) + 1
+    skills = rng.normal(size=size)
+    margins = skills[a] - skills[b] + rng.normal(size=len(a))
+    columns = a.tolist(), b.tolist(), margins.tolist(), rng.uniform(0, YEAR_SECONDS, len(a)).tolist()
+    matches = [
+        Match(str(i), str(j), margin=margin, time=when) for i, j, margin, when in zip(*columns, strict=True)
+    ]
+
+    rows, seconds, converged = _watched_fit(matches, "paper")
+    found = np.array([(rows[str(number)].position, rows[str(number)].uncertainty) for number in range(size)])
+    gap = float((np.abs(found[:, 0] - _direct_positions(a, b, margins)) / found[:, 1]).max())
+    result = f"{gap:.1e} errors apart" + ("" if converged else ", not converged")
+    yield Row(
+        f"{work}, `paper`",
+        duration(seconds),
+        "a direct solve",
+        result,
+        "≤ 0.1",
+        verdict(converged and gap <= 0.1),
+    )
+
+    _, seconds, converged = _watched_fit(matches, "live")
+    result = "converged" if converged else "not converged"
+    yield Row("The same, `live` with tuning", duration(seconds), "", result, "converges", verdict(converged))
+
+
+def _watched_fit(matches: list[Match], preset: str) -> tuple[dict[str, Standing], float, bool]:
+    began = time.perf_counter()
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        rows = everyone(fitted(matches, tuned_rules(matches, preset)))
+    converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
+    return rows, time.perf_counter() - began, converged
+
+
+def _direct_positions(
+    a: NDArray[np.int64], b: NDArray[np.int64], margins: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    rows = np.tile(np.arange(len(a)), 2)
+    incidence = coo_array((np.repeat([1.0, -1.0], len(a)), (rows, np.concatenate([a, b])))).tocsc()[:, 1:]
+    positions = np.concatenate([[0.0], spsolve((incidence.T @ incidence).tocsc(), incidence.T @ margins)])
+    return positions - positions.mean()

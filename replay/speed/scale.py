@@ -1,0 +1,103 @@
+"""Large simulated leagues, with skill-based pairing and uneven activity."""
+
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from replay.speed.live import LIVE_RESULTS, add_seconds
+from replay.speed.measures import Process, Row, duration, faster, memory, streamrank, timed, verdict, within
+from replay.speed.workload import Workload
+from streamrank._simulation import Simulation, simulate
+
+MATCHES_PER_COMPETITOR = 10
+MEMORY_LIMIT = 6e9
+
+
+class Replayed(NamedTuple):
+    truth: Simulation
+    path: Path
+    process: Process
+
+
+def simulated(competitors: int) -> Simulation:
+    return simulate(competitors, competitors * MATCHES_PER_COMPETITOR, scores=False, pairing=0.1, activity=1)
+
+
+def replayed(workload: Workload, name: str, competitors: int) -> Replayed:
+    truth, results, path = (
+        simulated(competitors),
+        workload.folder / f"{name}.csv",
+        workload.folder / f"{name}.db",
+    )
+    truth.write_csv(results)
+    return Replayed(truth, path, streamrank(path, "replay", results))
+
+
+def openskill_seconds(truth: Simulation) -> float:
+    """Rating every match in memory; no reading or writing is timed."""
+    from openskill.models import PlackettLuce
+
+    system = PlackettLuce()
+    ratings = [system.rating() for _ in truth.names]
+    winners = np.where(truth.margins > 0, truth.a, truth.b)
+    pairs = winners.tolist(), (truth.a + truth.b - winners).tolist()
+
+    def rate_all() -> None:
+        for winner, loser in zip(*pairs, strict=True):
+            (ratings[winner],), (ratings[loser],) = system.rate([[ratings[winner]], [ratings[loser]]])
+
+    return timed(rate_all)
+
+
+def median_add_seconds(league: Replayed) -> float:
+    """Rematches of the latest pairs, on the next day."""
+    truth, latest = league.truth, slice(-LIVE_RESULTS - 1, None)
+    day = str(truth.times[-1] + np.timedelta64(1, "D"))
+    pairs = zip(truth.a[latest], truth.b[latest], strict=True)
+    records = ({"a": truth.names[a], "b": truth.names[b], "time": day} for a, b in pairs)
+    return statistics.median(add_seconds(league.path, records))
+
+
+def million(workload: Workload) -> Iterator[Row]:
+    competitors = workload.scaled(1_000_000)
+    large = replayed(workload, "million", competitors)
+    work = f"`replay` of {len(large.truth.a):,} matches among {competitors:,}, with tuning and error bars"
+    yield faster(work, large.process.seconds, "openskill in memory", openskill_seconds(large.truth), target=1)
+    peak = large.process.peak_bytes
+    yield Row(
+        "The same: peak memory",
+        memory(peak),
+        "",
+        "",
+        f"≤ {memory(MEMORY_LIMIT)}",
+        verdict(peak <= MEMORY_LIMIT),
+    )
+
+    top = streamrank(large.path, "standings", "--top", 20)
+    work = f"`standings --top 20` there ({duration(top.seconds)}): peak memory"
+    yield within(work, top.peak_bytes, "the replay", peak, 0.25, memory)
+
+    small = replayed(workload, "hundredth", max(10, competitors // 100))
+    ours, theirs = median_add_seconds(large), median_add_seconds(small)
+    yield within("One more result there: median", ours, "a league a hundredth the size", theirs, 3, duration)
+
+
+def growth(workload: Workload) -> Iterator[Row]:
+    competitors = workload.scaled(20_000)
+    small, large = (
+        replayed(workload, f"growth-{factor}", competitors * factor).process for factor in (1, 10)
+    )
+    work = f"`replay` of {competitors * 10 * MATCHES_PER_COMPETITOR:,} matches"
+    yield within(f"{work}: time", large.seconds, "a tenth as many", small.seconds, 13, duration)
+    yield within(f"{work}: peak memory", large.peak_bytes, "a tenth as many", small.peak_bytes, 11, memory)
+
+
+def feed_memory(workload: Workload) -> Iterator[Row]:
+    """A replay holds the same data with no time to leak, so it shows what the data alone needs."""
+    league = replayed(workload, "memory", workload.scaled(30_000))
+    fed = streamrank(workload.folder / "fed.db", "feed", piped=league.path.with_suffix(".csv").read_bytes())
+    work = f"`feed` of {len(league.truth.a):,} results: peak memory"
+    yield within(work, fed.peak_bytes, "their `replay`", league.process.peak_bytes, 1.25, memory)

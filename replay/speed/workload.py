@@ -1,0 +1,115 @@
+"""The inputs of the benchmark and the peers' times on them, each made once, when first needed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from streamrank._model.engine import Engine
+from streamrank._model.rules import Rules
+
+from replay.forecasts import read_matches
+from replay.speed.measures import timed
+from streamrank._backtest.scoring import points_of_a
+from streamrank._records.match import Match, names_in
+from streamrank._simulation import Simulation, simulate
+
+WHR_SWEEPS = 50
+
+
+@dataclass
+class Workload:
+    folder: Path
+    given_wins: Path | None
+    given_sets: Path | None
+    start: str
+    size: float
+    cut_off_seconds: float
+
+    def scaled(self, count: int) -> int:
+        return max(10, round(count * self.size))
+
+    @cached_property
+    def wins(self) -> Path:
+        return self.given_wins or self._written("wins.csv", self._tour(1500, 58_000, scores=False))
+
+    @cached_property
+    def sets(self) -> Path:
+        return self.given_sets or self._written("sets.csv", self._tour(900, 140_000, scores=True))
+
+    @cached_property
+    def matches(self) -> list[Match]:
+        return read_matches(self.wins)
+
+    @cached_property
+    def games(self) -> list[tuple[int, int, int]]:
+        """The winner, the loser and the day of each match, as the peers take them."""
+        numbers: dict[str, int] = {}
+        games = []
+        for match in self.matches:
+            a, b = (numbers.setdefault(name, len(numbers)) for name in names_in(match))
+            day = int(((match.time or 0) - (self.matches[0].time or 0)) // 86_400)
+            games.append((a, b, day) if points_of_a(match) == 1 else (b, a, day))
+        return games
+
+    @cached_property
+    def players(self) -> int:
+        return 1 + max(max(winner, loser) for winner, loser, _ in self.games)
+
+    @cached_property
+    def live_rules(self) -> Rules:
+        return tuned_rules(self.matches, "live")
+
+    @cached_property
+    def whr_fit(self) -> tuple[Any, float]:
+        """A fitted whr model, and the seconds of its sweeps."""
+        import whr
+
+        model = whr.Base(config={"w2": 14})
+        for winner, loser, day in self.games:
+            model.create_game(str(winner), str(loser), "B", day)
+        return model, timed(lambda: model.iterate(WHR_SWEEPS))
+
+    @cached_property
+    def trueskill_seconds(self) -> float:
+        """One pass over the wins, in memory."""
+        import trueskill
+
+        system = trueskill.TrueSkill(draw_probability=0)
+        ratings = [system.create_rating() for _ in range(self.players)]
+
+        def rate_all() -> None:
+            for winner, loser, _ in self.games:
+                ratings[winner], ratings[loser] = trueskill.rate_1vs1(
+                    ratings[winner], ratings[loser], env=system
+                )
+
+        return timed(rate_all)
+
+    def _tour(self, competitors: int, matches: int, scores: bool) -> Simulation:
+        counts = self.scaled(competitors), self.scaled(matches)
+        return simulate(*counts, days=21 * 365, start="2000-01-01", activity=1, drift=40, scores=scores)
+
+    def _written(self, name: str, league: Simulation) -> Path:
+        league.write_csv(self.folder / name)
+        return self.folder / name
+
+
+def loaded(matches: Sequence[Match], rules: Rules) -> Engine:
+    engine = Engine(rules)
+    engine.extend(matches, range(1, len(matches) + 1))
+    return engine
+
+
+def fitted(matches: Sequence[Match], rules: Rules) -> Engine:
+    """An engine that has converged and has everyone's rating and error."""
+    engine = loaded(matches, rules)
+    engine.converge()
+    engine.board()
+    return engine
+
+
+def tuned_rules(matches: Sequence[Match], preset: str) -> Rules:
+    rules = Rules(preset=preset)
+    return replace(rules, tuned=loaded(matches, rules).tune())
