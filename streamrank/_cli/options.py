@@ -72,7 +72,7 @@ match_fields = together(
     click.option(
         "--side", "sides", metavar="SIDE", multiple=True, help="One side of a free-for-all. Repeatable."
     ),
-    click.option("--places", metavar="1,2,2", help="The sides' places. Default: the order given."),
+    click.option("--places", metavar="1,2,2", help="The sides' places, in the order of --side."),
     click.option("--terms", metavar="JSON", help="A linear result, as [[name, dimension, factor], ...]."),
 )
 
@@ -88,7 +88,6 @@ def match_from(options: dict[str, Any]) -> dict[str, Any]:
         fields["places"] = _places(fields["places"])
     if "sides" in fields:
         fields["sides"] = list(fields["sides"])
-        fields.setdefault("places", list(range(1, len(fields["sides"]) + 1)))
     return fields
 
 

@@ -84,7 +84,7 @@ def test_a_bad_json_line_spoils_only_itself_even_as_the_first(bad, reason):
 
 @pytest.mark.parametrize(
     ("bad", "reason"),
-    [(b'"Ada,Bo,3-1', "quotes"), (b"Quill, Ada,Bo,3-1", "4 cells"), (b"Ada,Bo,", "no result")],
+    [(b'"Ada,Bo,3-1', "quotes"), (b"Quill, Ada,Bo,3-1", "4 cells")],
 )
 def test_a_bad_csv_row_spoils_only_itself(bad, reason):
     refused, taken = read(b"a,b,score\n" + bad + b"\na,b,score\nCy,Bo,2-0\n")

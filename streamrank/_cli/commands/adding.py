@@ -27,11 +27,13 @@ def add(format: str, **given: Any) -> None:
     """Enter one result, and show what it did to the ratings.
 
     A and B are names, or teams such as Ada+Bo. SCORE is from A's side. Without a result of any kind, A beat
-    B. The time is now unless you give one.
+    B. The time is now unless you give one. Without --places, a free-for-all finished in the order given.
     """
     fields = options.match_from(given)
     if "b" not in fields and not fields.keys() & {"sides", "terms"}:
         raise click.UsageError("Name both sides, A and B. For a free-for-all, give --side for each.")
+    if "sides" in fields:
+        fields.setdefault("places", list(range(1, len(fields["sides"]) + 1)))
 
     from streamrank._cli import formats
     from streamrank._cli.views import results

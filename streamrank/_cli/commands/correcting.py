@@ -62,7 +62,10 @@ def void(id: str | None, competitor: str | None, reason: str | None, format: str
 @click.option("--clear", metavar="FIELD", multiple=True, help="Remove a field from the match. Repeatable.")
 @options.report_format
 def amend(id: str, clear: tuple[str, ...], format: str, **given: Any) -> None:
-    """Change some fields of a match, and keep the others."""
+    """Change some fields of a match, and keep the others.
+
+    A new score or margin replaces the whole result, a stated winner included.
+    """
     fields = options.match_from(given)
     if both := [name for name in clear if name in fields]:
         raise click.UsageError(f"{both[0]} can't be both set and cleared.")

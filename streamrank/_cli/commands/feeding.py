@@ -70,7 +70,9 @@ def _groups(league: "League", file: str, follow: bool, from_start: bool) -> "Gen
             if sys.stdin is None:
                 raise InputError("Standard input is closed. Pipe results in, or name a file.")
             if sys.stdin.isatty():
-                terminal.tell('Type one match a line, such as {"a": "Ada", "b": "Bo"}. Ctrl-D ends.')
+                terminal.tell(
+                    'Type one match a line, such as {"a": "Ada", "b": "Bo", "score": "3-1"}. Ctrl-D ends.'
+                )
             source = cast(io.BufferedIOBase, sys.stdin.buffer)
             yield from stream.groups(source, lambda: wait_for(source))
         elif follow and (os.path.isfile(file) or not os.path.exists(file)):  # a named pipe has no past

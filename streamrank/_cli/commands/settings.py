@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from streamrank._reports.ratings import Setting
 
 
+def _parse_rating(context: click.Context, _: click.Parameter, text: str) -> float | None:
+    return None if text.lower() == "none" else click.FLOAT.convert(text, None, context)
+
+
 @command("""
     streamrank --db club.db init
     streamrank --db models.db init --preset static
@@ -39,13 +43,14 @@ def init(preset: str, format: str) -> None:
     streamrank seed Eli 1400 --error 50
 """)
 @click.argument("name")
-@click.argument("rating", type=float)
+@click.argument("rating", callback=_parse_rating)
 @click.option("--error", type=float, metavar="E", help="How sure that is: one standard deviation, in points.")
 @options.report_format
-def seed(name: str, rating: float, error: float | None, format: str) -> None:
+def seed(name: str, rating: float | None, error: float | None, format: str) -> None:
     """Start a competitor from a known rating.
 
-    It applies before their first match, and results move them from there. A new name is created.
+    It applies before their first match, and results move them from there. A new name is created. The
+    RATING `none` removes the seed.
     """
     report_entry(open_league().seed(name, rating, error), format)
 
@@ -54,12 +59,12 @@ def seed(name: str, rating: float, error: float | None, format: str) -> None:
     streamrank anchor Ada 2000
 """)
 @click.argument("name")
-@click.argument("rating", type=float)
+@click.argument("rating", callback=_parse_rating)
 @options.report_format
-def anchor(name: str, rating: float, format: str) -> None:
+def anchor(name: str, rating: float | None, format: str) -> None:
     """Fix the scale by holding a competitor at a rating.
 
-    One anchor shifts its pool, and leaves every difference as it was.
+    One anchor shifts its pool, and leaves every difference as it was. The RATING `none` lets go.
     """
     report_entry(open_league().anchor(name, rating), format)
 

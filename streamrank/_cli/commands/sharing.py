@@ -80,6 +80,7 @@ def plot(
         raise click.UsageError(f"There is no figure {figure!r}. Choose from {', '.join(_figures.FIGURES)}.")
     if subjects and figure not in ("history", "calibration"):
         raise click.UsageError(f"The figure {figure} takes no names or files.")
+    _figures.check_request(figure, out)
     output_files.check_output(out)
     with terminal.progress("Drawing") as progress:
         if figure != "calibration":

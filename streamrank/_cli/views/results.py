@@ -21,7 +21,7 @@ def receipt(screen: Screen, receipt: "Receipt", fields: Fields) -> Iterator[str]
     if receipt.status == "duplicate":
         yield from screen.paragraph(f"Match {receipt.id} is a duplicate, so nothing changed.")
         return
-    if not any(fields.get(name) not in (None, "") for name in RESULT_FIELDS):
+    if fields.keys().isdisjoint(RESULT_FIELDS):
         fields = {**fields, "winner": "a"}
     result, id = screen.text(_in_words(fields)), screen.text(f"(match {receipt.id})")
     yield f"{screen.paint(result, 'bold')}  {screen.paint(id, 'dim')}"
