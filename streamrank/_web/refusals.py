@@ -1,21 +1,11 @@
 """How a refusal reads over HTTP: a status, and a body like the one that `feed` prints for a bad record."""
 
-import json
-from typing import Any
-
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.responses import JSONResponse
 
 from streamrank._errors import ConflictError, InputError, NotFoundError, StreamrankError
-
-
-class Answer(JSONResponse):
-    """JSON in ASCII, because a refusal may quote text that has no UTF-8 form."""
-
-    def render(self, content: Any) -> bytes:
-        return json.dumps(content, allow_nan=False, separators=(",", ":")).encode("ascii")
+from streamrank._web.answers import Answer
 
 
 def refusal(error: HTTPException) -> Answer:

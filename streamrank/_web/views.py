@@ -1,7 +1,5 @@
 """What each view of the page shows, as JSON values. The server sends these, and `publish` stores them."""
 
-import os
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +14,6 @@ _LATEST_RESULTS = 12
 _OFFERED_NAMES = 12
 _MEETINGS = 8
 _SEARCHED_FOR_MEETINGS = 500
-
-
-def readable(league: League) -> League:
-    """The league, or an empty one while its file does not exist: a read must not create it."""
-    return league if league.path is None or os.path.exists(league.path) else _empty_league()
-
-
-@cache
-def _empty_league() -> League:
-    return League()
 
 
 def default_title(league: League) -> str:

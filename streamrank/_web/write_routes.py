@@ -8,13 +8,12 @@ from fastapi.concurrency import run_in_threadpool
 from streamrank._errors import InputError
 from streamrank._league import League
 from streamrank._reports.ledger import LogEntry
-from streamrank._reports.tables import plain
+from streamrank._web.absent import or_empty
+from streamrank._web.answers import Answer
 from streamrank._web.bodies import read_body, read_json
 from streamrank._web.commits import SharedCommits
 from streamrank._web.parameters import object_with, refuse_unknown, text_fields
-from streamrank._web.refusals import Answer
 from streamrank._web.schemas import MATCH, MATCH_FIELDS, MATCHES, RECEIPTS, TEXT, answers, fields, takes
-from streamrank._web.views import readable
 
 Body = Annotated[Any, Depends(read_json)]
 
@@ -27,9 +26,9 @@ def write_routes(league: League) -> APIRouter:
     async def add(body: Body) -> Answer:
         """Add a match, or a list of them all or nothing. The answer is one record, or a list of them."""
         if isinstance(body, list):
-            return Answer(plain(await commits.add(body)) if body else [])
+            return Answer(await commits.add(body) if body else [])
         [receipt] = await commits.add([body])
-        return Answer(plain(receipt))
+        return Answer(receipt)
 
     @router.post(
         "/void",
@@ -38,14 +37,14 @@ def write_routes(league: League) -> APIRouter:
     )
     def void(body: Body) -> Answer:
         """Strike out the match with this `id`, or every match of a `competitor`."""
-        return Answer(plain(readable(league).void(**text_fields(body, (), ("id", "competitor", "reason")))))
+        return Answer(or_empty(league).void(**text_fields(body, (), ("id", "competitor", "reason"))))
 
     @router.post("/amend", responses=answers(LogEntry), openapi_extra=takes(fields(MATCH_FIELDS, "id")))
     def amend(body: Body) -> Answer:
         """Change the given fields of the match with this `id`. A null clears a field."""
         changes = object_with(body, ["id"])
         refuse_unknown(changes, list(MATCH_FIELDS), "field")
-        return Answer(plain(readable(league).amend(**changes)))
+        return Answer(or_empty(league).amend(**changes))
 
     @router.post(
         "/merge",
@@ -55,13 +54,13 @@ def write_routes(league: League) -> APIRouter:
     def merge(body: Body) -> Answer:
         """Join two names that are one competitor."""
         names = text_fields(body, ("from", "into"))
-        return Answer(plain(readable(league).merge(names["from"], names["into"])))
+        return Answer(or_empty(league).merge(names["from"], names["into"]))
 
     @router.post("/undo", responses=answers(LogEntry))
     async def undo(request: Request) -> Answer:
         """Take back the latest change, whoever made it. To take back a result of your own, void its id."""
         if (await read_body(request)).strip() not in (b"", b"{}"):
             raise InputError("An undo takes no fields. To take back one result, send its id to /api/void.")
-        return Answer(plain(await run_in_threadpool(readable(league).undo)))
+        return Answer(await run_in_threadpool(or_empty(league).undo))
 
     return router

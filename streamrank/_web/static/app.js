@@ -1,11 +1,12 @@
-// The frame around the views: the masthead, the theme, routing and refreshing.
+// The frame around the views: the masthead, routing and refreshing.
 
 import { competitorView } from "./competitor.js";
-import { fill, html, remembered } from "./dom.js";
+import { byId, fill, html } from "./dom.js";
 import { enterView } from "./enter.js";
 import { counted, day } from "./format.js";
 import { notice } from "./parts.js";
 import { standingsView } from "./standings.js";
+import { setUpTheme } from "./theme.js";
 import { versusView } from "./versus.js";
 
 const VIEWS = new Map(
@@ -16,26 +17,6 @@ const VIEWS = new Map(
     enter: enterView,
   }),
 );
-const byId = (id) => document.getElementById(id);
-
-function setUpTheme() {
-  const [stored, system] = [
-    remembered("localStorage", "streamrank-theme"),
-    matchMedia("(prefers-color-scheme: dark)"),
-  ];
-  const apply = (theme) => {
-    document.documentElement.dataset.theme = theme;
-    byId("theme").setAttribute("aria-pressed", theme === "dark");
-  };
-  const follow = () => apply(stored.get() ?? (system.matches ? "dark" : "light"));
-  system.addEventListener("change", follow);
-  byId("theme").addEventListener("click", () => {
-    const theme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
-    stored.set(theme);
-    apply(theme);
-  });
-  follow();
-}
 
 function setUpKeys() {
   byId("skip").addEventListener("click", () => byId("view").focus());

@@ -1,9 +1,10 @@
 // One competitor: their standing, their rating over time and their matches.
 
 import { historyChart } from "./chart.js";
+import { pager } from "./controls.js";
 import { fill, html, latestOnly } from "./dom.js";
 import { address, counted, day, number, rankRange } from "./format.js";
-import { badges, pager, ratingChange, ratingWithError } from "./parts.js";
+import { badges, ratingChange, ratingWithError } from "./parts.js";
 import { resultList } from "./results.js";
 
 const PAGE_SIZE = 20;

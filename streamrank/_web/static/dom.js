@@ -19,11 +19,13 @@ export const html = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+export const byId = (id) => document.getElementById(id);
+
 /** Words for screen readers alone. */
 export const spoken = (text) => html("span", { class: "unseen" }, text);
 
 export function announce(text) {
-  document.getElementById("announcer").textContent = text;
+  byId("announcer").textContent = text;
 }
 
 /** Replace an element's content. The keyboard's place survives if the new content has the same data-key. */

@@ -1,7 +1,9 @@
 // The form for a new result, and taking a result back.
 
-import { fill, html, remembered } from "./dom.js";
-import { choice, field, nameField, nameLink, notice, ratingChange, ratingWithError } from "./parts.js";
+import { field } from "./controls.js";
+import { byId, fill, html, remembered } from "./dom.js";
+import { duelFields } from "./duel_fields.js";
+import { nameLink, notice, ratingChange, ratingWithError } from "./parts.js";
 import { resultList } from "./results.js";
 
 const storedToken = remembered("sessionStorage", "streamrank-token");
@@ -9,74 +11,6 @@ const storedToken = remembered("sessionStorage", "streamrank-token");
 function newId() {
   const bytes = crypto.getRandomValues(new Uint8Array(6));
   return `web-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
-}
-
-function resultFields(source) {
-  const [a, b] = [nameField(source, "side-a", "First side"), nameField(source, "side-b", "Second side")];
-  const score = html("input", { id: "score", autocomplete: "off" });
-  const winner = html("select", { id: "winner" });
-  const date = html("input", { id: "date", type: "date", max: "9999-12-31" });
-  const context = html("input", { id: "context" });
-  const home = html("input", { type: "checkbox" });
-
-  function offerWinners() {
-    const scored = score.value.trim() !== "";
-    const options = [
-      ["", scored ? "As the score says" : `${a.input.value.trim() || "First side"} won`],
-      ...(scored ? [["a", `${a.input.value.trim() || "First side"} won`]] : []),
-      ["b", `${b.input.value.trim() || "Second side"} won`],
-      ["draw", "Draw"],
-    ];
-    const chosen = winner.value;
-    fill(
-      winner,
-      options.map(([value, text]) => html("option", { value, selected: value === chosen }, text)),
-    );
-  }
-  for (const input of [a.input, b.input, score]) input.addEventListener("input", offerWinners);
-  offerWinners();
-
-  return {
-    elements: [
-      html("div", { class: "pair" }, a.element, b.element),
-      html(
-        "div",
-        { class: "pair" },
-        field("Score", score, "Optional. First side first: 3-1, or 6-4 3-6 7-5."),
-        field("Outcome", winner),
-      ),
-      html(
-        "details",
-        {},
-        html("summary", {}, "Date, context and home advantage"),
-        html(
-          "div",
-          { class: "pair" },
-          field("Date", date, "Empty means now."),
-          field("Context", context, "A surface or a map."),
-        ),
-        choice(home, "First side was at home"),
-      ),
-    ],
-    read() {
-      const match = {
-        a: a.input.value.trim(),
-        b: b.input.value.trim(),
-        score: score.value.trim(),
-        winner: winner.value || (score.value.trim() ? "" : "a"),
-        time: date.value,
-        context: context.value.trim(),
-        home: home.checked,
-      };
-      return Object.fromEntries(Object.entries(match).filter(([, value]) => value));
-    },
-    // The date and context stay, as a sheet of results usually shares them.
-    clear() {
-      for (const input of [a.input, b.input, score, winner]) input.value = "";
-      offerWinners();
-      a.input.focus();
-    },
-  };
 }
 
 export function enterView({ source, overview }) {
@@ -89,7 +23,7 @@ export function enterView({ source, overview }) {
       refresh() {},
     };
   }
-  const fields = resultFields(source);
+  const fields = duelFields(source);
   const token = html("input", {
     id: "token",
     type: "password",
@@ -135,7 +69,7 @@ export function enterView({ source, overview }) {
   const takeBack = (id) =>
     write("void", { id, reason: "taken back on the page" }, () => {
       fill(receipt, html("div", { class: "receipt" }, html("h3", {}, "Result taken back")));
-      document.getElementById("side-a")?.focus({ preventScroll: true });
+      byId("side-a")?.focus({ preventScroll: true });
     });
 
   function showReceipt({ id, ratings = [], warnings = [] }) {

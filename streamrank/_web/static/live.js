@@ -1,6 +1,7 @@
 // The page as served: data comes from the server, a page at a time, and again after each change.
 
 import { start } from "./app.js";
+import { byId } from "./dom.js";
 
 async function request(url, options) {
   let response, body;
@@ -41,7 +42,7 @@ const refresh = start({
 let events = null;
 
 function showConnection(state, text) {
-  const label = document.getElementById("connection");
+  const label = byId("connection");
   label.dataset.state = state;
   if (label.textContent !== text) label.textContent = text;
 }

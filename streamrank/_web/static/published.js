@@ -1,8 +1,9 @@
 // The page as one file: data comes from the JSON that `publish` put in it.
 
 import { start } from "./app.js";
+import { byId } from "./dom.js";
 
-const data = JSON.parse(document.getElementById("data").textContent);
+const data = JSON.parse(byId("data").textContent);
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const unpack = ({ columns, rows }) =>
   rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));

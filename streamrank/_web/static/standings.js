@@ -1,8 +1,9 @@
 // The front view: the searchable table and the latest results.
 
+import { choice, pager } from "./controls.js";
 import { afterPause, announce, fill, html, latestOnly } from "./dom.js";
 import { address, counted, number } from "./format.js";
-import { choice, notice, pager } from "./parts.js";
+import { notice } from "./parts.js";
 import { resultList } from "./results.js";
 import { drawTable } from "./table.js";
 

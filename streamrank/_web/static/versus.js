@@ -1,8 +1,9 @@
 // The forecast for two sides.
 
+import { choice, field, nameField } from "./controls.js";
 import { fill, html, latestOnly } from "./dom.js";
 import { address, percent, points } from "./format.js";
-import { choice, field, nameField, nameLink, notice, ratingWithError } from "./parts.js";
+import { nameLink, notice, ratingWithError } from "./parts.js";
 import { resultList } from "./results.js";
 
 function corner(source, rows, chance, name) {
