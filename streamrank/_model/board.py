@@ -144,14 +144,15 @@ class Board:
             )
         return result
 
-    def gauged(self, who: Ints | slice) -> Floats:
+    def gauged(self, who: Ints | slice, own_variances: Floats | None = None) -> Floats:
         """The own variance, less what taking it relative to the pool's mean removes."""
         peers = self["peers"][self["pool"][who].astype(int)]
-        return self.own_variances(who) * (1 - (peers > 1) / peers)
+        own = self.own_variances(who) if own_variances is None else own_variances
+        return own * (1 - (peers > 1) / peers)
 
-    def uncertainties(self, who: Ints | slice) -> Floats:
+    def uncertainties(self, who: Ints | slice, own_variances: Floats | None = None) -> Floats:
         noise = self["noise"][self["pool"][who].astype(int)]
-        return np.sqrt(noise * np.maximum(self.gauged(who) + self["pulled"][who], 0))
+        return np.sqrt(noise * np.maximum(self.gauged(who, own_variances) + self["pulled"][who], 0))
 
     def idle(self) -> Flags:
         return (self["games"] > 0) & (self.header.now - self["last_time"] > self.settings.idle)
@@ -173,6 +174,11 @@ class Board:
                 rating - CENTRE - points * self.positions(np.array([anchor]))[0]
             )
         return result
+
+    def shifts(self, who: Ints) -> Floats:
+        """What the gauge and the anchors add to these competitors' positions in the network."""
+        unshifted = self["level"][who] if self.settings.paper else self.positions(who)
+        return (self.ratings(who) - CENTRE) / self.header.points - unshifted
 
     def save(self) -> Arrays:
         self.changed, self._published = set(), len(self)

@@ -11,15 +11,19 @@ from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._network.arrays import Flags, Floats, Ints
 from streamrank._network.blocks import value_variance
-from streamrank._network.chains import Chain
+from streamrank._network.chains import Chain, Laws
 from streamrank._network.keys import LEAGUE, MAIN, pack
 from streamrank._network.network import Network
 from streamrank._network.reading import read
 from streamrank._network.system import System
-from streamrank._network.uncertainty import Gauge, Readings, exact_variances, sampled_variances
+from streamrank._network.uncertainty import Gauge, Readings, exact_variances, sampled_variances, whiten
 
 _CHEAP = 2e9  # operations for a dense factorisation and its solves
 _CHEAP_FOR_THE_PAPER = 1e11
+
+
+def is_cheap(lanes: int, readings: int, laws: Laws) -> bool:
+    return lanes**2 * (lanes / 3 + readings) <= (_CHEAP_FOR_THE_PAPER if laws.flat else _CHEAP)
 
 
 class Solved(NamedTuple):
@@ -73,15 +77,23 @@ class Solved(NamedTuple):
         system, laws = self.system, self.design.laws
         lanes = len(self.network.positions)
         if exact is None:
-            exact = lanes**2 * (lanes / 3 + len(gauge.pool)) <= (
-                _CHEAP_FOR_THE_PAPER if laws.flat else _CHEAP
-            )
+            exact = is_cheap(lanes, len(gauge.pool), laws)
         if not lanes:
             return gauge.independent(readings.unseen)
         if exact:
             return exact_variances(system, readings, gauge, self._grounded() if laws.flat else None)
         noise = noise_of(self.design, system.keys, self.network.sources)
         return sampled_variances(system, Chain.of(system.keys, laws), noise, readings, gauge)
+
+    def covariance(self, who: Ints) -> Floats:
+        """Of these ratings, exactly, up to what is common to a pool."""
+        readings = self.ratings_in()[0]
+        result = np.diag(readings.unseen[who])
+        if len(self.system.keys):
+            grounded = self._grounded() if self.design.laws.flat else None
+            white = whiten(self.system, readings.own[who] + readings.shared[who], grounded)
+            result += white.T @ white
+        return result
 
     def _grounded(self) -> Ints:
         """One node of each pool, unless terms may already hold a pool in place."""

@@ -10,7 +10,7 @@ from streamrank._model.anchors import anchor_springs, has_stiff_anchors
 from streamrank._model.board import LARGE_LEAGUE, Board
 from streamrank._model.careers import Arrivals, count_all, keep_time
 from streamrank._model.design import Design
-from streamrank._model.error_bars import Solved
+from streamrank._model.error_bars import Solved, is_cheap
 from streamrank._model.influence import Parts, absorb, absorb_all
 from streamrank._model.refresh import refresh
 from streamrank._model.rules import Rules
@@ -20,7 +20,7 @@ from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Arrays, Floats, Ints, distinct, prefixed, section
 from streamrank._network.coarse import common_drift
 from streamrank._network.network import Network
-from streamrank._network.relaxation import Relaxer
+from streamrank._network.relaxation import Patch, Relaxer
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter, System
 
@@ -208,6 +208,9 @@ class Fit:
                 )
             network.positions[:] = settle(system, network.positions, tolerance).checked()
             absorb_all(self.board, system, network.positions, design.laws)
+        else:
+            system.forces(network.positions)
+            system.factorise()
         progress.solved, progress.debt = self.count, 0.0
         self._relaxer = Relaxer(network)
         return system
@@ -242,6 +245,18 @@ class Fit:
             system.forces(self.network.positions)
             system.factorise()
         return Solved(self.design, self.board, self.network, self._whole())
+
+    def cut(self, owners: Ints) -> Patch:
+        """These owners' tracks, linearised where they stand."""
+        patch = self._relaxer.cut(owners, self.design.laws)
+        if len(patch.positions):
+            patch.system.forces(patch.positions)
+            patch.system.factorise()
+        return patch
+
+    @property
+    def is_cheap_to_invert(self) -> bool:
+        return is_cheap(len(self.network.positions), len(self.board), self.design.laws)
 
     def save(self) -> Arrays:
         state = np.array([*self.design.timeline, *astuple(self._progress)], float)

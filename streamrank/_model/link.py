@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from streamrank._model.design import Design
-from streamrank._model.loads import LUCK, margins_of, rest_lengths, scale_of
+from streamrank._model.loads import LUCK, rest_lengths, scale_of
 from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import DUEL, MatchTable
 from streamrank._network.arrays import Floats, Ints
@@ -38,6 +38,8 @@ def draws_and_duels(table: MatchTable) -> tuple[Floats, Floats]:
 
 def gains_of(design: Design, kinds: Ints) -> Floats:
     """How much a difference in rating counts in each kind: less where its margins are noisier."""
+    if design.settings.paper:
+        return np.ones(np.shape(kinds))
     scales = design.scales
     tuned = ~np.isnan(scales.unit[::2]) & (not design.settings["wins_only"])
     return np.where(tuned, LUCK / scales.noise[::2], scales.gain)[kinds]
@@ -56,16 +58,22 @@ class MarginScale(NamedTuple):
 
 
 def margin_scale(design: Design, scale: int) -> MarginScale | None:
-    """For a kind and measure, numbered as by `scale_of`. None if none of its results has a margin."""
-    table, scales = design.table, design.scales
-    if not design.settings.paper and not design.settings["wins_only"] and not np.isnan(scales.unit[scale]):
+    """For a kind and measure, numbered as by `scale_of`. A kind without margins borrows the commonest kind's.
+
+    None if no result of that measure has a margin.
+    """
+    table, settings, scales = design.table, design.settings, design.scales
+    if not table.matches.has("margin") or (settings["wins_only"] and not scale & 1):
+        return None
+    if not np.isnan(scales.unit[scale]) and not settings.paper:
         return MarginScale(scales.unit[scale], scales.softening[scale], scales.noise[scale])
     everything = np.arange(len(table))
-    margins = margins_of(table, design.settings, everything)
-    matches = np.flatnonzero(~np.isnan(margins) & (scale_of(table, everything) == scale))
+    margins, numbers = table.matches["margin"], scale_of(table, everything)
+    measured = ~np.isnan(margins) & (numbers & 1 == scale & 1)
+    matches = np.flatnonzero(measured & (numbers == scale))
     if not len(matches):
-        return None
+        return margin_scale(design, int(np.bincount(numbers[measured]).argmax())) if measured.any() else None
     unit = 1.0
-    if not design.settings.paper and margins[matches].any():
+    if not settings.paper and margins[matches].any():
         unit = np.abs(rest_lengths(table, scales, matches)).sum() / np.abs(margins[matches]).sum() or 1.0
     return MarginScale(unit, 1e18, 0.0)

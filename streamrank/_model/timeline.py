@@ -27,6 +27,12 @@ class Timeline(NamedTuple):
     def steps(self, times: Any) -> Ints:
         return np.floor(times / self.period).astype(np.int64) - self.origin
 
+    def clip(self, time: float) -> float:
+        """The nearest time that a key has room for."""
+        if self.period == math.inf:
+            return time
+        return min(max(time, (self.origin + 1.5) * self.period), (self.origin + STEPS - 0.5) * self.period)
+
     def holds(self, table: MatchTable) -> bool:
         """False once the matches have outgrown the steps that a key has room for."""
         first = math.floor((table.now - table.span) / self.period) - self.origin

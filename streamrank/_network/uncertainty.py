@@ -105,3 +105,14 @@ def covariances(system: System, rows: csr_array, reduction: float = 1e-6) -> Flo
     columns = [rows @ respond(system, row.toarray().ravel(), 0.0, reduction).checked() for row in rows]
     result = np.array(columns).reshape(rows.shape[0], rows.shape[0])
     return (result + result.T) / 2
+
+
+def covariances_with(
+    system: System, readings: Readings, gauge: Gauge, one: int, reduction: float = 1e-9
+) -> Floats:
+    """The covariance of every reading with one of them, all under the gauge, at one solve."""
+    weights = -gauge.weight * (gauge.pool == gauge.pool[one])
+    weights[one] += 1
+    rows = readings.own + readings.shared
+    values = rows @ respond(system, rows.T @ weights, 0.0, reduction).checked() + readings.unseen * weights
+    return values - gauge.means(values)

@@ -1,0 +1,104 @@
+"""A competitor's rating over time: as it is believed now, and as it was believed then."""
+
+import math
+
+import numpy as np
+
+from streamrank._model.engine import Engine
+from streamrank._model.experience import Experience
+from streamrank._model.settings import CENTRE
+from streamrank._model.standings import amount
+from streamrank._network.arrays import Floats, Ints, run_starts
+from streamrank._network.keys import MAIN, pack
+from streamrank._network.reading import read
+from streamrank._network.tracks import filtered_values, smoothed_variances
+from streamrank._records.times import format_time
+from streamrank._reports.ratings import HistoryPoint
+
+_MOST_POINTS = 100  # where ratings do not change with time, and so have no periods
+_CHEAP = 40_000  # points times matches
+
+
+def history(engine: Engine, name: str, exact: bool | None = None) -> list[HistoryPoint]:
+    table, number = engine.table, engine.roster.require(name)
+    board, timeline = engine.board(), engine.fit().design.timeline
+    matches = table.matches_of(number)
+    if not len(matches):
+        return []
+    matches = matches[table.times(matches).argsort(kind="stable")]
+    times, games = table.times(matches), table.matches["weight"][matches].cumsum()
+    timed = timeline.period < math.inf
+    ends = (
+        np.append(np.flatnonzero(run_starts(timeline.steps(times) if timed else times))[1:], len(times)) - 1
+    )
+    if not timed:
+        ends = ends[::-1][:: -(-len(ends) // _MOST_POINTS)][::-1]
+
+    earlier = times.searchsorted(times[ends])
+    counted = Experience.of(np.append(0, games)[earlier], times[ends] - times[earlier - 1])
+    terms = board.header.newcomer * counted.newcomer + board.header.layoff * counted.layoff
+    columns = _from_track(engine, number, timeline.steps(times[ends]), terms)
+    if exact is None:
+        exact = len(ends) * len(table) <= _CHEAP
+    if exact:
+        columns[2:] = _solved_afresh(engine, number, times[ends])
+    elif not timed:
+        columns[2:] = _from_results(engine, number, matches, ends)
+    return [
+        HistoryPoint(format_time(time) if table.dated else None, amount(count), *values, exact)
+        for time, count, values in zip(
+            times[ends].tolist(), games[ends].tolist(), columns.T.tolist(), strict=True
+        )
+    ]
+
+
+def _from_track(engine: Engine, number: int, steps: Ints, terms: Floats) -> Floats:
+    """Rows of rating and error from the whole track, then from the track up to each step."""
+    fit, who = engine.fit(), np.array([number])
+    board, laws = fit.board, fit.design.laws
+    patch = fit.cut(who + 1)
+    reading = read(patch.system.keys, laws, pack(number + 1, MAIN, steps))
+    if not reading.found.all():  # under `paper`, someone who is measured in dimensions alone
+        return np.tile([board.ratings(who), board.header.points * board.uncertainties(who)], (2, len(steps)))
+    values, variances = filtered_values(patch.system, laws, patch.positions, reading.nodes)
+    hindsight = reading.values(patch.positions), smoothed_variances(patch.system, reading.nodes)
+    return np.array(
+        [
+            *_in_points(engine, number, hindsight[0] + terms, hindsight[1]),
+            *_in_points(engine, number, values + terms, variances),
+        ]
+    )
+
+
+def _from_results(engine: Engine, number: int, matches: Ints, ends: Ints) -> tuple[Floats, Floats]:
+    """For a track of one node: its rating and error without the pull of the later matches."""
+    fit = engine.fit()
+    patch = fit.cut(np.array([number + 1]))
+    system, place = patch.system, np.zeros(len(engine.table) + 1, int)
+    place[matches] = np.arange(len(matches))
+    places, share = place[fit.network.sources[patch.rows]], system.matrix[:, [0]].toarray().ravel()
+
+    def later(values: Floats) -> Floats:
+        so_far = np.bincount(places, values, len(matches)).cumsum()
+        return so_far[-1] - so_far[ends]
+
+    stiffness = system.prior.band[0, 0] + system.diagonal[0] - later(share * share * system.stiffness)
+    variances = 1 / np.maximum(stiffness, 1e-12)
+    return _in_points(
+        engine, number, patch.positions[0] - later(share * system.tension) * variances, variances
+    )
+
+
+def _in_points(engine: Engine, number: int, values: Floats, own_variances: Floats) -> tuple[Floats, Floats]:
+    """Doubt about the opponents is taken to have been what it is now."""
+    board, who = engine.fit().board, np.array([number])
+    errors = board.uncertainties(who, own_variances)
+    return CENTRE + board.header.points * (values + board.shifts(who)), board.header.points * errors
+
+
+def _solved_afresh(engine: Engine, number: int, times: Floats) -> Floats:
+    who, columns = np.array([number]), []
+    for time in times.tolist():
+        board = (engine if time >= engine.table.now else engine.before(time)).board()
+        columns.append([board.ratings(who)[0], board.header.points * board.uncertainties(who)[0]])
+    return np.array(columns).T

@@ -1,0 +1,56 @@
+"""How well one ladder explains the results, and the paper's Jacobi iteration toward it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from streamrank._model.design import Design
+from streamrank._model.engine import Engine
+from streamrank._model.ladder_energy import energies_of
+from streamrank._model.rows import rows_of
+from streamrank._model.rules import Rules
+from streamrank._model.settings import Settings
+from streamrank._model.table import TERMS
+from streamrank._network.keys import MAIN, pack
+from streamrank._network.reading import read
+from streamrank._network.system import Meter
+from streamrank._reports.ratings import LadderFit, Upset
+
+_ROUNDING = 1e-9  # of the energy that equal competitors would leave
+
+
+def fit(engine: Engine, top: int, id_at: Callable[[int], str]) -> LadderFit:
+    table = engine.table
+    if not len(table):
+        return LadderFit(0.0, 0.0, 0.0, 0.0, None, [])
+    solved = engine.solved()
+    left, level, counts = energies_of(solved)
+    energy, flat, results = float(left.sum()), float(level.sum()), float(counts.sum())
+    worst = (-left).argsort(kind="stable")[:top]
+    upsets = [
+        Upset(id_at(table.matches["log_position"][match]), float(left[match]) / energy, float(left[match]))
+        for match in worst[left[worst] > _ROUNDING * flat]
+    ]
+    rows = rows_of(table, 0, len(table))
+    decided = (rows.outcome != 0.5) & (table.matches["shape"][rows.match] != TERMS)
+    weights = table.matches["weight"][rows.match] * rows.weight * decided
+    right = (1 + np.sign(solved.system.lengths[solved.network.sources >= 0] * (rows.outcome - 0.5))) / 2
+    agreement = float(weights @ right / weights.sum()) if decided.any() else None
+    return LadderFit(energy, results, energy / results, 1 - energy / flat if flat else 0.0, agreement, upsets)
+
+
+def jacobi(engine: Engine, steps: int) -> dict[str, float]:
+    """On the paper's springs, whatever the preset: each step puts everybody where their results pull them."""
+    table = engine.table
+    if not len(table):
+        return {}
+    design = Design(table, Settings(Rules("paper", engine.rules.pinned), len(table)))
+    system = design.network(Meter()).whole(design.laws)
+    positions = np.zeros(len(system.keys))
+    system.forces(positions)
+    system.factorise()
+    for _ in range(steps):
+        positions += system.blocks.solve(system.forces(positions))
+    reading = read(system.keys, design.laws, pack(np.arange(len(table.roster)) + 1, MAIN, 0))
+    values = reading.values(positions)
+    return {table.roster.names[number]: float(values[number]) for number in np.flatnonzero(reading.found)}

@@ -1,0 +1,61 @@
+"""One competitor: their matches, their record, and their rating in each facet."""
+
+import math
+
+import numpy as np
+
+from streamrank._model.engine import Engine
+from streamrank._model.standings import amount, standing_of
+from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
+from streamrank._network.arrays import Ints
+from streamrank._network.uncertainty import covariances_with
+from streamrank._records.times import format_time
+from streamrank._reports.ratings import Profile
+
+
+def log_positions(engine: Engine, name: str | None) -> Ints:
+    """Of the league's matches, or one competitor's, latest first."""
+    table = engine.table
+    matches = np.arange(len(table)) if name is None else table.matches_of(engine.roster.require(name))
+    return table.matches["log_position"][matches[table.times(matches).argsort(kind="stable")[::-1]]]
+
+
+def profile(engine: Engine, name: str) -> Profile:
+    table, number = engine.table, engine.roster.require(name)
+    entries = np.flatnonzero(table.entries["competitor"] == number)
+    matches = table.matches["start"].searchsorted(entries, "right") - 1
+    outcomes, weights = _outcomes(table, matches, entries), table.matches["weight"][matches]
+    wins, draws, losses = (amount(float(weights @ (outcomes == outcome))) for outcome in (1, 0.5, 0))
+    first = np.fmin.reduce(table.matches["time"][matches], initial=math.nan)
+    contexts = table.matches["context"][matches] if engine.rules.preset != "paper" else entries[:0]
+    in_contexts = _estimates(engine, number, contexts)
+    in_dimensions = _estimates(engine, number, table.entries["dimension"][entries])
+    first_played = None if math.isnan(first) else format_time(first)
+    standing = standing_of(engine.board(), number)
+    return Profile(standing, wins, draws, losses, first_played, in_contexts, in_dimensions)
+
+
+def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
+    """1, 0.5 or 0 for each entry, and NaN for terms. To share first place in a field is to draw."""
+    shapes, outcomes = table.matches["shape"][matches], table.matches["outcome"][matches]
+    result = np.where(shapes == DUEL, np.abs(table.entries["side"][entries] - outcomes), math.nan)
+    for at in np.flatnonzero(shapes == FIELD_OF_SIDES):
+        field = table.entry_range(matches[at], matches[at] + 1)
+        places, sides = table.entries["place"][field], table.entries["side"][field]
+        leaders = set(sides[places == places.min()].tolist())
+        result[at] = (table.entries["side"][entries[at]] in leaders) / min(len(leaders), 2)
+    return result
+
+
+def _estimates(engine: Engine, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
+    estimates = {}
+    for facet in np.unique(facets[facets > 0]).tolist():
+        solved = engine.solved()
+        board, flat = solved.board, solved.design.laws.flat
+        readings, values, found = solved.ratings_in(facet)
+        gauge = solved.gauge(found if flat else None)
+        rating = board.ratings(slice(None), values - gauge.means(values) * flat)[number]
+        variance = covariances_with(solved.system, readings, gauge, number, 1e-4)[number]
+        error = board.header.points * math.sqrt(max(variance, 0) * board["noise"][gauge.pool[number]])
+        estimates[engine.table.facets.describe(facet)[1]] = (float(rating), error)
+    return dict(sorted(estimates.items()))

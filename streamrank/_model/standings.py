@@ -1,0 +1,123 @@
+"""The standings, and the comparison of two of their rows."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from streamrank._model.board import Board
+from streamrank._model.engine import Engine
+from streamrank._model.ranks import best_first, rank_ranges
+from streamrank._model.sheet import Sheet, view
+from streamrank._network.arrays import Ints
+from streamrank._network.uncertainty import covariances
+from streamrank._records.names import name_key
+from streamrank._records.times import format_time
+from streamrank._reports.ratings import Comparison, Standing
+
+__all__ = ["Table", "amount", "compare", "standing_of", "table", "view"]
+
+
+class Table(NamedTuple):
+    rows: list[Standing]
+    total: int  # before `top`, `offset` and `search` cut them
+    idle_hidden: int
+    pools: int  # among the rows before that cut
+    now: str | None
+
+
+def table(
+    source: Board | Sheet,
+    top: int | None = None,
+    include_idle: bool = False,
+    min_games: float = 0,
+    offset: int = 0,
+    search: str | None = None,
+) -> Table:
+    sheet = source if isinstance(source, Sheet) else Sheet.of(source)
+    board, names = sheet.board, sheet.board.roster.names
+    eligible = sheet.listed & (sheet.games >= min_games - 1e-9)
+    hidden = eligible & board.idle() & (not include_idle)
+    order = best_first(np.flatnonzero(eligible & ~hidden), sheet.ratings, names)
+    places = np.arange(len(order))
+    if search and (wanted := name_key(search.strip())):
+        places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
+    rows = _rows(sheet, order, places[offset:][:top])
+    pools = np.count_nonzero(np.bincount(board["pool"][order].astype(int)))
+    now = None if board.now is None else format_time(board.now)
+    return Table(rows, len(order), int(hidden.sum()), int(pools), now)
+
+
+def standing_of(board: Board, number: int) -> Standing:
+    """One row, ranked in the default table, or among everybody if the competitor is idle."""
+    sheet, idle = Sheet.of(board), board.idle()
+    shown = sheet.listed & (~idle | idle[number])
+    shown[number] = True
+    order = best_first(np.flatnonzero(shown), sheet.ratings, board.roster.names)
+    return _rows(sheet, order, np.flatnonzero(order == number))[0]
+
+
+def amount(count: float) -> int | float:
+    """A sum of weights, whole where it can be."""
+    return round(count) if abs(count - round(count)) < 1e-9 else count
+
+
+def _rows(sheet: Sheet, order: Ints, places: Ints) -> list[Standing]:
+    board, who = sheet.board, order[places]
+    settings, points = board.settings, board.header.points
+    errors, games = points * sheet.uncertainties[who], sheet.games[who]
+    low, high = rank_ranges(sheet.ratings[order], points * sheet.uncertainties[order], places)
+    provisional = games < settings["provisional_games"]
+    if not settings.paper:
+        provisional |= errors > settings["provisional_error"]
+    last = board["last_time"][who].tolist()
+    times = {time: format_time(time) for time in set(last) if board.now is not None and math.isfinite(time)}
+    columns = (
+        (places + 1).tolist(),
+        map(board.roster.names.__getitem__, who.tolist()),
+        sheet.ratings[who].tolist(),
+        errors.tolist(),
+        map(amount, games.tolist()),
+        _pool_labels(board)[who].tolist(),
+        sheet.positions[who].tolist(),
+        sheet.uncertainties[who].tolist(),
+        low.tolist(),
+        high.tolist(),
+        (points * sheet.changes[who]).tolist(),
+        map(times.get, last),
+        provisional.tolist(),
+        board.idle()[who].tolist(),
+    )
+    return [Standing(*row) for row in zip(*columns, strict=True)]
+
+
+def _pool_labels(board: Board) -> Ints:
+    """Pools count from 1, largest first. Names settle ties, so that the order of arrival does not."""
+    pools = board["pool"].astype(int)
+    sizes = np.bincount(pools, board.listed(), len(board))
+    founders = np.flatnonzero(sizes)
+    labels = np.ones(len(board), int)
+    if len(founders) > 1:
+        marks = np.zeros(len(board), np.uint64)
+        np.maximum.at(marks, pools, board.roster.hashes()[: len(board)])
+        labels[founders[np.lexsort((marks[founders], -sizes[founders]))]] = np.arange(len(founders)) + 1
+    return labels[pools]
+
+
+def compare(engine: Engine, a: str, b: str) -> Comparison:
+    solved = engine.solved()
+    board, pair = solved.board, np.array([engine.roster.require(a), engine.roster.require(b)])
+    first, second = board["pool"][pair].astype(int)
+    if pair[0] == pair[1]:
+        variance = 0.0
+    elif first != second and solved.design.laws.flat:
+        variance = float((board.uncertainties(pair) ** 2).sum())
+    else:
+        readings = solved.ratings_in()[0]
+        rows = readings.own[pair] + readings.shared[pair]
+        seen = covariances(solved.system, rows[[0]] - rows[[1]])[0, 0] if rows.nnz else 0.0
+        variance = board["noise"][first] * (max(seen, 0.0) + readings.unseen[pair].sum())
+    difference, error = float(np.subtract(*board.ratings(pair))), board.header.points * math.sqrt(variance)
+    p_better = float(ndtr(difference / error) if error else (1 + np.sign(difference)) / 2)
+    return Comparison(a, b, difference, error, p_better, bool(first == second))
