@@ -108,13 +108,9 @@ class _Tuner:
         self._normalise(system)
 
         last = moved < _SETTLED * math.sqrt(len(names)) or round_ == _ROUNDS - 1
-        errors = dict(
-            zip(
-                names,
-                np.sqrt(np.diag(np.linalg.inv(evidence.curvature + 1e-6 * np.eye(len(names))))),
-                strict=True,
-            )
-        )
+        # The curvature comes from loose solves, so a direction with no evidence may fall just below zero.
+        strengths, directions = np.linalg.eigh(evidence.curvature)
+        errors = dict(zip(names, np.sqrt(directions**2 @ (1 / np.maximum(strengths, 1e-6))), strict=True))
         dropped = False
         for name, change in zip(names, step, strict=True):
             # A variance's standard error, as a share of itself, is that of its logarithm.
