@@ -8,13 +8,11 @@ from pathlib import Path
 import click
 
 from replay.command import print_table, run
+from replay.inputs import read_matches
 from replay.peer_tuning import Trial
 from replay.peers import ELO, MARGIN_ELO, OPENSKILL, TRUESKILL, Peer
 from streamrank import backtest
-from streamrank._backtest.sources import read_history
-from streamrank._readers import ReadOptions
 from streamrank._records.fields import match_fields
-from streamrank._records.match import Match
 from streamrank._records.times import parse_time
 from streamrank._reports.backtest import Backtest
 
@@ -42,10 +40,6 @@ CASES = {
     "atp-doubles": Case("events/atp-doubles.csv", 2012),
     "formula1": Case("raw/formula1/race-results.csv", 2010),
 }
-
-
-def read_matches(path: Path) -> list[Match]:
-    return read_history([path], ReadOptions(), None).matches
 
 
 def ours(folder: Path, case: Case) -> Backtest:

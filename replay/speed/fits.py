@@ -4,27 +4,35 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from streamrank._model.rules import Rules
-
+from replay.speed.engines import everyone, loaded, tuned_rules
 from replay.speed.measures import Row, duration, faster, timed, within
-from replay.speed.workload import WHR_SWEEPS, Workload, fitted, tuned_rules
+from replay.speed.workload import WHR_SWEEPS, Workload
 from streamrank import backtest
-from streamrank._model import standings
+from streamrank._model.rules import Rules
 
 LIVE_FIT = "Fit the whole history with error bars, settings given"
 
 
 def our_fit_seconds(workload: Workload, rules: Rules) -> float:
-    matches = workload.matches
-    return timed(lambda: standings.table(fitted(matches, rules).board(), include_idle=True), repeats=5)
+    """From holding the matches to the standings. Handing over the matches is timed for no system."""
+    engines = [loaded(workload.matches, rules) for _ in range(5)]
+
+    def fit() -> None:
+        engine = engines.pop()
+        engine.converge()
+        everyone(engine)
+
+    return timed(fit, repeats=len(engines))
 
 
 def beside_whr(workload: Workload) -> Iterator[Row]:
+    """The whole history under `live`, beside whr."""
     ours = our_fit_seconds(workload, workload.live_rules)
     yield faster(LIVE_FIT, ours, f"whr, {WHR_SWEEPS} sweeps", workload.whr_fit[1], target=10)
 
 
 def beside_kickscore(workload: Workload) -> Iterator[Row]:
+    """The whole history under `live`, beside kickscore."""
     ours = our_fit_seconds(workload, workload.live_rules)
     _kickscore_model([(0, 1, 0), (1, 0, 1)]).fit(max_iter=2)  # compiles its kernels before the clock starts
     model = _kickscore_model(workload.games)
@@ -47,11 +55,12 @@ def _kickscore_model(games: Sequence[tuple[int, int, int]]) -> Any:
     for player in {player for game in games for player in game[:2]}:
         model.add_item(str(player), kernel=kernel)
     for winner, loser, day in games:
-        model.observe(items1=[str(winner)], items2=[str(loser)], t=day / 365.25)
+        model.observe([str(winner)], [str(loser)], t=day / 365.25)
     return model
 
 
 def beside_choix(workload: Workload) -> Iterator[Row]:
+    """The whole history under `static`, beside choix."""
     import choix
 
     ours = our_fit_seconds(workload, tuned_rules(workload.matches, "static"))
@@ -62,6 +71,7 @@ def beside_choix(workload: Workload) -> Iterator[Row]:
 
 
 def backtest_beside_trueskill(workload: Workload) -> Iterator[Row]:
+    """A backtest, beside one pass of trueskill."""
     wins = workload.wins
     ours = timed(lambda: backtest(wins, start=workload.start))
     work = f"`backtest` from {workload.start}, reading and tuning included"

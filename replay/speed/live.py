@@ -9,12 +9,13 @@ from typing import Any
 
 import click
 import numpy as np
-from streamrank._model.rules import Rules
 
-from replay.forecasts import read_matches
-from replay.speed.measures import Row, duration, faster, python, streamrank, timed, verdict, within
-from replay.speed.workload import Workload, fitted
+from replay.inputs import read_matches
+from replay.speed.engines import fitted
+from replay.speed.measures import Row, at_most, duration, faster, python, streamrank, timed, within
+from replay.speed.workload import Workload
 from streamrank import League
+from streamrank._model.rules import Rules
 from streamrank._records.fields import match_fields
 
 IMPORTS = "import numpy, scipy.sparse, scipy.linalg, sqlite_utils"
@@ -34,6 +35,7 @@ def add_seconds(path: Path, records: Iterable[Mapping[str, Any]]) -> list[float]
 
 
 def add(workload: Workload) -> Iterator[Row]:
+    """One more durable result, beside a sweep of whr."""
     records = [match_fields(match) for match in workload.matches]
     held_back = min(LIVE_RESULTS + 1, len(records) // 4)
     path = workload.folder / "add.db"
@@ -52,6 +54,7 @@ def add(workload: Workload) -> Iterator[Row]:
 
 
 def feed(workload: Workload) -> Iterator[Row]:
+    """The wins through a pipe, beside trueskill."""
     process = streamrank(workload.folder / "feed.db", "feed", piped=workload.wins.read_bytes())
     results = process.output.count(b'"added"')
     if results != len(workload.matches):
@@ -61,6 +64,7 @@ def feed(workload: Workload) -> Iterator[Row]:
 
 
 def processes(workload: Workload) -> Iterator[Row]:
+    """`add`, `standings` and `--help` as whole processes."""
     path = workload.folder / "process.db"
     streamrank(path, "replay", workload.wins)
     last = match_fields(workload.matches[-1])
@@ -84,7 +88,7 @@ def processes(workload: Workload) -> Iterator[Row]:
 
 
 def work(workload: Workload) -> Iterator[Row]:
-    """Counts, not times: the entries of the matrix that are touched, and how often the matrix is built."""
+    """Matrix entries touched by one more result, beside a cold solve: a count, not a time."""
     matches = read_matches(workload.sets)
     known = len(matches) - min(200, len(matches) // 10)
     engine = fitted(matches[:known], Rules(preset="paper"))
@@ -94,5 +98,4 @@ def work(workload: Workload) -> Iterator[Row]:
     added = len(matches) - known
     label = f"One more result under `paper`: matrix entries touched, mean of {added}"
     yield within(label, (engine.work - cold) / added, "a cold solve", cold, 0.25, "{:,.0f}".format)
-    rebuilt = engine.builds - builds
-    yield Row("The same: matrices rebuilt", str(rebuilt), "", "", "0", verdict(rebuilt == 0))
+    yield at_most("The same: matrices rebuilt", engine.builds - builds, 0, str)

@@ -59,6 +59,11 @@ def within(
     )
 
 
+def at_most(work: str, ours: float, target: float, unit: Callable[[float], str]) -> Row:
+    """A row with a fixed limit."""
+    return Row(work, unit(ours), "", "", f"≤ {unit(target)}", verdict(ours <= target))
+
+
 def verdict(met: bool) -> str:
     return "yes" if met else "**no**"
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from replay.command import FILE, print_table
-from replay.speed import accuracy, fits, live, scale
+from replay.speed import convergence, error_bars, fits, live, scale
 from replay.speed.workload import Workload
 
 ROWS = {
@@ -25,10 +25,10 @@ ROWS = {
     "million": scale.million,
     "growth": scale.growth,
     "memory": scale.feed_memory,
-    "errors": accuracy.sampled_errors,
-    "lag": accuracy.lag,
-    "ladder": accuracy.ladder,
-    "clubs": accuracy.clubs,
+    "errors": error_bars.sampled_errors,
+    "lag": convergence.lag,
+    "ladder": convergence.ladder,
+    "clubs": convergence.clubs,
 }
 
 
@@ -44,8 +44,8 @@ def hardware() -> str:
     )
 
 
-@click.command()
-@click.argument("rows", nargs=-1, type=click.Choice(list(ROWS)))
+@click.command(epilog="\b\nRows:\n" + "\n".join(f"  {name:<10} {row.__doc__}" for name, row in ROWS.items()))
+@click.argument("rows", nargs=-1, type=click.Choice(list(ROWS)), metavar="[ROW]...")
 @click.option(
     "--wins", type=FILE, help="Dated wins between single players (atp-wins-only.csv); else simulated."
 )

@@ -8,11 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from replay.speed.live import LIVE_RESULTS, add_seconds
-from replay.speed.measures import Process, Row, duration, faster, memory, streamrank, timed, verdict, within
-from replay.speed.workload import Workload
-from streamrank._simulation import Simulation, simulate
+from replay.speed.measures import (
+    Process,
+    Row,
+    at_most,
+    duration,
+    faster,
+    memory,
+    streamrank,
+    timed,
+    within,
+)
+from replay.speed.workload import Workload, crowd
+from streamrank._simulation import Simulation
 
-MATCHES_PER_COMPETITOR = 10
 MEMORY_LIMIT = 6e9
 
 
@@ -22,18 +31,10 @@ class Replayed(NamedTuple):
     process: Process
 
 
-def simulated(competitors: int) -> Simulation:
-    return simulate(competitors, competitors * MATCHES_PER_COMPETITOR, scores=False, pairing=0.1, activity=1)
-
-
 def replayed(workload: Workload, name: str, competitors: int) -> Replayed:
-    truth, results, path = (
-        simulated(competitors),
-        workload.folder / f"{name}.csv",
-        workload.folder / f"{name}.db",
-    )
-    truth.write_csv(results)
-    return Replayed(truth, path, streamrank(path, "replay", results))
+    truth, path = crowd(competitors), workload.folder / f"{name}.db"
+    truth.write_csv(path.with_suffix(".csv"))
+    return Replayed(truth, path, streamrank(path, "replay", path.with_suffix(".csv")))
 
 
 def openskill_seconds(truth: Simulation) -> float:
@@ -62,19 +63,13 @@ def median_add_seconds(league: Replayed) -> float:
 
 
 def million(workload: Workload) -> Iterator[Row]:
+    """A million competitors: `replay` beside openskill, then `standings` and one more result."""
     competitors = workload.scaled(1_000_000)
     large = replayed(workload, "million", competitors)
     work = f"`replay` of {len(large.truth.a):,} matches among {competitors:,}, with tuning and error bars"
     yield faster(work, large.process.seconds, "openskill in memory", openskill_seconds(large.truth), target=1)
     peak = large.process.peak_bytes
-    yield Row(
-        "The same: peak memory",
-        memory(peak),
-        "",
-        "",
-        f"≤ {memory(MEMORY_LIMIT)}",
-        verdict(peak <= MEMORY_LIMIT),
-    )
+    yield at_most("The same: peak memory", peak, MEMORY_LIMIT, memory)
 
     top = streamrank(large.path, "standings", "--top", 20)
     work = f"`standings --top 20` there ({duration(top.seconds)}): peak memory"
@@ -86,17 +81,17 @@ def million(workload: Workload) -> Iterator[Row]:
 
 
 def growth(workload: Workload) -> Iterator[Row]:
+    """Time and memory at ten times the matches."""
     competitors = workload.scaled(20_000)
-    small, large = (
-        replayed(workload, f"growth-{factor}", competitors * factor).process for factor in (1, 10)
-    )
-    work = f"`replay` of {competitors * 10 * MATCHES_PER_COMPETITOR:,} matches"
+    small = replayed(workload, "growth-small", competitors).process
+    truth, _, large = replayed(workload, "growth-large", 10 * competitors)
+    work = f"`replay` of {len(truth.a):,} matches"
     yield within(f"{work}: time", large.seconds, "a tenth as many", small.seconds, 13, duration)
     yield within(f"{work}: peak memory", large.peak_bytes, "a tenth as many", small.peak_bytes, 11, memory)
 
 
 def feed_memory(workload: Workload) -> Iterator[Row]:
-    """A replay holds the same data with no time to leak, so it shows what the data alone needs."""
+    """The memory of a long feed, beside a replay, which holds the same data with no time to leak."""
     league = replayed(workload, "memory", workload.scaled(30_000))
     fed = streamrank(workload.folder / "fed.db", "feed", piped=league.path.with_suffix(".csv").read_bytes())
     work = f"`feed` of {len(league.truth.a):,} results: peak memory"

@@ -1,17 +1,15 @@
 """The inputs of the benchmark and the peers' times on them, each made once, when first needed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from streamrank._model.engine import Engine
-from streamrank._model.rules import Rules
-
-from replay.forecasts import read_matches
+from replay.inputs import read_matches
+from replay.speed.engines import tuned_rules
 from replay.speed.measures import timed
 from streamrank._backtest.scoring import points_of_a
+from streamrank._model.rules import Rules
 from streamrank._records.match import Match, names_in
 from streamrank._simulation import Simulation, simulate
 
@@ -96,20 +94,6 @@ class Workload:
         return self.folder / name
 
 
-def loaded(matches: Sequence[Match], rules: Rules) -> Engine:
-    engine = Engine(rules)
-    engine.extend(matches, range(1, len(matches) + 1))
-    return engine
-
-
-def fitted(matches: Sequence[Match], rules: Rules) -> Engine:
-    """An engine that has converged and has everyone's rating and error."""
-    engine = loaded(matches, rules)
-    engine.converge()
-    engine.board()
-    return engine
-
-
-def tuned_rules(matches: Sequence[Match], preset: str) -> Rules:
-    rules = Rules(preset=preset)
-    return replace(rules, tuned=loaded(matches, rules).tune())
+def crowd(competitors: int) -> Simulation:
+    """A league like a game server's: skill-based pairing, uneven activity and ten matches a competitor."""
+    return simulate(competitors, 10 * competitors, scores=False, pairing=0.1, activity=1)

@@ -1,4 +1,4 @@
-"""What the fast paths cost in accuracy."""
+"""How near the ratings come to converged ones: after live results, and on badly connected networks."""
 
 import time
 import warnings
@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
-from replay.speed.measures import Row, duration, verdict
-from replay.speed.workload import Workload, fitted, tuned_rules
+from replay.speed.engines import everyone, fitted, tuned_rules
+from replay.speed.measures import Row, at_most, duration, verdict
+from replay.speed.workload import Workload
 from streamrank._errors import ConvergenceWarning
-from streamrank._model import standings
-from streamrank._model.engine import Engine
-from streamrank._model.rules import Rules
 from streamrank._records.match import Match
 from streamrank._reports.ratings import Standing
 
@@ -24,16 +22,8 @@ CLUB_SIZE = 25
 YEAR_SECONDS = 365 * 86_400.0
 
 
-def everyone(engine: Engine) -> dict[str, Standing]:
-    return {row.name: row for row in standings.table(engine.board(), include_idle=True).rows}
-
-
-def sampled_errors(workload: Workload) -> Iterator[Row]:
-    yield from ()
-
-
 def lag(workload: Workload) -> Iterator[Row]:
-    """Add results one by one, and now and then compare everything shown with a fit from scratch."""
+    """Ratings shown during a run of live results, beside a fit from scratch."""
     matches, rules = workload.matches, workload.live_rules
     known = len(matches) - min(LIVE_RESULTS, len(matches) // 4)
     checked = set(np.linspace(known, len(matches) - 1, CHECKS).astype(int).tolist())
@@ -45,17 +35,19 @@ def lag(workload: Workload) -> Iterator[Row]:
             converged = everyone(fitted(matches[: row + 1], rules))
             for shown in (*acknowledged, *everyone(engine).values()):
                 lags.append(abs(shown.rating - converged[shown.name].rating) / converged[shown.name].error)
-    work = f"Largest lag behind a converged fit, at {len(checked)} points in {len(matches) - known:,} live results"
-    yield Row(work, f"{max(lags):.3f} errors", "", "", "≤ 0.1", verdict(max(lags) <= 0.1))
+    work = f"Largest lag behind a converged fit, in {len(matches) - known:,} live results"
+    yield at_most(work, max(lags), 0.1, "{:.2g} errors".format)
 
 
 def ladder(workload: Workload) -> Iterator[Row]:
+    """Convergence on a ladder where only neighbours meet."""
     rungs = workload.scaled(100_000)
     upper = np.tile(np.arange(1, rungs), 3)
     yield from _badly_connected(f"A ladder of {rungs:,} where only neighbours meet", upper, upper - 1)
 
 
 def clubs(workload: Workload) -> Iterator[Row]:
+    """Convergence on many clubs joined by few matches."""
     count = workload.scaled(2000)
     rng = np.random.default_rng(0)
     inside = np.tile(np.arange(count * CLUB_SIZE), 5)
@@ -68,7 +60,7 @@ def clubs(workload: Workload) -> Iterator[Row]:
 
 
 def _badly_connected(work: str, a: NDArray[np.int64], b: NDArray[np.int64]) -> Iterator[Row]:
-    """Under `paper` no prior helps the solver, and a direct solve gives the answer. `live` must converge too."""
+    """Under `paper` no prior helps the solver, and a direct solve is the check. `live` must converge too."""
     rng = np.random.default_rng(1)
     size = int(a.max()) + 1
     skills = rng.normal(size=size)
