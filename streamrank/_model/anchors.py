@@ -16,11 +16,9 @@ def has_stiff_anchors(board: Board) -> bool:
     return any(len(anchored) > 1 for anchored in board.anchors().values())
 
 
-def anchor_springs(board: Board, design: Design) -> Springs | None:
+def anchor_springs(board: Board, design: Design) -> Springs:
     names, header = board.roster.names, board.header
     pairs = [(anchor, first) for first, *others in board.anchors().values() for anchor in others]
-    if not pairs:
-        return None
     matches = [
         Match(names[anchor], names[first], winner="a", time=header.now) for (anchor, _), (first, _) in pairs
     ]

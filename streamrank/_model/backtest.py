@@ -1,4 +1,4 @@
-"""Walk-forward forecasts: each match from strictly earlier times, under tunings made as a live league makes them."""
+"""Walk-forward forecasts: each match from strictly earlier times, under a live league's tunings."""
 
 import math
 from collections.abc import Callable, Sequence

@@ -13,7 +13,7 @@ from streamrank._model.rows import LARGEST_PAIRED_FIELD, Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import FIELD_OF_SIDES, MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.arrays import Floats, Ints, run_starts
+from streamrank._network.arrays import Floats, Ints, run_starts, sums
 from streamrank._network.chains import Laws
 from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network
@@ -125,9 +125,9 @@ class Design:
         table, settings = self.table, self.settings
 
         def effect(facet: int, values: Floats) -> Piece:
-            sums = np.bincount(rows.part_row, rows.part_share * values, len(steps))
-            felt = (np.abs(sums) > 1e-12).nonzero()[0]
-            return felt, np.full(len(felt), pack(LEAGUE, facet, 0)), sums[felt]
+            total = sums(rows.part_row, rows.part_share * values, len(steps))
+            felt = (np.abs(total) > 1e-12).nonzero()[0]
+            return felt, np.full(len(felt), pack(LEAGUE, facet, 0)), total[felt]
 
         if table.matches.has("home"):
             hosted = table.matches["home"][rows.match].nonzero()[0]

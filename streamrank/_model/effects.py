@@ -38,7 +38,7 @@ def effects(engine: Engine) -> list[Effect]:
 
 
 def settings(engine: Engine) -> list[Setting]:
-    """Every setting that the preset has, each followed by those for single kinds, covariates or competitors."""
+    """Every setting that the preset has, with those for single kinds, covariates or competitors."""
     in_force, facets = engine.board().settings, _felt(engine)
     values = POINTS * league_values(engine.fit(), _keys_now(engine, facets))
     learned = dict(zip(map(EFFECT_SETTINGS.get, facets.tolist()), values.tolist(), strict=True))

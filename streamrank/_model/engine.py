@@ -1,4 +1,4 @@
-"""The streaming engine: matches go in, and the board of ratings keeps up at the least cost that is accurate."""
+"""The streaming engine: matches go in, and the board keeps up at the least cost that is accurate."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -65,8 +65,7 @@ class Engine:
             self.fit()
         start = len(self.table)
         self.extend(matches, log_positions)
-        moves = self._catch_up(start)
-        assert self._fit is not None and moves is not None
+        moves = self._catch_up(start).moves
         who = self.table.entries["competitor"][self.table.entry_range(start, len(self.table))]
         changes = self._changes(who, moves)
         ends = self.table.matches["width"][start:].cumsum().tolist()
@@ -102,24 +101,24 @@ class Engine:
         """The network and the board, within a tenth of each rating's error of converged."""
         fit = self._fit
         if fit is None or fit.count < len(self.table) or fit.design.settings.rules is not self.rules:
-            self._catch_up(None)
-        assert self._fit is not None
-        return self._fit
+            del fit
+            return self._catch_up(None)
+        return fit
 
-    def _catch_up(self, watched: int | None) -> np.ndarray | None:
-        """Returns the moves, in points, of the entries of the matches from `watched` on."""
+    def _catch_up(self, watched: int | None) -> Fit:
+        """`watched` is the first of the matches whose moves are wanted."""
         old = self._fit
         if old is not None and old.design.settings.rules == self.rules:
             self.rules = old.design.settings.rules
             if old.take_in(watched):
-                return old.moves
+                return old
         # The old network goes first, so that a large league does not hold two.
         warm = old.warm_start() if old is not None else None
         self._fit = old = None
         self._saved = (None, 0)
         self._fit = Fit.built(self.table, self.rules, self._meter, warm, watched)
         self.builds += 1
-        return self._fit.moves
+        return self._fit
 
     def converge(self) -> None:
         self.fit().converge()
@@ -173,9 +172,8 @@ class Engine:
     def restore(cls, rules: Rules, arrays: Mapping[str, np.ndarray]) -> "Engine":
         engine = cls(Rules())
         engine.table.load(section(arrays, "table."))
-        fit = engine._fit = Fit.loaded(engine.table, rules, engine._meter, arrays)
-        engine._saved = (fit, len(engine.table))
+        fit = Fit.loaded(engine.table, rules, engine._meter, arrays)
+        if fit.board.header.rules == checksum(rules):
+            engine._fit, engine._saved = fit, (fit, len(engine.table))
         engine.set_rules(rules)
-        if fit.board.header.rules != checksum(rules):
-            fit.design.settings.rules = Rules(preset="")  # unlike any, so that the network is built again
         return engine

@@ -91,7 +91,7 @@ class Solved(NamedTuple):
         result = np.diag(readings.unseen[who])
         if len(self.system.keys):
             grounded = self._grounded() if self.design.laws.flat else None
-            white = whiten(self.system, readings.own[who] + readings.shared[who], grounded)
+            white = whiten(self.system, (readings.own + readings.shared)[who].toarray(), grounded)
             result += white.T @ white
         return result
 

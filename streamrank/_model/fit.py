@@ -1,7 +1,7 @@
-"""One network and its board, and the choice between relaxing a few tracks and solving them all."""
+"""One network and its board, kept at equilibrium by relaxing a few tracks or by solving them all."""
 
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -11,55 +11,37 @@ from streamrank._model.board import LARGE_LEAGUE, Board
 from streamrank._model.careers import Arrivals, count_all, keep_time
 from streamrank._model.design import Design
 from streamrank._model.error_bars import Solved, is_cheap
-from streamrank._model.influence import Parts, absorb, absorb_all
+from streamrank._model.facets import FIELD
+from streamrank._model.influence import Moves, absorb, absorb_all
+from streamrank._model.progress import SMALL_LEAGUE, Progress
 from streamrank._model.refresh import refresh
 from streamrank._model.rules import Rules
-from streamrank._model.settings import FEWEST_TO_TUNE, Settings
+from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Arrays, Floats, Ints, distinct, prefixed, section
 from streamrank._network.coarse import common_drift
+from streamrank._network.keys import facet_of
 from streamrank._network.network import Network
 from streamrank._network.relaxation import Patch, Relaxer
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter, System
 
-_SMALL_LEAGUE = 2_000  # matches; below this every result is followed by a whole solve
-_TINY_NETWORK = 200  # lanes; below this every result also refreshes the errors
-_SOLVE_AFTER, _SOLVE_AFTER_SHARE = 300, 0.01  # matches since the last whole solve, whichever is more
-_REFRESH_AFTER_SHARE = 0.05
-_REBUILD_AFTER, _REBUILD_AFTER_SHARE = 100, 0.05  # matches in one batch
-_QUICK_REBUILD = 200_000  # matches; below this a late result is worth a rebuild, to recount experience
-_LARGEST_DEBT = 0.05  # of an error
-_HUGE_LEAGUE = 1_000_000
+_HUGE_LEAGUE = 1_000_000  # matches
+_EXACT, _CLOSE, _LOOSE = 1e-5, 1e-3, 0.05  # tolerances, in errors
 
 
 class WarmStart(NamedTuple):
     keys: Ints
     positions: Floats
     timeline: Timeline
-    ratings: Floats | None  # at the new now, before the new matches
-
-
-@dataclass
-class Progress:
-    """How far the network has come. Counts are of matches."""
-
-    count: float = 0
-    noted: float = 0  # on the board
-    solved: float = 0
-    refreshed: float = 0
-    refreshed_time: float = 0.0
-    converged: float = False
-    earliest: float = 0.0
-    debt: float = 0.0  # the squared lag, in errors, of moves too wide for relaxation to find
-    miscounted: float = False  # a late result has put the experience in later springs off by one game
+    ratings: Floats | None  # of a watched match's competitors, at the new now but without it
 
 
 class Fit:
     def __init__(self, design: Design, board: Board, network: Network, progress: Progress) -> None:
         self.design, self.board, self.network, self._progress = design, board, network, progress
-        self.moves: Floats | None = None  # in points, of the entries that were last watched
+        self.moves = np.empty(0)  # in points, of the entries that were last watched
         self._before: Floats | None = None
         self._relaxer = Relaxer(network)
         self._system: System | None = None
@@ -72,22 +54,25 @@ class Fit:
     def built(
         cls, table: MatchTable, rules: Rules, meter: Meter, warm: WarmStart | None, watched: int | None
     ) -> "Fit":
+        """`watched` is the first of the matches whose `moves` are wanted."""
         design = Design(table, Settings(rules, len(table)))
         board = Board(design.settings, table.roster)
         keep_time(board, design)
         count_all(board, table)
         network = design.network(meter)
+        fit = cls(design, board, network, Progress(len(table), earliest=table.now - table.span))
         if warm is not None:
             network.start_from(design.timeline.convert(warm.keys, warm.timeline), warm.positions)
-        fit = cls(design, board, network, Progress(len(table), earliest=table.now - table.span))
+            fit._before = warm.ratings
         if has_stiff_anchors(board):
             if design.settings.paper:
                 fit.converge()  # for the scale, which turns the anchors' points into positions
             network.append(anchor_springs(board, design))
-            fit._progress.converged = False
+            fit._progress.converged, fit._system = False, None
         fit.converge()
-        fit._before = warm and warm.ratings
-        fit._note_moves(watched, fit.solved().system, None)
+        if watched is not None:
+            rows = np.flatnonzero(network.sources >= watched)
+            fit._watch(watched, Moves(fit.solved().system, rows, network.sources[rows]))
         fit._release()
         return fit
 
@@ -97,121 +82,80 @@ class Fit:
 
     def take_in(self, watched: int | None) -> bool:
         """Append the table's new matches. False if the network must be built again instead."""
-        design, board, progress = self.design, self.board, self._progress
-        table, start = design.table, self.count
+        design, board, network, progress = self.design, self.board, self.network, self._progress
+        table, start, step = design.table, self.count, board.header.step
         self._before = None
         if start == len(table):
             return True
-        if len(table) - start > max(
-            _REBUILD_AFTER, _REBUILD_AFTER_SHARE * start
-        ) or not design.timeline.holds(table):
+        if progress.is_outgrown(design):
             return False
-        step = board.header.step
         keep_time(board, design)
         arrivals = Arrivals(board, design, start)
         who = table.entries["competitor"][table.entry_range(start, len(table))]
-        if watched == start == len(table) - 1 and start < _SMALL_LEAGUE:
+        if watched == start == len(table) - 1 and start < SMALL_LEAGUE:
             self._before = board.ratings(who)
         progress.miscounted = progress.miscounted or (arrivals.late and design.counts_experience)
-        solve = start < _SMALL_LEAGUE or len(table) - progress.solved >= max(
-            _SOLVE_AFTER, _SOLVE_AFTER_SHARE * start
-        )
-        if (
-            (start < FEWEST_TO_TUNE <= len(table) and design.settings.rules.tuned is not None)
-            or (table.undated and table.now - table.span != progress.earliest)
-            or (progress.miscounted and (solve or start < _QUICK_REBUILD))
-            or (has_stiff_anchors(board) and (solve or start < _QUICK_REBUILD or step != board.header.step))
-        ):
+        if progress.is_outdated(board, new_period=step != board.header.step):
             return False
 
-        first_row, tracks = len(self.network.sources), self.network.league_tracks
-        self.network.append(design.springs(start, len(table), arrivals.experience))
+        springs, first = design.springs(start, len(table), arrivals.experience), len(network.sources)
+        # Relaxation holds the league's own tracks still, which will not do while they are little known.
+        solve = network.append(springs) or FIELD in facet_of(springs.keys) or progress.needs_solve(len(table))
+        stale = progress.needs_refresh(design, len(network.positions), arrivals.largest_merge)
         progress.count, progress.converged, self._system = len(table), False, None
-        stale = (
-            len(table) - progress.refreshed > _REFRESH_AFTER_SHARE * progress.refreshed
-            or table.now - progress.refreshed_time > design.settings.idle / 4
-            or len(self.network.positions) < _TINY_NETWORK
-            or arrivals.largest_merge > (0 if design.laws.flat else _REFRESH_AFTER_SHARE * len(board))
-            or (design.laws.flat and table.entries.has("dimension"))
-        )
-        if solve or stale or tracks != self.network.league_tracks or not self._relax(who, first_row, watched):
-            system = self._solve(exactly=start < _SMALL_LEAGUE)
-            self._note_moves(watched, system, None, first_row)
-            if stale:
-                self._refresh(system)
-            self._release()
+        rows = np.arange(first, len(network.sources))
+        moves = None if solve or stale else self._relax(who, rows)
+        if moves is None:
+            moves = Moves(self._solve(exactly=start < SMALL_LEAGUE), rows, springs.source)
+        moves.note(board, table)
+        if watched is not None:
+            self._watch(watched, moves)
+        if stale:
+            self._refresh(self._whole())
+            progress.converged = start < SMALL_LEAGUE
+        self._release()
         return True
 
-    def _relax(self, who: Ints, first_row: int, watched: int | None) -> bool:
+    def _relax(self, who: Ints, rows: Ints) -> Moves | None:
+        """None if the disturbance is too wide for relaxation."""
         board, unit = self.board, self.board.header.unit
 
         def errors(owners: Ints) -> Floats:
             return unit * np.sqrt(board["level_variance"][owners - 1] + np.abs(board["pulled"][owners - 1]))
 
-        first = None
+        moves = None
         for patch in self._relaxer.relax(distinct(who).astype(np.int64) + 1, self.design.laws, errors, unit):
             if patch is None:
-                return False
+                return None
             absorb(board, patch.system, patch.positions, patch.owners)
-            first = first or patch
-        assert first is not None
-        self._note_moves(watched, first.system, first.rows, first_row)
-        return self._progress.debt <= _LARGEST_DEBT**2
+            if moves is None:
+                moves = Moves(patch.system, patch.rows.searchsorted(rows), self.network.sources[rows])
+                self._progress.debt += moves.debt(board)
+                if self._progress.in_debt:
+                    return None
+        return moves
 
-    def _note_moves(
-        self, watched: int | None, system: System, rows: Ints | None, first_row: int | None = None
-    ) -> None:
-        """Work out what the newest rows did. `rows` are those of the network that the system holds.
-
-        With `first_row`, the board has not yet heard of the rows from there on.
-        """
-        table, board, sources = self.design.table, self.board, self.network.sources
-        if first_row is None and watched is None:
-            return
-        new = np.flatnonzero(sources >= watched) if first_row is None else np.arange(first_row, len(sources))
-        parts = Parts.of(system, new if rows is None else rows.searchsorted(new))
-        groups, parts = parts.summed(sources[new[parts.row]].astype(np.int64) << 32 | parts.competitor)
-        moves = parts.moves()
-        if first_row is not None and self._progress.noted < len(table):
-            self._progress.noted = len(table)
-            self._note_on_board(
-                parts, moves * (table.times(groups >> 32) == board["last_time"][parts.competitor])
-            )
-        if watched is None:
-            return
-        who = table.entries["competitor"][table.entry_range(watched, len(table))]
-        if self._before is not None:
-            self.moves = board.ratings(who) - self._before
+    def _watch(self, start: int, moves: Moves) -> None:
+        table = self.design.table
+        if self._before is None:
+            self.moves = self.board.header.points * moves.of_entries(table, start)
         else:
-            wanted = table.entry_matches(watched).astype(np.int64) << 32 | who
-            at = groups.searchsorted(wanted)
-            self.moves = board.header.points * np.append(moves, 0)[at] * (np.append(groups, -1)[at] == wanted)
-
-    def _note_on_board(self, parts: Parts, latest_moves: Floats) -> None:
-        board, who = self.board, parts.competitor
-        pulled = board["pulled"][who]
-        # Someone whose error is mostly their neighbours' moves with a whole cluster, which relaxation misses.
-        weak = pulled > parts.variance
-        self._progress.debt += float((parts.force**2 * pulled * weak).sum()) / board.header.unit**2
-        np.add.at(board["change"], who, latest_moves)
-        np.add.at(board["pulled"], who, parts.variance**2 * parts.doubt * (pulled >= 0))
+            who = table.entries["competitor"][table.entry_range(start, len(table))]
+            self.moves = self.board.ratings(who) - self._before
 
     def _solve(self, exactly: bool) -> System:
-        design, network, progress = self.design, self.network, self._progress
-        system = self._whole()
-        if len(network.keys):
-            large = 0.05 if self.count >= _HUGE_LEAGUE or not exactly else 1e-3
-            tolerance = 1e-5 if exactly and (self.count < LARGE_LEAGUE or design.laws.flat) else large
-            if design.laws.flat:
-                tolerance *= min(
-                    self.board.header.unit, 0.1 * np.sqrt(np.mean(system.loads.energies(0.0))) or 1.0
-                )
-            network.positions[:] = settle(system, network.positions, tolerance).checked()
-            absorb_all(self.board, system, network.positions, design.laws)
-        else:
-            system.forces(network.positions)
-            system.factorise()
-        progress.solved, progress.debt = self.count, 0.0
+        network, laws, system = self.network, self.design.laws, self._whole()
+        tolerance = _CLOSE if exactly and self.count < _HUGE_LEAGUE else _LOOSE
+        if exactly and (self.count < LARGE_LEAGUE or laws.flat):
+            tolerance = _EXACT
+        if laws.flat and self.count:
+            # The noise level is not known before the first solve, so the results' own size stands in for it.
+            size = np.sqrt(np.mean(system.loads.weight * system.loads.target**2))
+            tolerance *= min(self.board.header.unit, 0.1 * size or 1.0)
+        network.positions[:] = settle(system, network.positions, tolerance).checked()
+        if self.count:
+            absorb_all(self.board, system, network.positions, laws)
+        self._progress.solved, self._progress.debt = self.count, 0.0
         self._relaxer = Relaxer(network)
         return system
 

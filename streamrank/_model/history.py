@@ -45,8 +45,10 @@ def history(engine: Engine, name: str, exact: bool | None = None) -> list[Histor
     elif not timed:
         columns[2:] = _from_results(engine, number, matches, ends)
     return [
-        HistoryPoint(format_time(time) if table.dated else None, amount(count), *values, exact)
-        for time, count, values in zip(
+        HistoryPoint(
+            format_time(time) if table.dated else None, amount(count), now, error, then, error_then, exact
+        )
+        for time, count, (now, error, then, error_then) in zip(
             times[ends].tolist(), games[ends].tolist(), columns.T.tolist(), strict=True
         )
     ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from streamrank._model.board import Board
 from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints, run_starts, spans
 from streamrank._network.blocks import value_variance
 from streamrank._network.chains import Laws
@@ -78,5 +79,34 @@ class Parts(NamedTuple):
         return groups[order[first]], self.where(order[first])._replace(**sums)
 
     def moves(self) -> Floats:
-        """How far each part holds its node from where it would be: its force times the variance without it."""
+        """How far each part holds its node from rest: its force times the variance without it."""
         return self.force * self.variance / np.maximum(1 - self.variance * self.stiffness, 1e-6)
+
+
+class Moves:
+    """What some rows did, for each of their matches and each competitor in it."""
+
+    def __init__(self, system: System, rows: Ints, matches: Ints) -> None:
+        parts = Parts.of(system, rows)
+        self._groups, self._parts = parts.summed(matches[parts.row].astype(np.int64) << 32 | parts.competitor)
+        self._moves = self._parts.moves()
+
+    def of_entries(self, table: MatchTable, start: int) -> Floats:
+        """For each entry of the matches from `start` on."""
+        who = table.entries["competitor"][table.entry_range(start, len(table))]
+        wanted = table.entry_matches(start).astype(np.int64) << 32 | who
+        at = self._groups.searchsorted(wanted)
+        return np.append(self._moves, 0)[at] * (np.append(self._groups, -1)[at] == wanted)
+
+    def debt(self, board: Board) -> float:
+        """Someone whose error is mostly their neighbours' moves with a cluster, which relaxation misses."""
+        parts = self._parts
+        pulled = board["pulled"][parts.competitor]
+        return float(parts.force**2 @ (pulled * (pulled > parts.variance))) / board.header.unit**2
+
+    def note(self, board: Board, table: MatchTable) -> None:
+        """Add them to the board's recent changes, and the opponents' doubt to its errors."""
+        parts, who = self._parts, self._parts.competitor
+        latest = table.times(self._groups >> 32) == board["last_time"][who]
+        np.add.at(board["change"], who, self._moves * latest)
+        np.add.at(board["pulled"], who, parts.variance**2 * parts.doubt * (board["pulled"][who] >= 0))

@@ -8,7 +8,7 @@ from scipy.special import entr
 from streamrank._model.error_bars import Solved
 from streamrank._model.loads import margins_of
 from streamrank._model.rows import rows_of
-from streamrank._network.arrays import Floats
+from streamrank._network.arrays import Floats, sums
 
 
 class Energies(NamedTuple):
@@ -35,6 +35,4 @@ def energies_of(solved: Solved) -> Energies:
     left, level = (
         loads.energies(lengths) - floor for lengths in (solved.system.lengths[real], np.zeros(len(real)))
     )
-    return Energies(
-        *(np.bincount(matches, values, len(table)) for values in (np.maximum(left, 0), level, results))
-    )
+    return Energies(*(sums(matches, values, len(table)) for values in (np.maximum(left, 0), level, results)))

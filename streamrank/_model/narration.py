@@ -31,7 +31,7 @@ def narrate(facts: Facts) -> str:
     elif match.sides:
         sentences = [
             f"{len(match.sides):,} sides met in a free-for-all.",
-            "Those who finished higher than the ratings expected go up, and those who finished lower go down.",
+            "Those who finished higher than expected go up, and those who finished lower go down.",
         ]
     else:
         sentences = [

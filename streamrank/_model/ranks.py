@@ -21,9 +21,9 @@ def best_first(who: Ints, ratings: Floats, names: Sequence[str]) -> Ints:
 
 
 def rank_ranges(ratings: Floats, errors: Floats, rows: Ints) -> tuple[Ints, Ints]:
-    """For these rows of a sorted table: one more than the number clearly above, and all less those clearly below.
+    """For these rows: the rank after those clearly above, and the rank before those clearly below.
 
-    Rivals are taken in bands of like error, each at its widest, so a long table costs no comparison of all pairs.
+    Rivals are taken in bands of like error, each at its widest, to spare comparing all pairs.
     """
     count = len(ratings)
     low, high = np.ones(len(rows), int), np.full(len(rows), count)

@@ -1,6 +1,7 @@
 """The periodic refresh of everything on the board that takes a pass over the whole network."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
@@ -8,7 +9,9 @@ from streamrank._model.error_bars import Solved
 from streamrank._model.influence import Parts
 from streamrank._model.ladder_energy import energies_of
 from streamrank._model.settings import POINTS
+from streamrank._network.uncertainty import Readings, whiten
 
+_MOST_EXACT_ROWS = 500
 _PAPER_ODDS = 2.0
 """Log-odds in a typical result under `paper`. For wins of +1 it is the slope of the binomial model."""
 
@@ -22,12 +25,12 @@ def refresh(solved: Solved) -> None:
     if solved.design.settings.paper:
         board["level"][:] = values
         _estimate_noise(solved)
-    _note_latest_moves(solved)
+    _note_latest_moves(solved, readings)
     board.changed = None
 
 
 def _estimate_noise(solved: Solved) -> None:
-    """The noise level is the energy per result, c = E / L (Timár, 2022), in each pool."""
+    """The noise level is the energy per result, c = E / L (Timár, 2021), in each pool."""
     board, table = solved.board, solved.design.table
     energy = energies_of(solved)
     pools = board["pool"][table.entries["competitor"][table.matches["start"]]].astype(int)
@@ -43,7 +46,7 @@ def _estimate_noise(solved: Solved) -> None:
         )
 
 
-def _note_latest_moves(solved: Solved) -> None:
+def _note_latest_moves(solved: Solved, readings: Readings) -> None:
     board, table, sources = solved.board, solved.design.table, solved.network.sources
     board["change"][:] = 0.0
     if not table.dated:
@@ -54,5 +57,18 @@ def _note_latest_moves(solved: Solved) -> None:
     rows = np.flatnonzero(latest[sources])
     parts = Parts.of(solved.system, rows)
     parts = parts.where(table.times(sources[rows[parts.row]]) == last[parts.competitor])
-    who, parts = parts.summed(parts.competitor)
-    board["change"][who] = parts.moves()
+    if solved.system.dense_factor is None or solved.design.laws.flat or len(rows) > _MOST_EXACT_ROWS:
+        who, parts = parts.summed(parts.competitor)
+        board["change"][who] = parts.moves()
+        return
+    # With the whole covariance at hand, taking rows out is one exact Newton step (the Woodbury identity).
+    system = solved.system
+    ratings = whiten(system, readings.own.toarray() + readings.shared.toarray())
+    lengths = whiten(system, system.matrix[rows].toarray().repeat(system.lanes, axis=1))
+    among, shared = lengths.T @ lengths * system.stiffness[rows, None], ratings.T @ lengths
+    own_rows = defaultdict(list)
+    for number, row in zip(parts.competitor.tolist(), parts.row.tolist(), strict=True):
+        own_rows[number].append(row)
+    for number, own in own_rows.items():
+        pulls = np.linalg.solve((1 + 1e-9) * np.eye(len(own)) - among[own][:, own], system.tension[rows[own]])
+        board["change"][number] = shared[number, own] @ pulls

@@ -20,7 +20,7 @@ class Result(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def judge(score: str | None, margin: float | None, winner: Winner | None) -> Result:
-    """A stated winner outranks the score: if they disagree, or the match was unfinished, only the win counts."""
+    """A stated winner outranks the score. If they disagree, or the match was unfinished, the win counts."""
     if score is not None:
         parsed = parse_score(score)
         if not parsed.finished or winner not in (None, parsed.winner):

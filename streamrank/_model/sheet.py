@@ -1,4 +1,4 @@
-"""The columns of a table of ratings: overall from the board, or as of a time, in a facet, or against a competitor."""
+"""The columns of a table of ratings: overall, as of a time, in a facet, or against one competitor."""
 
 from dataclasses import dataclass, replace
 
@@ -8,7 +8,7 @@ from streamrank._errors import InputError
 from streamrank._model.board import Board
 from streamrank._model.engine import Engine
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Flags, Floats
+from streamrank._network.arrays import Flags, Floats, sums
 from streamrank._network.keys import MAIN
 from streamrank._network.uncertainty import covariances_with
 
@@ -85,6 +85,4 @@ def _facet(engine: Engine, context: str | None, dimension: str | None) -> int:
 def _games_in(table: MatchTable, facet: int) -> Floats:
     matches = table.entry_matches()
     inside = (table.matches["context"][matches] == facet) | (table.entries["dimension"] == facet)
-    return np.bincount(
-        table.entries["competitor"], table.matches["weight"][matches] * inside, len(table.roster)
-    )
+    return sums(table.entries["competitor"], table.matches["weight"][matches] * inside, len(table.roster))

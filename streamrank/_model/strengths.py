@@ -9,7 +9,7 @@ from streamrank._model.engine import Engine
 from streamrank._model.experience import Experience, career_before
 from streamrank._model.fit import Fit
 from streamrank._model.settings import POINTS
-from streamrank._network.arrays import Floats, Ints, distinct
+from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of, value_variance
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.reading import read
@@ -53,7 +53,7 @@ def strengths(engine: Engine, fixtures: Sequence[Match]) -> Strengths:
     values[main] += board.shifts(owners[main] - 1)
 
     rows, shares = np.arange(len(dated)).repeat(springs.widths), springs.coefficients
-    means, variances = np.bincount(rows, shares * values), np.bincount(rows, shares * shares * variances)
+    means, variances = sums(rows, shares * values), sums(rows, shares * shares * variances)
     return Strengths(means, variances, board.header.points / POINTS)
 
 

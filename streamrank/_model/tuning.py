@@ -18,7 +18,7 @@ from streamrank._model.sample import Sample, sample_of
 from streamrank._model.settings import DAY, FEWEST_TO_TUNE, POINTS, Settings
 from streamrank._model.starting_values import FEWEST_OF_A_KIND, starting_values
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Ints
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
 from streamrank._network.families import Evidence, weigh
@@ -150,7 +150,7 @@ class _Tuner:
         return tuned, (numbers[of_rows], numbers[of_lanes])
 
     def _rescale_kinds(self, design: Design, system: System, evidence: Evidence) -> float:
-        """Fit how strongly each kind follows the ratings, against the other kinds. Returns the size of the step."""
+        """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
         lengths, stiffness, logistic = system.lengths, system.stiffness, system.loads.logistic
         groups = np.where(logistic, 3 * (self._scales >> 1) + 2, 3 * (self._scales >> 1) + (self._scales & 1))
         # Scaling a kind's lengths is one step of expectation maximisation, with the wobble as their variance.

@@ -41,6 +41,11 @@ def distinct(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
+def sums(groups: Ints, values: NDArray[Any], count: int = 0) -> Floats:
+    """The sum of the values in each group, for at least `count` groups."""
+    return np.bincount(groups, values, count).astype(float, copy=False)
+
+
 def section(arrays: Mapping[str, NDArray[Any]], prefix: str) -> Arrays:
     """The arrays under one prefix, without it."""
     return {name.removeprefix(prefix): array for name, array in arrays.items() if name.startswith(prefix)}
@@ -104,7 +109,7 @@ class Columns:
         return {name: column[: self.size][rows] for name, column in self._held.items()}
 
     def save(self) -> Arrays:
-        return {"size": np.array([self.size]), **self.take(slice(None))}
+        return {"#": np.array([self.size]), **self.take(slice(None))}
 
     def load(self, arrays: Mapping[str, NDArray[Any]]) -> None:
-        self.append(int(arrays["size"][0]), {name: arrays[name] for name in arrays if name != "size"})
+        self.append(int(arrays["#"][0]), {name: arrays[name] for name in arrays if name != "#"})

@@ -1,4 +1,4 @@
-"""Each track's own banded block of the Laplacian, factorised: what is known of it if all else is held still."""
+"""Each track's own banded block of the Laplacian, factorised: what is known with all else held still."""
 
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs, dpttrf, dpttrs

@@ -43,7 +43,7 @@ class Laws:
 
     def since(self, facet: Ints | int, gap: Floats | Ints) -> tuple[Floats, Floats]:
         """The share of form that is left after `gap` periods, and the variance that they add."""
-        kept = self.decay**gap
+        kept = np.power(self.decay, gap, dtype=float)
         return kept, self.drift[facet] * gap + self.form[facet] * (1 - kept * kept)
 
     def has_seed(self, keys: Ints) -> Flags:

@@ -1,14 +1,14 @@
 """Evidence on how stiff each family of springs should be.
 
 A family is as stiff as it should be when its energy on the real results equals its energy on pure noise.
-That extends c = E / L (Timár, 2022) to every family, and is where the marginal likelihood peaks.
+That extends c = E / L (Timár, 2021) to every family, and is where the marginal likelihood peaks.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.noise import Noise
 from streamrank._network.solver import respond
@@ -37,13 +37,11 @@ def weigh(
     families: tuple[Ints, Ints],
     count: int,
 ) -> Evidence:
-    """`families` numbers each result spring and each chain spring from 0, with `count` for those not tuned."""
+    """`families` numbers the result springs and the chain springs from 0, with `count` if not tuned."""
     row_root, lane_root = np.sqrt(system.stiffness), np.sqrt(chain.stiffness)
 
     def by_family(rows: Floats, lanes: Floats) -> Floats:
-        return (np.bincount(families[0], rows, count + 1) + np.bincount(families[1], lanes, count + 1))[
-            :count
-        ]
+        return (sums(families[0], rows, count + 1) + sums(families[1], lanes, count + 1))[:count]
 
     def strains(rows: Floats, lanes: Floats, reduction: float) -> tuple[Floats, Floats, Floats]:
         move = respond(system, noise_forces(system, chain, rows, lanes), 0.0, reduction).positions

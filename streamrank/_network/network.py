@@ -1,6 +1,7 @@
 """The growing network: a compressed, sorted base plus a small tail of new nodes and springs."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -24,6 +25,8 @@ from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of, t
 from streamrank._network.springs import Loads, Springs
 from streamrank._network.system import Meter, System
 
+_GROWTH = 1.25
+
 
 class Network:
     """Nodes, result springs and the latest positions. Appending a spring costs no pass over the others."""
@@ -31,7 +34,7 @@ class Network:
     def __init__(self, lanes: int, meter: Meter) -> None:
         self.lanes = lanes
         self.meter = meter
-        self.league_tracks = 0  # rises when an appended spring starts a track of the league's own
+        self._league_rows: Counter[int] | None = None  # on each of the league's own tracks
         self._nodes = Columns(key=np.int64(0)).hold_all()
         self._lanes = Columns(position=np.float64(0)).hold_all()
         self._rows = Columns(
@@ -109,8 +112,12 @@ class Network:
         self._entries.append(len(nodes), {"node": nodes, "coefficient": springs.coefficients})
         self.meter.entries += len(nodes)
 
-    def append(self, springs: Springs) -> None:
-        """Add springs in place. A new node starts where its track last stood."""
+    def append(self, springs: Springs) -> bool:
+        """Add springs in place. A new node starts where its track last stood.
+
+        True each time that the springs on one of the league's own tracks have grown by a good share.
+        """
+        grown = self._count_league_rows(springs.keys)
         base = self.keys[: self._sorted]
         places = base.searchsorted(springs.keys, "right").tolist()
         rows = np.arange(self._rows.size, self._rows.size + len(springs.widths)).repeat(springs.widths)
@@ -122,6 +129,24 @@ class Network:
             in_base = place and base[place - 1] == key
             nodes.append(place - 1 if in_base else self._tail_node(key, place - 1))
         self._add_rows(springs, nodes)
+        return grown
+
+    def _count_league_rows(self, keys: Ints) -> bool:
+        tracks = track_of(keys[owner_of(keys) == LEAGUE]).tolist()
+        if not tracks:
+            return False
+        if self._league_rows is None:
+            self._league_rows = Counter()
+            nodes, entries = self.nodes_of(np.array([LEAGUE])), self._entries["node"]
+            rows = np.bincount(
+                entries[(owner_of(self.keys) == LEAGUE)[entries]], minlength=nodes.max(initial=0) + 1
+            )
+            for track, count in zip(track_of(self.keys[nodes]).tolist(), rows[nodes].tolist(), strict=True):
+                self._league_rows[track] += count
+        counts = self._league_rows
+        before = {track: int(math.log(1 + counts[track], _GROWTH)) for track in tracks}
+        counts.update(tracks)
+        return any(int(math.log(1 + counts[track], _GROWTH)) > stage for track, stage in before.items())
 
     def _tail_node(self, key: int, base_before: int) -> int:
         owned = self._new_nodes[key >> OWNER_SHIFT]
@@ -132,7 +157,6 @@ class Network:
             before_key, before = max(earlier, default=(-1, 0))
             same_track = before_key >> STEP_BITS == key >> STEP_BITS
             start = self.positions[before * self.lanes : (before + 1) * self.lanes] if same_track else 0.0
-            self.league_tracks += key >> OWNER_SHIFT == LEAGUE and not same_track
             owned[key] = self._nodes.size
             self._nodes.append(1, {"key": key})
             self._lanes.append(self.lanes, {"position": start})
@@ -151,7 +175,7 @@ class Network:
         self._mark_sorted()
 
     def start_from(self, keys: Ints, positions: Floats) -> None:
-        """Warm-start each node from the latest of these sorted nodes that is on its track and not after it."""
+        """Warm-start each node from the latest of these sorted nodes on its track that is not after it."""
         if not len(keys):
             return
         before = np.maximum(keys.searchsorted(self.keys, "right") - 1, 0)

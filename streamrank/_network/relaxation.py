@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Columns, Floats, Ints, distinct
+from streamrank._network.arrays import Columns, Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of
 from streamrank._network.chains import Chain, Laws
 from streamrank._network.keys import LEAGUE
@@ -15,7 +15,7 @@ from streamrank._network.solver import settle
 from streamrank._network.system import System
 
 _TOLERANCE = 0.01
-_DISTURBED = 0.025  # of an owner's own error: past this, the force left on them earns a move
+_DISTURBED = 0.04  # of an owner's own error: past this, the force left on them earns a move
 _ROUNDS = 12
 _LARGEST_SHARE = 0.6  # of all springs, over all rounds: past this a whole solve is cheaper
 
@@ -58,7 +58,7 @@ class Relaxer:
         parts = (coefficients[inside], local[inside], inside.searchsorted(starts).astype(np.int32))
         matrix = csr_array(parts, shape=(len(rows), len(nodes)))
         held_nodes, held_coefficients, held_rows = touched[outside], coefficients[outside], row_of[outside]
-        held = np.bincount(held_rows, held_coefficients * network.values(held_nodes), len(rows))
+        held = sums(held_rows, held_coefficients * network.values(held_nodes), len(rows))
         keys = network.keys[nodes]
         system = System(keys, Chain.of(keys, laws).prior(), matrix, network.loads[rows], held, network.meter)
         at = lanes_of(nodes, network.lanes)

@@ -38,8 +38,8 @@ class Solution:
         """The positions, with a warning if they fall short."""
         if not self.converged:
             warnings.warn(
-                f"The solver stopped after {self.iterations} iterations, {self.residual:.2g} from equilibrium "
-                f"where {self.tolerance:.2g} was wanted, so ratings may be off. "
+                f"The solver stopped after {self.iterations} iterations, {self.residual:.2g} from "
+                f"equilibrium where {self.tolerance:.2g} was wanted, so ratings may be off. "
                 "Look for extreme weights, variances or pinned settings.",
                 ConvergenceWarning,
                 stacklevel=2,

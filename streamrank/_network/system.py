@@ -5,6 +5,7 @@ re-linearising a logistic spring changes one number in W.
 """
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +25,7 @@ class Meter:
 
 
 class System:
-    """Nodes that may move, and the springs on them. `held` is each spring's length from nodes that may not."""
+    """Nodes that may move, and the springs on them. `held` is each spring's length from the other nodes."""
 
     def __init__(
         self,
@@ -43,13 +44,14 @@ class System:
         )
         self.multilevel = False
         self._transpose = matrix.T
-        self._squares = matrix.T
+        self._squares = copy(self._transpose)
         self._squares.data = matrix.data * matrix.data
         self.lengths: Floats
         self.tension: Floats
         self.stiffness: Floats
         self.diagonal: Floats
         self.blocks: Blocks
+        self.dense_factor: Floats | None = None  # kept by `whiten`, for the present linearisation
 
     def measure(self, lanes: Floats) -> Floats:
         """How much a move of the nodes lengthens each spring."""
@@ -73,6 +75,7 @@ class System:
     def factorise(self) -> None:
         """Bring the tracks' own blocks up to the latest linearisation."""
         self.meter.entries += len(self.matrix.data)
+        self.dense_factor = None
         self.diagonal = self._squares @ self.stiffness
         self.blocks = Blocks(self.prior, self.diagonal)
 

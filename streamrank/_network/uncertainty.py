@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.noise import Noise
 from streamrank._network.solver import respond
@@ -36,34 +36,35 @@ class Readings:
 
 @dataclass(frozen=True)
 class Gauge:
-    """Each reading is taken relative to a weighted mean over its pool. A pool's weights sum to one or zero."""
+    """Each reading is relative to a weighted mean over its pool. A pool's weights sum to one or zero."""
 
     pool: Ints
     weight: Floats
 
     def means(self, values: Floats) -> Floats:
-        return np.bincount(self.pool, self.weight * values)[self.pool]
+        return sums(self.pool, self.weight * values)[self.pool]
 
     def independent(self, variances: Floats) -> Floats:
         """The relative variances of independent quantities."""
         return (1 - 2 * self.weight) * variances + self.means(self.weight * variances)
 
 
-def whiten(system: System, rows: csr_array, grounded: Ints | None = None) -> Floats:
+def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats:
     """A matrix whose columns' inner products are the covariances of `rows`, exactly.
 
-    Without priors a pool can slide as a whole. Tying down one lane of each, `grounded`, changes no difference.
+    Without priors a pool can slide as a whole. Tying down one lane of each, `grounded`, keeps differences.
     """
-    laplacian = system.dense()
-    if grounded is not None:
-        laplacian[grounded, grounded] *= 2
-        laplacian.flat[:: len(laplacian) + 1] *= 1 + _RIDGE
-    factor = cholesky(laplacian.T, lower=True, overwrite_a=True, check_finite=False)
-    return solve_triangular(factor, rows.toarray().T, lower=True, overwrite_b=True, check_finite=False)
+    if system.dense_factor is None:
+        laplacian = system.dense()
+        if grounded is not None:
+            laplacian[grounded, grounded] *= 2
+            laplacian.flat[:: len(laplacian) + 1] *= 1 + _RIDGE
+        system.dense_factor = cholesky(laplacian.T, lower=True, overwrite_a=True, check_finite=False)
+    return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
 
 
 def exact_variances(system: System, readings: Readings, gauge: Gauge, grounded: Ints | None) -> Floats:
-    white = whiten(system, readings.own + readings.shared, grounded).T
+    white = whiten(system, readings.own.toarray() + readings.shared.toarray(), grounded).T
     count = len(gauge.pool)
     means = csr_array((gauge.weight, (gauge.pool, np.arange(count))), shape=(count, count)) @ white
     white -= means[gauge.pool]
