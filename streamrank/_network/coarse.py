@@ -3,14 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import pinvh
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import coo_array, csr_array, diags_array
 
-from streamrank._network.arrays import Floats, distinct, run_starts
+from streamrank._network.arrays import Floats, distinct, run_starts, sums
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, step_of
 from streamrank._network.system import System
 
 _KNOTS = 64
+_MANY_NODES = 3_000  # past this, summing the links between the same two periods saves time
 _THIN_NETWORK = 12  # entries per row
 
 
@@ -27,22 +27,16 @@ def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
     periods = distinct(steps[main])
     period = np.where(main, periods.searchsorted(steps), len(periods))  # one spare, for the other tracks
     size = len(periods) + 1
-    band = system.prior.band
-    links = csr_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
-    stiffness = links + links.T + diags_array(np.bincount(period, band[0, ::lanes], size))
-
     knots = min(_KNOTS, len(periods))
-    place = np.linspace(0, knots - 1, len(periods))
-    left = place.astype(int)
-    rows = np.tile(np.arange(len(periods)), 2)
-    columns = np.concatenate([left, np.minimum(left + 1, knots - 1)])
-    hats = csr_array((np.concatenate([1 - place + left, place - left]), (rows, columns)), shape=(size, knots))
-    gather = hats.T.tocsr()
-    inverse = pinvh((gather @ stiffness @ hats).toarray())
+    hats = np.zeros((size, knots))
+    hats[:-1] = np.maximum(1 - np.abs(np.linspace(0, knots - 1, size - 1)[:, None] - np.arange(knots)), 0)
+    band = system.prior.band
+    links = coo_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
+    between = hats.T @ ((links.tocsr() if len(period) > _MANY_NODES else links) @ hats)
+    inverse = np.linalg.inv(between + between.T + hats.T * sums(period, band[0, ::lanes], size) @ hats)
 
     def correct(forces: Floats, move: Floats) -> None:
-        pulled = gather @ np.bincount(period, forces[::lanes], size)
-        move[::lanes] += (hats @ (inverse @ pulled))[period]
+        move[::lanes] += (hats @ (inverse @ (sums(period, forces[::lanes], size) @ hats)))[period]
 
     return correct
 
