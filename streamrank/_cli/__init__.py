@@ -3,6 +3,7 @@
 `--help` must not wait for NumPy or rich, so commands import what they need inside their bodies.
 """
 
+import gc
 import io
 import os
 import sys
@@ -16,12 +17,16 @@ from streamrank._cli import terminal
 from streamrank._cli.program import program
 from streamrank._errors import StreamrankError
 
+_ALLOCATIONS_PER_COLLECTION = 200_000
+
 
 def main() -> NoReturn:
     """Run as a process."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # Results hold no cycles, and at the default threshold a feed would keep scanning them for some.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     status = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         try:
@@ -30,6 +35,7 @@ def main() -> NoReturn:
         except OSError:
             # Python flushes again as it exits, and would complain about the same unwritable output.
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # spares the last collection, of everything that NumPy and SciPy made
     sys.exit(status)
 
 
@@ -50,6 +56,9 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         terminal.tell("Interrupted.")
         return 1
+    except StreamrankError as error:
+        terminal.refuse(str(error))
+        return 1
     except Exception as error:
         if os.environ.get("STREAMRANK_DEBUG"):
             raise
@@ -68,8 +77,6 @@ def _show_usage_error(error: click.UsageError) -> None:
 
 
 def _reason(error: Exception) -> str:
-    if isinstance(error, StreamrankError):
-        return str(error)
     if isinstance(error, OSError):
         return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}."
     if isinstance(error, MemoryError):

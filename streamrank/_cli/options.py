@@ -53,6 +53,8 @@ def _format_option(*formats: str) -> Callable[[Body], Body]:
 
 report_format = _format_option("table", "json")
 rows_format = _format_option("table", "csv", "json")
+# So that a program can pass --format json to these commands as it does to the others.
+only_json_lines = click.option("--format", type=click.Choice(["json"]), hidden=True, expose_value=False)
 
 context = click.option("--context", metavar="C", help="A surface, map or category, such as clay.")
 kind = click.option("--kind", metavar="K", help="A type of match with its own scale, such as blitz.")
@@ -105,8 +107,9 @@ reading = together(
     click.option("--ignore-ids", is_flag=True, help="Do not take match ids from the file."),
     click.option("--day-first", is_flag=True, help="03/04/2024 is the 3rd of April."),
     click.option("--month-first", is_flag=True, help="03/04/2024 is the 4th of March."),
-    click.option("--layout", metavar="NAME", help="The file's layout, where it can't be recognised."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--year-first", is_flag=True, help="24-03-15 is the 15th of March 2024."),
+    click.option("--layout", metavar="NAME", help="Where it is unclear: edges, matrix, entrants, no-header."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook: a name, a number, or all."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
     click.option("--separator", metavar="CHAR", help="What separates the columns."),
     click.option("--decimal", metavar="CHAR", help="The decimal mark: a point or a comma."),
@@ -116,10 +119,10 @@ reading = together(
 def reading_from(options: dict[str, Any]) -> dict[str, Any]:
     """The library's reading options, from the values of `reading`."""
     values = given(options)
-    day_first, month_first = values.pop("day_first"), values.pop("month_first")
-    if day_first and month_first:
-        raise click.UsageError("Give --day-first or --month-first, not both.")
-    if day_first or month_first:
-        values["dates"] = "day-first" if day_first else "month-first"
+    orders = [f"{part}-first" for part in ("day", "month", "year") if values.pop(f"{part}_first")]
+    if len(orders) > 1:
+        raise click.UsageError(f"Give --{orders[0]} or --{orders[1]}, not both.")
+    if orders:
+        values["dates"] = orders[0]
     values["split_teams"] = not values.pop("no_split")
     return values

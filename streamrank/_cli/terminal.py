@@ -84,9 +84,9 @@ def tell(text: str, label: str = "", style: str = "") -> None:
     if sys.stderr is None:
         return
     screen = Screen(sys.stderr)
-    first, *others = [screen.text(line) for line in text.split("\n")]
+    first, *others = [line for part in (label + text).split("\n") for line in screen.paragraph(part)]
     with suppress(OSError):  # there is nowhere left to report it
-        screen.write([screen.paint(label, style) + first, *others])
+        screen.write([screen.paint(label, style) + first[len(label) :], *others])
 
 
 def warn(text: str) -> None:

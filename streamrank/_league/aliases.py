@@ -1,9 +1,27 @@
 """Where merges and renamings send each name."""
 
+from collections.abc import Callable
+
 from streamrank._errors import InputError
 from streamrank._records.match import Match, Side, names_in
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
+
+
+def renamed(match: Match, rename: Callable[[str], str]) -> Match:
+    """The match with every name passed through `rename`: the same object, if none of them changed."""
+    if match.terms:
+        terms = tuple((rename(name), dimension, c) for name, dimension, c in match.terms)
+        return match if terms == match.terms else match._replace(terms=terms)
+    if match.a is not None and match.b is not None:
+        a, b = _side(match.a, rename), _side(match.b, rename)
+        return match if (a, b) == (match.a, match.b) else match._replace(a=a, b=b)
+    sides = tuple(_side(side, rename) for side in match.sides or ())
+    return match if sides == match.sides else match._replace(sides=sides)
+
+
+def _side(side: Side, rename: Callable[[str], str]) -> Side:
+    return rename(side) if isinstance(side, str) else tuple((rename(name), share) for name, share in side)
 
 
 class Aliases:
@@ -25,26 +43,17 @@ class Aliases:
 
     def match(self, match: Match) -> Match:
         """The match under today's names: the same object, if none of them changed."""
-        if not self._names:
-            return match
-        if match.terms:
-            terms = tuple((self.name(name), dimension, c) for name, dimension, c in match.terms)
-            return match if terms == match.terms else match._replace(terms=terms)
-        if match.a is not None and match.b is not None:
-            a, b = self._side(match.a), self._side(match.b)
-            return match if (a, b) == (match.a, match.b) else match._replace(a=a, b=b)
-        sides = tuple(map(self._side, match.sides or ()))
-        return match if sides == match.sides else match._replace(sides=sides)
+        return renamed(match, self.name) if self._names else match
 
     def repeated(self, match: Match) -> str | None:
         """Whoever is in the match twice, once today's names are used."""
-        renamed = self.match(match)
-        if renamed is match:
+        current = self.match(match)
+        if current is match:
             return None
-        if renamed.terms:
-            entries = [(name, name_key(dimension)) for name, dimension, _ in renamed.terms]
+        if current.terms:
+            entries = [(name, name_key(dimension)) for name, dimension, _ in current.terms]
         else:
-            entries = [(name, "") for name in names_in(renamed)]
+            entries = [(name, "") for name in names_in(current)]
         seen = set()
         for name, dimension in entries:
             if (name_key(name), dimension) in seen:
@@ -59,8 +68,3 @@ class Aliases:
                 f"{quoted(name)} is in this match twice, under names that were merged. Correct one of them."
             )
         return self.match(match)
-
-    def _side(self, side: Side) -> Side:
-        if isinstance(side, str):
-            return self.name(side)
-        return tuple((self.name(name), share) for name, share in side)

@@ -57,7 +57,7 @@ class KnownIds:
         self._ledger = state.ledger
         self._versions: dict[str, list[Match]] = {}
         self._voided: set[str] = set()
-        for stored in state.log.with_ids(ids):
+        for stored in state.log.with_ids(ids) if ids else ():
             if not state.ledger.is_undone(stored.log_position):
                 # An export of the league holds the stamped time and the amendments, and is no clash.
                 supplied = stored.match._replace(time=None) if stored.stamped else stored.match

@@ -1,10 +1,11 @@
 """A league as JSON records, and the events among them read back by a replay."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._league import settings
+from streamrank._league.aliases import renamed
 from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
 from streamrank._league.transactions import Transactions
@@ -18,9 +19,12 @@ from streamrank._store.ids import id_of
 _PAGE_ROWS = 5_000
 
 
-def fields_of(ledger: Ledger, log_position: int, stored: Match) -> dict[str, Any]:
-    """A match as it counts today, with its id."""
-    return {"id": id_of(log_position, stored), **match_fields(ledger.current(log_position, stored))}
+def fields_of(
+    ledger: Ledger, log_position: int, stored: Match, spell: Callable[[str], str]
+) -> dict[str, Any]:
+    """A match as it counts today, with its id. `spell` gives the league's spelling of a name."""
+    current = renamed(ledger.current(log_position, stored), spell)
+    return {"id": id_of(log_position, stored), **match_fields(current)}
 
 
 def export(transactions: Transactions) -> Iterator[dict[str, Any]]:
@@ -38,6 +42,12 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
         yield {"event": "tuning", "tuning": ledger.tuned}
     for name, rating, error in ledger.seeds.values():
         yield {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
+    # Spellings are worked out here and not asked of the engine, so that an export needs nothing but the log.
+    spellings = {key: name for key, (name, _, _) in ledger.seeds.items()}
+
+    def spell(name: str) -> str:
+        return spellings.setdefault(name_key(name), name)
+
     for after, until in ledger.spans(0, end):
         while after < until:
             with transactions.reading() as state:
@@ -45,7 +55,7 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
             after = log_positions[-1] if matches else until
             for log_position, match in zip(log_positions, matches, strict=True):
                 if log_position not in ledger.voided:
-                    yield fields_of(ledger, log_position, match)
+                    yield fields_of(ledger, log_position, match, spell)
     for name, rating in ledger.anchors.values():
         yield {"event": "anchor", "name": name, "rating": rating}
 
@@ -76,7 +86,8 @@ class _Importer:
         if kind == "preset":
             self._preset(settings.parse_preset(event["preset"]))
         elif kind == "setting":
-            settings.pin(self._state, settings.parse_changes({clean_name(event["name"]): event["value"]}))
+            changes = settings.parse_changes({clean_name(event["name"]): event["value"]})
+            settings.pin(self._state, changes, check_names=False)
         elif kind == "tuning":
             self._tuning(check_tuning(event["tuning"]))
         elif kind == "seed":

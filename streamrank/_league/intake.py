@@ -9,8 +9,9 @@ from streamrank._errors import InputError
 from streamrank._league.duplicates import KnownIds
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
-from streamrank._records.match import Match, names_in
-from streamrank._records.names import clean_name, name_key
+from streamrank._records.match import Match
+from streamrank._records.names import clean_name
+from streamrank._records.times import format_time
 from streamrank._reports.ledger import Receipt
 from streamrank._store.ids import id_of
 
@@ -69,12 +70,13 @@ def take(state: State, parsed: Sequence[Match | Receipt], all_or_nothing: bool) 
 
 def _add(state: State, matches: list[Match]) -> list[Receipt]:
     engine = state.engine()
-    now, competitors = round(time.time(), 3), len(engine.roster.names)
+    now, competitors, latest = round(time.time(), 3), len(engine.roster.names), engine.table.latest
     stamped = [int(match.time is None) for match in matches]
-    matches = [match._replace(time=now) if match.time is None else match for match in matches]
+    if any(stamped):
+        matches = [match._replace(time=now) if match.time is None else match for match in matches]
     log_positions = state.log.append_matches(state.end, matches, now, stamped)
-    renamed = list(map(state.ledger.aliases.match, matches)) if state.ledger.aliases else matches
-    changes = engine.add(renamed, log_positions)
+    current = list(map(state.ledger.aliases.match, matches)) if state.ledger.aliases else matches
+    changes = engine.add(current, log_positions)
     state.appended(log_positions[-1])
     if state.settle():
         changes = engine.restate(changes)
@@ -82,16 +84,31 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
         Receipt(id_of(log_position, match), "added", ratings)
         for log_position, match, ratings in zip(log_positions, matches, changes, strict=True)
     ]
-    warnings = {
-        name_key(name): text for name, text in state.spelling.warnings(engine.roster.names, competitors)
-    }
-    for receipt, match in zip(receipts, renamed, strict=True):
+    if len(engine.roster.names) > competitors:
+        _warn_of_names(receipts, dict(state.spelling.warnings(engine.roster.names, competitors)))
+    if engine.table.latest - latest > (idle := engine.fit().board.settings.idle):
+        _warn_of_leap(receipts, [match.time or 0.0 for match in matches], latest, idle)
+    return receipts
+
+
+def _warn_of_names(receipts: list[Receipt], warnings: dict[str, str]) -> None:
+    """Each name's warning goes on the first match that has it."""
+    for receipt in receipts:
         if not warnings:
             break
-        receipt.warnings.extend(
-            filter(None, (warnings.pop(name_key(name), None) for name in names_in(match)))
+        receipt.warnings.extend(warnings.pop(r.name) for r in receipt.ratings if r.name in warnings)
+
+
+def _warn_of_leap(receipts: list[Receipt], times: list[float], latest: float, idle: float) -> None:
+    """A mistyped year, or a stamp on old history, moves the league's now and so empties its table."""
+    newest = max(times)
+    before = max([latest, *(time for time in times if time < newest)])
+    if newest - before > idle:
+        day, day_before = format_time(newest)[:10], format_time(before)[:10]
+        receipts[times.index(newest)].warnings.append(
+            f"This match is on {day} and the one before it on {day_before}, "
+            "so whoever has not played since is now idle. If its time is wrong, amend it."
         )
-    return receipts
 
 
 def _numbered(error: InputError, index: int, count: int) -> InputError:

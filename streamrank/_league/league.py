@@ -10,6 +10,8 @@ from streamrank._errors import InputError
 from streamrank._league import arguments, audit, checking, corrections, exchange, intake, queries, settings
 from streamrank._league.transactions import Transactions
 from streamrank._model import effects, forecasts, history, ladder, matchmaking, profile, standings
+from streamrank._model.board import Board
+from streamrank._model.sheet import Sheet
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import parse_time
@@ -136,6 +138,7 @@ class League:
         context = arguments.optional_text(context, "context")
         dimension = arguments.optional_text(dimension, "dimension")
         with self._reading() as state:
+            board: Board | Sheet
             if (until, context, dimension, relative_to) == (None, None, None, None):
                 board = state.board()
             else:

@@ -1,9 +1,10 @@
 """The questions that need both the log and the engine."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from streamrank._league import corrections
+from streamrank._league.aliases import renamed
 from streamrank._league.exchange import fields_of
 from streamrank._league.state import State
 from streamrank._model import explain, ladder, profile
@@ -13,6 +14,7 @@ from streamrank._records.times import format_time
 from streamrank._reports.forecasts import Explanation
 from streamrank._reports.ledger import Info
 from streamrank._reports.ratings import LadderFit
+from streamrank._store.log import Stored
 from streamrank._store.schema import FORMAT_VERSION
 
 
@@ -33,17 +35,26 @@ def info(state: State) -> Info:
 def matches(state: State, name: Any, limit: int | None, offset: int) -> list[dict[str, Any]]:
     log_positions = profile.log_positions(state.engine(), None if name is None else state.competitor(name))
     wanted = list(map(int, log_positions[offset : None if limit is None else offset + limit]))
-    return [fields_of(state.ledger, stored.log_position, stored.match) for stored in state.log.at(wanted)]
+    return _listed(state, state.log.at(wanted))
 
 
 def match(state: State, id: Any) -> dict[str, Any]:
-    stored = corrections.surviving(state, id)
-    return fields_of(state.ledger, stored.log_position, stored.match)
+    return _listed(state, [corrections.surviving(state, id)])[0]
+
+
+def _listed(state: State, found: Iterable[Stored]) -> list[dict[str, Any]]:
+    spell = _speller(state)
+    return [fields_of(state.ledger, stored.log_position, stored.match, spell) for stored in found]
+
+
+def _speller(state: State) -> Callable[[str], str]:
+    roster = state.engine().roster
+    return lambda name: roster.names[roster.require(name)]
 
 
 def explanation(state: State, id: Any) -> Explanation:
     stored = corrections.surviving(state, id)
-    current = state.ledger.current(stored.log_position, stored.match)
+    current = renamed(state.ledger.current(stored.log_position, stored.match), _speller(state))
     return explain.explain(state.engine(), stored.log_position, current._replace(id=stored.id))
 
 

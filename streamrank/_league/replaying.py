@@ -94,7 +94,7 @@ class Replay:
         label = printable(name) or "the records"
         parts, duplicates, merged_lines = [], self._duplicates, []
         for batch in reading.batches():
-            known = self._known(batch.matches, batch.lines, name, label)
+            known = self._known(batch.matches, batch.lines, name, f"{label}, {reading.report.unit}")
             self._duplicates += len(known)
             if aliases := self._state.ledger.aliases:
                 merged = [
@@ -121,8 +121,8 @@ class Replay:
         self._sources.append(name)
         self._events += [(label, event) for event in reading.events]
 
-    def _known(self, matches: list[Match], lines: Sequence[int], source: str, label: str) -> set[int]:
-        """The indices of the rows that the league has."""
+    def _known(self, matches: list[Match], lines: Sequence[int], source: str, place: str) -> set[int]:
+        """The indices of the rows that the league has. In a message, a row's number follows `place`."""
         ids = [match.id for match in matches if match.id is not None]
         known: set[int] = set()
         if len(ids) < len(matches):
@@ -139,7 +139,7 @@ class Replay:
                 else:
                     known_ids.take(match.id, match)
             except ConflictError as error:
-                raise ConflictError(f"{label}, line {lines[index]}: {error}") from None
+                raise ConflictError(f"{place} {lines[index]}: {error}") from None
         return known
 
     def _append(self, matches: list[Match], source: str) -> Part:

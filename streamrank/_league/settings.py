@@ -59,8 +59,9 @@ def start(state: State, preset: str, undoable: bool = False) -> None:
         state.record("preset", {"preset": preset})
 
 
-def pin(state: State, changes: Mapping[str, Any]) -> list[str]:
+def pin(state: State, changes: Mapping[str, Any], check_names: bool = True) -> list[str]:
     """Logs those of the checked settings that differ from the league's, and gives their names."""
+    changes = {_with_spelling(state, name, check_names): value for name, value in changes.items()}
     current = {name_key(name): value for name, value in state.ledger.pins().items()}
     current["preset"] = state.ledger.preset_name
     differing = {name: value for name, value in changes.items() if current.get(name_key(name)) != value}
@@ -70,17 +71,17 @@ def pin(state: State, changes: Mapping[str, Any]) -> list[str]:
 
 
 def configure(state: State, changes: Mapping[str, Any]) -> None:
-    changed = pin(state, {_with_spelling(state, name): value for name, value in changes.items()})
+    changed = pin(state, changes)
     if changed:
         state.settle(retune=any(name == "preset" or affects_tuning(name) for name in changed))
 
 
-def _with_spelling(state: State, setting: str) -> str:
+def _with_spelling(state: State, setting: str, check_name: bool) -> str:
     if not setting.startswith(OWN_VARIANCE):
         return setting
     name = setting.removeprefix(OWN_VARIANCE)
     # Before the first match there is nobody to check the name against.
-    is_free = not state.engine().match_count or name_key(name) in state.ledger.variances
+    is_free = not check_name or not state.engine().match_count or name_key(name) in state.ledger.variances
     return OWN_VARIANCE + (state.spelt(name) if is_free else state.competitor(name))
 
 

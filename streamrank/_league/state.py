@@ -8,13 +8,15 @@ from streamrank._league.ledger import CORRECTIONS, Ledger
 from streamrank._league.spelling import Spelling
 from streamrank._model.board import LARGE_LEAGUE, Board
 from streamrank._model.engine import SNAPSHOT_VERSION, Engine
+from streamrank._model.settings import FEWEST_TO_TUNE
 from streamrank._records.names import clean_name
 from streamrank._store.database import Database
 from streamrank._store.failures import damaged
 from streamrank._store.log import Event, Log
 from streamrank._store.snapshots import Header, Snapshots
 
-TUNING_MATCHES = 200
+# What arrays of another layout raise. No cache may ever keep a league from opening.
+_MISFITS = (LookupError, TypeError, ValueError)
 
 
 class State:
@@ -80,7 +82,10 @@ class State:
         arrays = self.snapshots.load(header)
         if arrays is None:
             return None
-        engine = Engine.restore(self.ledger.rules(), arrays)
+        try:
+            engine = Engine.restore(self.ledger.rules(), arrays)
+        except _MISFITS:
+            return None
         self._lineage, self._engine_end = header.lineage, header.log_position
         self._note_cache(header)
         return engine
@@ -114,7 +119,10 @@ class State:
         if header is None or (patches := self.snapshots.patches(header, self.end)) is None:
             return None
         arrays = self.snapshots.load(header, "board.")
-        board = Board.restore(self.ledger.rules(), arrays, patches) if arrays else None
+        try:
+            board = Board.restore(self.ledger.rules(), arrays, patches) if arrays else None
+        except _MISFITS:
+            return None
         return board if board is not None and board.match_count >= LARGE_LEAGUE else None
 
     def spelt(self, text: Any) -> str:
@@ -138,13 +146,15 @@ class State:
     def record(self, event: str, data: dict[str, Any]) -> Event:
         """Appends an event. Call `settle` after the last one, before the engine is used again."""
         preset = self.ledger.preset_name
-        if event not in CORRECTIONS and self._engine is None:
+        # An engine cannot forget a name, and one may have been there only for its seed.
+        rebuilds = event in CORRECTIONS or (event == "seed" and data["rating"] is None)
+        if not rebuilds and self._engine is None:
             self.engine()  # from the snapshot, which this event is about to outdate
         is_current = self._engine_end == self.end
         logged = self.log.append_event(self.end, event, data)
         self.ledger.append(logged)
         self.end, self.snapshot_wanted = logged.log_position, True
-        if event in CORRECTIONS or preset != self.ledger.preset_name:
+        if rebuilds or preset != self.ledger.preset_name:
             self._drop_engine()
         elif is_current:
             self._engine_end = self.end
@@ -160,7 +170,7 @@ class State:
     def settle(self, retune: bool = False, automatic: bool = True) -> bool:
         """Follows the rules, and tunes if that is due. True if the tuning changed."""
         engine = self.follow_rules()
-        has_shrunk = self.ledger.tuned is not None and engine.match_count < TUNING_MATCHES
+        has_shrunk = self.ledger.tuned is not None and engine.match_count < FEWEST_TO_TUNE
         if not (retune or has_shrunk or engine.tuning_due):
             return False
         tuning = engine.tune()
@@ -175,6 +185,9 @@ class State:
         if self.end == previous and not self.snapshot_wanted:
             return
         engine = self.follow_rules()
+        if self.database.path is None:  # no other process will ever read it
+            self.snapshot_wanted = False
+            return
         is_large = engine.match_count >= LARGE_LEAGUE
         is_broken = self._cache_end is None or (is_large and self._cache_end != previous)
         if self.snapshot_wanted or is_broken or engine.snapshot_due:

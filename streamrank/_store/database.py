@@ -28,6 +28,7 @@ class Database:
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, int] | None = None
         self._created = False
+        self._wait_ms = _READ_WAIT_MS
 
     @property
     def connection(self) -> sqlite3.Connection:
@@ -44,7 +45,9 @@ class Database:
 
     def begin_read(self) -> None:
         """Starts a transaction that sees one moment of the league and blocks no writer."""
-        self._open(create=False)
+        if self._connection is None or self._moved():
+            self._open(create=False)
+        self._wait_at_most(_READ_WAIT_MS)
         self.connection.execute("BEGIN")
         self._refuse_newer(self._pragma("user_version"))
 
@@ -53,16 +56,19 @@ class Database:
         deadline = time.monotonic() + (LOCK_WAIT_SECONDS if wait_seconds is None else wait_seconds)
         while True:
             try:
-                self._open(create)
-                self._lock()
+                if self._connection is None:
+                    self._open(create)
+                self._wait_at_most(_WRITE_ATTEMPT_MS)
+                self.connection.execute("BEGIN IMMEDIATE")
+                if not self._moved():
+                    break
             except sqlite3.Error as error:
                 if not (failures.is_busy(error) or self._moved()) or time.monotonic() > deadline:
                     raise
                 time.sleep(0.001)
-                continue
-            if not self._moved():
-                self._refuse_newer(self._pragma("user_version"))
-                return
+            if self._moved():
+                self.close()
+        self._refuse_newer(self._pragma("user_version"))
 
     def commit(self) -> None:
         """Makes the write durable."""
@@ -94,10 +100,9 @@ class Database:
         self._created = False
 
     def _open(self, create: bool) -> None:
-        if self._connection is not None and not self._moved():
-            return
         self.close()
         self.openings += 1
+        self._wait_ms = _READ_WAIT_MS
         try:
             if self.path is None:
                 self._connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
@@ -178,12 +183,10 @@ class Database:
         migrate(self.connection)
         self.connection.execute("COMMIT")
 
-    def _lock(self) -> None:
-        self.connection.execute(f"PRAGMA busy_timeout = {_WRITE_ATTEMPT_MS}")
-        try:
-            self.connection.execute("BEGIN IMMEDIATE")
-        finally:
-            self.connection.execute(f"PRAGMA busy_timeout = {_READ_WAIT_MS}")
+    def _wait_at_most(self, milliseconds: int) -> None:
+        if milliseconds != self._wait_ms:
+            self.connection.execute(f"PRAGMA busy_timeout = {milliseconds}")
+            self._wait_ms = milliseconds
 
     def _checkpoint(self) -> None:
         # Up to version 3.51.2, SQLite can corrupt a file if one connection commits just as another starts
@@ -196,7 +199,7 @@ class Database:
 
     def _remove_if_unused(self) -> None:
         with suppress(sqlite3.Error, OSError):
-            self.connection.execute("PRAGMA busy_timeout = 0")
+            self._wait_at_most(0)
             # Leaving WAL mode fails if anyone else has the file open, and then the file stays.
             self.connection.execute("PRAGMA journal_mode = DELETE")
             if os.stat(self._file).st_size == 0:

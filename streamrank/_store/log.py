@@ -83,7 +83,7 @@ class Log:
     def events(self, after: int = 0) -> list[Event]:
         found = self._execute("SELECT * FROM events WHERE log_position > ? ORDER BY 1", (after,)).fetchall()
         try:
-            return [Event(*row[:3], json.loads(row[3])) for row in found]
+            return [Event(position, when, event, json.loads(data)) for position, when, event, data in found]
         except (ValueError, TypeError) as error:
             raise damaged(self._database.label, "an event in its log cannot be read") from error
 

@@ -13,8 +13,8 @@ BAD_RESULTS = [
     ("Ada ada", {"a": "Ada", "b": "ada"}, "both sides"),
     ("Ada Bo --margin nan", {"a": "Ada", "b": "Bo", "margin": float("nan")}, "must be a number"),
     ("' ' Bo", {"a": " ", "b": "Bo"}, "empty"),
-    ("Ada Bo --weight 0", {"a": "Ada", "b": "Bo", "weight": 0}, "greater than zero"),
-    ("Ada Bo --weight -1", {"a": "Ada", "b": "Bo", "weight": -1}, "greater than zero"),
+    ("Ada Bo --weight 0", {"a": "Ada", "b": "Bo", "margin": 1, "weight": 0}, "greater than zero"),
+    ("Ada Bo --weight -1", {"a": "Ada", "b": "Bo", "margin": 1, "weight": -1}, "greater than zero"),
     ("Ada Bo three-one", {"a": "Ada", "b": "Bo", "score": "three-one"}, "three-one"),
 ]
 

@@ -2,12 +2,15 @@
 
 import shutil
 
+import numpy as np
 import pytest
 
 from streamrank import League
 from streamrank._model.engine import Engine
 from streamrank._store.log import Log
-from tests.league.samples import assert_same, run_sql, season, table
+from tests.league.samples import EVERY_SHAPE, assert_same, league_of, run_sql, season, table
+
+AGAIN = [match | {"id": None} for match in EVERY_SHAPE]
 
 
 def forbid(monkeypatch, owner, name):
@@ -28,6 +31,26 @@ def test_a_good_snapshot_spares_reading_the_log(small, monkeypatch):
     with League(path) as league:
         assert_same(league, expected)
         assert league.add("P1", "P3").status == "added"
+
+
+@pytest.mark.parametrize("preset", ["live", "static", "paper"])
+def test_a_snapshot_holds_every_shape_of_match(tmp_path, monkeypatch, preset):
+    with League(tmp_path / "club.db", preset=preset) as league:
+        league.replay(EVERY_SHAPE)
+    expected = league_of(EVERY_SHAPE, preset)
+    expected.add_all(AGAIN)
+    forbid(monkeypatch, Log, "page")
+    with League(tmp_path / "club.db") as league:
+        league.add_all(AGAIN)
+        assert_same(league, expected)
+
+
+def test_a_snapshot_of_other_arrays_under_the_same_version_is_passed_over(small):
+    path, expected = small
+    with League(path) as league, league._writing() as state:
+        state.snapshots.save({"table.other": np.zeros(3)}, state.end, "another lineage")
+    with League(path) as league:
+        assert_same(league, expected)
 
 
 @pytest.mark.parametrize(

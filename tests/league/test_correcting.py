@@ -30,7 +30,8 @@ def test_everything_can_be_undone_and_stays_in_the_log(tmp_path, action):
         league.replay(season(30, ids=True), OUTSIDERS)
         before, export = table(onlooker), list(league.export())
         action(league)
-        assert table(league) != pytest.approx(before)
+        with pytest.raises(AssertionError):
+            assert_same(league, before)
         assert_same(onlooker, league)
         undo = league.undo()
         assert_same(onlooker, before)
@@ -151,3 +152,11 @@ def test_a_seed_or_an_anchor_can_be_removed():
         change("P1", 1900)
         change("P1", None)
         assert_same(league, before)
+
+
+def test_someone_who_was_only_seeded_goes_with_their_seed():
+    league = league_of(season(20))
+    competitors = league.info().competitors
+    league.seed("Newcomer", 1900)
+    league.seed("Newcomer", None)
+    assert (league.info().competitors, league.check().ok) == (competitors, True)

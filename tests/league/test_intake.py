@@ -115,3 +115,28 @@ def test_a_closed_league_says_so():
         league.add("Ada", "Bo")
     with pytest.raises(StoreError, match="closed"):
         league.standings()
+
+
+def test_a_match_that_leaves_everyone_else_idle_is_flagged():
+    league = League()
+    assert not any(receipt.warnings for receipt in league.feed(season(20)))
+    records = [{"a": "P1", "b": "P2", "winner": "a", "time": day} for day in ("2042-01-05", "2024-01-06")]
+    slip, fine = league.feed(records)
+    assert ("2042-01-05" in slip.warnings[0], "2024-01-06" in slip.warnings[0], fine.warnings) == (
+        True,
+        True,
+        [],
+    )
+    assert len(league.standings()) == 2
+    league.amend(slip.id, time="2024-01-05")
+    assert len(league.standings()) == league.info().competitors
+
+
+def test_a_name_is_listed_and_exported_in_its_first_spelling():
+    league = League()
+    league.seed("ADA", 1600)
+    league.add("Ada", "Bo", time="2024-01-01")
+    league.add(sides=["bo", "ada+Cy"], places=[1, 2], time="2024-01-02")
+    listed = league.matches()
+    assert [listed[0]["sides"], listed[1]["a"]] == [["Bo", ["ADA", "Cy"]], "ADA"]
+    assert [record for record in league.export() if "id" in record] == listed[::-1]

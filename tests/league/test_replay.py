@@ -162,7 +162,7 @@ def test_an_export_is_of_one_moment():
 @pytest.mark.parametrize(
     "event",
     [
-        {"event": "party"},
+        {"event": "tune"},
         {"event": "seed", "name": "Ada"},
         {"event": "anchor", "name": "Ada", "rating": "high"},
         {"event": "preset", "preset": ["live"]},

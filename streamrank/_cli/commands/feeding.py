@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 
 import click
 
-from streamrank._cli import terminal
+from streamrank._cli import options, terminal
 from streamrank._cli.parsing import command, open_league
 from streamrank._errors import InputError
 
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 @click.argument("file", default="-")
 @click.option("--follow", is_flag=True, help="Keep reading as FILE grows, from where the last run stopped.")
 @click.option("--from-start", is_flag=True, help="With --follow, forget where the last run stopped.")
+@options.only_json_lines
 def feed(file: str, follow: bool, from_start: bool) -> None:
     """Take a stream of results, and answer each once it is durable.
 

@@ -1,6 +1,6 @@
 """Commands that set a league's rules: `init`, `seed`, `anchor`, `tune` and `config`."""
 
-from typing import TYPE_CHECKING
+from contextlib import nullcontext
 
 import click
 
@@ -8,12 +8,9 @@ from streamrank._cli import options, terminal
 from streamrank._cli.commands.correcting import report_entry
 from streamrank._cli.parsing import command, league_path, open_league
 
-if TYPE_CHECKING:
-    from streamrank._reports.ratings import Setting
 
-
-def _parse_rating(context: click.Context, _: click.Parameter, text: str) -> float | None:
-    return None if text.lower() == "none" else click.FLOAT.convert(text, None, context)
+def _parse_rating(context: click.Context, parameter: click.Parameter, text: str) -> float | None:
+    return None if text.lower() == "none" else click.FLOAT(text, parameter, context)
 
 
 @command("""
@@ -79,9 +76,13 @@ def tune(format: str) -> None:
     A league does this by itself as it grows. Pinned settings stay as they are, and under 200 matches the
     defaults do.
     """
+    from streamrank._cli import formats
+    from streamrank._cli.views import settings as views
+    from streamrank._reports.ratings import Setting
+
     with terminal.progress("Tuning"):
         settings = open_league().tune()
-    _report_settings(settings, format)
+    formats.report_rows(settings, format, Setting, views.tuning)
 
 
 @command("""
@@ -96,13 +97,16 @@ def config(words: tuple[str, ...], format: str) -> None:
 
     A pinned setting keeps its value through every tuning. The value `auto` unpins it.
     """
-    changes, names = _config_request(words)
-    settings = open_league().config(changes)
-    if names:
-        from streamrank._cli.views.settings import named
+    from streamrank._cli import formats
+    from streamrank._cli.views import settings as views
+    from streamrank._reports.ratings import Setting
 
-        settings = named(settings, names, must_exist=not changes)
-    _report_settings(settings, format)
+    changes, names = _config_request(words)
+    with terminal.progress("Tuning") if changes else nullcontext():
+        settings = open_league().config(changes)
+    if names:
+        settings = views.named(settings, names, must_exist=not changes)
+    formats.report_rows(settings, format, Setting, views.settings)
 
 
 def _config_request(words: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
@@ -117,11 +121,3 @@ def _config_request(words: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:
         raise click.UsageError("Give NAME VALUE, or one or more of NAME=VALUE.")
     changes = options.pairs(words)
     return changes, list(changes)
-
-
-def _report_settings(settings: list["Setting"], format: str) -> None:
-    from streamrank._cli import formats
-    from streamrank._cli.views import settings as views
-    from streamrank._reports.ratings import Setting
-
-    formats.report_rows(settings, format, Setting, views.settings)

@@ -45,7 +45,7 @@ def check(format: str) -> None:
     streamrank export | streamrank --db copy.db replay -
 """)
 @click.argument("file", default="-")
-@click.option("--format", type=click.Choice(["json", "jsonl"]), hidden=True, expose_value=False)
+@options.only_json_lines
 def export(file: str) -> None:
     """Write the league as JSON Lines that replay reads back.
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from streamrank._cli.columns import Column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
+from streamrank._league.aliases import renamed
 from streamrank._records.fields import describe_match, parse_match
+from streamrank._records.names import name_key
 
 if TYPE_CHECKING:
     from streamrank._reports.forecasts import Explanation
@@ -23,7 +25,9 @@ def receipt(screen: Screen, receipt: "Receipt", fields: Fields) -> Iterator[str]
         return
     if fields.keys().isdisjoint(RESULT_FIELDS):
         fields = {**fields, "winner": "a"}
-    result, id = screen.text(_in_words(fields)), screen.text(f"(match {receipt.id})")
+    spellings = {name_key(rating.name): rating.name for rating in receipt.ratings}
+    match = renamed(parse_match(fields), lambda name: spellings.get(name_key(name), name))
+    result, id = screen.text(describe_match(match)), screen.text(f"(match {receipt.id})")
     yield f"{screen.paint(result, 'bold')}  {screen.paint(id, 'dim')}"
     yield from _changes(screen, receipt.ratings)
 

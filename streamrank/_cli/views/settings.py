@@ -46,9 +46,20 @@ def settings(screen: Screen, settings: Sequence["Setting"]) -> Iterator[str]:
         yield from screen.paragraph("    " + setting.meaning, "dim")
 
 
+def tuning(screen: Screen, after: Sequence["Setting"]) -> Iterator[str]:
+    """The settings that are not at their defaults."""
+    if not any(setting.source == "tuned" for setting in after):
+        yield from screen.paragraph(
+            "Nothing was tuned. A league keeps the defaults under 200 matches, and always under paper."
+        )
+        return
+    yield from settings(screen, [setting for setting in after if setting.source != "default"])
+    yield from ["", *screen.paragraph("The other settings have their defaults; config shows them.", "dim")]
+
+
 def _value(value: float | bool | None) -> str:
     if value is None:
-        return "none"
+        return "auto"
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:z.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
