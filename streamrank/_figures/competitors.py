@@ -13,7 +13,9 @@ from streamrank._errors import InputError
 from streamrank._figures.canvas import ACCENT, INK, MUTED, SERIES, SOFT, label, new_axes
 from streamrank._figures.scale import scale_of
 from streamrank._league import League
+from streamrank._reports.ratings import HistoryPoint
 
+_DIGIT = "\N{FIGURE SPACE}"  # as wide as a digit, so that the names line up
 _MOST_ROWS = 200
 _DEFAULT_HISTORIES = 5
 
@@ -32,7 +34,10 @@ def best(league: League, top: int) -> Figure:
         reach = width * scale.errors
         axes.hlines(lines, scale.values - reach, scale.values + reach, color=SOFT, linewidth=thickness)
     axes.plot(scale.values, lines, "o", color=ACCENT, markeredgecolor="white", markersize=8)
-    names = [label(row.name) + f" (pool {row.pool})" * pooled + f"  {row.rank:>2}" for row in rows]
+    digits = len(str(len(rows)))
+    names = [
+        label(row.name) + f" (pool {row.pool})" * pooled + f"  {row.rank:{_DIGIT}>{digits}}" for row in rows
+    ]
     axes.set_yticks(lines, names, color=INK)
     axes.set(xlabel=scale.name, ylim=(len(rows) - 0.4, -0.6))
     axes.grid(False, axis="y")
@@ -52,13 +57,16 @@ def histories(league: League, names: Sequence[str]) -> Figure:
     if not tracks:
         raise InputError("Nobody asked for has played yet, so there is no history. Add some results first.")
     dated = all(point.time for points in tracks.values() for point in points)
-    figure, axes = new_axes("Ratings over time", "With hindsight. Each band is one error either way.", (9, 5))
+    hindsight = any(map(_hindsight_moves, tracks.values()))
+    method = "With hindsight" if hindsight else "From each one's results until then"
+    figure, axes = new_axes("Ratings over time", f"{method}. Each band is one error either way.", (9, 5))
     traces = []
     for points, colour in zip(tracks.values(), cycle(SERIES)):
         along: Any = [
             np.datetime64(str(point.time)[:19].rstrip("Z")) if dated else point.games for point in points
         ]
-        ratings, errors = np.array([(point.rating, point.error) for point in points]).T
+        pairs = [(p.rating, p.error) if hindsight else (p.rating_then, p.error_then) for p in points]
+        ratings, errors = np.array(pairs).T
         if len(points) == 1:
             axes.errorbar(along, ratings, errors, color=colour, alpha=0.4, linewidth=6)
         axes.fill_between(along, ratings - errors, ratings + errors, color=colour, alpha=0.14, linewidth=0)
@@ -69,7 +77,7 @@ def histories(league: League, names: Sequence[str]) -> Figure:
         locator = AutoDateLocator()
         axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     else:
-        axes.set_xlabel("Games played")
+        axes.set_xlabel("Matches played")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_ylabel("Rating")
     legend = axes.legend(traces, ["name"] * len(traces), loc="upper left", bbox_to_anchor=(1, 1))
@@ -77,3 +85,8 @@ def histories(league: League, names: Sequence[str]) -> Figure:
     for text, name in zip(legend.get_texts(), tracks, strict=True):
         text.set_text(label(name))
     return figure
+
+
+def _hindsight_moves(points: Sequence[HistoryPoint]) -> bool:
+    """Over a short career, or where skills never drift, hindsight is a flat line that tells nothing."""
+    return bool(np.ptp([point.rating for point in points]) > 2 * points[-1].error)

@@ -58,7 +58,7 @@ def distribution(league: League) -> Figure:
         share = 1 - place / len(rows)
         axes.plot(value, share, "o", color=ACCENT, markersize=5, clip_on=False)
         axes.vlines(value, 0.1 + 0.08 * place, share, color=MUTED, linewidth=0.6)
-        axes.text(value, 0.09 + 0.08 * place, f"{place + 1}. {label(row.name)}", ha="right", va="top", size=9)
+        axes.text(value, 0.1 + 0.08 * place, f"{place + 1}. {label(row.name)} ", ha="right", size=9)
     axes.set(xlabel=scale.name, ylabel="Share at or below", ylim=(0, 1.03))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.legend(loc="upper left")
@@ -70,13 +70,13 @@ def first_order(league: League) -> Figure:
     scale = scale_of(league, rows)
     by_name = league.jacobi()
     estimates = np.array([by_name[row.name] for row in rows])
-    note = f"{who}."
+    note = f"{who}. The estimate ignores the opponents' strength."
     if estimates.std() > 0 and scale.values.std() > 0:
         note += f" Correlation {np.corrcoef(scale.values, estimates)[0, 1]:.3f}."
-    figure, axes = new_axes("First-order estimate against the exact one", note, (7, 5.5))
+    figure, axes = new_axes("First-order estimate against the exact one", note, (8, 5))
     area = float(np.clip(9000 / len(rows), 2, 36))
     axes.scatter(
         scale.values, estimates, area, color=ACCENT, alpha=0.6, linewidths=0, rasterized=len(rows) > _MANY
     )
-    axes.set(xlabel=f"Exact {scale.name.lower()}", ylabel="Mean result, ignoring the opponents' strength")
+    axes.set(xlabel=f"Exact {scale.name.lower()}", ylabel="First-order: the mean result")
     return figure

@@ -37,10 +37,21 @@ def test_the_top_shows_each_rating_with_one_and_two_errors(league):
         assert widths == pytest.approx([errors * row.error for row in rows])
 
 
-def test_a_history_follows_the_named_competitor(league):
-    name = league.standings()[3].name
-    [line] = axes_of("history", league, [name]).lines
-    assert list(line.get_ydata()) == pytest.approx([point.rating for point in league.history(name)], abs=0.1)
+def test_a_history_has_hindsight_where_skills_change():
+    with League() as league:
+        league.replay(simulate(4, 150, days=4000, drift=300).records())
+        name = league.standings()[0].name
+        [line] = axes_of("history", league, [name]).lines
+        assert list(line.get_ydata()) == [point.rating for point in league.history(name, exact=False)]
+
+
+def test_a_history_is_not_a_flat_line_where_skills_never_change():
+    with League(preset="static") as league:
+        for day in (1, 2, 3):
+            league.add("Ada", "Bo", time=f"2024-01-0{day}")
+        [line] = axes_of("history", league, ["Ada"]).lines
+        first, second, third = line.get_ydata()
+        assert first < second < third == pytest.approx(league.standings()[0].rating, abs=0.1)
 
 
 def test_the_papers_figures_are_in_the_results_units_and_show_one_pool():
