@@ -2,16 +2,12 @@
 
 import http.client
 import json
-import os
-import re
-import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import cycle
 from pathlib import Path
@@ -22,24 +18,13 @@ import click
 import numpy as np
 
 from replay.command import print_table, run
+from replay.http_server import Server, serving
 from streamrank import League, StreamrankError
 from streamrank._simulation import simulate
 
 COMPETITORS = 200
 READ_PAUSE_SECONDS = 0.05
 BASELINE_RESULTS = 500
-
-
-class Server(NamedTuple):
-    process: "subprocess.Popen[str]"
-    port: int
-
-    @property
-    def url(self) -> str:
-        return f"http://127.0.0.1:{self.port}"
-
-    def connect(self) -> http.client.HTTPConnection:
-        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
 
 
 class Reply(NamedTuple):
@@ -58,22 +43,6 @@ class Load:
     @property
     def failures(self) -> int:
         return sum(reply.status != 200 for reply in self.posts + self.reads)
-
-
-@contextmanager
-def serving(path: Path, **environment: str) -> Iterator[Server]:
-    """A real `streamrank serve` on a free loopback port. It ends with a kill -9."""
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("STREAMRANK_")}
-    command = [sys.executable, "-m", "streamrank", "--db", str(path), "serve", "--port", "0"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=inherited | environment) as process:
-        try:
-            assert process.stderr is not None
-            line = process.stderr.readline()
-            if not (found := re.search(r"127\.0\.0\.1:(\d+)", line)):
-                raise StreamrankError(f"The server did not start: {line}")
-            yield Server(process, int(found[1]))
-        finally:
-            process.kill()
 
 
 def results(count: int) -> list[dict[str, Any]]:

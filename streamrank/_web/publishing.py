@@ -63,7 +63,7 @@ def _packed(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Rows under one header and with fewer digits, which makes a long table a third of the size."""
     return {
         "columns": list(rows[0]) if rows else [],
-        "rows": [[round(v, 3) if isinstance(v, float) else v for v in row.values()] for row in rows],
+        "rows": [[round(v, 2) if isinstance(v, float) else v for v in row.values()] for row in rows],
     }
 
 

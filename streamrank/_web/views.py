@@ -7,11 +7,13 @@ from streamrank._league import League
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, members, sides_of
 from streamrank._records.names import format_side, name_key, parse_side
+from streamrank._reports.ratings import Profile
 from streamrank._reports.tables import Standings, plain
 from streamrank._web.match_rows import match_row
 
 _LATEST_RESULTS = 12
 _OFFERED_NAMES = 12
+_CHARTED = ("time", "games", "rating", "error", "rating_then", "error_then")
 _MEETINGS = 8
 _SEARCHED_FOR_MEETINGS = 500
 
@@ -31,6 +33,7 @@ def overview(league: League, title: str, writing: str) -> dict[str, Any]:
         "competitors": info.competitors,
         "pools": info.pools,
         "now": info.now,
+        "log_position": info.log_position,
         "leaders": [format_side(row.name) for row in league.standings(2)],
         "latest": [match_row(fields) for fields in league.matches(limit=_LATEST_RESULTS)],
     }
@@ -62,10 +65,7 @@ def names(league: League, search: str) -> list[str]:
 
 def competitor(league: League, name: str) -> dict[str, Any]:
     profile = league.show(name)
-    history = [
-        {"time": point.time, "games": point.games, "rating": point.rating, "error": point.error}
-        for point in league.history(name, exact=False)
-    ]
+    history = [{key: getattr(point, key) for key in _CHARTED} for point in league.history(name, exact=False)]
     return plain(profile) | {"side": format_side(profile.standing.name), "history": plain(history)}
 
 
@@ -79,13 +79,20 @@ def versus(league: League, a: str, b: str, home: bool, context: str) -> dict[str
     first, second = ([league.show(name) for name, _ in members(parse_side(side))] for side in (a, b))
     pair = [profile.standing.name for profile in first + second]
     return {
-        "a": plain([profile.standing for profile in first]),
-        "b": plain([profile.standing for profile in second]),
+        "a": [_contender(profile, context) for profile in first],
+        "b": [_contender(profile, context) for profile in second],
         "forecast": plain(forecast),
-        "comparison": plain(league.compare(*pair)) if len(pair) == 2 else None,
+        "comparison": plain(league.compare(*pair)) if len(pair) == 2 and not context else None,
         "contexts": sorted({name for profile in first + second for name in profile.contexts}),
         "meetings": _meetings(league, *pair) if len(pair) == 2 else [],
     }
+
+
+def _contender(profile: Profile, context: str) -> dict[str, Any]:
+    """Someone who has never played in the context goes by their overall rating."""
+    row = profile.standing
+    rating, error = profile.contexts.get(context, (row.rating, row.error))
+    return {"name": row.name, "pool": row.pool, "rating": rating, "error": error}
 
 
 def _meetings(league: League, name: str, rival: str) -> list[dict[str, Any]]:

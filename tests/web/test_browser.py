@@ -1,10 +1,13 @@
 """The page in real headless Chromium."""
 
 import os
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from threading import Thread
 
 import pytest
 
-from replay.http_load import serving
+from replay.http_server import serving
 from streamrank._simulation import simulate
 from streamrank._web.publishing import publish
 
@@ -82,7 +85,9 @@ def test_paging_searching_and_forecasts_from_the_keyboard_on_a_phone(open_page, 
         expect(chart.locator("polyline")).to_be_attached()
         chart.press("Home")
         first = league.history(table[7], exact=False)[0]
-        assert f"{first.rating:.0f} ±" in chart.get_attribute("aria-valuetext")
+        for hindsight, rating in [(True, first.rating), (False, first.rating_then)]:
+            page.get_by_label("With hindsight").set_checked(hindsight)
+            assert f"{rating:.0f} ±" in chart.get_attribute("aria-valuetext")
         assert_fits_the_screen(page)
 
         page.locator("main").get_by_role("link", name="Head to head").press("Enter")
@@ -115,6 +120,36 @@ def test_a_result_sent_again_after_a_lost_answer_counts_once(open_page, league):
         page.get_by_role("button", name="Save result").click()
         expect(page.locator(".receipt")).to_contain_text("Result saved")
         assert league.info().matches == 1
+
+
+def test_an_open_page_outlasts_a_restart_of_its_server(open_page, league):
+    league.add("Ada", "Bo")
+    with serving(league.path) as server:
+        page = open_page(server.url)
+        expect(page.locator("#connection")).to_have_text("Live")
+        expect(names_on(page)).to_have_count(2)
+    expect(page.locator("#connection")).to_have_text("Reconnecting")
+    expect(names_on(page)).to_have_count(2)
+    league.add("Cy", "Bo")
+    with serving(league.path, "--port", str(server.port)):
+        expect(names_on(page)).to_have_count(3)
+        expect(page.locator("#connection")).to_have_text("Live")
+
+
+def test_a_page_on_another_site_cannot_write(browser, league, tmp_path):
+    post = """url => fetch(url, {method: "POST", mode: "no-cors", body: '{"a":"A","b":"B","margin":1}'})"""
+    other_site = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
+    with other_site, serving(league.path) as server, browser.new_page() as page:
+        Thread(target=other_site.serve_forever, daemon=True).start()
+        statuses = []
+        for site in (f"http://127.0.0.1:{other_site.server_port}", server.url):
+            page.goto(site)
+            with page.expect_response("**/api/matches") as answer:
+                page.evaluate(post, f"{server.url}/api/matches")
+            statuses.append(answer.value.status)
+        other_site.shutdown()
+    assert statuses == [403, 200]
+    assert league.info().matches == 1
 
 
 def test_the_published_file_works_offline_and_keeps_names_as_text(open_page, league, tmp_path):

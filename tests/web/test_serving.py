@@ -8,7 +8,8 @@ from contextlib import closing
 
 import pytest
 
-from replay.http_load import measure, serving
+from replay.http_load import measure
+from replay.http_server import serving
 from streamrank import League, StreamrankError
 from streamrank._web.serving import serve
 
@@ -47,6 +48,16 @@ def test_a_client_that_is_still_sending_gets_to_read_why_it_was_refused(league):
                 connection.request("POST", "/api/matches", body, headers | {"Connection": "close"})
                 answer = connection.getresponse()
                 assert (answer.status, json.load(answer)["status"]) == (status, "rejected")
+
+
+def test_on_any_other_address_the_server_is_read_only(league):
+    with serving(league.path, "--host", "0.0.0.0") as server, closing(server.connect()) as connection:
+        assert "Read-only" in server.process.stderr.readline()
+        connection.request("POST", "/api/matches", '{"a": "Ada", "b": "Bo", "score": "3-1"}')
+        refused = connection.getresponse()
+        assert (refused.status, "STREAMRANK_TOKEN" in json.load(refused)["reason"]) == (403, True)
+        connection.request("GET", "/api/standings")
+        assert json.load(connection.getresponse()) == []
 
 
 def test_every_acknowledged_result_survives_a_kill(tmp_path):

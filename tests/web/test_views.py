@@ -48,3 +48,12 @@ def test_meetings_are_the_matches_in_which_the_two_were_opposed(league):
     ]:
         league.add(a, b, id=id)
     assert [row["id"] for row in views.versus(league, "Ada", "Bo", False, "")["meetings"]] == ["3", "1"]
+
+
+def test_a_forecast_in_a_context_shows_the_ratings_in_that_context(league):
+    league.add("Ada", "Bo", context="clay")
+    league.add("Bo", "Ada", context="grass")
+    page = views.versus(league, "Ada", "Bo", False, "clay")
+    assert (page["a"][0]["rating"], page["a"][0]["error"]) == league.show("Ada").contexts["clay"]
+    assert page["a"][0]["rating"] > page["b"][0]["rating"]
+    assert (page["comparison"], page["contexts"]) == (None, ["clay", "grass"])

@@ -3,12 +3,13 @@
 import { competitorView } from "./competitor.js";
 import { byId, fill, html } from "./dom.js";
 import { enterView } from "./enter.js";
-import { counted, day } from "./format.js";
+import { counted, day, played } from "./format.js";
 import { notice } from "./parts.js";
 import { standingsView } from "./standings.js";
 import { setUpTheme } from "./theme.js";
 import { versusView } from "./versus.js";
 
+const LONGEST_REST = 3000; // milliseconds
 const VIEWS = new Map(
   Object.entries({
     standings: standingsView,
@@ -30,7 +31,7 @@ function setUpKeys() {
 function drawMasthead({ title, matches, competitors, now, writing }) {
   const facts = [
     counted(competitors, "competitor"),
-    counted(matches, "match", "matches"),
+    played(matches),
     now && `to ${day(now)}`,
   ];
   byId("title").textContent = title;
@@ -38,9 +39,10 @@ function drawMasthead({ title, matches, competitors, now, writing }) {
   byId("enter-link").hidden = writing === "closed";
 }
 
-/** Run the page on a source of data. Returns the function to call whenever that data has changed. */
+/** Run the page on a source of data. Returns the function to call with each new log position. */
 export function start(source) {
-  let [overview, view, running, stale] = [null, null, false, false];
+  let [overview, view, running] = [null, null, false];
+  let wanted, shown; // log positions; wanting null forces a refresh
 
   function open() {
     const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
@@ -65,24 +67,27 @@ export function start(source) {
     }
   }
 
-  // One refresh at a time, with a rest as long as it took, so that open pages never crowd out writes.
-  async function refresh() {
-    stale = true;
+  // One refresh at a time, with a longer rest after it, so that open pages never crowd out writes.
+  async function refresh(logPosition) {
+    wanted = logPosition;
     if (running) return;
     running = true;
-    while (stale) {
-      stale = false;
-      const began = performance.now();
+    while (wanted !== shown) {
+      const [asked, began] = [wanted, performance.now()];
+      let rest = LONGEST_REST;
       try {
         overview = await source.overview();
         drawMasthead(overview);
         if (!view) open();
         await refreshView();
         byId("problem").textContent = "";
+        shown = overview.log_position;
+        if (wanted === asked) wanted = shown;
+        rest = Math.min(rest, 2 * (performance.now() - began));
       } catch (error) {
         byId("problem").textContent = error.message;
       }
-      await new Promise((done) => setTimeout(done, Math.min(2000, performance.now() - began)));
+      await new Promise((done) => setTimeout(done, rest));
     }
     running = false;
   }
@@ -100,6 +105,6 @@ export function start(source) {
   byId("views").hidden = byId("theme").hidden = false;
   setUpTheme();
   setUpKeys();
-  refresh();
+  refresh(null);
   return refresh;
 }

@@ -1,7 +1,7 @@
 // A competitor's rating over time, in its error band.
 
 import { fill, html, svg } from "./dom.js";
-import { counted, day, number, points, ticks } from "./format.js";
+import { day, played, points, ticks } from "./format.js";
 
 const DAY_LENGTH = 86_400_000;
 const MARGIN = { left: 46, right: 18, top: 12, bottom: 28 };
@@ -14,7 +14,7 @@ function timeTicks(first, last, count) {
   const [start, days] = [new Date(first), (last - first) / DAY_LENGTH];
   if (days > 1000) {
     const year = (time) => 1970 + time / DAY_LENGTH / 365.2425;
-    return ticks(year(first), year(last), count).map((y) => [Date.UTC(y, 0), String(y)]);
+    return ticks(year(first), year(last), 1.7 * count).map((y) => [Date.UTC(y, 0), String(y)]);
   }
   if (days > 75) {
     const step = [1, 2, 3, 6, 12].find((months) => days / 30.4 / months <= count) ?? 12;
@@ -24,11 +24,12 @@ function timeTicks(first, last, count) {
     return within.map((time) => label(time, { month: "short", year: "numeric" }));
   }
   const whole = ticks(first / DAY_LENGTH, last / DAY_LENGTH, count).map((index) => index * DAY_LENGTH);
-  return (whole.length ? whole : [first]).map((time) => label(time, { day: "numeric", month: "short" }));
+  return whole.map((time) => label(time, { day: "numeric", month: "short" }));
 }
 
 function scales(history, width, height) {
-  const dated = history.every((point) => point.time);
+  // One evening's matches are easier to read by their count than by the clock.
+  const dated = Date.parse(history.at(-1).time) - Date.parse(history[0].time) >= 2 * DAY_LENGTH;
   const along = history.map((point) => (dated ? Date.parse(point.time) : point.games));
   const [first, last] = [along[0], along.at(-1)];
   const low = Math.min(...history.map((point) => point.rating - 2 * point.error)) - 5;
@@ -36,10 +37,10 @@ function scales(history, width, height) {
   const [across, up] = [width - MARGIN.left - MARGIN.right, height - MARGIN.top - MARGIN.bottom];
   const x = (value) => MARGIN.left + across * (last > first ? (value - first) / (last - first) : 0.5);
   const y = (rating) => MARGIN.top + (up * (high - rating)) / (high - low);
-  const count = Math.max(3, Math.floor(across / 95));
+  const count = Math.max(4, Math.floor(across / 90));
   let marks = [[first, when(history[0])]];
   if (last > first) {
-    marks = dated ? timeTicks(first, last, count) : ticks(first, last, count).map((n) => [n, number(n)]);
+    marks = dated ? timeTicks(first, last, count) : ticks(first, last, count).map((n) => [n, `match ${n}`]);
   }
   return {
     xs: along.map(x),
@@ -49,7 +50,7 @@ function scales(history, width, height) {
   };
 }
 
-const when = (point) => (point.time ? day(point.time) : `after ${counted(point.games, "game")}`);
+const when = (point) => (point.time ? day(point.time) : `after ${played(point.games)}`);
 const describe = (point) => `${when(point)}: ${points(point.rating)} ±${points(point.error)}`;
 
 function picture(history, width, height, { xs, y, xMarks, yMarks }) {
@@ -76,7 +77,7 @@ function picture(history, width, height, { xs, y, xMarks, yMarks }) {
 
 /** The chart is also a slider: the pointer or the arrow keys pick a point, which is read out above it. */
 export function historyChart() {
-  const readout = html("span", { class: "readout", "aria-hidden": "true" });
+  const readout = html("p", { class: "readout", "aria-hidden": "true" });
   const element = html("div", {
     class: "chart",
     tabindex: 0,

@@ -1,11 +1,11 @@
 // One competitor: their standing, their rating over time and their matches.
 
-import { historyChart } from "./chart.js";
 import { pager } from "./controls.js";
 import { fill, html, latestOnly } from "./dom.js";
-import { address, counted, day, number, rankRange } from "./format.js";
+import { address, day, number, played, rankRange } from "./format.js";
 import { badges, ratingChange, ratingWithError } from "./parts.js";
 import { resultList } from "./results.js";
+import { trendCard } from "./trend.js";
 
 const PAGE_SIZE = 20;
 
@@ -35,7 +35,7 @@ function tiles({ standing, wins, draws, losses, first_played: first, contexts, d
         strong(number(standing.rank)),
         `likely ${rankRange(standing)}`,
       ),
-      tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), counted(standing.games, "game")),
+      tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), played(standing.games)),
       last && tile("Last played", strong(day(last)), first && `first on ${day(first)}`),
     ),
     extras.length > 0 &&
@@ -49,20 +49,9 @@ function tiles({ standing, wins, draws, losses, first_played: first, contexts, d
 
 export function competitorView({ source, overview, parameters }) {
   const name = parameters.get("name") ?? "";
-  const chart = historyChart();
+  const trend = trendCard();
   const [profile, matches] = [html("section", { class: "card padded" }), html("div")];
-  const trend = html(
-    "section",
-    { class: "card", hidden: true },
-    html("div", { class: "toolbar" }, html("h3", {}, "Rating over time"), chart.readout),
-    chart.element,
-    html(
-      "p",
-      { class: "legend" },
-      "With hindsight: later results also sharpen the past. The bands are one and two errors wide.",
-    ),
-  );
-  const played = html(
+  const record = html(
     "section",
     { class: "card", hidden: true },
     html("h3", { class: "heading" }, "Matches"),
@@ -82,14 +71,13 @@ export function competitorView({ source, overview, parameters }) {
       const versus = { class: "button", href: address("versus", { a: data.side }), "data-key": "versus" };
       const link = source.hasForecasts(data.side) && html("a", versus, "Head to head");
       fill(profile, html("div", { class: "profile" }, title, link), tiles(data));
-      trend.hidden = !data.history.length;
-      chart.draw(data.history);
+      trend.draw(data.history);
     },
   );
   const loadMatches = latestOnly(
     () => source.matches({ name, offset, size: PAGE_SIZE }),
     ({ rows, more }) => {
-      played.hidden = !rows.length && !offset;
+      record.hidden = !rows.length && !offset;
       const place = { offset, size: PAGE_SIZE, shown: rows.length, more };
       fill(matches, resultList(source, rows), pager(place, turnTo));
     },
@@ -100,9 +88,10 @@ export function competitorView({ source, overview, parameters }) {
     return loadMatches();
   }
 
+  const left = html("div", { class: "stack" }, profile, trend.element);
   return {
     title: name,
-    element: html("div", { class: "columns even" }, html("div", { class: "stack" }, profile, trend), played),
+    element: html("div", { class: "columns even" }, left, record),
     refresh: () => Promise.all([loadProfile(), loadMatches()]),
   };
 }

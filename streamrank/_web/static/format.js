@@ -9,6 +9,8 @@ export const number = (value) => value.toLocaleString("en", { maximumFractionDig
 
 export const counted = (count, one, many = `${one}s`) => `${number(count)} ${count === 1 ? one : many}`;
 
+export const played = (count) => counted(count, "match", "matches");
+
 export function percent(chance) {
   if (chance > 0.995) return ">99%";
   return chance < 0.005 ? "<1%" : `${Math.round(100 * chance)}%`;

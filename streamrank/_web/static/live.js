@@ -52,9 +52,11 @@ function listen() {
   events?.close();
   if (document.hidden) return;
   events = new EventSource("api/events");
-  events.onmessage = () => {
+  events.onmessage = (event) => {
+    // After a break, this may be a new server with another league, title or token.
+    const wasLost = byId("connection").dataset.state === "lost";
     showConnection("live", "Live");
-    refresh();
+    refresh(wasLost ? null : JSON.parse(event.data).log_position);
   };
   events.onerror = () => {
     showConnection("lost", "Reconnecting");

@@ -12,18 +12,22 @@ function side(source, match, index) {
 }
 
 function duel(source, match) {
-  const verb = match.winner === null ? "drew" : match.winner === 0 ? "beat" : "lost to";
-  const score = html("span", { class: "score" }, match.score ? [spoken(`${verb}, `), match.score] : verb);
+  const verb = match.winner === null ? "drew with" : match.winner === 0 ? "beat" : "lost to";
+  // A long score wraps between its sets, never at the dash inside one.
+  const sets = match.score?.split(" ").map((set) => html("span", { class: "whole" }, set));
+  const score = html("span", { class: "score" }, sets ? [spoken(`${verb}, `), joined(sets, " ")] : verb);
   return html("div", { class: "duel" }, side(source, match, 0), " ", score, " ", side(source, match, 1));
 }
 
 function crowd(source, match) {
-  const sides = match.sides.map((_, index) => [
-    match.places && `${match.places[index]}. `,
+  const entries = match.sides.map((_, index) => [
+    match.places && html("span", { class: "finish" }, `${match.places[index]}. `),
     side(source, match, index),
   ]);
-  const rest = match.unlisted > 0 && ` and ${counted(match.unlisted, "other")}`;
-  return html("div", { class: "crowd" }, joined(sides, ", "), rest, match.score && ` (${match.score})`);
+  if (match.unlisted) entries.push(`and ${counted(match.unlisted, "other")}`);
+  if (match.score) entries.push(html("span", { class: "score" }, match.score));
+  const items = entries.map((entry) => html("span", {}, entry));
+  return html("div", { class: "crowd" }, joined(items, " "));
 }
 
 function outcome(text) {

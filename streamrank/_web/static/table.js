@@ -1,7 +1,7 @@
 // The standings table, with every error bar on one shared axis.
 
 import { fill, html, spoken } from "./dom.js";
-import { counted, number, points, rankRange, ticks } from "./format.js";
+import { number, played, points, rankRange, ticks } from "./format.js";
 import { badges, nameLink, ratingChange, ratingWithError } from "./parts.js";
 
 function axisFor(rows) {
@@ -11,7 +11,7 @@ function axisFor(rows) {
   const low = Math.min(...rows.map((row) => row.rating)) - reach;
   const high = Math.max(...rows.map((row) => row.rating)) + reach;
   const share = (rating) => 100 * Math.min(1, Math.max(0, (rating - low) / (high - low)));
-  const marks = ticks(low, high, 6).filter((rating) => share(rating) > 4 && share(rating) < 96);
+  const marks = ticks(low, high, 7).filter((rating) => share(rating) > 4 && share(rating) < 96);
   return { marks, from: (rating) => `${share(rating)}%`, to: (rating) => `${100 - share(rating)}%` };
 }
 
@@ -46,14 +46,14 @@ function head(axis) {
       html("td", { class: "plot", "aria-hidden": "true" }, html("div", { class: "axis" }, labels)),
       column("wide", "Likely rank"),
       column("wide narrow", "Change"),
-      column("wide narrow", "Games"),
+      column("wide narrow", "Played"),
     ),
   );
 }
 
 function line(source, row, axis, pools) {
   const medal = row.rank <= 3 ? ` medal-${row.rank}` : "";
-  const detail = `likely ${rankRange(row)} · ${counted(row.games, "game")}`;
+  const detail = `likely rank ${rankRange(row)} · ${played(row.games)}`;
   return html(
     "tr",
     { "data-name": row.name, "data-games": row.games, class: row.provisional && "provisional" },

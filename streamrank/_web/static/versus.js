@@ -28,11 +28,8 @@ function verdict({ a, b, forecast, comparison }, inSets) {
   }
   if (Math.abs(forecast.margin) >= 0.05) {
     const size = Math.abs(forecast.margin).toFixed(1);
-    lines.push([
-      `Expected margin: ${size} to `,
-      names(forecast.margin > 0 ? a : b),
-      inSets ? ", per set." : ".",
-    ]);
+    const ahead = names(forecast.margin > 0 ? a : b);
+    lines.push(["On average, ", ahead, ` would finish ${inSets ? "each set " : ""}${size} ahead.`]);
   }
   return lines.map((line) => html("p", { class: "verdict" }, line));
 }
@@ -40,13 +37,15 @@ function verdict({ a, b, forecast, comparison }, inSets) {
 function forecastCard(source, data, inSets) {
   const { p_a: first, p_draw: draw, p_b: second } = data.forecast;
   const drawn = draw >= 0.005;
+  // The draw takes up the rounding, so that the three figures make 100.
+  const rest = (100 - Math.round(100 * first) - Math.round(100 * second)) / 100;
   const part = (name, chance) => html("i", { class: name, style: { flexGrow: chance } });
   return [
     html(
       "div",
       { class: "corners" },
       corner(source, data.a, first, "first"),
-      html("p", { class: "level" }, drawn && [html("b", {}, percent(draw)), " draw"]),
+      html("p", { class: "level" }, drawn && [html("b", {}, percent(rest)), " draw"]),
       corner(source, data.b, second, "second"),
     ),
     html(
@@ -108,7 +107,7 @@ export function versusView({ source, overview, parameters }) {
         ),
       );
       fill(meetings, html("h3", { class: "heading" }, "Recent meetings"), resultList(source, data.meetings));
-      const option = (name) => html("option", { value: name, selected: name === contextName }, name || "Any");
+      const option = (name) => html("option", { value: name, selected: name === contextName }, name || "Overall");
       fill(context, [...new Set(["", ...data.contexts, contextName])].map(option));
       contextField.hidden = context.length < 2;
     },
