@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from streamrank._errors import InputError
 from streamrank._records.text import quoted
 
-LAYOUTS = ("edges", "matrix", "entrants", "no-header")
+LAYOUTS = ("edges", "matrix", "entrants", "places", "points", "both-sides", "no-header")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
@@ -48,5 +48,5 @@ class ReadOptions:
                 "a".encode(codecs.lookup(self.encoding).name)
             except (LookupError, TypeError, ValueError):
                 raise InputError(
-                    f"{quoted(self.encoding)} is not an encoding. Give --encoding one such as utf-8 or cp1252."
+                    f"--encoding must be one such as utf-8 or cp1252, not {quoted(self.encoding)}."
                 ) from None

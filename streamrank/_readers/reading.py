@@ -7,21 +7,22 @@ from operator import attrgetter
 from typing import Any
 
 from streamrank._errors import InputError
-from streamrank._readers.duels import DuelReader
-from streamrank._readers.entrants import EntrantReader, RankedReader
-from streamrank._readers.formats import grids
-from streamrank._readers.keyed import Keyed
-from streamrank._readers.layouts import Unrecognised, recognise
-from streamrank._readers.matrices import MatrixReader
-from streamrank._readers.opening import is_url, source_name
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.layouts.recognition import recognise
 from streamrank._readers.options import ReadOptions
-from streamrank._readers.plan import Plan
-from streamrank._readers.table import Batch, FileError, Grid, Progress
+from streamrank._readers.rows.duels import DuelReader
+from streamrank._readers.rows.entrants import EntrantReader
+from streamrank._readers.rows.matrices import MatrixReader
+from streamrank._readers.rows.seats import SeatReader
+from streamrank._readers.sources.formats import grids
+from streamrank._readers.sources.keyed import Keyed
+from streamrank._readers.sources.opening import is_url, source_name
+from streamrank._readers.table import Batch, FileError, Grid, Progress, Unrecognised
 from streamrank._records.text import printable, quoted
 from streamrank._records.times import format_time
 from streamrank._reports.reading import FileReport
 
-_READERS = {"duels": DuelReader, "entrants": EntrantReader, "ranked": RankedReader, "matrix": MatrixReader}
+_READERS = {"duels": DuelReader, "entrants": EntrantReader, "seats": SeatReader, "matrix": MatrixReader}
 _PROGRESS_STEPS = 1000
 
 
@@ -71,7 +72,7 @@ class Reading:
         refusals: list[tuple[str, Unrecognised]] = []
         for grid in candidates:
             self._sheet = grid.name
-            if isinstance(grid, Keyed) and not grid.header and not grid.first_fault:
+            if isinstance(grid, Keyed) and grid.is_empty and not refusals:
                 self.events, self.report.layout = grid.events, "no matches"
                 return []
             try:
@@ -128,8 +129,9 @@ class Reading:
             if self._undated:
                 report.notes.append(f"{self._undated:,} with no date will count at the earliest time.")
         if reader.sides.example_split:
+            example = quoted(reader.sides.example_split)
             report.notes.append(
-                f"a plus joins a team, as in {quoted(reader.sides.example_split)}. If it is part of a name, pass --no-split."
+                f"a plus joins a team, as in {example}. If it is part of a name, pass --no-split."
             )
 
     def _note_times(self, batch: Batch) -> None:

@@ -31,6 +31,14 @@ class FileError(InputError):
         self.place = place
 
 
+class Unrecognised(FileError):
+    """This grid holds no results that can be seen. Another sheet or separator may."""
+
+    def __init__(self, message: str, near_miss: bool = False) -> None:
+        super().__init__(message)
+        self.near_miss = near_miss
+
+
 @dataclass
 class Chunk:
     lines: Sequence[int]

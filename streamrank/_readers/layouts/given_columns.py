@@ -1,0 +1,54 @@
+"""The columns that the user has named with --column."""
+
+from collections.abc import Mapping
+
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.layouts.plan import ROLES
+from streamrank._readers.table import FileError
+from streamrank._records.names import nearest_names
+from streamrank._records.text import quoted
+
+_OTHER_NAMES = {"date": "time", "result": "score", "a_score": "score_a", "b_score": "score_b"}
+_OTHER_NAMES |= {"home_score": "score_a", "away_score": "score_b", "surface": "context", "name": "entrant"}
+_MANY_COLUMNS = v.words(
+    "a b winner loser home away score score_a score_b time covariates contest entrant status"
+)
+
+
+def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
+    """The user's --column options, under the roles' own names."""
+    roles = {}
+    for name, header in columns.items():
+        role = _OTHER_NAMES.get(str(name).strip().lower(), str(name).strip().lower())
+        if role not in ROLES:
+            nearest = nearest_names(role, ROLES)
+            advice = f'Did you mean "{nearest[0]}"?' if nearest else f"The fields are {', '.join(ROLES)}."
+            raise FileError(f"--column names the field {quoted(name)}, and there is none. {advice}")
+        roles[role] = "" if header is None else str(header)
+    return roles
+
+
+def find_columns(role: str, text: str, header: list[str]) -> list[int] | None:
+    """The columns meant by a header, a number from 1, or several of either joined by `+` or `,`."""
+    if not text.strip():
+        return []
+    if (column := _find_column(text, header)) is not None:
+        return [column]
+    for mark in "+," if role in _MANY_COLUMNS else "":
+        found = [_find_column(part, header) for part in text.split(mark)]
+        if None not in found:
+            return [column for column in found if column is not None]
+    return None
+
+
+def _find_column(text: str, header: list[str]) -> int | None:
+    for form in (str.strip, v.phrase):
+        matching = [column for column, name in enumerate(header) if form(name) == form(text) != ""]
+        if matching and not (form is v.phrase and ("+" in text or "," in text or text.startswith("#"))):
+            return matching[0]
+    number = text.strip().removeprefix("#")
+    return (
+        int(number) - 1
+        if number.isdecimal() and len(number) < 9 and 1 <= int(number) <= len(header)
+        else None
+    )

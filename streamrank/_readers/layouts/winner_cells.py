@@ -1,0 +1,86 @@
+"""Reads a winner column, whose cells may be names, words for a side, or numbers."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from streamrank._errors import InputError
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.numbers import loose_number
+from streamrank._readers.cells.outcome_words import side_word
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.table import Chunk
+from streamrank._records.fields import parse_winner
+from streamrank._records.match import Winner
+from streamrank._records.names import parse_side
+
+KEYWORDS: dict[str, Winner] = {"a": "a", "b": "b", "draw": "draw"}
+_SENTENCE = re.compile(r"(.*?\S) (?:won|wins?|beat|def\.)(?: .*)?", re.IGNORECASE)
+
+
+class WinnerCells:
+    def __init__(self, plan: Plan, column: int) -> None:
+        self._plan = plan
+        self._column = column
+        self._word = lru_cache(maxsize=1024)(self._read_word)
+        # Beside "h", an "a" is the away side.
+        a_is_away = plan.family is v.HOME and "b" not in plan.table.cells(column)
+        self._keywords = {"draw"} if a_is_away else set(KEYWORDS)
+
+    def _read_word(self, text: str) -> Winner | None:
+        number = loose_number(text)
+        code = text.lower() if number is None else f"{number:g}"
+        return self._plan.winner_codes.get(code) or side_word(text, self._plan.family)
+
+    def token(self, cell: str, a: str, b: str) -> str:
+        """The keyword for the winner, or else the cell after a "?"."""
+        text, a, b = cell.strip(), a.strip(), b.strip()
+        if not text or text in self._keywords:
+            return text or "?"
+        word = self._word(text)
+        if self._plan.winner_codes:
+            return word or "?" + text
+        if text in (a, b):
+            return "a" if text == a else "b"
+        if word and text.casefold() not in (a.casefold(), b.casefold()):
+            return word
+        sentence = _SENTENCE.fullmatch(text[:200])
+        return _named(text, a, b) or (sentence and _named(sentence[1], a, b)) or word or "?" + text
+
+    def tokens(self, chunk: Chunk) -> Sequence[str]:
+        cells = chunk.columns[self._column]
+        if self._keywords.issuperset(cells):
+            return cells
+        a, b = (_joined([chunk.columns[column] for column in self._plan.roles[side]]) for side in "ab")
+        if self._plan.winner_codes:
+            return list(map(self.token, cells, a, b))
+        keywords = self._keywords
+        return [
+            cell
+            if cell in keywords
+            else "a"
+            if cell == x != ""
+            else "b"
+            if cell == y != ""
+            else self.token(cell, x, y)
+            for cell, x, y in zip(cells, a, b, strict=True)
+        ]
+
+    def sampled(self) -> list[tuple[str, str, str]]:
+        """Each sampled row's cell, with its sides."""
+        cells = self._plan.table.cells
+        a, b = (_joined(list(map(cells, self._plan.roles[side]))) for side in "ab")
+        return list(zip(cells(self._column), a, b, strict=True))
+
+
+def _joined(columns: list[Sequence[str]]) -> Sequence[str]:
+    if len(columns) == 1:
+        return columns[0]
+    return ["+".join(filter(None, map(str.strip, names))) for names in zip(*columns, strict=True)]
+
+
+def _named(text: str, a: str, b: str) -> Winner | None:
+    try:
+        return parse_winner([text] if text in KEYWORDS else text, parse_side(a), parse_side(b))
+    except InputError:
+        return None

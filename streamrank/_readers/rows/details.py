@@ -1,0 +1,151 @@
+"""The columns around a result, as the fields of a match."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._readers.cells.numbers import NumberColumns, loose_number
+from streamrank._readers.cells.outcome_words import read_flag, read_venue
+from streamrank._readers.cells.vocabulary import OPPONENT, is_missing, may_be_missing
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.options import ReadOptions
+from streamrank._readers.problems import Memo, Problem, Problems, record, unreadable
+from streamrank._readers.rows.date_columns import DateColumn
+from streamrank._readers.table import Chunk
+from streamrank._records import limits
+from streamrank._records.fields import parse_covariates
+from streamrank._records.names import clean_name, name_key
+from streamrank._records.text import quoted
+
+NEVER_MET = Problem("with a count of zero")
+
+
+class DetailReader:
+    def __init__(self, plan: Plan, options: ReadOptions) -> None:
+        self._plan = plan
+        self._decimal = options.decimal
+        times = plan.roles.get("time")
+        self.dates = DateColumn(plan.table, times, plan.one("clock"), options.dates) if times else None
+        parsers: dict[str, Callable[[str], Any]] = {
+            "context": lambda cell: self._label(cell, "the context"),
+            "kind": lambda cell: self._label(cell, "the kind"),
+            "weight": self._weight_parser(),
+            "variance": self._number_parser("variance", *limits.VARIANCE),
+            "reference_a": self._chance,
+            "reference_draw": self._chance,
+        }
+        self._memos = {role: Memo(parse, plan.one(role)) for role, parse in parsers.items() if plan.has(role)}
+        self._numbers = {
+            c: NumberColumns(plan.table, [c], options.decimal) for c in plan.roles.get("covariates", ())
+        }
+        self._covariates = Memo(self._read_covariates, plan.one("covariates"))
+        self._venues = Memo(self._venue, plan.one("home"))
+        self._neutrals = Memo(self._neutral, plan.one("neutral"))
+        # A data frame writes whole numbers as 12.0 once their column has a gap.
+        self._ids_are_floats = any(
+            plan.holds(column, lambda cell: re.fullmatch(r"\d+\.0", cell), 1.0)
+            for column in plan.roles.get("id", ())
+        )
+
+    def convert(self, chunk: Chunk, problems: Problems) -> dict[str, Sequence[Any]]:
+        """A column of values for each field that the table has."""
+        roles = self._plan.roles
+        fields: dict[str, Sequence[Any]] = {}
+        if self.dates:
+            fields["time"] = self.dates.convert(chunk, problems)
+        for role, memo in self._memos.items():
+            fields[role] = memo.convert(chunk.columns[roles[role][0]], problems)
+        if self._numbers:
+            cells = list(zip(*(chunk.columns[column] for column in self._numbers), strict=True))
+            fields["covariates"] = self._covariates.convert(cells, problems)
+        if roles.get("id"):
+            fields["id"] = self._ids(chunk.columns[roles["id"][0]], problems)
+        return fields
+
+    def hosts(self, chunk: Chunk, problems: Problems) -> list[str] | None:
+        """For each row the side that is at home, "a" or "b", or else "". None if it is `plan.home` in all."""
+        plan = self._plan
+        hosts = None
+        if plan.has("home"):
+            cells = chunk.columns[plan.roles["home"][0]]
+            if not plan.own and plan.has("a") and plan.has("b"):
+                a, b = (map(name_key, chunk.columns[plan.roles[side][0]]) for side in "ab")
+                rows = zip(cells, map(name_key, cells), a, b, strict=True)
+                named = any(
+                    read_flag(cell) is None and read_venue(cell) is None for cell in set(cells) if cell
+                )
+                cells = (
+                    ["home" if key == x else "away" if key == y else c for c, key, x, y in rows]
+                    if named
+                    else cells
+                )
+            hosts = self._venues.convert(cells, problems)
+        if plan.has("neutral"):
+            neutrals = self._neutrals.convert(chunk.columns[plan.roles["neutral"][0]], problems)
+            hosts = hosts or [plan.home or ""] * len(neutrals)
+            hosts = ["" if neutral else host for host, neutral in zip(hosts, neutrals, strict=True)]
+        return hosts
+
+    def _venue(self, cell: str) -> str:
+        if is_missing(cell):
+            return self._plan.home or ""
+        venue, flag = read_venue(cell), read_flag(cell)
+        if venue is None and flag is None:
+            raise InputError(f"{quoted(cell.strip())} does not say who is at home. Write true or false.")
+        # In a log of one team's games, "not at home" is away. In our own fields it says nothing of b.
+        away = "b" if self._plan.family is OPPONENT else ""
+        return venue if venue is not None else "a" if flag else away
+
+    def _neutral(self, cell: str) -> bool:
+        if cell.strip().lower() == "neutral":
+            return True
+        flag = False if is_missing(cell) else read_flag(cell)
+        if flag is None:
+            raise InputError(f"{quoted(cell.strip())} is neither true nor false.")
+        return flag
+
+    def _label(self, cell: str, what: str) -> str | None:
+        return (
+            None if not cell.strip() or (is_missing(cell) and not self._plan.own) else clean_name(cell, what)
+        )
+
+    def _number_parser(self, role: str, low: float, high: float) -> Callable[[str], float | None]:
+        numbers = NumberColumns(self._plan.table, self._plan.roles.get(role, ()), self._decimal)
+        return lambda cell: numbers.parse(cell, f"the {role}", low, high) if cell.strip() else None
+
+    def _weight_parser(self) -> Callable[[str], float | Problem]:
+        parse = self._number_parser("weight", *limits.WEIGHT)
+        counts = self._plan.a_wins
+        return lambda cell: NEVER_MET if counts and loose_number(cell) == 0 else parse(cell) or 1.0
+
+    def _chance(self, cell: str) -> float | None:
+        """Somebody else's forecast is no part of the result, so a bad one costs only itself."""
+        number = loose_number(cell)
+        return number if number is not None and 0 <= number <= 1 else None
+
+    def _read_covariates(self, cells: tuple[str, ...]) -> tuple[tuple[str, float], ...] | None:
+        """From JSON text, or from columns of numbers that are named by their headers."""
+        if len(cells) == 1 and (cells[0].lstrip().startswith("{") or "covariates" not in self._plan.given):
+            return parse_covariates(cells[0]) if cells[0].strip() else None
+        title = self._plan.table.title
+        given = zip(self._numbers.items(), cells, strict=True)
+        return parse_covariates(
+            {title(c): numbers.parse(x, "a covariate") for (c, numbers), x in given if x.strip()}
+        )
+
+    def _ids(self, cells: Sequence[str], problems: Problems) -> Sequence[str | None]:
+        ids = list(map(str.strip, cells))
+        if self._ids_are_floats:
+            ids = [text.removesuffix(".0") for text in ids]
+        plain = "".join(ids).isprintable() and all(ids) and (self._plan.own or not may_be_missing(ids))
+        if plain and max(map(len, ids), default=0) <= limits.NAME_LENGTH:
+            return ids
+        checked: list[str | None] = []
+        for row, cell in enumerate(ids):
+            try:
+                checked.append(self._label(cell, "the id"))
+            except InputError as error:
+                checked.append(None)
+                record(problems, row, unreadable(error, self._plan.one("id")))
+        return checked

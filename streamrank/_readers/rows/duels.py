@@ -1,0 +1,172 @@
+"""A row per match. Work is done a column at a time, so that Python loops over few rows."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from itertools import compress, repeat
+from operator import itemgetter
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.numbers import NumberColumns
+from streamrank._readers.problems import NO_NAME, UNPLAYED, Memo, Problem, Problems, record, unreadable
+from streamrank._readers.rows.identities import check_ids
+from streamrank._readers.rows.listings import Listings, mirror
+from streamrank._readers.rows.outcomes import OutcomeReader
+from streamrank._readers.rows.row_reader import RowReader
+from streamrank._readers.table import Batch, Chunk
+from streamrank._records import limits
+from streamrank._records.fields import parse_match
+from streamrank._records.match import Match, Winner
+
+REPEATED = Problem("repeating an id")
+_SHAPE_ROLES = ("a", "b", "score", "margin", "winner", "sides", "places", "terms")
+_AROUND = ("id", "time", "home", "context", "kind", "covariates", "weight", "variance")
+_COUNTED: tuple[tuple[str, Winner], ...] = (("wins_a", "a"), ("wins_b", "b"), ("draws", "draw"))
+
+Counts = dict[Winner, list[float]]
+"""For each result, how often each row says that it came about."""
+
+
+class DuelReader(RowReader):
+    def batches(self) -> Iterator[Batch]:
+        plan = self.plan
+        if self.options.ignore_ids or plan.has("wins_a"):
+            plan.roles.pop("id", None)
+        had_ids = plan.has("id")
+        repeats = check_ids(plan)
+        self._listings = Listings(plan, self.options.layout == "both-sides", had_ids and not plan.has("id"))
+        self._outcomes = OutcomeReader(plan, self.options.decimal)
+        needed = 0 if plan.has("sides", "terms") else max(plan.roles["a"][0], plan.roles["b"][0])
+        for chunk in self.chunks():
+            problems: Problems = {}
+            if repeats:
+                problems = {row: REPEATED for row, line in enumerate(chunk.lines) if line in repeats}
+            matches, hosts, references = self._matches(chunk, problems)
+            counts = self._counts(chunk, problems) if plan.has("wins_a") else None
+            self._listings.check(_as_scores(matches, counts) if counts else matches, problems)
+            self.settle(chunk, problems, needed)
+            if plan.home == "b" or (hosts and "b" in hosts):
+                _put_hosts_first(hosts or ["b"] * len(matches), matches, references, counts)
+            lines = chunk.lines
+            if counts is not None:
+                yield _counted(matches, lines, counts, problems)
+                continue
+            if problems:
+                kept = [row not in problems for row in range(len(matches))]
+                matches, lines = list(compress(matches, kept)), list(compress(lines, kept))
+                references = references and list(compress(references, kept))
+            yield Batch(matches, lines, references)
+        if count := self._outcomes.overruled:
+            plan.notes.append(
+                f"in {count:,} match{'es' * (count > 1)} the score is level or goes against the stated "
+                "winner, who is given a win without a score."
+            )
+
+    def _matches(
+        self, chunk: Chunk, problems: Problems
+    ) -> tuple[list[Match], list[str] | None, list[Any] | None]:
+        plan = self.plan
+        fields: dict[str, Iterable[Any]] = {}
+        if plan.has("a") and plan.has("b"):
+            own_problems: Problems = {}
+            a, b = (self.sides.read(chunk, side, own_problems) for side in "ab")
+            outcomes = self._outcomes.convert(chunk, own_problems)
+            self.sides.check_distinct(a, b, own_problems)
+            fields.update(a=a.sides, b=b.sides)
+            for at, name in enumerate(("score", "margin", "winner")):
+                if name != "margin" or plan.has("margin"):
+                    fields[name] = map(itemgetter(at), outcomes)
+        else:
+            own_problems = dict.fromkeys(range(len(chunk.lines)), NO_NAME)
+        others = self._other_shapes(chunk)
+        for row, problem in own_problems.items():
+            if row not in others:
+                record(problems, row, problem)
+        details = self.details.convert(chunk, problems)
+        hosts = self.details.hosts(chunk, problems)
+        fields.update(details, home=repeat(bool(plan.home)) if hosts is None else map(bool, hosts))
+        columns = [fields.get(name, repeat(default)) for name, default in Match._field_defaults.items()]
+        # The constructor of a named tuple is written in Python, and would take most of the time.
+        rows = zip(*columns, strict=False)
+        matches: list[Match] = list(map(tuple.__new__, repeat(Match, len(chunk.lines)), rows))
+        for row, cells in others.items():
+            matches[row] = self._other_match(cells, matches[row], row, problems)
+        return matches, hosts, _references(details)
+
+    def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:
+        """The cells of the rows that are free-for-alls or general linear results."""
+        roles = self.plan.roles
+        marks = [chunk.columns[roles[role][0]] for role in ("sides", "places", "terms") if roles.get(role)]
+        rows = [row for row, cells in enumerate(zip(*marks, strict=True)) if "".join(cells).strip()]
+        columns = {role: chunk.columns[roles[role][0]] for role in _SHAPE_ROLES if roles.get(role)}
+        return {row: {role: cells[row] for role, cells in columns.items()} for row in rows}
+
+    def _other_match(self, cells: dict[str, str], around: Match, row: int, problems: Problems) -> Match:
+        try:
+            given = {"home": around.home, "covariates": around.covariates}
+            match = parse_match({**cells, **given}, self.options.split_teams)
+        except InputError as error:
+            record(problems, row, unreadable(error))
+            return around
+        for side in match.sides or ():
+            self.sides.count_team(side)
+        return match._replace(**{name: getattr(around, name) for name in _AROUND})
+
+    def _counts(self, chunk: Chunk, problems: Problems) -> Counts:
+        counts = {}
+        for role, winner in _COUNTED:
+            if (column := self.plan.one(role)) is not None:
+                numbers = NumberColumns(self.plan.table, [column], self.options.decimal)
+                memo = Memo(partial(read_count, numbers), column)
+                counts[winner] = memo.convert(chunk.columns[column], problems)
+        for row, numbers_in_row in enumerate(zip(*counts.values(), strict=True)):
+            if row not in problems and not any(numbers_in_row):
+                problems[row] = UNPLAYED
+        return counts
+
+
+def read_count(numbers: NumberColumns, cell: str) -> float:
+    """A number of wins. Zero if there is none."""
+    if v.is_missing(cell) or numbers.parse(cell, "a count") == 0:
+        return 0.0
+    return numbers.parse(cell, "a count", *limits.WEIGHT)
+
+
+def _put_hosts_first(
+    hosts: list[str], matches: list[Match], references: list[Any] | None, counts: Counts | None
+) -> None:
+    for row, host in enumerate(hosts):
+        if host == "b":
+            matches[row] = mirror(matches[row])
+            if references and (chances := references[row]):
+                references[row] = (1 - sum(chances), chances[1])
+            if counts:
+                counts["a"][row], counts["b"][row] = counts["b"][row], counts["a"][row]
+
+
+def _as_scores(matches: list[Match], counts: Counts) -> list[Match]:
+    """Rows of win counts in a form that can be compared with their mirror images."""
+    rows = zip(matches, counts["a"], counts["b"], strict=True)
+    return [match._replace(winner=None, score=f"{a}-{b}") for match, a, b in rows]
+
+
+def _counted(matches: list[Match], lines: Sequence[int], counts: Counts, problems: Problems) -> Batch:
+    found = [
+        (match._replace(winner=winner, weight=min(numbers[row] * match.weight, limits.WEIGHT[1])), lines[row])
+        for row, match in enumerate(matches)
+        if row not in problems
+        for winner, numbers in counts.items()
+        if numbers[row]
+    ]
+    return Batch([match for match, _ in found], [line for _, line in found])
+
+
+def _references(details: dict[str, Sequence[Any]]) -> list[Any] | None:
+    if "reference_a" not in details:
+        return None
+    draws = details.get("reference_draw") or repeat(0.0)
+    return [
+        None if a is None else (a, draw or 0.0)
+        for a, draw in zip(details["reference_a"], draws, strict=False)
+    ]

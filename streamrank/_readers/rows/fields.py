@@ -1,0 +1,86 @@
+"""What the layouts of free-for-alls share: reading a standing, and making a match of a field's entries."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from streamrank._errors import InputError
+from streamrank._readers.cells.numbers import NumberColumns, loose_number
+from streamrank._readers.cells.outcome_words import read_won
+from streamrank._readers.cells.places import NO_PLACE, read_place
+from streamrank._readers.cells.vocabulary import is_missing
+from streamrank._readers.problems import Memo, Problem, Problems, unreadable
+from streamrank._readers.rows.row_reader import RowReader
+from streamrank._readers.table import Chunk
+from streamrank._records.fields import parse_match
+from streamrank._records.match import Match, Side, members
+from streamrank._records.names import format_side
+from streamrank._records.text import quoted
+
+ALONE = Problem("without a rival")
+_WON_PLACES = {"a": 1.0, "draw": 1.5, "b": 2.0}
+
+
+class Entry(NamedTuple):
+    side: Side
+    standing: float  # lower is better: a place, or points negated
+    team: str = ""
+    home: bool = False
+
+
+class FieldReader(RowReader):
+    def _measure(self) -> tuple[str, Memo]:
+        """The role of the columns that order the entrants, and their reader."""
+        role = next((role for role in ("place", "points", "a_won") if self.plan.has(role)), "")
+        numbers = NumberColumns(self.plan.table, self.plan.roles.get(role, ()), self.options.decimal)
+
+        # Only someone who has named the column can mean strokes under par. Elsewhere -1 marks a gap.
+        values = (
+            loose_number(cell) or 0 for c in self.plan.roles.get(role, ()) for cell in self.plan.values(c)
+        )
+        to_par = role == "place" and "place" in self.plan.given and min(values, default=0) < 0
+
+        def standing(cell: str) -> float | Problem:
+            if is_missing(cell):
+                return NO_PLACE
+            if role == "points":
+                return 0.0 - numbers.parse(cell, "a score")
+            place = read_place(cell, to_par) if role == "place" else _WON_PLACES.get(read_won(cell) or "")
+            if place is None:
+                raise InputError(f"{quoted(cell.strip())} is not a place.")
+            return place
+
+        return role, Memo(standing, self.plan.one(role))
+
+    def _match(self, entries: Sequence[Entry], around: dict[str, Any], role: str) -> Match | Problem:
+        if len(entries) < 2:
+            return ALONE
+        entries = sorted(entries, key=lambda entry: (entry.standing, format_side(entry.side)))
+        fields: dict[str, Any]
+        if len(entries) == 2:
+            a, b = sorted(entries, key=lambda entry: not entry.home)
+            fields = {"a": dict(members(a.side)), "b": dict(members(b.side)), "home": a.home and not b.home}
+            if role == "points":
+                fields["score"] = f"{0.0 - a.standing:.6f}-{0.0 - b.standing:.6f}"
+            else:
+                fields["winner"] = "draw" if a.standing == b.standing else "a" if a is entries[0] else "b"
+        else:
+            standings = [entry.standing for entry in entries]
+            ranks: dict[float, int] = {}
+            for rank, standing in enumerate(standings, 1):
+                ranks.setdefault(standing, rank)
+            fields = {
+                "sides": [dict(members(entry.side)) for entry in entries],
+                "places": [ranks[s] for s in standings],
+            }
+        try:
+            match = parse_match(fields)
+        except InputError as error:
+            return unreadable(error)
+        for entry in entries:
+            self.sides.count_team(entry.side)
+        return match._replace(**around)
+
+    def _around(self, chunk: Chunk, problems: Problems) -> list[dict[str, Any]]:
+        details = self.details.convert(chunk, problems)
+        names = [name for name in ("time", "context", "kind", "weight", "variance") if name in details]
+        return [{name: details[name][row] for name in names} for row in range(len(chunk.lines))]

@@ -1,0 +1,80 @@
+"""What every layout with a header shares: the readers of its columns, and telling why a row gave no match."""
+
+import re
+from collections.abc import Iterator
+
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.options import ReadOptions
+from streamrank._readers.problems import BLANK, NOT_A_RESULT, Problem, Problems, Skips, unreadable
+from streamrank._readers.rows.details import DetailReader
+from streamrank._readers.rows.sides import SideReader
+from streamrank._readers.table import Batch, Chunk
+from streamrank._reports.reading import FileReport
+
+_TOTALS = v.words("total totals grandtotal sum summe gesamt totale totaal average итого")
+_HEADING = re.compile(r"(?=.*[^\W\d]{3})[\w .:'’-]{3,60}")
+_REMARK = re.compile(r"\s*(#(?![A-Z])|%|//|```)")
+
+
+class RowReader:
+    """Turns a plan's table into batches of matches."""
+
+    def __init__(self, plan: Plan, options: ReadOptions, report: FileReport) -> None:
+        self.plan = plan
+        self.options = options
+        self.report = report
+        self.sides = SideReader(plan, options.split_teams)
+        self.details = DetailReader(plan, options)
+        self.skips = Skips(plan.table, report, options.skip_bad)
+        self.done = 0.0  # the share of the table that has been read
+
+    def batches(self) -> Iterator[Batch]:
+        raise NotImplementedError
+
+    def chunks(self) -> Iterator[Chunk]:
+        for chunk in self.plan.table.chunks(self.plan.used() | {0}):
+            self.done = chunk.done
+            if chunk.lines:
+                yield chunk
+
+    def settle(self, chunk: Chunk, problems: Problems, needed: int) -> None:
+        """Reports the chunk's problems in order. A row is cut short if it lacks column `needed`."""
+        name = next((column for role in ("a", "entrant") for column in self.plan.roles.get(role, ())), None)
+        if name is not None and (header := self.plan.table.header[name]) and header in chunk.columns[name]:
+            for row, cell in enumerate(chunk.columns[name]):
+                if cell == header and self._is_header(chunk, row):
+                    problems[row] = NOT_A_RESULT
+        problems.update((row, unreadable(fault)) for row, fault in chunk.broken.items())
+        for row in sorted(problems):
+            problem = (
+                problems[row] if row in chunk.broken else self._explain(chunk, row, problems[row], needed)
+            )
+            self.skips.add(chunk.lines[row], problem)
+
+    def _is_header(self, chunk: Chunk, row: int) -> bool:
+        header = self.plan.table.header
+        return all(cells[row].strip() == header[column].strip() for column, cells in chunk.columns.items())
+
+    def _is_heading(self, first: str, cells: list[str]) -> bool:
+        """A few words alone on a row, such as "Round 2". Alone in a column of names, they are a name."""
+        alone = not "".join(cells[1:]).strip() and _HEADING.fullmatch(first)
+        return bool(alone) and not any(
+            0 in self.plan.roles.get(role, ()) for role in ("a", "b", "entrant", "id")
+        )
+
+    def _explain(self, chunk: Chunk, row: int, problem: Problem, needed: int) -> Problem:
+        cells = [column[row].strip() for column in chunk.columns.values()]
+        filled = [cell for cell in cells if cell]
+        if not filled:
+            return BLANK
+        short = chunk.short.get(row)
+        is_rule = all(re.fullmatch(r":?[-=]{3,}:?", cell) for cell in filled)
+        if is_rule or v.phrase(filled[0]) in _TOTALS or (_REMARK.match(filled[0]) and short is not None):
+            return NOT_A_RESULT
+        if self._is_heading(chunk.columns[0][row].strip(), short or cells):
+            return NOT_A_RESULT
+        if short is not None and len(short) <= needed:
+            count = f"{len(short)} cell" + "s" * (len(short) != 1)
+            return unreadable(f"it has {count} and the header has {len(self.plan.table.header)}.")
+        return problem

@@ -1,0 +1,132 @@
+"""Columns of names, as sides."""
+
+from collections.abc import Sequence
+from itertools import compress, count
+from operator import eq
+from typing import NamedTuple
+
+from streamrank._errors import InputError
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.problems import (
+    NO_NAME,
+    SELF_MATCH,
+    WALKOVER,
+    Memo,
+    Problem,
+    Problems,
+    record,
+    unreadable,
+)
+from streamrank._readers.table import Chunk
+from streamrank._records import limits
+from streamrank._records.match import Side, members
+from streamrank._records.names import name_key, parse_side
+from streamrank._records.text import quoted
+
+_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!")
+_NOBODY = {"": NO_NAME}
+_PLACEHOLDERS = _NOBODY | dict.fromkeys(("?", "-", "--", "—", "n/a", "\\n", *_SPREADSHEET_ERRORS), NO_NAME)
+_PLACEHOLDERS |= dict.fromkeys(("bye", "(bye)", "spielfrei", "freilos"), WALKOVER)
+_COUNTED_TEAMS = 1_000_000
+
+
+class Named(NamedTuple):
+    sides: Sequence[Side]
+    keys: Sequence[str] | None  # if every side is one competitor
+
+
+class SideReader:
+    def __init__(self, plan: Plan, split: bool) -> None:
+        self._plan = plan
+        self._split = split
+        self._nobody = _NOBODY if plan.own else _PLACEHOLDERS
+        self._memos: dict[int, Memo] = {}
+        self._teams: set[int] = set()
+        self.example_split = ""  # the first text that a plus divided
+
+    @property
+    def teams(self) -> int:
+        return len(self._teams)
+
+    def count_team(self, side: Side) -> None:
+        if not isinstance(side, str) and len(side) > 1 and len(self._teams) < _COUNTED_TEAMS:
+            self._teams.add(hash(frozenset(name_key(name) for name, _ in side)))
+
+    def parse(self, cell: str) -> Side | Problem:
+        if problem := self._nobody.get(cell.strip().lower()):
+            return problem
+        separator = self._plan.table.grid.separator
+        if "\n" in cell and separator.strip(" ") and separator in cell:
+            raise InputError(f"{quoted(cell)} runs over several lines, so a quote is probably not closed.")
+        side = parse_side(cell.strip().rstrip("\0"), self._split)  # fixed-width exports pad with NUL
+        if not isinstance(side, str) and not self.example_split and cell.lstrip()[0] not in "[{":
+            self.example_split = cell.strip()
+        return side
+
+    def read(self, chunk: Chunk, role: str, problems: Problems) -> Named:
+        columns = self._plan.roles[role]
+        if len(columns) > 1:
+            return Named(self._teams_of(chunk, role, problems), None)
+        cells = chunk.columns[columns[0]]
+        if plain := _plain_names(cells):
+            names, keys = plain
+            if not self._nobody.keys().isdisjoint(keys):
+                for row in compress(count(), map(self._nobody.__contains__, keys)):
+                    record(problems, row, self._nobody[keys[row]])
+            return Named(names, keys)
+        if columns[0] not in self._memos:
+            self._memos[columns[0]] = Memo(self.parse, columns[0], stand_in="")
+        return Named(self._memos[columns[0]].convert(cells, problems), None)
+
+    def _teams_of(self, chunk: Chunk, role: str, problems: Problems) -> list[Side]:
+        columns = self._plan.roles[role]
+        # Where nearly every row fills every column, a gap is a lost name and not a smaller team.
+        sampled = zip(
+            *map(self._plan.table.cells, self._plan.roles["a"] + self._plan.roles["b"]), strict=True
+        )
+        full = [all(row) for row in sampled]
+        fixed_size = sum(full) >= 0.95 * len(full)
+        others = zip(*(chunk.columns[c] for c in self._plan.roles["b" if role == "a" else "a"]), strict=True)
+        sides: list[Side] = []
+        for row, (cells, other) in enumerate(
+            zip(zip(*(chunk.columns[c] for c in columns), strict=True), others, strict=True)
+        ):
+            names, rivals = (
+                [cell for cell in side if cell.strip().lower() not in self._nobody] for side in (cells, other)
+            )
+            side: Side = ""
+            if not names or (fixed_size and len(names) < min(len(cells), len(rivals))):
+                record(problems, row, NO_NAME)
+            else:
+                try:
+                    side = parse_side(names)
+                except InputError as error:
+                    record(problems, row, unreadable(error, columns[0]))
+            sides.append(side)
+        return sides
+
+    def check_distinct(self, a: Named, b: Named, problems: Problems) -> None:
+        if a.keys is not None and b.keys is not None:
+            for row in compress(count(), map(eq, a.keys, b.keys)):
+                record(problems, row, SELF_MATCH)
+            return
+        for row, (first, second) in enumerate(zip(a.sides, b.sides, strict=True)):
+            keys = {name_key(name) for name, _ in members(first)}
+            if first and not keys.isdisjoint(name_key(name) for name, _ in members(second)):
+                record(problems, row, SELF_MATCH)
+            elif row not in problems:
+                self.count_team(first)
+                self.count_team(second)
+
+
+def _plain_names(cells: Sequence[str]) -> tuple[list[str], list[str]] | None:
+    """Names and their keys, from a few passes over the whole column. None if any cell needs a closer look."""
+    text = "".join(cells)
+    if "+" in text or "[" in text or "{" in text or not text.isprintable():
+        return None
+    if max(map(len, cells), default=0) > limits.NAME_LENGTH:
+        return None
+    names = list(map(str.strip, cells))
+    if not text.isascii():
+        return names, list(map(name_key, names))
+    return names, names if text.islower() else list(map(str.lower, names))

@@ -1,0 +1,103 @@
+"""Finds the lists of records in a JSON value, however deep they lie."""
+
+from collections.abc import Iterator
+from itertools import count
+from typing import Any
+
+from streamrank._errors import InputError
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.header_words import header_words
+from streamrank._records.fields import FIELDS
+
+_LISTS_TRIED = 8
+_PATHS = 1_000
+
+
+def record_lists(document: Any) -> list[list[Any]]:
+    """Outermost first, as a match may hold longer lists, of its goals or moves; then the longest first."""
+    found: dict[str, list[Any]] = {}
+    _gather(document, "", {}, found, count(1))
+    lists: list[tuple[int, set[str], list[Any]]] = []
+    for path, records in found.items():
+        depth = path.count("[]")
+        keys = set(records[0]) if records and isinstance(records[0], dict) else set()
+        # Lists of like records, such as one for each season, are one table.
+        for other_depth, other_keys, others in lists[:_PATHS]:
+            if other_depth == depth and len(keys & other_keys) > 0.6 * len(keys | other_keys):
+                others.extend(records)
+                break
+        else:
+            lists.append((depth, keys, records))
+    lists.sort(key=lambda entry: (entry[0], -len(entry[2])))
+    whole = [[document]] if isinstance(document, dict) else []
+    return [records for _, _, records in lists[:_LISTS_TRIED]] + whole
+
+
+def inner_records(record: Any, number: int) -> list[Any]:
+    """The first list of objects in a record, such as a race's finishers."""
+    if isinstance(record, dict):
+        for inner in record.values():
+            if isinstance(inner, list) and inner and all(isinstance(item, dict) for item in inner):
+                return [_occasion(record, number) | item for item in inner]
+    return [record]
+
+
+def _gather(
+    value: Any, path: str, inherited: dict[str, Any], found: dict[str, list[Any]], numbers: Iterator[int]
+) -> None:
+    if isinstance(value, list):
+        if not path or any(isinstance(item, dict) for item in value):
+            records = found.setdefault(path, [])
+            for item in value:
+                records.append(inherited | item if inherited and isinstance(item, dict) else item)
+                if isinstance(item, dict) and any(isinstance(inner, list) for inner in item.values()):
+                    _gather(item, path + "[]", inherited | _occasion(item, next(numbers)), found, numbers)
+    elif isinstance(value, dict):
+        if not path.endswith("[]") and (records := _tabular(value)):
+            found.setdefault(path, []).extend(records)
+            return
+        for key, inner in value.items():
+            if key not in FIELDS:
+                _gather(inner, f"{path}.{key}", inherited, found, numbers)
+
+
+def _occasion(item: dict[str, Any], number: int) -> dict[str, Any]:
+    """What the records inside an item inherit: when and where. Its sides would make each goal a match."""
+    return {"event_id": number} | {
+        key: value
+        for key, value in item.items()
+        if not isinstance(value, list | dict)
+        and (
+            v.phrase(key) in (*v.DATES, *v.YEARS, *v.CONTEXTS) or v.DATE_WORDS.intersection(header_words(key))
+        )
+    }
+
+
+def _is_rows(value: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(row, list) for row in value)
+
+
+def _with_header(header: list[Any], rows: list[list[Any]]) -> list[Any]:
+    too_long = InputError("it has more values than there are columns.")
+    return [
+        dict(zip(map(str, header), row, strict=False)) if len(row) <= len(header) else too_long
+        for row in rows
+    ]
+
+
+def _tabular(value: dict[str, Any]) -> list[Any]:
+    """The records of the shapes that data frames are saved in, and of objects keyed by id."""
+    if isinstance(value.get("columns"), list) and _is_rows(value.get("data")):
+        return _with_header(value["columns"], value["data"])
+    parts = list(value.values())
+    if len(parts) < 2:
+        return []
+    if all(isinstance(part, dict) and part for part in parts):
+        if all(key.isdecimal() for key in parts[0]):
+            return [{key: part.get(index) for key, part in value.items()} for index in parts[0]]
+        flat = not any(isinstance(inner, list) for inner in parts[0].values())
+        return parts if flat and parts[0].keys() & parts[1].keys() else []
+    columns = all(isinstance(part, list) and part and not isinstance(part[0], dict | list) for part in parts)
+    if columns and len(set(map(len, parts))) == 1 and "sides" not in value:
+        return _with_header(list(value), [list(row) for row in zip(*parts, strict=True)])
+    return []

@@ -1,0 +1,138 @@
+"""Excel and OpenDocument workbooks, through python-calamine."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from streamrank._readers.sources.typed_values import cell_text
+from streamrank._readers.table import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
+from streamrank._records import limits
+from streamrank._records.text import quoted
+
+_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
+_AS_CSV = "Save the sheet with the results as CSV."
+
+
+def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> list["Sheet"]:
+    """The sheet asked for, or else every visible one."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with _damage_explained():
+        _check_size(path)
+        book = CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
+    sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+    names = [entry.name for entry in sheets]
+    asked = str(sheet).strip().casefold()
+    chosen = [name for name in names if sheet is not None and name.strip().casefold() == asked]
+    if not chosen and asked.isdecimal() and 1 <= int(asked) <= len(names):
+        chosen = [names[int(asked) - 1]]
+    if not chosen and (sheet is None or asked == "all"):
+        chosen = [entry.name for entry in sheets if entry.visible == SheetVisibleEnum.Visible]
+    if not chosen:
+        raise FileError(
+            f"it has no sheet {quoted(sheet)}. Give --sheet one of {', '.join(map(quoted, names[:20]))}."
+        )
+    return [Sheet(book, name) for name in chosen]
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    from python_calamine import CalamineError, PasswordError
+
+    try:
+        yield
+    except PasswordError:
+        raise FileError("the workbook has a password. Save a copy without one.") from None
+    except BaseException as error:
+        # A panic in the library's Rust code arrives as a BaseException.
+        known = CalamineError | zipfile.BadZipFile | zlib.error | EOFError | RuntimeError | OverflowError
+        if isinstance(error, known) or type(error).__name__ == "PanicException":
+            raise FileError(f"it is damaged, or is not a workbook ({error}). {_AS_CSV}") from None
+        raise
+
+
+def _check_size(path: Path) -> None:
+    """The library holds a sheet as a full rectangle, so one far-off cell could take all memory."""
+    too_large = FileError(
+        f"the workbook is over the limit of {limits.WORKBOOK_BYTES // 2**20} MB unpacked. {_AS_CSV}"
+    )
+    if path.stat().st_size > limits.WORKBOOK_BYTES:
+        raise too_large
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+            raise too_large
+        for member in archive.infolist():
+            rows = columns = 0
+            with archive.open(member) as part:
+                tail = b""
+                while block := part.read(2**22):
+                    if cells := _CELL.findall(tail + block):
+                        rows = max(rows, *(int(row) for _, row in cells))
+                        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+                        _check_cells(rows, columns)
+                    tail = block[-1000:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+def _check_cells(rows: int, columns: int) -> None:
+    if rows * columns > limits.WORKBOOK_CELLS:
+        raise FileError(
+            f"a sheet spans {rows:,} rows and {columns:,} columns, over the limit of "
+            f"{limits.WORKBOOK_CELLS:,} cells. {_AS_CSV}"
+        )
+
+
+class Sheet:
+    unit = "row"
+    header: list[str] | None = None
+    separator = ""
+
+    def __init__(self, book: Any, name: str) -> None:
+        self.name = name
+        self._book = book
+
+    def _rows(self) -> Iterator[tuple[int, list[Any], float]]:
+        with _damage_explained():
+            sheet = self._book.get_sheet_by_name(self.name)
+            if sheet.start is None:
+                return
+            check_width(sheet.width)
+            _check_cells(sheet.end[0] + 1, sheet.width)
+            left = sheet.start[1]
+            merged: dict[int, list[tuple[int, int]]] = {}
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                if bottom > top and 0 <= column - left < sheet.width:
+                    merged.setdefault(top, []).append((column - left, bottom))
+            filling: dict[int, tuple[Any, int]] = {}
+            # Rows are counted from the top of the sheet, and columns from the first one in use.
+            for index, row in enumerate(sheet.iter_rows()):
+                for column, (value, bottom) in filling.items():
+                    if index <= bottom:
+                        row[column] = value
+                filling.update({column: (row[column], bottom) for column, bottom in merged.get(index, ())})
+                if row.count("") < len(row):
+                    yield index + 1, row, index / (sheet.end[0] + 1)
+
+    def head(self) -> list[Row]:
+        return [(line, list(map(cell_text, row))) for line, row, _ in islice(self._rows(), HEAD_ROWS)]
+
+    def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]:
+        rows = (row for row in self._rows() if row[0] >= first_line)
+        while part := list(islice(rows, CHUNK_ROWS)):
+            chunk = chunk_of(
+                [line for line, _, _ in part], [row[:width] for _, row, _ in part], width, wanted
+            )
+            chunk.columns = {column: list(map(cell_text, cells)) for column, cells in chunk.columns.items()}
+            chunk.done = part[-1][2]
+            yield chunk
