@@ -85,7 +85,7 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
         for log_position, match, ratings in zip(log_positions, matches, changes, strict=True)
     ]
     if len(engine.roster.names) > competitors:
-        _warn_of_names(receipts, dict(state.spelling.warnings(engine.roster.names, competitors)))
+        _warn_of_names(receipts, state.spelling.warnings(engine.roster.names, competitors))
     if engine.table.latest - latest > (idle := engine.fit().board.settings.idle):
         _warn_of_leap(receipts, [match.time or 0.0 for match in matches], latest, idle)
     return receipts

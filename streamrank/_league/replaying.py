@@ -2,14 +2,12 @@
 
 import dataclasses
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import islice
 from typing import Any
 
 from streamrank._errors import ConflictError, InputError
 from streamrank._league import exchange, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
-from streamrank._league.spelling import COMPARED_NAMES
 from streamrank._league.state import State
 from streamrank._readers import ReadOptions, read
 from streamrank._records.match import Match
@@ -19,7 +17,6 @@ from streamrank._reports.reading import KEPT_LINES, FileReport
 
 Progress = Callable[[str, int, int | None], None]
 
-_SHOWN_WARNINGS = 20
 _MERGED = "between names that were merged"
 _ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct the stored match, amend it."
 
@@ -54,7 +51,7 @@ class Replay:
         with collector_paused():
             for source in sources:
                 self._load(source)
-        self._warn_of_names(competitors)
+        self._warnings += state.spelling.summary(state.engine().roster.names, competitors)
         self._warnings += exchange.apply(state, self._events, self._was_empty)
         tuned = False
         if state.end != self._start:
@@ -150,12 +147,3 @@ class Replay:
         state.appended(log_positions[-1])
         self._added += len(matches)
         return part_of(matches, source, log_positions[0])
-
-    def _warn_of_names(self, first_new: int) -> None:
-        names = self._state.engine().roster.names
-        found = list(islice(self._state.spelling.warnings(names, first_new), _SHOWN_WARNINGS + 1))
-        self._warnings += [text for _, text in found[:_SHOWN_WARNINGS]]
-        if len(found) > _SHOWN_WARNINGS:
-            self._warnings.append(f"More names are close to others; these were the first {_SHOWN_WARNINGS}.")
-        elif len(names) > COMPARED_NAMES >= first_new:
-            self._warnings.append(f"Only the first {COMPARED_NAMES:,} names were checked for misspellings.")

@@ -96,7 +96,7 @@ def seed(state: State, name: Any, rating: float | None, error: float | None) -> 
     competitors = len(state.engine().roster.names)
     event = state.record("seed", {"name": state.spelt(name), "rating": rating, "error": error})
     state.settle()
-    return event, [text for _, text in state.spelling.warnings(state.engine().roster.names, competitors)]
+    return event, list(state.spelling.warnings(state.engine().roster.names, competitors).values())
 
 
 def anchor(state: State, name: Any, rating: float | None) -> Event:

@@ -13,6 +13,7 @@ from streamrank._store.schema import APPLICATION_ID, FORMAT_VERSION, migrate
 
 LOCK_WAIT_SECONDS = 900.0  # long enough to sit out another process's largest replay
 WAL_BYTES = 4 * 2**20
+_CACHE_KIB, _WIDE_CACHE_KIB = 2_000, 2**18
 _WRITE_ATTEMPT_MS = 20  # SQLite backs off ever longer within one attempt, and cannot be interrupted
 _READ_WAIT_MS = 30_000  # readers wait only while a file is being created, recovered or closed
 
@@ -27,7 +28,7 @@ class Database:
         self._file = "" if path is None else os.path.realpath(path)
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, int] | None = None
-        self._created = False
+        self._created = self._is_cache_wide = False
         self._wait_ms = _READ_WAIT_MS
 
     @property
@@ -70,6 +71,12 @@ class Database:
                 self.close()
         self._refuse_newer(self._pragma("user_version"))
 
+    def widen_cache(self) -> None:
+        """Until the transaction ends. Ids arrive in any order, so their whole index is wanted in memory."""
+        if not self._is_cache_wide:
+            self._is_cache_wide = True
+            self.connection.execute(f"PRAGMA cache_size = -{_WIDE_CACHE_KIB}")
+
     def commit(self) -> None:
         """Makes the write durable."""
         self.connection.execute("COMMIT")
@@ -87,6 +94,9 @@ class Database:
         try:
             if self._connection.in_transaction:
                 self._connection.execute("ROLLBACK")
+            if self._is_cache_wide:
+                self._is_cache_wide = False
+                self._connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
         except sqlite3.Error:
             self.close()
             return
@@ -97,7 +107,7 @@ class Database:
         if self._connection is not None:
             self._connection.close()
         self._connection = self._identity = None
-        self._created = False
+        self._created = self._is_cache_wide = False
 
     def _open(self, create: bool) -> None:
         self.close()

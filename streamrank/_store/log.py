@@ -3,7 +3,8 @@
 import json
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from streamrank._records.match import Match
@@ -68,11 +69,20 @@ class Log:
             columns["recorded"] = [recorded] * len(matches)
         if any(stamped):
             columns["stamped"] = stamped
-        self._database.connection.executemany(
-            f"INSERT INTO matches ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
-            zip(*columns.values(), strict=True),
-        )
+        self._insert(columns, len(matches))
         return log_positions
+
+    def _insert(self, columns: Mapping[str, Sequence[Any]], count: int) -> None:
+        # OR FAIL spares SQLite a journal for each statement. The caller takes back the whole transaction.
+        insert = f"INSERT OR FAIL INTO matches ({', '.join(columns)}) VALUES "
+        row = f"({', '.join('?' * len(columns))})"
+        found = zip(*columns.values(), strict=True)
+        # Many rows to a statement go in nearly twice as fast.
+        if count >= (together := _VALUES_PER_QUERY // len(columns)):
+            values = chain.from_iterable(islice(found, count - count % together))
+            statements = zip(*[values] * (together * len(columns)), strict=True)
+            self._database.connection.executemany(insert + ", ".join([row] * together), statements)
+        self._database.connection.executemany(insert + row, found)
 
     def append_event(self, end: int, event: str, data: dict[str, Any]) -> Event:
         """Appends after the log position `end`, and gives the event as it will be read back."""
@@ -105,14 +115,13 @@ class Log:
 
     def with_ids(self, ids: Sequence[str]) -> list[Stored]:
         """Every match ever stored under one of these ids, given or generated."""
+        if len(ids) > _VALUES_PER_QUERY:
+            self._database.widen_cache()
         found = self._where_in("id", ids)
         if named := positions_named(ids):
             wanted = set(ids)
             found += [stored for stored in self.at(named) if stored.match.id is None and stored.id in wanted]
         return found
-
-    def has_matches(self) -> bool:
-        return self._execute("SELECT 1 FROM matches LIMIT 1").fetchone() is not None
 
     def latest(self, after: int, until: int, limit: int) -> list[Stored]:
         """The last matches between two log positions, latest first."""

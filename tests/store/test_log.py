@@ -3,6 +3,7 @@ import sqlite3
 import pytest
 
 from streamrank._records.fields import parse_match
+from streamrank._records.match import Match
 from streamrank._store import rows
 from streamrank._store.database import Database
 from streamrank._store.ids import id_of
@@ -64,3 +65,11 @@ def test_the_log_cannot_be_rewritten(database, statement):
     log.append_event(log.append_matches(0, MATCHES)[-1], "preset", {})
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
         database.connection.execute(statement)
+
+
+@pytest.mark.parametrize("count", [224, 225, 226, 1000])
+def test_a_batch_of_any_size_comes_back_whole_and_in_order(database, count):
+    # With four columns, a statement takes 225 rows.
+    log, matches = Log(database), [Match(f"A{number}", "Bo", margin=number) for number in range(count)]
+    log.append_matches(0, matches)
+    assert list(log.pages(0, log.end())) == [(tuple(range(1, count + 1)), matches)]
