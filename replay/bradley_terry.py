@@ -11,7 +11,7 @@ import numpy as np
 from replay.command import FILE, print_table, run
 from streamrank import League
 
-WIDE_PRIOR = {"prior_spread": 10_000}
+WIDE_PRIOR = {"spread": 10_000}
 POINTS_OF_LEFT = {"left": 1.0, "tie": 0.5, "right": 0.0}
 
 

@@ -14,7 +14,7 @@ from replay.speed.measures import Row, at_most, duration, verdict
 from replay.speed.workload import Workload
 from streamrank._errors import ConvergenceWarning
 from streamrank._records.match import Match
-from streamrank._reports.ratings import Standing
+from streamrank._reports.ratings import RatingChange, Standing
 
 LIVE_RESULTS = 2000
 CHECKS = 10
@@ -33,7 +33,8 @@ def lag(workload: Workload) -> Iterator[Row]:
         (acknowledged,) = engine.add([matches[row]], [row + 1])
         if row in checked:
             converged = everyone(fitted(matches[: row + 1], rules))
-            for shown in (*acknowledged, *everyone(engine).values()):
+            reports: list[RatingChange | Standing] = [*acknowledged, *everyone(engine).values()]
+            for shown in reports:
                 lags.append(abs(shown.rating - converged[shown.name].rating) / converged[shown.name].error)
     work = f"Largest lag behind a converged fit, in {len(matches) - known:,} live results"
     yield at_most(work, max(lags), 0.1, "{:.2g} errors".format)
