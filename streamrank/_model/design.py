@@ -14,7 +14,7 @@ from streamrank._model.settings import Settings
 from streamrank._model.table import FIELD_OF_SIDES, MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Floats, Ints, run_starts, sums
-from streamrank._network.chains import Laws
+from streamrank._network.chains import Beliefs, Laws
 from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network
 from streamrank._network.springs import Springs
@@ -30,7 +30,14 @@ Piece = tuple[Ints, Ints, Floats]
 class Design:
     """One table under one set of settings."""
 
-    def __init__(self, table: MatchTable, settings: Settings, timeline: Timeline | None = None) -> None:
+    def __init__(
+        self,
+        table: MatchTable,
+        settings: Settings,
+        timeline: Timeline | None = None,
+        beliefs: Beliefs | None = None,
+    ) -> None:
+        self._beliefs = beliefs
         self.table, self.settings = table, settings
         self.timeline = timeline or Timeline.of(table, settings)
         self.counts_experience = settings.newcomers or settings.layoffs
@@ -40,7 +47,7 @@ class Design:
 
     def _keep_up(self) -> None:
         if self._known != (known := (len(self.table.facets), len(self.table.kinds))):
-            self._laws = laws_of(self.table, self.settings, self.timeline)
+            self._laws = laws_of(self.table, self.settings, self.timeline, self._beliefs)
             self._scales = Scales.of(self.table, self.settings)
             self._known = known
 

@@ -27,6 +27,7 @@ from streamrank._network.relaxation import Patch, Relaxer
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter, System
 
+_STIFF = 10.0
 _HUGE_LEAGUE = 1_000_000  # matches
 _EXACT, _CLOSE, _LOOSE = 1e-5, 1e-3, 0.05  # tolerances, in errors
 
@@ -152,6 +153,12 @@ class Fit:
             # The noise level is not known before the first solve, so the results' own size stands in for it.
             size = np.sqrt(np.mean(system.loads.weight * system.loads.target**2))
             tolerance *= min(self.board.header.unit, 0.1 * size or 1.0)
+        # Nodes tied by very stiff springs, or by terms, can be far from rest with little force left on them.
+        stiffest = system.loads.weight.max(initial=1.0) / (
+            system.loads.weight.min(initial=1.0) if laws.flat else 1
+        )
+        softness = 1e-3 if self.design.table.entries.has("dimension") else np.sqrt(_STIFF / stiffest)
+        tolerance *= float(np.clip(softness, 1e-3, 1))
         network.positions[:] = settle(system, network.positions, tolerance).checked()
         if self.count:
             absorb_all(self.board, system, network.positions, laws)

@@ -15,7 +15,8 @@ from streamrank._network.tracks import filtered_values, smoothed_variances
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import HistoryPoint
 
-_MOST_POINTS = 100  # where ratings do not change with time, and so have no periods
+_FEW_PERIODS = 10  # with fewer, a history has a point for each time played instead
+_MOST_POINTS = 100  # of those
 _CHEAP = 40_000  # points times matches
 
 
@@ -28,11 +29,12 @@ def history(engine: Engine, name: str, exact: bool | None = None) -> list[Histor
     matches = matches[table.times(matches).argsort(kind="stable")]
     times, games = table.times(matches), table.matches["weight"][matches].cumsum()
     timed = timeline.period < math.inf
-    ends = (
-        np.append(np.flatnonzero(run_starts(timeline.steps(times) if timed else times))[1:], len(times)) - 1
-    )
-    if not timed:
-        ends = ends[::-1][:: -(-len(ends) // _MOST_POINTS)][::-1]
+    ends, moments = _last_of_each(timeline.steps(times)), _last_of_each(times)
+    moments = moments[::-1][:: -(-len(moments) // _MOST_POINTS)][::-1]
+    if not timed or (
+        len(ends) < _FEW_PERIODS and (exact or (exact is None and len(moments) * len(table) <= _CHEAP))
+    ):
+        ends = moments
 
     earlier = times.searchsorted(times[ends])
     counted = Experience.of(np.append(0, games)[earlier], times[ends] - times[earlier - 1])
@@ -52,6 +54,10 @@ def history(engine: Engine, name: str, exact: bool | None = None) -> list[Histor
             times[ends].tolist(), games[ends].tolist(), columns.T.tolist(), strict=True
         )
     ]
+
+
+def _last_of_each(values: np.ndarray) -> Ints:
+    return np.append(np.flatnonzero(run_starts(values))[1:], len(values)) - 1
 
 
 def _from_track(engine: Engine, number: int, steps: Ints, terms: Floats) -> Floats:

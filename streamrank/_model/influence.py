@@ -80,7 +80,10 @@ class Parts(NamedTuple):
 
     def moves(self) -> Floats:
         """How far each part holds its node from rest: its force times the variance without it."""
-        return self.force * self.variance / np.maximum(1 - self.variance * self.stiffness, 1e-6)
+        return self.force * self.variance_without()
+
+    def variance_without(self) -> Floats:
+        return self.variance / np.maximum(1 - self.variance * self.stiffness, 1e-6)
 
 
 class Moves:

@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from streamrank._model.engine import Engine
+from streamrank._model.fit import Fit
 from streamrank._model.standings import amount, standing_of
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Ints
-from streamrank._network.uncertainty import covariances_with
+from streamrank._network.keys import MAIN, pack
+from streamrank._network.reading import read
+from streamrank._network.uncertainty import covariances, covariances_with
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Profile
 
@@ -48,14 +51,31 @@ def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
 
 
 def _estimates(engine: Engine, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
-    estimates = {}
+    board, fit = engine.board(), engine.fit()
+    estimate = _from_everybody if fit.design.laws.flat or fit.is_cheap_to_invert else _from_own_tracks
+    found = {}
     for facet in np.unique(facets[facets > 0]).tolist():
-        solved = engine.solved()
-        board, flat = solved.board, solved.design.laws.flat
-        readings, values, found = solved.ratings_in(facet)
-        gauge = solved.gauge(found if flat else None)
-        rating = board.ratings(slice(None), values - gauge.means(values) * flat)[number]
-        variance = covariances_with(solved.system, readings, gauge, number, 1e-4)[number]
-        error = board.header.points * math.sqrt(max(variance, 0) * board["noise"][gauge.pool[number]])
-        estimates[engine.table.facets.describe(facet)[1]] = (float(rating), error)
-    return dict(sorted(estimates.items()))
+        rating, uncertainty = estimate(fit, number, facet)
+        found[engine.table.facets.describe(facet)[1]] = (rating, board.header.points * uncertainty)
+    return dict(sorted(found.items()))
+
+
+def _from_everybody(fit: Fit, number: int, facet: int) -> tuple[float, float]:
+    solved, board, flat = fit.solved(), fit.board, fit.design.laws.flat
+    readings, values, found = solved.ratings_in(facet)
+    gauge = solved.gauge(found if flat else None)
+    rating = board.ratings(slice(None), values - gauge.means(values) * flat)[number]
+    variance = covariances_with(solved.system, readings, gauge, number)[number]
+    return float(rating), math.sqrt(max(variance, 0) * board["noise"][gauge.pool[number]])
+
+
+def _from_own_tracks(fit: Fit, number: int, facet: int) -> tuple[float, float]:
+    """Doubt about the opponents is taken to add what it adds to the overall rating."""
+    board, who = fit.board, np.array([number])
+    patch = fit.cut(who + 1)
+    reading = read(
+        patch.system.keys, fit.design.laws, pack(number + 1, [MAIN, facet], int(board.header.step))
+    )
+    variance = covariances(patch.system, reading.matrix).sum() + reading.unseen.sum()
+    rating = board.ratings(who)[0] + board.header.points * reading.values(patch.positions)[1]
+    return float(rating), float(board.uncertainties(who, variance)[0])

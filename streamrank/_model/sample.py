@@ -6,39 +6,63 @@ import numpy as np
 
 from streamrank._model.content import match_seeds
 from streamrank._model.experience import Experience, experience_of
+from streamrank._model.outsiders import beliefs_in
+from streamrank._model.rules import Rules
+from streamrank._model.settings import Settings
+from streamrank._model.starting_values import starting_values
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Seeds
+from streamrank._network.arrays import Flags, Ints, Seeds
+from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
 
 _MOST_ENTRIES = 300_000
 _SAMPLE_ENTRIES = 200_000
+_IN_PASSING = 20  # sampled matches for the average opponent
 
 
 class Sample(NamedTuple):
     table: MatchTable  # in order of time
     experience: Experience | None
     seeds: Seeds
+    values: dict[str, float]  # the settings that tuning starts from
+    outsiders: Beliefs | None
 
 
-def sample_of(table: MatchTable, with_experience: bool) -> Sample:
+def sample_of(table: MatchTable, rules: Rules) -> Sample:
     """All of a league, or in a huge one the whole careers of some competitors picked by their names' hashes.
 
     Whole careers, because matches picked one by one would hold too little of anybody to show their drift.
     """
-    chosen = np.arange(len(table))
     if table.entries.size > _MOST_ENTRIES:
-        lots = mix(table.roster.hashes())[table.entries["competitor"]]
-        lots = np.minimum.reduceat(lots, table.matches["start"])
-        wanted = max(len(table) * _SAMPLE_ENTRIES // table.entries.size, 1)
-        chosen = np.flatnonzero(lots <= np.partition(lots, wanted - 1)[wanted - 1])
-        seeds = match_seeds(table.subset(chosen))
-        kept = np.lexsort((seeds, lots[chosen]))[:wanted]
-        chosen, seeds = chosen[kept], seeds[kept]
+        chosen, seeds, outside = _some_careers(table)
     else:
-        seeds = match_seeds(table)
+        chosen, seeds, outside = np.arange(len(table)), match_seeds(table), np.zeros(len(table.roster), bool)
     order = np.lexsort((seeds, table.times(chosen)))
-    chosen = chosen[order]
-    experience = experience_of(table).take(table.entries_of(chosen)) if with_experience else None
+    chosen, seeds = chosen[order], seeds[order]
     sample = table.subset(chosen)
     sample.earliest = table.earliest  # where undated matches count
-    return Sample(sample, experience, seeds[order])
+    values = starting_values(sample, Settings(rules, 0))
+
+    competitors = sample.entries["competitor"]
+    passing = outside[competitors]
+    sparse = 0 < passing.sum() < _IN_PASSING * len(np.unique(competitors[passing]))
+    experience = None
+    if rules.preset == "live" and table.span > 0 and sparse:
+        # An outsider's belief is in their whole strength, experience included.
+        experience = Experience(*(term * ~passing for term in experience_of(sample)))
+    elif rules.preset == "live" and table.span > 0:
+        experience = experience_of(table).take(table.entries_of(chosen))
+    outsiders = beliefs_in(table, rules, values, chosen, outside) if sparse else None
+    return Sample(sample, experience, seeds, values, outsiders)
+
+
+def _some_careers(table: MatchTable) -> tuple[Ints, Seeds, Flags]:
+    """The matches and their seeds, and the competitors who were not picked."""
+    lots = mix(table.roster.hashes())
+    best = np.minimum.reduceat(lots[table.entries["competitor"]], table.matches["start"])
+    wanted = max(len(table) * _SAMPLE_ENTRIES // table.entries.size, 1)
+    last = np.partition(best, wanted - 1)[wanted - 1]
+    chosen = np.flatnonzero(best <= last)
+    seeds = match_seeds(table.subset(chosen))
+    kept = np.lexsort((seeds, best[chosen]))[:wanted]
+    return chosen[kept], seeds[kept], lots > last

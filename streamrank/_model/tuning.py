@@ -16,7 +16,7 @@ from streamrank._model.rows import rows_of
 from streamrank._model.rules import SETTINGS, Rules, setting_name
 from streamrank._model.sample import Sample, sample_of
 from streamrank._model.settings import DAY, FEWEST_TO_TUNE, POINTS, Settings
-from streamrank._model.starting_values import FEWEST_OF_A_KIND, starting_values
+from streamrank._model.starting_values import FEWEST_OF_A_KIND
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Ints
 from streamrank._network.chains import Chain
@@ -42,7 +42,7 @@ _IN_POINTS = ("_points", "_noise", "spread", "_per_year", "form")
 def tune(table: MatchTable, rules: Rules) -> dict[str, Any] | None:
     if rules.preset == "paper" or len(table) < FEWEST_TO_TUNE:
         return None
-    tuner = _Tuner(sample_of(table, rules.preset == "live" and table.span > 0), rules)
+    tuner = _Tuner(sample_of(table, rules), rules)
     for round_ in range(_ROUNDS):
         if tuner.improve(round_):
             break
@@ -60,7 +60,7 @@ class _Tuner:
         self._sample, self._rules, self._table = sample, rules, sample.table
         self._rows = rows_of(sample.table, 0, len(sample.table))
         self._scales = scale_of(sample.table, self._rows.match)
-        self._values = starting_values(sample.table, Settings(rules, 0))
+        self._values, self._outsiders = dict(sample.values), sample.outsiders
         self._usual = {name: self._values[name] for name in self._values if "_noise" in name} | _OPTIONAL
         self._shape: tuple[Any, ...] = ()
         self._network: Network
@@ -68,8 +68,8 @@ class _Tuner:
 
     def _design(self) -> Design:
         """Under the present values, with the network brought up to them."""
-        design = Design(self._table, Settings(replace(self._rules, tuned=self._values), FEWEST_TO_TUNE))
-        settings = design.settings
+        settings = Settings(replace(self._rules, tuned=self._values), FEWEST_TO_TUNE)
+        design = Design(self._table, settings, beliefs=self._outsiders)
         shape = (settings.lanes, settings.newcomers, settings.layoffs, settings["home_spread"] > 0)
         if shape != self._shape:
             network = design.network(Meter(), self._sample.experience)
@@ -194,6 +194,7 @@ class _Tuner:
             if stem.endswith(_IN_POINTS) and not stem.startswith(("newcomer", "layoff", "covariate")):
                 self._values[name] *= factor if stem.startswith(MEASURES) else factor**self._measured
         self._network.positions[:] *= factor**self._measured
+        self._outsiders = self._outsiders and self._outsiders.scaled(factor**self._measured)
 
     def _drop_unclear_terms(self, design: Design, system: System) -> bool:
         terms = read(system.keys, design.laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))

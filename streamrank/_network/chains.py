@@ -1,6 +1,7 @@
 """The springs along a track: a prior on its first node, drift between nodes, and form that decays."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,23 @@ FLAT = 1e40
 """The variance of a prior that is not there."""
 
 
+class Beliefs(NamedTuple):
+    """Priors of their own, for some tracks."""
+
+    tracks: Ints  # sorted
+    means: Floats
+    variances: Floats
+
+    def scaled(self, factor: float) -> "Beliefs":
+        return Beliefs(self.tracks, self.means * factor, self.variances * factor**2)
+
+    def over(self, others: "Beliefs") -> "Beliefs":
+        """These, and the others for the tracks that these leave out."""
+        joined = [np.concatenate(pair) for pair in zip(self, others, strict=True)]
+        first = np.unique(joined[0], return_index=True)[1]
+        return Beliefs(*(column[first] for column in joined))
+
+
 @dataclass(frozen=True)
 class Laws:
     """How tracks behave. Each array is indexed by facet, and variances are in position units squared."""
@@ -23,17 +41,15 @@ class Laws:
     form: Floats
     decay: float  # the share of form that outlasts one period
     lanes: int
-    seeded: Ints  # tracks, sorted, that have a prior of their own
-    seed_mean: Floats
-    seed_variance: Floats
+    seeds: Beliefs
 
     def start(self, keys: Ints) -> tuple[Floats, Floats]:
         """The prior mean and variance of the level of each key's track."""
         mean, variance = np.zeros(len(keys)), self.prior[facet_of(keys)]
-        if len(self.seeded):
+        if len(self.seeds.tracks):
             chosen = self.has_seed(keys)
-            seed = self.seeded.searchsorted(track_of(keys[chosen]))
-            mean[chosen], variance[chosen] = self.seed_mean[seed], self.seed_variance[seed]
+            seed = self.seeds.tracks.searchsorted(track_of(keys[chosen]))
+            mean[chosen], variance[chosen] = self.seeds.means[seed], self.seeds.variances[seed]
         return mean, variance
 
     @property
@@ -48,7 +64,7 @@ class Laws:
 
     def has_seed(self, keys: Ints) -> Flags:
         tracks = track_of(keys)
-        return np.append(self.seeded, -1)[self.seeded.searchsorted(tracks)] == tracks
+        return np.append(self.seeds.tracks, -1)[self.seeds.tracks.searchsorted(tracks)] == tracks
 
 
 @dataclass(frozen=True)

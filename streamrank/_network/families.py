@@ -65,4 +65,12 @@ def weigh(
     real = by_family(real_rows**2, real_lanes**2)
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
     curvature[_COUPLED:, _COUPLED:] = np.diag(real[_COUPLED:] / 2)
-    return Evidence((real - expected) / 2, (curvature + curvature.T) / 2, wobble)
+    slope = (real - expected) / 2
+    if system.loads.logistic.any():
+        # Logistic springs skew the belief outward. Leaving that out would make the variances too small.
+        skew = system.spread(system.loads.bend(system.lengths) * wobble / 2, np.zeros(len(positions)))
+        move = respond(system, skew, 0.0, 0.01).positions
+        slope -= by_family(
+            real_rows * row_root * system.measure(move), real_lanes * lane_root * chain.lengths(move)
+        )
+    return Evidence(slope, (curvature + curvature.T) / 2, wobble)

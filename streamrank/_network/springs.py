@@ -45,6 +45,11 @@ class Loads:
             np.where(logistic, stiffness, self.weight),
         )
 
+    def bend(self, lengths: Floats) -> Floats:
+        """The second derivative of each tension, which is zero for a normal spring."""
+        chance = expit(self.gain * lengths)
+        return self.weight * self.gain**3 * chance * (1 - chance) * (2 * chance - 1)
+
     def energies(self, lengths: Floats) -> Floats:
         """Twice the negative log likelihood of each spring, up to a constant."""
         odds = self.gain * lengths
