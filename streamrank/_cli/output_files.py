@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TextIO
 
 from streamrank._cli.parsing import league_path
@@ -26,8 +26,18 @@ def check_output(path: str, *inputs: str) -> None:
 
 @contextmanager
 def output_file(path: str) -> Iterator[TextIO]:
+    """A file appears only once it is whole, so a failure leaves any earlier one as it was."""
+    is_stream = os.path.exists(path) and not os.path.isfile(path)  # such as a named pipe
+    target = os.path.realpath(path)
+    written = path if is_stream else f"{target}.{os.urandom(4).hex()}.partial"
     try:
-        with open(path, "w", encoding="utf-8", newline="") as file:
+        with open(written, "w", encoding="utf-8", newline="") as file:
             yield file
+        if not is_stream:
+            os.replace(written, target)
     except OSError as error:
         raise InputError(f"{path} can't be written: {error.strerror}. Choose another place.") from None
+    finally:
+        if not is_stream:
+            with suppress(OSError):
+                os.unlink(written)

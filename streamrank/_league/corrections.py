@@ -21,7 +21,9 @@ def surviving(state: State, id: Any) -> Stored:
     id = clean_name(id, "the id")
     found = [stored for stored in state.log.with_ids([id]) if not state.ledger.is_undone(stored.log_position)]
     if not found:
-        raise NotFoundError(f"There is no match with the id {quoted(id)}. List the ids with matches.")
+        meant = state.log.generated_id_near(id)
+        advice = f"Did you mean {quoted(meant)}?" if meant and meant != id else "List the ids with matches."
+        raise NotFoundError(f"There is no match with the id {quoted(id)}. {advice}")
     if found[0].log_position in state.ledger.voided:
         raise NotFoundError(f"The match {quoted(id)} is void. The log shows when it was voided.")
     return found[0]

@@ -260,11 +260,11 @@ class League:
 
     # Settings
 
-    def init(self, preset: str = "live") -> None:
-        """Creates the league with a preset. This is optional, and harmless to repeat."""
-        preset = settings.parse_preset(preset)
+    def init(self, preset: str | None = None) -> None:
+        """Creates the league, by default with the live preset. This is optional, and harmless to repeat."""
+        preset = None if preset is None else settings.parse_preset(preset)
         with self._writing() as state:
-            settings.start(state, preset)
+            settings.start(state, preset or state.ledger.preset_name)
 
     def seed(self, name: str, rating: float | None, error: float | None = None) -> LogEntry:
         """Sets the belief about a competitor before their first match, creating them. None removes it."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from streamrank._errors import StoreError
 from streamrank._records.text import printable
 from streamrank._store.database import Database
-from streamrank._store.failures import explained
+from streamrank._store.failures import explained, no_folder
 
 
 def copy(database: Database, path: Path) -> None:
@@ -19,7 +19,7 @@ def copy(database: Database, path: Path) -> None:
         if os.path.lexists(taken):
             raise StoreError(f"{printable(taken)} exists, and a backup overwrites nothing. Give a new name.")
     if not path.parent.is_dir():
-        raise StoreError(f"Cannot create {label}: its folder does not exist. Make the folder first.")
+        raise no_folder(label)
     partial = path.with_name(f"{path.name}.{os.urandom(4).hex()}.partial")
     try:
         with closing(sqlite3.connect(partial)) as target:

@@ -1,4 +1,4 @@
-"""The connection to a league file: opening it, transactions, and checkpoints."""
+"""The connection to a league, and its transactions."""
 
 import os
 import sqlite3
@@ -7,15 +7,14 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from streamrank._errors import StoreError
-from streamrank._records.text import printable
 from streamrank._store import failures
-from streamrank._store.schema import APPLICATION_ID, FORMAT_VERSION, migrate
+from streamrank._store.file import READ_WAIT_MS, LeagueFile
+from streamrank._store.schema import FORMAT_VERSION, migrate
 
 LOCK_WAIT_SECONDS = 900.0  # long enough to sit out another process's largest replay
 WAL_BYTES = 4 * 2**20
 _CACHE_KIB, _WIDE_CACHE_KIB = 2_000, 2**18
 _WRITE_ATTEMPT_MS = 20  # SQLite backs off ever longer within one attempt, and cannot be interrupted
-_READ_WAIT_MS = 30_000  # readers wait only while a file is being created, recovered or closed
 
 
 class Database:
@@ -23,13 +22,13 @@ class Database:
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
-        self.label = "the league" if path is None else printable(str(path))
+        self._file = None if path is None else LeagueFile(path)
+        self.label = "the league" if self._file is None else self._file.label
         self.openings = 0  # changes whenever the connection may be to another file than before
-        self._file = "" if path is None else os.path.realpath(path)
         self._connection: sqlite3.Connection | None = None
         self._identity: tuple[int, int] | None = None
-        self._created = self._is_cache_wide = False
-        self._wait_ms = _READ_WAIT_MS
+        self._created = self._is_cache_wide = self._is_alone = False
+        self._wait_ms = READ_WAIT_MS
 
     @property
     def connection(self) -> sqlite3.Connection:
@@ -39,18 +38,15 @@ class Database:
 
     def exists(self) -> bool:
         """Whether there is anything at the path. An empty file does not count."""
-        try:
-            return self.path is None or os.stat(self._file).st_size > 0
-        except OSError:
-            return False
+        return self._file is None or self._file.size() > 0
 
     def begin_read(self) -> None:
         """Starts a transaction that sees one moment of the league and blocks no writer."""
         if self._connection is None or self._moved():
             self._open(create=False)
-        self._wait_at_most(_READ_WAIT_MS)
+        self._wait_at_most(READ_WAIT_MS)
         self.connection.execute("BEGIN")
-        self._refuse_newer(self._pragma("user_version"))
+        self._refuse_newer()
 
     def begin_write(self, create: bool = True, wait_seconds: float | None = None) -> None:
         """Takes the one write lock, waiting for other writers."""
@@ -69,7 +65,7 @@ class Database:
                 time.sleep(0.001)
             if self._moved():
                 self.close()
-        self._refuse_newer(self._pragma("user_version"))
+        self._refuse_newer()
 
     def widen_cache(self) -> None:
         """Until the transaction ends. Ids arrive in any order, so their whole index is wanted in memory."""
@@ -81,11 +77,11 @@ class Database:
         """Makes the write durable."""
         self.connection.execute("COMMIT")
         self._created = False
-        if self.path is not None:
+        if self._file is not None:
             # The write is safe in the WAL whatever becomes of the checkpoint.
             with suppress(OSError, sqlite3.Error):
-                if os.stat(self._file + "-wal").st_size > WAL_BYTES:
-                    self._checkpoint()
+                if os.stat(self._file.wal_path).st_size > WAL_BYTES:
+                    self._checkpoint(self._file)
 
     def end(self) -> None:
         """Ends a read, or takes back a write. A file that was made for that write alone is removed."""
@@ -100,47 +96,51 @@ class Database:
         except sqlite3.Error:
             self.close()
             return
-        if self._created:
-            self._remove_if_unused()
+        if self._created and self._file is not None:
+            self._remove_if_unused(self._file)
+        elif self._is_alone:
+            self.close()
 
     def close(self) -> None:
         if self._connection is not None:
             self._connection.close()
         self._connection = self._identity = None
-        self._created = self._is_cache_wide = False
+        self._created = self._is_cache_wide = self._is_alone = False
+        self._wait_ms = READ_WAIT_MS
 
     def _open(self, create: bool) -> None:
         self.close()
         self.openings += 1
-        self._wait_ms = _READ_WAIT_MS
         try:
-            if self.path is None:
+            if self._file is None:
                 self._connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
                 self._upgrade()
             else:
-                self._open_file(create)
+                self._open_file(self._file, create)
         except BaseException:
             self.end()
             self.close()
             raise
 
-    def _open_file(self, create: bool) -> None:
-        if os.path.isdir(self._file):
-            raise StoreError(f"{self.label} is a folder, not a league. Name a file, such as club.db.")
-        if not create and not self.exists():
-            raise self._missing()
-        if not os.path.isdir(os.path.dirname(self._file)):
-            raise StoreError(f"Cannot create {self.label}: its folder does not exist. Make the folder first.")
-        self._created = not os.path.exists(self._file)
-        if not self._created and not os.path.isfile(self._file):
-            raise failures.not_a_league(self.label)
-        self._connection = self._connect("mode=rwc" if create else self._read_mode())
-        self._identity = self._identify()
+    def _open_file(self, file: LeagueFile, create: bool) -> None:
+        file.check_path(create)
+        self._created = file.identity() is None
+        self._connection, self._identity = file.connect(create), file.identity()
+        try:
+            version = file.version(self.connection)
+        except sqlite3.Error as error:
+            if create or not failures.lacks_shared_memory(error):
+                raise
+            # A full disk has no room for the file in which processes share their locks.
+            # SQLite can do without it by keeping the league to itself, which it does for one transaction.
+            self.connection.close()
+            self._connection, self._is_alone = file.connect(), True
+            self.connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+            version = file.version(self.connection)
+        if version == 0 and not create:
+            raise file.missing()
         self.connection.execute("PRAGMA synchronous = FULL")
         self.connection.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves it in the drive's cache
-        version = self._version()
-        if version == 0 and not create:
-            raise self._missing()
         if version < FORMAT_VERSION:
             self._upgrade()
         if create:
@@ -149,44 +149,10 @@ class Database:
         self.connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
         self.connection.execute("PRAGMA secure_delete = OFF")  # or each old snapshot is overwritten first
 
-    def _read_mode(self) -> str:
-        # SQLite needs files of its own beside a league. Where none can be made and none are there,
-        # nobody is writing, and the league can be read as it lies.
-        if os.access(os.path.dirname(self._file), os.W_OK) or os.path.exists(self._file + "-wal"):
-            return "mode=rw"
-        return "immutable=1"
-
-    def _connect(self, mode: str) -> sqlite3.Connection:
-        uri = f"{Path(self._file).as_uri()}?{mode}"
-        return sqlite3.connect(
-            uri, uri=True, timeout=_READ_WAIT_MS / 1000, isolation_level=None, check_same_thread=False
-        )
-
-    def _version(self) -> int:
-        """The file's format, or 0 if it is blank. Anything that is not ours to open is refused."""
-        application, version, tables = self.connection.execute(
-            "SELECT (SELECT * FROM pragma_application_id), (SELECT * FROM pragma_user_version), "
-            "(SELECT count(*) FROM sqlite_master)"
-        ).fetchone()
-        if application == APPLICATION_ID and version > 0:
-            self._refuse_newer(version)
-            return int(version)
-        # SQLite takes a file of one byte for an empty one.
-        if application or version or tables or os.stat(self._file).st_size == 1:
-            raise failures.not_a_league(self.label)
-        return 0
-
-    def _refuse_newer(self, version: int) -> None:
-        if version > FORMAT_VERSION:
-            raise StoreError(
-                f"{self.label} is in format {version}, from a newer streamrank; this one reads formats up "
-                f"to {FORMAT_VERSION}. The file was left as it is. Upgrade streamrank to open it."
-            )
-
-    def _missing(self) -> StoreError:
-        return StoreError(
-            f"There is no league at {self.label}. Start one with add or replay, or name another file."
-        )
+    def _refuse_newer(self) -> None:
+        """A newer streamrank may have migrated the file since it was opened."""
+        if self._file is not None:
+            self._file.refuse_newer(self.connection.execute("PRAGMA user_version").fetchone()[0])
 
     def _upgrade(self) -> None:
         self.connection.execute("BEGIN IMMEDIATE")
@@ -198,21 +164,21 @@ class Database:
             self.connection.execute(f"PRAGMA busy_timeout = {milliseconds}")
             self._wait_ms = milliseconds
 
-    def _checkpoint(self) -> None:
+    def _checkpoint(self, file: LeagueFile) -> None:
         # Up to version 3.51.2, SQLite can corrupt a file if one connection commits just as another starts
         # a checkpoint (its "WAL-reset bug"). So a second connection holds the write lock meanwhile.
         # The only other checkpoint is on closing, which SQLite does only with the file to itself.
-        with closing(self._connect("mode=rw")) as guard:
+        with closing(file.connect()) as guard:
             guard.execute(f"PRAGMA busy_timeout = {_WRITE_ATTEMPT_MS}")
             guard.execute("BEGIN IMMEDIATE")
             self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
-    def _remove_if_unused(self) -> None:
+    def _remove_if_unused(self, file: LeagueFile) -> None:
         with suppress(sqlite3.Error, OSError):
             self._wait_at_most(0)
             # Leaving WAL mode fails if anyone else has the file open, and then the file stays.
             self.connection.execute("PRAGMA journal_mode = DELETE")
-            if os.stat(self._file).st_size == 0:
+            if not file.size():
                 self.connection.execute("PRAGMA journal_mode = MEMORY")  # a full disk has no room for one
             self.connection.execute("BEGIN EXCLUSIVE")
             tables = {name for (name,) in self.connection.execute("SELECT name FROM sqlite_master")}
@@ -221,21 +187,11 @@ class Database:
                 for table in tables & {"matches", "events", "cursors"}
             )
             if not used and not self._moved():
-                os.unlink(self._file)
+                os.unlink(file.path)
         self.close()
-
-    def _pragma(self, name: str) -> int:
-        return int(self.connection.execute(f"PRAGMA {name}").fetchone()[0])
-
-    def _identify(self) -> tuple[int, int] | None:
-        try:
-            status = os.stat(self._file)
-        except OSError:
-            return None
-        return status.st_dev, status.st_ino
 
     def _moved(self) -> bool:
         """Whether the file was removed or replaced while open. Writing to it then would lose the write."""
-        if self.path is None or self._connection is None:
+        if self._file is None or self._connection is None:
             return False
-        return self._identity is None or self._identity != self._identify()
+        return self._identity is None or self._identity != self._file.identity()

@@ -14,11 +14,20 @@ def is_busy(error: sqlite3.Error) -> bool:
     return error_code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
 
 
+def lacks_shared_memory(error: sqlite3.Error) -> bool:
+    codes = (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_SHMMAP)
+    return getattr(error, "sqlite_errorcode", None) in codes
+
+
 def not_a_league(label: str) -> StoreError:
     return StoreError(
         f"{label} is not a streamrank league, and was left as it is. Name another file, "
         "or if it holds results, load it into a league with replay."
     )
+
+
+def no_folder(label: str) -> StoreError:
+    return StoreError(f"Cannot create {label}: its folder does not exist. Make the folder first.")
 
 
 def damaged(label: str, detail: object) -> StoreError:

@@ -123,6 +123,11 @@ class Log:
             found += [stored for stored in self.at(named) if stored.match.id is None and stored.id in wanted]
         return found
 
+    def generated_id_near(self, text: str) -> str | None:
+        """The generated id that starts as this text does, such as `m12-3fa9c1` for `m12`."""
+        found = self.at(positions_named([text.lower().partition("-")[0] + "-000000"]))
+        return next((stored.id for stored in found if stored.match.id is None), None)
+
     def latest(self, after: int, until: int, limit: int) -> list[Stored]:
         """The last matches between two log positions, latest first."""
         where = "log_position > ? AND log_position <= ? ORDER BY log_position DESC LIMIT ?"

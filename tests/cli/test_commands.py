@@ -161,6 +161,7 @@ def test_config_pins_a_setting_through_a_tuning_until_it_is_auto(club, form):
 
 def test_init_sets_the_preset_and_the_paper_table_shows_positions():
     assert report("init", "--preset", "paper")["preset"] == "paper"
+    assert report("init")["preset"] == "paper"
     ok("add", "Ada", "Bo", "--margin", 3)
     assert "1.500 ± 0.000" in ok("standings").out
 

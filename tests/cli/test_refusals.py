@@ -1,5 +1,6 @@
 """Bad input gets status 1 and a reason on standard error, and changes nothing."""
 
+import errno
 import json
 import shlex
 from pathlib import Path
@@ -94,3 +95,15 @@ def test_a_bug_is_one_line_unless_a_traceback_is_asked_for(monkeypatch):
         cli("info")
     monkeypatch.delenv("STREAMRANK_DEBUG")
     assert refusal("info").count("\n") == 1
+
+
+def test_an_export_that_fails_half_way_leaves_the_earlier_one(club, monkeypatch, scratch):
+    def half(league):
+        yield from [{"event": "preset", "preset": "live"}] * 5000
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    ok("export", "all.jsonl")
+    before = {path: path.read_bytes() for path in scratch.iterdir()}
+    monkeypatch.setattr("streamrank._league.League.export", half)
+    assert "No space" in refusal("export", "all.jsonl")
+    assert {path: path.read_bytes() for path in scratch.iterdir()} == before

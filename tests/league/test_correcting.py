@@ -160,3 +160,10 @@ def test_someone_who_was_only_seeded_goes_with_their_seed():
     league.seed("Newcomer", 1900)
     league.seed("Newcomer", None)
     assert (league.info().competitors, league.check().ok) == (competitors, True)
+
+
+def test_half_of_a_generated_id_is_not_taken_but_completed_as_a_suggestion():
+    league = League()
+    id = league.add("Ada", "Bo").id
+    with pytest.raises(NotFoundError, match=f'Did you mean "{id}"'):
+        league.void(id.partition("-")[0])

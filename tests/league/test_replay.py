@@ -96,7 +96,7 @@ def test_a_replay_warns_of_near_names():
 def test_naming_another_preset_never_quietly_rerates_a_league(tmp_path):
     with League(tmp_path / "club.db") as league:
         league.replay(season(10), preset="static")
-        for call in (lambda: league.replay(season(5, seed=1), preset="paper"), league.init):
+        for call in (lambda: league.replay(season(5, seed=1), preset="paper"), lambda: league.init("live")):
             with pytest.raises(InputError, match="config preset"):
                 call()
         with League(league.path, preset="live") as other, pytest.raises(InputError, match="static"):

@@ -9,7 +9,7 @@ import time
 import pytest
 
 from streamrank import League, StoreError
-from tests.league.samples import assert_same, league_of, season
+from tests.league.samples import assert_same, league_of, season, table
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork and kill -9")
 
@@ -80,7 +80,7 @@ def replay_and_die(path):
         os.kill(os.getpid(), signal.SIGKILL)
         yield
 
-    League(path).replay(season(30_000, seed=1, ids=True), last_file())
+    League(path).replay(season(10_000, seed=1) * 8, last_file())
 
 
 @pytest.mark.parametrize("before", [0, 20])
@@ -120,3 +120,24 @@ def test_a_file_that_cannot_grow_gives_a_clear_error_and_a_league_that_opens(tmp
     assert 0 < added == counted
     with League(tmp_path / "club.db") as league:
         assert_same(league, league_of(season(190)[:added]))
+
+
+def read_without_room(path, report):
+    import resource
+
+    resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))
+    with League(path) as league:
+        with pytest.raises(StoreError, match="may be full"):
+            league.add("Ada", "Bo")
+        report.send((table(league), len(list(league.export()))))
+
+
+def test_a_league_can_be_read_and_exported_with_no_room_at_all(tmp_path):
+    with League(tmp_path / "club.db") as league:
+        league.replay(season(20))
+    ours, theirs = multiprocessing.Pipe()
+    start(read_without_room, tmp_path / "club.db", theirs).join()
+    assert ours.poll()
+    ratings, lines = ours.recv()
+    assert_same(ratings, league_of(season(20)))
+    assert lines == 21

@@ -49,13 +49,15 @@ def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
 
     def draw(screen: terminal.Screen, rows_that_fit: int | None) -> Iterator[str]:
         rows = league.standings(top or rows_that_fit, **view)
-        return views.standings(screen, rows, positions=league.info().preset == "paper")
+        return views.standings(screen, rows, league.info().preset == "paper", searched=bool(view["search"]))
 
     if watch:
         watching.watch(league._log_position, draw)
     elif format == "table":
         screen = terminal.Screen()
-        screen.write(draw(screen, TERMINAL_ROWS if screen.width and not view["all"] else None))
+        screen.write(
+            draw(screen, TERMINAL_ROWS if screen.width and not (view["all"] or view["search"]) else None)
+        )
     else:
         rows = league.standings(top, **view)
         formats.print_rows(rows, format, Standing)

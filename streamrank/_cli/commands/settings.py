@@ -17,9 +17,9 @@ def _parse_rating(context: click.Context, parameter: click.Parameter, text: str)
     streamrank --db club.db init
     streamrank --db models.db init --preset static
 """)
-@click.option("--preset", type=options.PRESET, default="live", help="Default: live.")
+@click.option("--preset", type=options.PRESET, help="Default: live.")
 @options.report_format
-def init(preset: str, format: str) -> None:
+def init(preset: str | None, format: str) -> None:
     """Create a league. Optional: the first result does so too.
 
     \b
@@ -31,8 +31,9 @@ def init(preset: str, format: str) -> None:
 
     league = open_league()
     league.init(preset)
-    text = f"{league_path()} is ready, with the {preset} preset."
-    formats.report(league.info(), format, lambda screen, _: screen.paragraph(text))
+    info = league.info()
+    text = f"{league_path()} is ready, with the {info.preset} preset."
+    formats.report(info, format, lambda screen, _: screen.paragraph(text))
 
 
 @command("""

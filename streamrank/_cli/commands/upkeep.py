@@ -1,7 +1,5 @@
 """Commands on the league's file: `info`, `check`, `export` and `backup`."""
 
-from itertools import chain
-
 import click
 
 from streamrank._cli import options, terminal
@@ -60,9 +58,8 @@ def export(file: str) -> None:
     if file == "-":
         terminal.Screen().write(lines)
         return
-    first = next(lines, "")  # if the league can't be read, an earlier export is left as it is
     with output_files.output_file(file) as out:
-        terminal.Screen(out).write(chain([first], lines))
+        terminal.Screen(out).write(lines)
     terminal.say(f"Wrote {file}.")
 
 

@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from streamrank._reports.tables import Standings
 
 
-def standings(screen: Screen, rows: "Standings", positions: bool = False) -> Iterator[str]:
+def standings(
+    screen: Screen, rows: "Standings", positions: bool = False, searched: bool = False
+) -> Iterator[str]:
     """With `positions`, the table also has the paper's positions, in the results' own units."""
     yield from table(screen, _columns(screen, rows, positions))
-    notes = [*_legend(rows), *caveats(rows)]
+    notes = [*_legend(rows, searched), *caveats(rows)]
     if rows and notes:
         yield ""
     for note in notes:
@@ -40,10 +42,10 @@ def rank_range(screen: Screen, row: "Standing") -> str:
     return f"{row.rank_low}{screen.sign('–')}{row.rank_high}"
 
 
-def _legend(rows: "Standings") -> Iterator[str]:
+def _legend(rows: "Standings", searched: bool) -> Iterator[str]:
     if not rows:
         yield "Nobody to show."
-    elif len(rows) < rows.total:
+    elif len(rows) < rows.total and not searched:
         yield f"Showing {len(rows):,} of {rows.total:,}; --top N shows more."
     if any(row.provisional for row in rows):
         yield "? marks a provisional rating, which rests on few results."
