@@ -1,7 +1,9 @@
 """Between a match and the fields that people and programs write. All checking of a match happens here."""
 
+import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeGuard
 
 from streamrank._errors import InputError
 from streamrank._records import limits
@@ -17,6 +19,12 @@ REFERENCES = ("reference_a", "reference_draw")
 """Somebody else's forecasts. They may stand beside a match, and are never part of it."""
 
 _KNOWN = frozenset(FIELDS + REFERENCES)
+_KEYWORDS: tuple[Winner, ...] = ("a", "b", "draw")
+_PLAIN_ORDER = ("a", "b", "score", "winner", "id", "time")
+_PLAIN_FIELDS = frozenset((*_PLAIN_ORDER, "home"))
+_PLAIN_NAME = re.compile(r"[^ +[{][^+]{0,200}(?<! )")
+_TEXT = frozenset((str, type(None)))
+_text_time = lru_cache(maxsize=1024)(parse_time)
 _OTHER_WORDS = {
     "date": "time",
     "datetime": "time",
@@ -36,6 +44,8 @@ _OTHER_WORDS = {
 
 def parse_match(fields: Mapping[str, Any], split: bool = True) -> Match:
     """Checks every field. `None` and empty text mean that an optional field is not given."""
+    if type(fields) is dict and (match := _plain_duel(fields)):
+        return match
     if not isinstance(fields, Mapping):
         raise InputError(f'a match must be an object with fields such as "a" and "b", not {quoted(fields)}.')
     if not _KNOWN.issuperset(fields):
@@ -66,6 +76,35 @@ def parse_match(fields: Mapping[str, Any], split: bool = True) -> Match:
     if "variance" in given:
         parsed["variance"] = parse_number(given["variance"], "variance", *limits.VARIANCE)
     return Match(**parsed)
+
+
+def _plain_duel(fields: dict[str, Any]) -> Match | None:
+    """The commonest match in a stream, in a third of the time. None of anything that needs a closer look."""
+    if not _PLAIN_FIELDS.issuperset(fields):
+        return None
+    a, b, score, winner, id_, time = map(fields.get, _PLAIN_ORDER)
+    home = fields.get("home", False)
+    if not (_is_plain(a) and _is_plain(b) and (id_ is None or _is_plain(id_)) and type(home) is bool):
+        return None
+    if name_key(a) == name_key(b) or (score is None) == (winner is None):
+        return None
+    if not _TEXT.issuperset(map(type, (score, winner, time))) or winner not in (None, *_KEYWORDS):
+        return None
+    try:
+        if score is not None:
+            parsed = parse_score(score)
+            if not parsed.finished:
+                return None
+            score = parsed.text
+        return Match(
+            a, b, score, None, winner, None, None, None, id_, None if time is None else _text_time(time), home
+        )
+    except InputError:
+        return None
+
+
+def _is_plain(text: Any) -> TypeGuard[str]:
+    return type(text) is str and _PLAIN_NAME.fullmatch(text) is not None and text.isprintable()
 
 
 def _unknown_field(key: Any) -> InputError:
@@ -109,8 +148,7 @@ def _duel(given: Mapping[str, Any], split: bool) -> dict[str, Any]:
 
 def parse_winner(value: Any, a: Side, b: Side, split: bool = True) -> Winner:
     """The keyword for a winner given as a keyword or as one of the sides."""
-    keywords: tuple[Winner, ...] = ("a", "b", "draw")
-    for keyword in keywords:
+    for keyword in _KEYWORDS:
         if isinstance(value, str) and value.strip() == keyword:
             return keyword
     try:
@@ -118,7 +156,7 @@ def parse_winner(value: Any, a: Side, b: Side, split: bool = True) -> Winner:
     except InputError:
         readings = []
     for named in readings:
-        for keyword, side in zip(keywords, (a, b), strict=False):
+        for keyword, side in zip(_KEYWORDS, (a, b), strict=False):
             if named == _keys(side):
                 return keyword
     raise InputError(

@@ -1,7 +1,31 @@
-"""Reads a source to its end, and tells each match in one line."""
+"""The sample files, and ways to read a source to its end."""
+
+import json
+import re
+from collections import namedtuple
+from pathlib import Path
 
 from streamrank._readers import ReadOptions, read
 from streamrank._records.fields import describe_match, match_fields
+
+Sample = namedtuple("Sample", "title name text options meaning")
+
+
+def sample_files():
+    """In samples/*.txt a case is `=== title | file name | options as JSON`, the file, `---` and its meaning.
+
+    That is its matches as `tell` gives them, with any `skipped:` rows and words of a `note:`; or else
+    `refused:` and the words that the refusal must hold.
+    """
+    samples = []
+    for path in sorted(Path(__file__).with_name("samples").glob("*.txt")):
+        for case in re.split(r"^=== ", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]:
+            heading, _, body = case.partition("\n")
+            title, name, options = [*heading.split(" | "), "", ""][:3]
+            text, _, meaning = body.rpartition("---\n")
+            name, options = name or "results.csv", json.loads(options or "{}")
+            samples.append(Sample(f"{path.stem}: {title}", name, text, options, meaning.strip().splitlines()))
+    return samples
 
 
 def read_all(source, **options):

@@ -44,6 +44,7 @@ _CLOCK = re.compile(
     rf"(?:\s*(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?"
     r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?![\d./-]))?"
 )
+_RANGE_OF_DAYS = re.compile(r"\b\d\d? ?[-–] ?\d\d?[ ,]\D*\d{4}$")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e\+?\d+)?")
 _DAY = 86_400
 _SERIAL_OF_1970 = 25_569
@@ -109,14 +110,14 @@ def _date_parts(text: str) -> dict[str, tuple[str, str, str]]:
     if any(word not in _MONTHS and word not in _FILLERS for word in said):
         return {}
     months = [str(_MONTHS[word]) for word in said if word in _MONTHS]
+    if len(months) == 1 and len(numbers) == 3 and _RANGE_OF_DAYS.search(text):
+        del numbers[1]  # a match over several days counts on its first
     if len(numbers) == 3 and all(word in _FILLERS for word in said):
         first, second, third = numbers
         if len(first) == 4:
             return {"year, month, day": (first, second, third)}
         ways = {"day-first": (third, second, first), "month-first": (third, first, second)}
         return ways | {"year-first": (first, second, third)}
-    if len(months) == 1 and len(numbers) == 3 and re.search(r"\b\d\d?\s?[-–]\s?\d\d?\b\D+\d{4}$", text):
-        del numbers[1]  # a match over several days counts on its first
     if months and len(numbers) == 2:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return {"with month names": (year, months[-1], day)}

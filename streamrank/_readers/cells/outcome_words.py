@@ -21,6 +21,7 @@ _SHOOT_OUT_AROUND = re.compile(r"\(\d+\)\s*(\d+\s*\D\s*\d+)\s*\(\d+\)")
 _WALKOVER = re.compile(r"\bw[/.]o\b|\bwalk-?over\b|^(?:[01] ?f? ?- ?[01] ?f+|\+ ?[-/:]? ?-|- ?[-/:]? ?\+)$")
 _LETTER_FIRST = re.compile(r"(w|won|win|l|lost|loss|d|drew|draw|t)[ ,]+(\d.*)", re.IGNORECASE)
 _CUT_SHORT = re.compile(r"(?<=[\d)]) (?:played and (?:unfinished|abandoned)|(?:\?-\? ?)+)$", re.IGNORECASE)
+_SLASHED_SETS = re.compile(r"(?:\d\d?/\d\d?(?:\(\d+\))?(?:[ ,;]+|$)){2,}")
 _GO_RESULT = re.compile(r"([BW])\+(?:[\d.,]*|R|T|Resign|Time)", re.IGNORECASE)
 _VERDICTS: dict[str, Winner] = {"a>b": "a", "b<a": "a", "b>a": "b", "a<b": "b", "a=b": "draw", "b=a": "draw"}
 _POINTS = r"-?\d+(?:\.\d+)?"
@@ -49,6 +50,9 @@ def read_score(cell: str) -> Score:
             "score. Format the column as text and type the score again."
         )
     text = _CUT_SHORT.sub(" RET", text.rstrip("*† "))  # a star points to a footnote
+    if _SLASHED_SETS.fullmatch(text):
+        text = text.replace("/", "-")
+    text = text.replace(" to ", "-")
     if lettered := _LETTER_FIRST.fullmatch(text):
         # "L 2-0" and "L 0-2" are both in use for the same loss.
         score = parse_score(lettered[2])

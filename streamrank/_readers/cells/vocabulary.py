@@ -107,15 +107,17 @@ FAMILIES = (
 PLAYER = words(
     "player players competitor contestant participant entrant athlete fighter boxer wrestler "
     "rikishi fencer model generator system agent bot engine item option candidate individual "
-    "animal user driver rider runner horse skier swimmer golfer sailor racer pilot member p "
-    "spieler spielerin teilnehmer fahrer jugador jugadora piloto joueur joueuse pilote coureur "
-    "giocatore pilota jogador speler spelare spiller gracz zawodnik игрок участник 选手 選手 선수"
+    "animal user driver rider runner horse skier swimmer golfer sailor parkrunner cyclist "
+    "skater climber laufer atleta racer pilot member p spieler spielerin teilnehmer fahrer "
+    "jugador jugadora piloto joueur joueuse pilote coureur giocatore pilota jogador speler "
+    "spelare spiller gracz zawodnik игрок участник 选手 選手 선수"
 )
 TEAM = words(
     "team teams club side pair squad school country nation corner t mannschaft verein equipo "
     "equipe squadra ploeg lag hold joukkue druzyna takim команда 球队 チーム 팀"
 )
 NAME = words("name names username nickname display shikona nom nombre nome naam namn navn имя 姓名 名前")
+ORIGIN = words("country nation school")  # a side only where no column names a team
 CODE = words("id ids code abbr abbrev abbreviation key short api ref")
 MEMBER = words("partner teammate offense offence defense defence attack attacker goalie keeper front back")
 SCORE_RANKS = (
@@ -188,6 +190,9 @@ PLACES = ranked(
 
 MARGINS = ranked("margin diff difference scorediff pointdiff goaldiff goaldifference mov")
 PLACE_LISTS = ranked("places ranks placements positions")
+FINISHING_ORDERS = ranked("ranking order finishingorder finishorder standings")
+GIVEN_NAMES = ranked("firstname forename givenname vorname prenom")
+SURNAMES = ranked("lastname surname familyname nachname nom")
 RACE_TIMES = ranked("chiptime nettime finishtime officialtime racetime elapsed time result zeit temps tiempo")
 FIXTURES = words("match game fixture teams matchup pairing players spiel begegnung partie partido rencontre")
 

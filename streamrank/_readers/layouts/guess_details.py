@@ -14,6 +14,7 @@ from streamrank._records.match import Winner
 from streamrank._records.names import nearest_names
 from streamrank._records.text import quoted
 
+_MISSPELT = ("time", "score", "winner", "margin", "weight", "variance", "context", "covariates")
 _LIGHTEST_FIGHTER = 40  # kilograms
 
 
@@ -90,7 +91,8 @@ def _may_be_status(plan: Plan, column: int) -> bool:
 
 
 def _guess_home(plan: Plan) -> None:
-    if "home" in plan.roles:
+    if "home" in plan.roles or not (plan.has("a") and plan.has("b")):
+        plan.guess("home", ["home"])
         return
     first: Winner = "b" if is_reversed(plan) else "a"
     if plan.family is v.CHESS and plan.has("winner") and plan.holds(plan.roles["winner"][0], go_winner):
@@ -129,17 +131,12 @@ def _holds_venues(plan: Plan, column: int) -> bool:
 
 
 def _note_misspelt(plan: Plan) -> None:
-    free = [
-        role
-        for role in ("time", "score", "winner", "margin", "weight", "variance", "context")
-        if not plan.has(role)
-    ]
     used = plan.used()
     unused = [
         header for column, header in enumerate(plan.table.header) if column not in used and header.strip()
     ]
     for header in unused[:20]:
-        nearest = nearest_names(header, free, 1)
+        nearest = nearest_names(header, _MISSPELT, 1)
         if nearest and abs(len(nearest[0]) - len(header)) <= 1:
             role, title = nearest[0], quoted(header)
             plan.notes.append(f"{title} is not read. If it is the {role}, pass --column {role}={title}.")
@@ -147,7 +144,7 @@ def _note_misspelt(plan: Plan) -> None:
 
 def _note_pairs(plan: Plan) -> None:
     column = plan.roles["a"][0]
-    if plan.holds(column, lambda cell: re.search(r"\w ?[/&] ?\w|\w \+ \w|\w and \w", cell), 0.9):
+    if plan.holds(column, lambda cell: re.search(r"\w ?[/&] ?\w|\w \+ \w|\w and \w|, .*, ", cell), 0.9):
         plan.notes.append(
             f"{quoted(plan.values(column)[0])} is read as one name. To rate a team's members, write Ada+Bo."
         )

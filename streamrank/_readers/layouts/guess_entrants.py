@@ -10,14 +10,15 @@ from streamrank._readers.layouts.guess_times import guess_time
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.table import Unrecognised
 
-_GIVEN_NAMES = ("firstname", "forename", "givenname", "vorname", "prenom")
-_SURNAMES = ("lastname", "surname", "familyname", "nachname", "nom")
 _WON = ("result", "outcome", "won", "win", "winner", "wl")
 _MEASURES = ("place", "points", "a_won")
 
 
 def guess_entrants(plan: Plan, forced: bool) -> bool:
     plan.shape, plan.title = "entrants", "a row per entrant"
+    asked = forced or plan.has("entrant", "contest", *_MEASURES)
+    if not asked and any("opponent" in phrase for phrase in plan.phrases):
+        return False
     if not plan.has(*_MEASURES):
         _guess_place(plan)
     _guess_entrant(plan)
@@ -38,6 +39,12 @@ def guess_entrants(plan: Plan, forced: bool) -> bool:
             "contest=HEADER, or --layout entrants if the whole file is one contest.",
             near_miss=True,
         )
+    if plan.has("contest") and any(plan.phrases[column].endswith("id") for column in plan.roles["contest"]):
+        plan.contests_by = ""
+    elif plan.has("contest") and not _has_rivals(_keys(plan, [])):
+        plan.contests_by = "day"  # each entrant has a start time of their own
+    elif not asked and not _has_rivals(_keys(plan, [])):
+        return False
     plan.guess("team", ["team", "teamid", "teamname", "side"])
     plan.guess(
         "home", [*v.VENUES, *v.AT_HOME], lambda c: plan.holds(c, lambda x: read_venue(x) is not None, 1.0)
@@ -68,7 +75,12 @@ def _guess_place(plan: Plan) -> None:
         # A time of day that many rows share is when they started.
         return len(set(timed)) > len(timed) / 2 and all(read_duration(cell) is not None for cell in timed)
 
-    if not plan.guess("place", v.PLACES, is_place) and won is None and not plan.named(v.POINTS):
+    # A "rank" may be the entrant's standing in the world, in which few are first.
+    firsts = {
+        c: sum(read_place(cell) == 1 for cell in plan.values(c)) for c in plan.named(v.PLACES) if is_place(c)
+    }
+    likely = {column for column, count in firsts.items() if count >= max(firsts.values()) / 2}
+    if not plan.guess("place", v.PLACES, likely.__contains__) and won is None and not plan.named(v.POINTS):
         plan.guess("place", v.RACE_TIMES, is_race_time)
 
 
@@ -86,9 +98,9 @@ def _guess_entrant(plan: Plan) -> None:
     for column in plan.free():
         words = plan.words(column) - {"full"}
         if words <= v.NAMING | v.CODE and words - v.CODE - {"p", "t"}:
-            rank = 0 if words & v.PLAYER else 2 if words & v.TEAM else 1
+            rank = 0 if words & v.PLAYER else 3 if words & v.ORIGIN else 2 if words & v.TEAM else 1
             found.append((plan.is_numeric(column), rank, bool(words & v.CODE), column))
-    parts = plan.named(_GIVEN_NAMES)[:1] + plan.named(_SURNAMES)[:1]
+    parts = plan.named(v.GIVEN_NAMES)[:1] + plan.named(v.SURNAMES)[:1]
     if len(parts) == 2 and not (found and min(found)[:2] == (False, 0)):
         plan.roles["entrant"] = parts
     elif found:
@@ -99,9 +111,17 @@ def _guess_contest(plan: Plan) -> None:
     contest = plan.roles["contest"] = [column for column in plan.free() if _names_contest(plan, column)]
     if not plan.has("contest", "time"):
         contest += plan.named(v.YEARS)[:1]
-    if plan.has("contest", "time") and _repeats(plan, plan.roles["entrant"]):
-        contest += plan.named(sorted(v.DIVISIONS))
+    for column in plan.named(sorted(v.DIVISIONS)) if plan.has("contest", "time") else ():
+        if _repeats(plan, [*plan.roles["entrant"], column]) < _repeats(plan, plan.roles["entrant"]):
+            contest.append(column)
     if plan.has("place"):
+        for column in contest[:0:-1]:
+            # A round may be how far an entrant came, and then it would part those who met.
+            if not _each_has_winner(_places(plan, [])):
+                at = contest.index(column)
+                del contest[at]
+                if _repeats(plan, plan.roles["entrant"]) or not _each_has_winner(_places(plan, [])):
+                    contest.insert(at, column)
         for column in plan.free():
             if _repeats(plan, plan.roles["place"]) and _places_start_over(plan, column):
                 contest.append(column)
@@ -121,16 +141,29 @@ def _keys(plan: Plan, more: Sequence[int]) -> list[tuple[str, ...]]:
     return list(zip([""] * len(plan.table.sample), *map(plan.table.cells, columns), strict=True))
 
 
-def _repeats(plan: Plan, columns: Sequence[int]) -> bool:
+def _has_rivals(keys: list[tuple[str, ...]]) -> bool:
+    return len(set(keys)) <= 0.75 * len(keys)
+
+
+def _repeats(plan: Plan, columns: Sequence[int]) -> int:
     rows = _keys(plan, columns)
-    return len(set(rows)) < len(rows)
+    return len(rows) - len(set(rows))
+
+
+def _places(plan: Plan, more: Sequence[int]) -> list[set[object]]:
+    """The places in each sampled contest, if these columns too told contests apart."""
+    groups: dict[tuple[str, ...], set[object]] = {}
+    for key, place in zip(_keys(plan, more), plan.table.cells(plan.roles["place"][0]), strict=True):
+        groups.setdefault(key, set()).add(read_place(place))
+    return list(groups.values())
+
+
+def _each_has_winner(contests: list[set[object]]) -> bool:
+    return sum(1 in places for places in contests) >= 0.9 * len(contests)
 
 
 def _places_start_over(plan: Plan, column: int) -> bool:
     """Whether the column parts the contests into several, each with a winner and others behind."""
-    groups: dict[tuple[str, ...], set[object]] = {}
-    for key, place in zip(_keys(plan, [column]), plan.table.cells(plan.roles["place"][0]), strict=True):
-        groups.setdefault(key, set()).add(read_place(place))
-    whole = sum(1 in places for places in groups.values()) >= 0.9 * len(groups)
-    rivals = sum(len(places) > 1 for places in groups.values()) > len(groups) / 2
-    return whole and rivals and len(groups) > len(set(_keys(plan, [])))
+    parts = _places(plan, [column])
+    rivals = sum(len(places) > 1 for places in parts) > len(parts) / 2
+    return rivals and _each_has_winner(parts) and len(parts) > len(set(_keys(plan, [])))

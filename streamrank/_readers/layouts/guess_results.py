@@ -2,7 +2,12 @@
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.outcome_words import read_flag
-from streamrank._readers.layouts.guess_scores import guess_scores, orient_margin, orient_score
+from streamrank._readers.layouts.guess_scores import (
+    flag_hides_draws,
+    guess_scores,
+    orient_margin,
+    orient_score,
+)
 from streamrank._readers.layouts.guess_winners import (
     guess_coded_winner,
     guess_win_counts,
@@ -36,6 +41,14 @@ def guess_result(plan: Plan) -> bool:
         guess_coded_winner(plan)
     if plan.has("winner"):
         settle_winner_codes(plan)
+    flags = [role for role in ("a_won", "b_won") if plan.has(role)]
+    if (
+        len(flags) == 1
+        and plan.has("score_a")
+        and flags[0] not in plan.given
+        and flag_hides_draws(plan, flags[0])
+    ):
+        del plan.roles[flags[0]]
     if not plan.own:
         if plan.has("score"):
             orient_score(plan)

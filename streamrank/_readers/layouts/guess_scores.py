@@ -3,14 +3,21 @@
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
 from streamrank._readers.cells.numbers import loose_number
-from streamrank._readers.cells.outcome_words import CHESS_RESULTS, loose_score, no_contest, was_a_score
-from streamrank._readers.layouts.guess_sides import side_pairs
+from streamrank._readers.cells.outcome_words import (
+    CHESS_RESULTS,
+    loose_score,
+    no_contest,
+    read_won,
+    was_a_score,
+)
+from streamrank._readers.layouts.guess_sides import family_of_headers, side_pairs
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.winner_cells import WinnerCells
 from streamrank._readers.table import FileError
 
 _SURE_RANKS = 2  # scores and goals; "points" may be ranking points
 _BARE_RANK = len(v.SCORE_RANKS)  # a header that names the side and no more
+_PARTIAL = v.words("ht half halftime halbzeit pause record aggregate agg penalties pens predicted prediction")
 
 Pair = tuple[int, int]
 
@@ -32,7 +39,9 @@ def guess_scores(plan: Plan) -> None:
         return
     elif not plan.a_wins and not plan.has("winner", "a_won", "b_won"):
         plan.guess("score", v.RESULTS, lambda column: not plan.values(column))
-        unnamed = [column for column in plan.free() if plan.holds(column, _is_plain_score, 0.8)]
+        unnamed = [
+            c for c in plan.free() if plan.holds(c, _is_plain_score, 0.8) and not plan.words(c) & _PARTIAL
+        ]
         if len(unnamed) == 1:
             plan.roles["score"] = unnamed
 
@@ -85,7 +94,7 @@ def _set_cells(plan: Plan) -> list[int]:
 
 def _score_pair(plan: Plan) -> Pair | None:
     a, b = plan.roles["a"][0], plan.roles["b"][0]
-    found = side_pairs(plan, "score", plan.family)
+    found = side_pairs(plan, "score", plan.family or family_of_headers(plan))
     if not plan.a_wins and (a < b or plan.family in (v.LETTERED, v.NUMBERED)):
         for family in (v.NUMBERED, v.LETTERED, v.HOME):
             found += [pair for pair in side_pairs(plan, "score", family) if pair[0] < _BARE_RANK]
@@ -149,6 +158,14 @@ def _could_be_scores(plan: Plan, pair: Pair, bare: bool) -> bool:
     return sum(agree) >= 0.9 * len(agree)
 
 
+def flag_hides_draws(plan: Plan, role: str) -> bool:
+    """Whether a lone flag such as "home win" says only that its side scored more, so that 0 may be a draw."""
+    points = _numbers(plan, (plan.roles["score_a"][0], plan.roles["score_b"][0]))
+    rows = zip(map(read_won, plan.table.cells(plan.roles[role][0])), points, strict=True)
+    sign = 1 if role == "a_won" else -1
+    return all((won == "a") == (sign * (pair[0] - pair[1]) > 0) for won, pair in rows if won and pair)
+
+
 def orient_margin(plan: Plan) -> None:
     """A margin that is never negative, though b wins too, is the winner's."""
     margins = map(loose_number, plan.values(plan.roles["margin"][0]))
@@ -163,8 +180,6 @@ def orient_score(plan: Plan) -> None:
     scores = [loose_score(" ".join(filter(None, sets))) for sets in cells]
     texts = {score.text for score in scores if score}
     plan.score_is_outcome = plan.family is v.CHESS or ("0.5-0.5" in texts and texts <= CHESS_RESULTS.keys())
-    if plan.a_wins:
-        return
     stated = zip(_stated_winners(plan), scores, strict=True)
     rows = [(w, score.winner) for w, score in stated if w in ("a", "b") and score and score.finished]
     rows = [row for row in rows if row[1] != "draw"]
@@ -177,7 +192,7 @@ def orient_score(plan: Plan) -> None:
     a, b = plan.roles["a"][0], plan.roles["b"][0]
     if rows and fits[best] >= 0.9 * len(rows) and (best != "b" or b < a):
         plan.score_from = best
-    elif b < a and b < column and not plan.given & {"a", "b"}:
+    elif b < a and b < column and not plan.given & {"a", "b"} and not plan.a_wins:
         if column < a:
             plan.score_from = "b"
         elif plan.family in (v.HOME, v.CHESS):

@@ -1,6 +1,7 @@
 """Recognises a row for each free-for-all, with a column for each finisher, seat or player."""
 
 import re
+from functools import partial
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
@@ -29,7 +30,7 @@ def guess_seats(plan: Plan) -> bool:
     plan.roles["entrant"] = [seats[role][seat] for seat in order]
     if role == "entrant":
         measure = next((name for name in ("place", "points") if seats[name].keys() >= set(order)), None)
-        if measure is None:
+        if measure is None and not plan.guess("winner", sorted(v.WINNER.first), partial(_names_a_seat, plan)):
             titles = [plan.table.title(column) for column in plan.roles["entrant"]]
             a, b = (
                 quoted("+".join(part)) for part in (titles[: len(titles) // 2], titles[len(titles) // 2 :])
@@ -38,12 +39,18 @@ def guess_seats(plan: Plan) -> bool:
                 "it has more than two players a row, and does not say who is on which side. Name them, as "
                 f"in --column a={a} --column b={b}."
             )
-        plan.roles[measure] = [seats[measure][seat] for seat in order]
+        if measure:
+            plan.roles[measure] = [seats[measure][seat] for seat in order]
         if measure == "points":
             plan.notes.append("the highest score is taken to win. If it does not, give places instead.")
     guess_time(plan)
     plan.guess("context", v.CONTEXTS)
     return True
+
+
+def _names_a_seat(plan: Plan, column: int) -> bool:
+    rows = zip(*map(plan.table.cells, (column, *plan.roles["entrant"])), strict=True)
+    return sum(winner in seats for winner, *seats in rows if winner) > len(plan.table.sample) / 2
 
 
 def _seats(plan: Plan) -> dict[str, dict[int, int]]:

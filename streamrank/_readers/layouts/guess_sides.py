@@ -20,6 +20,7 @@ def candidate_sides(plan: Plan) -> list[Sides]:
     found = [sides for family in v.FAMILIES if (sides := _family_sides(plan, family))]
     found += _twin_sides(plan)
     found.sort(key=lambda sides: (plan.is_numeric(sides[1][0]), _doubts(plan, sides)))
+    found = [sides for sides in found if not any(_picks_among(plan, sides, other) for other in found)]
     a, b = plan.roles.get("a"), plan.roles.get("b")
     if not a and not b:
         return found
@@ -32,6 +33,14 @@ def candidate_sides(plan: Plan) -> list[Sides]:
     if a and b:
         return [(_family_of(plan, a[0], b[0]), a, b)]
     return [(None, a or first, b or second) for _, first, second in found[:1]] or _lone_side(plan)
+
+
+def _picks_among(plan: Plan, sides: Sides, other: Sides) -> bool:
+    """Whether these are a winner and a loser out of the other's two sides, whose scores would be lost."""
+    if sides[0] is not v.WINNER or other[0] is v.WINNER or len(other[1]) > 1:
+        return False
+    rows = zip(*map(plan.table.cells, (sides[1][0], other[1][0], other[2][0])), strict=True)
+    return sum(winner in pair for winner, *pair in rows) >= max(len(plan.table.sample) / 2, 1)
 
 
 def _doubts(plan: Plan, sides: Sides) -> tuple[bool, bool]:
@@ -165,6 +174,12 @@ def side_pairs(plan: Plan, kind: str, family: v.Family | None) -> list[tuple[int
         for x, y in found
         if not used & {x.column, y.column}
     ]
+
+
+def family_of_headers(plan: Plan) -> v.Family:
+    """The words that tell the two sides' headers apart, such as yellow and green."""
+    a, b = plan.words(plan.roles["a"][0]), plan.words(plan.roles["b"][0])
+    return v.Family("", frozenset(a - b), frozenset(b - a))
 
 
 def _members(named: list[tuple[Half, Half]]) -> Iterator[tuple[Half, Half]]:

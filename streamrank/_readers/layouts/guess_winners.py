@@ -23,7 +23,7 @@ def guess_winner(plan: Plan) -> None:
     for column in sorted(named, key=lambda column: not plan.values(column)):
         # A column called "winner" is trusted, so that a cell that fits no side is reported.
         says_winner = plan.phrases[column] in v.WINNER.first - v.WINS and not plan.is_numeric(column)
-        if says_winner or _names_winners(plan, column):
+        if _numbers_winners(plan, column) or says_winner or _names_winners(plan, column):
             plan.refuse_twins("winner", column, named)
             plan.roles["winner"] = [column]
             return
@@ -41,6 +41,17 @@ def _names_winners(plan: Plan, column: int) -> bool:
     rows = [row for row in _filled_rows(reader) if not no_contest(row[0])]
     understood = sum(reader.token(*row) in KEYWORDS and not loose_score(row[0]) for row in rows)
     return bool(rows) and understood >= 0.6 * len(rows)
+
+
+def _numbers_winners(plan: Plan, column: int) -> bool:
+    """Whether it repeats one of two more columns for the sides, as `winner_id` does. Notes those columns."""
+    for _, first, second in side_pairs(plan, "name", plan.family):
+        rows = zip(*map(plan.table.cells, (column, first, second)), strict=True)
+        repeats = [winner in pair for winner, *pair in rows if not v.is_missing(winner)]
+        if plan.words(first) & v.CODE and repeats and sum(repeats) >= 0.7 * len(repeats):
+            plan.roles.update(a_id=[first], b_id=[second])
+            return True
+    return False
 
 
 def _guess_flags(plan: Plan) -> None:

@@ -51,7 +51,7 @@ def _meanings(rest: list[str], family: v.Family) -> Iterator[tuple[str, int, str
         return
     number = numbers[0] if numbers else ""
     if words <= v.NAMING | v.CODE | v.MEMBER and ("time" not in rest or rest == ["time"]):
-        rank = 3 if words & v.CODE else 2 if words & v.TEAM else 1 if words & v.PLAYER else 0
+        rank = 3 if words & (v.CODE | v.ORIGIN) else 2 if words & v.TEAM else 1 if words & v.PLAYER else 0
         yield "name", rank, "".join(sorted(words & v.MEMBER)) + number
     about = words - v.NAMING
     if number.isdigit() and about <= v.SET | v.SCORING and (about & (v.SET | {"s"}) or not words):

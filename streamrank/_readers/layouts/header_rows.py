@@ -37,6 +37,10 @@ def tables(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
         yield Table(grid, header, first_line, sample)
 
 
+def filled(cells: list[str]) -> int:
+    return sum(bool(cell.strip()) for cell in cells)
+
+
 def _without_header(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
     head = [row for row in head if not row[1][0].startswith(COMMENTS)]
     if head and layout == "edges" and _is_edge_header(head[0][1]):
@@ -68,7 +72,8 @@ def is_result_row(plan: Plan) -> bool:
     header = {column: text for column in plan.free() if (text := plan.table.header[column].strip())}
 
     def alike(test: Callable[[str], object]) -> list[str]:
-        return [text for column, text in header.items() if test(text) and plan.mostly(column, test)]
+        fits = plan.holds if plan.table.sample else plan.mostly
+        return [text for column, text in header.items() if test(text) and fits(column, test)]
 
     if alike(lambda cell: loose_number(cell) is None and (readings(cell) or loose_score(cell))):
         return True

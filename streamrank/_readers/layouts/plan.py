@@ -15,7 +15,7 @@ ROLES = (
     *FIELDS,
     *REFERENCES,
     *("loser", "away", "score_a", "score_b", "a_won", "b_won", "draw", "wins_a", "wins_b", "draws", "status"),
-    *("played", "clock", "neutral", "contest", "entrant", "team", "place", "points"),
+    *("a_id", "b_id", "played", "clock", "neutral", "contest", "entrant", "team", "place", "points"),
 )
 _ORDER = list(dict.fromkeys(["contest", "entrant", "team", "a", "b", "score", "score_a", "score_b", *ROLES]))
 _SEARCHED_COLUMNS = 60
@@ -34,6 +34,7 @@ class Plan:
     a_wins: bool = False  # the first side is the winner
     score_from: str = "a"  # whose points come first: "a", "b" or "winner"
     score_is_outcome: bool = False  # 1-0 is a win, and no score
+    contests_by: str = "time"  # what else entrants must share to meet: their "time", their "day", or nothing
     winner_codes: dict[str, Winner] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 

@@ -5,14 +5,14 @@ from copy import copy
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.layouts import refusals
-from streamrank._readers.layouts.fixture_cells import with_fixtures_split
+from streamrank._readers.layouts.derived import with_derived_sides
 from streamrank._readers.layouts.given_columns import checked_roles, find_columns
 from streamrank._readers.layouts.guess_details import guess_details
 from streamrank._readers.layouts.guess_entrants import guess_entrants
 from streamrank._readers.layouts.guess_results import guess_result
 from streamrank._readers.layouts.guess_seats import guess_player_columns, guess_seats
 from streamrank._readers.layouts.guess_sides import Sides, candidate_sides, is_reversed, sides_by_content
-from streamrank._readers.layouts.header_rows import is_result_row, tables
+from streamrank._readers.layouts.header_rows import filled, is_result_row, tables
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.table import FileError, Grid, Table, Unrecognised
@@ -33,7 +33,7 @@ def recognise(grid: Grid, options: ReadOptions) -> Plan:
             plan.shape, plan.title = "matrix", "a matrix, with each row's results against each column"
             return plan
         if not by_name and is_result_row(Plan(table)):
-            if near_miss or len(table.header) >= max(map(len, table.sample), default=0):
+            if near_miss or all(filled(table.header) >= filled(row) for row in table.sample[:3]):
                 break  # the results have begun, so no header lies further down
             continue
         try:
@@ -111,6 +111,8 @@ def _is_own(plan: Plan) -> bool:
         "places", v.PLACE_LISTS, is_lists
     ):
         plan.roles = trial.roles
+    elif plan.guess("sides", v.FINISHING_ORDERS, is_lists):
+        plan.a_wins = True
     found = {role for role in ("a", "b", "sides", "places", "terms") if plan.named([role])}
     if plan.has("sides", "terms") or "terms" in found or found >= {"sides", "places"}:
         return True
@@ -170,15 +172,16 @@ def _with_sides(start: Plan, sides: Sides) -> Plan:
 
 def _plan_by_content(start: Plan) -> Plan | None:
     """For headers that are not known. What is read must then be plain from the cells alone."""
-    if split := with_fixtures_split(start):
-        plan = _with_sides(split, (None, split.roles["a"], split.roles["b"]))
+    if derived := with_derived_sides(start):
+        wider, family = derived
+        plan = _with_sides(wider, (family, wider.roles["a"], wider.roles["b"]))
     elif sides := sides_by_content(start):
         plan = _with_sides(start, sides)
     else:
         return None
     if not guess_result(plan) or (plan.family is None and (plan.winner_codes or plan.has("margin"))):
         return None
-    if plan.family is None and not split:
+    if plan.family is None and not derived:
         a, b = plan.heading("a"), plan.heading("b")
         plan.notes.append(
             f"nobody is taken to be at home. If {a} is, pass --column home={a} --column away={b}."

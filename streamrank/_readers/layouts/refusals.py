@@ -3,7 +3,7 @@
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.layouts.given_columns import find_columns
 from streamrank._readers.layouts.guess_sides import sharing_columns
-from streamrank._readers.layouts.header_rows import COMMENTS, TITLE_ROWS, is_result_row
+from streamrank._readers.layouts.header_rows import COMMENTS, TITLE_ROWS, filled, is_result_row
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.table import Grid, Row, Table, Unrecognised
 from streamrank._records.names import nearest_names
@@ -24,7 +24,7 @@ def no_result(plan: Plan) -> Unrecognised:
 
 def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str]) -> Unrecognised:
     rows = [cells for _, cells in head if not cells[0].startswith(COMMENTS)]
-    header = grid.header or max(rows[:TITLE_ROWS], key=_filled, default=[])
+    header = grid.header or max(rows[:TITLE_ROWS], key=filled, default=[])
     names = [cell.strip() for cell in header if cell.strip()]
     if not names:
         return Unrecognised("it holds no results.")
@@ -56,10 +56,6 @@ def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str]) -> Unrecognise
     elif sum(plan.is_numeric(column) for column in plan.free()) >= max(len(plan.free()) - 2, 2):
         advice += " If each player has a column, pass --layout places or --layout points."
     return Unrecognised(f"no two sides are to be seen among the columns {listed}. {advice}")
-
-
-def _filled(cells: list[str]) -> int:
-    return sum(bool(cell.strip()) for cell in cells)
 
 
 def _looks_like_edges(rows: list[list[str]]) -> bool:

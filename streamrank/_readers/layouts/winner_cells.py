@@ -26,6 +26,9 @@ class WinnerCells:
         # Beside "h", an "a" is the away side.
         a_is_away = plan.family is v.HOME and "b" not in plan.table.cells(column)
         self._keywords = {"draw"} if a_is_away else set(KEYWORDS)
+        # The winner may be given by the sides' numbers where the sides are read by their names.
+        self._sides = [plan.roles.get(f"{side}_id") or plan.roles[side] for side in "ab"]
+        self._names = {name.casefold() for side in self._sides for name in plan.table.cells(side[0])}
 
     def _read_word(self, text: str) -> Winner | None:
         number = loose_number(text)
@@ -42,16 +45,21 @@ class WinnerCells:
             return word or "?" + text
         if text in (a, b):
             return "a" if text == a else "b"
-        if word and text.casefold() not in (a.casefold(), b.casefold()):
+        folded = text.casefold()
+        if (
+            word
+            and folded not in (a.casefold(), b.casefold())
+            and (len(text) == 1 or folded not in self._names)
+        ):
             return word
         sentence = _SENTENCE.fullmatch(text[:200])
-        return _named(text, a, b) or (sentence and _named(sentence[1], a, b)) or word or "?" + text
+        return _named(text, a, b) or (sentence and _named(sentence[1], a, b)) or "?" + text
 
     def tokens(self, chunk: Chunk) -> Sequence[str]:
         cells = chunk.columns[self._column]
         if self._keywords.issuperset(cells):
             return cells
-        a, b = (_joined([chunk.columns[column] for column in self._plan.roles[side]]) for side in "ab")
+        a, b = (_joined([chunk.columns[column] for column in side]) for side in self._sides)
         if self._plan.winner_codes:
             return list(map(self.token, cells, a, b))
         keywords = self._keywords
@@ -69,7 +77,7 @@ class WinnerCells:
     def sampled(self) -> list[tuple[str, str, str]]:
         """Each sampled row's cell, with its sides."""
         cells = self._plan.table.cells
-        a, b = (_joined(list(map(cells, self._plan.roles[side]))) for side in "ab")
+        a, b = (_joined(list(map(cells, side))) for side in self._sides)
         return list(zip(cells(self._column), a, b, strict=True))
 
 

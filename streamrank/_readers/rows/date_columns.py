@@ -16,7 +16,7 @@ from streamrank._readers.table import Chunk, FileError, Table
 from streamrank._records.text import quoted
 
 _ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z-]++\n)++", re.ASCII)
-_TIME_OF_DAY = re.compile(r" \d\d?:\d\d[\d:.]*")
+_TIME_OF_DAY = re.compile(r"(?<=\d) \d\d?:\d\d.*")
 _UNIX_TIMES = re.compile(r"(?:[1-3]\d{9}\n)++", re.ASCII)
 _ORDERS = "--day-first or --month-first"
 

@@ -16,7 +16,7 @@ from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Batch, Chunk
 from streamrank._records import limits
-from streamrank._records.fields import parse_match
+from streamrank._records.fields import parse_match, parse_sides
 from streamrank._records.match import Match, Winner
 
 REPEATED = Problem("repeating an id")
@@ -104,7 +104,9 @@ class DuelReader(RowReader):
 
     def _other_match(self, cells: dict[str, str], around: Match, row: int, problems: Problems) -> Match:
         try:
-            given = {"home": around.home, "covariates": around.covariates}
+            given: dict[str, Any] = {"home": around.home, "covariates": around.covariates}
+            if self.plan.a_wins and "places" not in cells:  # the sides are in their finishing order
+                given["places"] = range(1, len(parse_sides(cells["sides"], self.options.split_teams)) + 1)
             match = parse_match({**cells, **given}, self.options.split_teams)
         except InputError as error:
             record(problems, row, unreadable(error))

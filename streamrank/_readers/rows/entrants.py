@@ -9,7 +9,7 @@ from streamrank._readers.cells.outcome_words import read_venue
 from streamrank._readers.problems import NO_NAME, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.fields import Entry, FieldReader
 from streamrank._readers.table import CHUNK_ROWS, Batch, FileError
-from streamrank._records.match import members
+from streamrank._records.match import Side, members
 from streamrank._records.names import format_side, name_key
 from streamrank._records.text import quoted
 
@@ -57,8 +57,7 @@ class EntrantReader(FieldReader):
     def _gather(self, role: str, standings: Memo) -> list[Contest]:
         plan = self.plan
         contests: dict[tuple[Any, ...], Contest] = {}
-        names = Memo(self.sides.parse, plan.one("entrant"), stand_in="")
-        by_id = any(plan.phrases[column].endswith("id") for column in plan.roles["contest"])
+        names = Memo(self._entrant, plan.one("entrant"), stand_in="")
         above: tuple[Any, ...] = ()
         for chunk in self.chunks():
             problems: Problems = {}
@@ -71,7 +70,8 @@ class EntrantReader(FieldReader):
             )
             for row, around in enumerate(self._around(chunk, problems)):
                 labels = [name_key(chunk.columns[column][row]) for column in plan.roles["contest"]]
-                key = (*labels, None if by_id else around.get("time"))
+                time = around.get("time") if plan.contests_by else None
+                key = (*labels, time // 86_400 if time and plan.contests_by == "day" else time)
                 # Sheets often name a contest on its first row only.
                 key = above = key if any(labels) or key[-1] is not None or not above else above
                 if row in problems or row in chunk.broken:
@@ -91,6 +91,9 @@ class EntrantReader(FieldReader):
                     entries[name_key(name)] = Entry(sides[row], places[row], name_key(teams[row]), at_home)
             self.settle(chunk, problems, plan.roles["entrant"][0])
         return [contest for contest in contests.values() if contest.entries]
+
+    def _entrant(self, cell: str) -> Side | Problem:
+        return NO_NAME if cell.strip().lower() == "unknown" else self.sides.parse(cell)
 
     def _put_zeros_last(self, contests: list[Contest]) -> None:
         """Places that count from zero have one in every contest. Otherwise it marks those without a place."""

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from streamrank._readers.problems import Memo, Problem, Problems, record
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.fields import Entry, FieldReader
 from streamrank._readers.table import Batch
 from streamrank._records.match import Match
+from streamrank._records.names import format_side, name_key
+from streamrank._records.text import quoted
 
 
 class SeatReader(FieldReader):
@@ -33,7 +36,10 @@ class SeatReader(FieldReader):
                         record(problems, row, faults[row])
             matches: dict[int, Match] = {}
             for row, around in enumerate(self._around(chunk, problems)):
-                match = self._match(entries[row], around, role)
+                field: list[Entry] | Problem = entries[row]
+                if (winners := plan.one("winner")) is not None:
+                    field = _behind(chunk.columns[winners][row], entries[row], winners)
+                match = field if isinstance(field, Problem) else self._match(field, around, role)
                 if isinstance(match, Problem):
                     problems.setdefault(row, match)
                 else:
@@ -41,3 +47,13 @@ class SeatReader(FieldReader):
             self.settle(chunk, problems, seats[1])
             kept = [row for row in matches if row not in problems]
             yield Batch([matches[row] for row in kept], [chunk.lines[row] for row in kept])
+
+
+def _behind(winner: str, entries: list[Entry], column: int) -> list[Entry] | Problem:
+    """The winner first, and the others level."""
+    lost = [name_key(format_side(entry.side)) != name_key(winner) for entry in entries]
+    if all(lost) and v.phrase(winner) not in v.DRAWS:
+        if v.is_missing(winner):
+            return UNPLAYED
+        return unreadable(f"the winner {quoted(winner.strip())} is not among this row's players.", column)
+    return [entry._replace(standing=float(behind)) for entry, behind in zip(entries, lost, strict=True)]

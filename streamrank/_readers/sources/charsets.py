@@ -31,6 +31,7 @@ _OTHER_SCRIPTS = (
     "cp1255",
     "cp1256",
 )
+_SLAVIC_AS_WESTERN = re.compile(r"[ìù](?=[a-zšž])|ø[áí]|[áí]ø|i[æè]\b")
 _FALL_BACK = "streamrank-cp1252"
 
 
@@ -125,7 +126,7 @@ def _legacy_encoding(evidence: bytes) -> str:
 
 def _oddities(text: str) -> int:
     """How often a word holds a symbol, or a capital after a small letter: the signs of a wrong code page."""
-    count = 0
+    count = len(_SLAVIC_AS_WESTERN.findall(text))
     for found in re.finditer(r"[^\x00-\x7f\xa0’–—½°´]", text):
         at = found.start()
         before, after = text[at - 1 : at], text[at + 1 : at + 2]

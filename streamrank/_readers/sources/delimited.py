@@ -31,6 +31,8 @@ def delimited_grids(file: TextFile, separator: str | None) -> list["Delimited"]:
         return share / 2 if candidate == " " else share
 
     ranked = sorted(filter(regularity, _SEPARATORS), key=regularity, reverse=True)
+    if " " in ranked and regularity(ranked[0]) >= 1:  # every line has another separator
+        ranked.remove(" ")
     grids = [Delimited(file, candidate) for candidate in ranked or [","]]
     gaps = {len(_GAP.findall(line.strip())) for line in lines}
     if " " in ranked and len(gaps) == 1 and 0 not in gaps:

@@ -148,11 +148,11 @@ def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], dep
             row[name] = "NaN"
         elif name in ("a", "b") and isinstance(value, bool):
             raise InputError(f'"{name}" must be a name, not {quoted(value)}.')
-        elif (
-            name in FIELDS
-            or not isinstance(value, list)
-            or not any(isinstance(item, dict) for item in value[:1])
-        ):
+        elif name not in FIELDS and isinstance(value, list) and value and isinstance(value[0], dict):
+            # Members are worth keeping. Moves and conversations are not.
+            if all(isinstance(item, dict) and isinstance(item.get("name"), str) for item in value):
+                row[name] = cell_text([item["name"] for item in value])
+        else:
             row[name] = cell_text(value)
             if len(row[name]) > limits.LINE_BYTES:
                 raise InputError(f"{quoted(name)} is over the limit of {limits.LINE_BYTES // 2**20} MB.")

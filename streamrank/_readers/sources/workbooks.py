@@ -1,6 +1,5 @@
 """Excel and OpenDocument workbooks, through python-calamine."""
 
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -8,14 +7,12 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from streamrank._readers.sources.typed_values import cell_text
+from streamrank._readers.sources.workbook_size import AS_CSV, check_cells, check_size
 from streamrank._readers.table import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
-from streamrank._records import limits
 from streamrank._records.text import quoted
-
-_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
-_AS_CSV = "Save the sheet with the results as CSV."
 
 
 def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> list["Sheet"]:
@@ -23,7 +20,7 @@ def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> lis
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained():
-        _check_size(path)
+        check_size(path)
         book = CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
     sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     names = [entry.name for entry in sheets]
@@ -51,46 +48,10 @@ def _damage_explained() -> Iterator[None]:
     except BaseException as error:
         # A panic in the library's Rust code arrives as a BaseException.
         known = CalamineError | zipfile.BadZipFile | zlib.error | EOFError | RuntimeError | OverflowError
+        known |= ExpatError
         if isinstance(error, known) or type(error).__name__ == "PanicException":
-            raise FileError(f"it is damaged, or is not a workbook ({error}). {_AS_CSV}") from None
+            raise FileError(f"it is damaged, or is not a workbook ({error}). {AS_CSV}") from None
         raise
-
-
-def _check_size(path: Path) -> None:
-    """The library holds a sheet as a full rectangle, so one far-off cell could take all memory."""
-    too_large = FileError(
-        f"the workbook is over the limit of {limits.WORKBOOK_BYTES // 2**20} MB unpacked. {_AS_CSV}"
-    )
-    if path.stat().st_size > limits.WORKBOOK_BYTES:
-        raise too_large
-    with path.open("rb") as file:
-        if file.read(2) != b"PK":
-            return
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
-            raise too_large
-        for member in archive.infolist():
-            rows = columns = 0
-            with archive.open(member) as part:
-                tail = b""
-                while block := part.read(2**22):
-                    if cells := _CELL.findall(tail + block):
-                        rows = max(rows, *(int(row) for _, row in cells))
-                        columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
-                        _check_cells(rows, columns)
-                    tail = block[-1000:]
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
-
-
-def _check_cells(rows: int, columns: int) -> None:
-    if rows * columns > limits.WORKBOOK_CELLS:
-        raise FileError(
-            f"a sheet spans {rows:,} rows and {columns:,} columns, over the limit of "
-            f"{limits.WORKBOOK_CELLS:,} cells. {_AS_CSV}"
-        )
 
 
 class Sheet:
@@ -108,7 +69,7 @@ class Sheet:
             if sheet.start is None:
                 return
             check_width(sheet.width)
-            _check_cells(sheet.end[0] + 1, sheet.width)
+            check_cells(sheet.end[0] + 1, sheet.width)
             left = sheet.start[1]
             merged: dict[int, list[tuple[int, int]]] = {}
             for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():

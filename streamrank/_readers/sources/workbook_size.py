@@ -1,0 +1,127 @@
+"""Measures a workbook before it is loaded.
+
+A sheet is loaded as a full rectangle, with a copy of its text in each cell. So a small file with one far-off
+cell, or one long text in many cells, could take all memory.
+"""
+
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+from xml.parsers import expat
+
+from streamrank._readers.table import FileError
+from streamrank._records import limits
+
+AS_CSV = "Save the sheet with the results as CSV."
+
+_BLOCK = 2**22
+_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,7})(\d{1,10})["'][^>]*(?<!/)>""")
+_SHARED_TEXT = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d{1,10})<""")
+
+
+def check_size(path: Path) -> None:
+    _check_bytes(path.stat().st_size)
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return  # the old binary format has no room for far-off cells
+    with zipfile.ZipFile(path) as archive:
+        _check_bytes(sum(member.file_size for member in archive.infolist()))
+        names = archive.namelist()
+        if "xl/workbook.bin" in names:
+            raise FileError("it is a binary workbook (.xlsb). Save it as .xlsx or CSV.")
+        if "content.xml" in names:
+            with archive.open("content.xml") as part:
+                _OpenDocument().measure(part)
+            return
+        shared = [name for name in names if name.lower().endswith("sharedstrings.xml")]
+        lengths = _text_lengths(archive.open(shared[0])) if shared else []
+        for name in names:
+            with archive.open(name) as part:
+                _check_excel_part(part, lengths)
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > limits.WORKBOOK_CELLS:
+        raise FileError(
+            f"a sheet spans {rows:,} rows and {columns:,} columns, over the limit of "
+            f"{limits.WORKBOOK_CELLS:,} cells. {AS_CSV}"
+        )
+
+
+def _check_bytes(size: int) -> None:
+    if size > limits.WORKBOOK_BYTES:
+        limit = limits.WORKBOOK_BYTES // 2**20
+        raise FileError(f"the workbook is over the limit of {limit} MB unpacked. {AS_CSV}")
+
+
+def _text_lengths(part: IO[bytes]) -> list[int]:
+    lengths = [0]
+
+    def text(data: str) -> None:
+        lengths[-1] += len(data)
+
+    parser = expat.ParserCreate()
+    parser.CharacterDataHandler = text
+    parser.EndElementHandler = lambda name: lengths.append(0) if name.rpartition(":")[2] == "si" else None
+    with part:
+        parser.ParseFile(part)
+    return lengths
+
+
+def _check_excel_part(part: IO[bytes], lengths: list[int]) -> None:
+    rows = columns = size = 0
+    for block in _overlapping_blocks(part):
+        if cells := _CELL.findall(block):
+            rows = max(rows, *(int(row) for _, row in cells))
+            columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
+            check_cells(rows, columns)
+        size += sum(lengths[index] for index in map(int, _SHARED_TEXT.findall(block)) if index < len(lengths))
+        _check_bytes(size)
+
+
+def _overlapping_blocks(part: IO[bytes]) -> Iterator[bytes]:
+    tail = b""
+    while block := part.read(_BLOCK):
+        yield tail + block
+        tail = block[-1000:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+
+
+class _OpenDocument:
+    """Rows and cells there have no address, and each may say that it is repeated."""
+
+    def __init__(self) -> None:
+        self._row = self._column = self._widest = self._size = 0
+        self._rows = self._cells = 1  # repeats of the current row and cell
+
+    def measure(self, part: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._text
+        parser.ParseFile(part)
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "table:table":
+            self._row = self._widest = 0
+        elif name == "table:table-row":
+            self._rows = _repeats(attributes.get("table:number-rows-repeated", ""))
+            self._row, self._column = self._row + self._rows, 0
+        elif name in ("table:table-cell", "table:covered-table-cell"):
+            self._cells = _repeats(attributes.get("table:number-columns-repeated", ""))
+            self._column += self._cells
+            if "office:value-type" in attributes:
+                self._widest = max(self._widest, self._column)
+                check_cells(self._row, self._widest)
+
+    def _text(self, data: str) -> None:
+        self._size += len(data.strip()) * self._rows * self._cells
+        _check_bytes(self._size)
+
+
+def _repeats(text: str) -> int:
+    return int(text[:20]) if text.isdecimal() else 1
