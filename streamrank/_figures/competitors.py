@@ -13,9 +13,10 @@ from streamrank._errors import InputError
 from streamrank._figures.canvas import ACCENT, INK, MUTED, SERIES, SOFT, label, new_axes
 from streamrank._figures.scale import scale_of
 from streamrank._league import League
-from streamrank._reports.ratings import HistoryPoint
+from streamrank._reports.ratings import HistoryPoint, Standing
 
 _DIGIT = "\N{FIGURE SPACE}"  # as wide as a digit, so that the names line up
+_LEFT_TO_RIGHT = "\N{LEFT-TO-RIGHT MARK}"  # or an Arabic name would swap sides with its rank
 _MOST_ROWS = 200
 _DEFAULT_HISTORIES = 5
 
@@ -34,11 +35,7 @@ def best(league: League, top: int) -> Figure:
         reach = width * scale.errors
         axes.hlines(lines, scale.values - reach, scale.values + reach, color=SOFT, linewidth=thickness)
     axes.plot(scale.values, lines, "o", color=ACCENT, markeredgecolor="white", markersize=8)
-    digits = len(str(len(rows)))
-    names = [
-        label(row.name) + f" (pool {row.pool})" * pooled + f"  {row.rank:{_DIGIT}>{digits}}" for row in rows
-    ]
-    axes.set_yticks(lines, names, color=INK)
+    axes.set_yticks(lines, _row_labels(rows, pooled), color=INK)
     axes.set(xlabel=scale.name, ylim=(len(rows) - 0.4, -0.6))
     axes.grid(False, axis="y")
     figures = axes.secondary_yaxis("right")
@@ -50,21 +47,31 @@ def best(league: League, top: int) -> Figure:
     return figure
 
 
+def _row_labels(rows: Sequence[Standing], pooled: bool) -> list[str]:
+    digits = len(str(len(rows)))
+    return [
+        f"{_LEFT_TO_RIGHT}{label(row.name)}{_LEFT_TO_RIGHT}"
+        + f" (pool {row.pool})" * pooled
+        + f"  {row.rank:{_DIGIT}>{digits}}"
+        for row in rows
+    ]
+
+
 def histories(league: League, names: Sequence[str]) -> Figure:
     """The named competitors or, if there are none, the best few."""
     rows = [league.show(name).standing for name in names] or league.standings(_DEFAULT_HISTORIES)
-    tracks = {row.name: points for row in rows if (points := league.history(row.name, exact=False))}
+    tracks = {row.name: points for row in rows if (points := league.history(row.name))}
     if not tracks:
         raise InputError("Nobody asked for has played yet, so there is no history. Add some results first.")
-    dated = all(point.time for points in tracks.values() for point in points)
+    times = np.array([_moment(point) for points in tracks.values() for point in points])
+    # One evening's matches are easier to read by their count than by the clock.
+    dated = times.max() - times.min() >= np.timedelta64(2, "D")
     hindsight = any(map(_hindsight_moves, tracks.values()))
     method = "With hindsight" if hindsight else "From each one's results until then"
     figure, axes = new_axes("Ratings over time", f"{method}. Each band is one error either way.", (9, 5))
     traces = []
     for points, colour in zip(tracks.values(), cycle(SERIES)):
-        along: Any = [
-            np.datetime64(str(point.time)[:19].rstrip("Z")) if dated else point.games for point in points
-        ]
+        along: Any = [_moment(point) if dated else point.games for point in points]
         pairs = [(p.rating, p.error) if hindsight else (p.rating_then, p.error_then) for p in points]
         ratings, errors = np.array(pairs).T
         if len(points) == 1:
@@ -85,6 +92,10 @@ def histories(league: League, names: Sequence[str]) -> Figure:
     for text, name in zip(legend.get_texts(), tracks, strict=True):
         text.set_text(label(name))
     return figure
+
+
+def _moment(point: HistoryPoint) -> np.datetime64:
+    return np.datetime64((point.time or "NaT")[:19].rstrip("Z"), "s")
 
 
 def _hindsight_moves(points: Sequence[HistoryPoint]) -> bool:

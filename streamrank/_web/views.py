@@ -8,12 +8,13 @@ from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, members, sides_of
 from streamrank._records.names import format_side, name_key, parse_side
 from streamrank._reports.ratings import Profile
-from streamrank._reports.tables import Standings, plain
+from streamrank._reports.tables import History, Standings, plain
 from streamrank._web.match_rows import match_row
 
 _LATEST_RESULTS = 12
 _OFFERED_NAMES = 12
 _CHARTED = ("time", "games", "rating", "error", "rating_then", "error_then")
+_FEW_POINTS = 10
 _MEETINGS = 8
 _SEARCHED_FOR_MEETINGS = 500
 
@@ -65,8 +66,14 @@ def names(league: League, search: str) -> list[str]:
 
 def competitor(league: League, name: str) -> dict[str, Any]:
     profile = league.show(name)
-    history = [{key: getattr(point, key) for key in _CHARTED} for point in league.history(name, exact=False)]
+    history = [{key: getattr(point, key) for key in _CHARTED} for point in _history(league, name)]
     return plain(profile) | {"side": format_side(profile.standing.name), "history": plain(history)}
+
+
+def _history(league: League, name: str) -> History:
+    """The quick history has one point a period. In a young league that is too few, and the exact is cheap."""
+    points = league.history(name, exact=False)
+    return league.history(name) if points and len(points) < min(_FEW_POINTS, points[-1].games) else points
 
 
 def matches(league: League, name: str, offset: int, size: int) -> dict[str, Any]:

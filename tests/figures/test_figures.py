@@ -42,7 +42,7 @@ def test_a_history_has_hindsight_where_skills_change():
         league.replay(simulate(4, 150, days=4000, drift=300).records())
         name = league.standings()[0].name
         [line] = axes_of("history", league, [name]).lines
-        assert list(line.get_ydata()) == [point.rating for point in league.history(name, exact=False)]
+        assert list(line.get_ydata()) == [point.rating for point in league.history(name)]
 
 
 def test_a_history_is_not_a_flat_line_where_skills_never_change():

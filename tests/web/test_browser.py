@@ -9,6 +9,7 @@ import pytest
 
 from replay.http_server import serving
 from streamrank._simulation import simulate
+from streamrank._web import views
 from streamrank._web.publishing import publish
 
 pytest.importorskip("fastapi", reason='needs the extra "web"')
@@ -84,8 +85,8 @@ def test_paging_searching_and_forecasts_from_the_keyboard_on_a_phone(open_page, 
         chart = page.get_by_role("slider")
         expect(chart.locator("polyline")).to_be_attached()
         chart.press("Home")
-        first = league.history(table[7], exact=False)[0]
-        for hindsight, rating in [(True, first.rating), (False, first.rating_then)]:
+        first = views.competitor(league, table[7])["history"][0]
+        for hindsight, rating in [(True, first["rating"]), (False, first["rating_then"])]:
             page.get_by_label("With hindsight").set_checked(hindsight)
             assert f"{rating:.0f} ±" in chart.get_attribute("aria-valuetext")
         assert_fits_the_screen(page)
@@ -120,6 +121,9 @@ def test_a_result_sent_again_after_a_lost_answer_counts_once(open_page, league):
         page.get_by_role("button", name="Save result").click()
         expect(page.locator(".receipt")).to_contain_text("Result saved")
         assert league.info().matches == 1
+        enter(page, "Ada", "ada", "2-0")
+        expect(page.locator(".fault")).to_contain_text("both sides")
+        expect(page.locator(".receipt")).to_have_count(0)
 
 
 def test_an_open_page_outlasts_a_restart_of_its_server(open_page, league):

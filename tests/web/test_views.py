@@ -57,3 +57,10 @@ def test_a_forecast_in_a_context_shows_the_ratings_in_that_context(league):
     assert (page["a"][0]["rating"], page["a"][0]["error"]) == league.show("Ada").contexts["clay"]
     assert page["a"][0]["rating"] > page["b"][0]["rating"]
     assert (page["comparison"], page["contexts"]) == (None, ["clay", "grass"])
+
+
+def test_a_first_evening_is_charted_match_by_match(league):
+    for hour in (18, 19, 20):
+        league.add("Ada", "Bo", time=f"2024-01-01T{hour}:00")
+    first, second, third = (point["rating_then"] for point in views.competitor(league, "Ada")["history"])
+    assert 1500 < first < second < third

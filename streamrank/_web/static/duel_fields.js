@@ -65,6 +65,7 @@ export function duelFields(source) {
     // The date and context stay, as a sheet of results usually shares them.
     clear() {
       for (const input of [a.input, b.input, score, winner]) input.value = "";
+      home.checked = false;
       offerWinners();
       a.input.focus();
     },

@@ -55,6 +55,7 @@ export function enterView({ source, overview }) {
 
   function save(event) {
     event.preventDefault();
+    fill(receipt); // or a refusal would stand beside the previous "Result saved"
     // Sending the same result again after a lost answer reuses its id, so it counts once.
     const match = fields.read();
     if (attempt?.content !== JSON.stringify(match)) attempt = { content: JSON.stringify(match), id: newId() };

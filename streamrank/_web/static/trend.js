@@ -5,7 +5,7 @@ import { choice } from "./controls.js";
 import { html } from "./dom.js";
 
 const WITH_HINDSIGHT = "Later results also sharpen the past.";
-const WITHOUT = "Each point uses their results until then, against opponents as we now know them.";
+const WITHOUT = "Each point leaves out their later results.";
 
 /** Over a short career, or where skills never drift, hindsight is a flat line that tells nothing. */
 function hindsightMoves(history) {
