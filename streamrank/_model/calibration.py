@@ -1,9 +1,12 @@
 """The slope and the draw band of forecasts, fitted to forecasts of the latest matches made without them."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from streamrank._model.design import Design
 from streamrank._model.link import chances, damped, gains_of
+from streamrank._model.loads import LUCK
 from streamrank._model.rows import rows_of
 from streamrank._model.table import DUEL, TERMS
 from streamrank._network.arrays import Floats, run_starts
@@ -15,8 +18,14 @@ _STEPS = 60
 _SLOPE_DOUBT = 0.15  # the prior on the slope's logarithm
 
 
-def calibrate(design: Design, network: Network) -> tuple[float, float | None]:
-    """The slope, and the band in log-odds or None if no duel was drawn. The table is in order of time."""
+class Calibration(NamedTuple):
+    slope: float = 1.0
+    band: float | None = None  # in log-odds; None if no duel was drawn
+    worth: float = 1.0  # the part of the slope that turns a lead in margin into odds of winning
+
+
+def calibrate(design: Design, network: Network) -> Calibration:
+    """The table is in order of time."""
     table, sources = design.table, network.sources
     rows = rows_of(table, 0, len(table))
     first = max(len(sources) // 4, len(sources) - int(_MOST_ROWS / np.mean(rows.weight)))
@@ -24,7 +33,7 @@ def calibrate(design: Design, network: Network) -> tuple[float, float | None]:
     steps = min(_STEPS, 8 + len(table) // 50)
     stops = np.unique(starts[starts.searchsorted(np.linspace(first, len(sources), steps + 1))])
     if len(stops) < 2:
-        return 1.0, None
+        return Calibration()
     means, variances = walk(
         network, design.laws, stops, max(2_000, (len(sources) - first) // 3), 1.0, lambda _: None
     )
@@ -35,7 +44,16 @@ def calibrate(design: Design, network: Network) -> tuple[float, float | None]:
     weights *= (shape == DUEL) | (rows.outcome != 0.5)
     odds = damped(means, variances, gains_of(design, table.matches["kind"][sources[scored]]))
     # A result that stands for many is still one forecast.
-    return _fit(odds, rows.outcome[scored], weights[scored] / max(weights.max(), 1.0) ** 0.5)
+    weights = weights[scored] / max(weights.max(), 1.0) ** 0.5
+    # Chance makes forecasts look too bold or too shy for margins and for wins alike, so the ratio is steady.
+    loads = network.loads[scored]
+    pulls = weights * means * ~loads.logistic
+    evidence = pulls @ means / LUCK**2
+    if evidence < 1 / _SLOPE_DOUBT or np.mean(loads.logistic) > 0.5:
+        return Calibration(*_fit(odds, rows.outcome[scored], weights))
+    followed = float(np.clip(pulls @ loads.target / (pulls @ means), 0.5, 2))
+    worth, band = _fit(odds * followed, rows.outcome[scored], weights)
+    return Calibration(worth * followed ** (evidence / (evidence + _SLOPE_DOUBT**-2)), band, worth)
 
 
 def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float | None]:

@@ -29,7 +29,7 @@ from streamrank._network.system import Meter, System
 
 _STIFF = 10.0
 _HUGE_LEAGUE = 1_000_000  # matches
-_EXACT, _CLOSE, _LOOSE = 1e-5, 1e-3, 0.05  # tolerances, in errors
+_EXACT, _CLOSE, _LOOSE = 1e-5, 1e-3, 0.03  # tolerances, in errors
 
 
 class WarmStart(NamedTuple):
@@ -131,7 +131,7 @@ class Fit:
             absorb(board, patch.system, patch.positions, patch.owners)
             if moves is None:
                 moves = Moves(patch.system, patch.rows.searchsorted(rows), self.network.sources[rows])
-                self._progress.debt += moves.debt(board)
+                self._progress.debt += moves.debt(board, self.design.table)
                 if self._progress.in_debt:
                     return None
         return moves
@@ -146,7 +146,7 @@ class Fit:
 
     def _solve(self, exactly: bool) -> System:
         network, laws, system = self.network, self.design.laws, self._whole()
-        tolerance = _CLOSE if exactly and self.count < _HUGE_LEAGUE else _LOOSE
+        tolerance = _CLOSE if self.count < _HUGE_LEAGUE else _LOOSE
         if exactly and (self.count < LARGE_LEAGUE or laws.flat):
             tolerance = _EXACT
         if laws.flat and self.count:

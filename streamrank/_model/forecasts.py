@@ -26,7 +26,7 @@ def predict_field(engine: Engine, fixture: Match) -> list[Chance]:
     sides = sides_of(fixture)
     means, variances, scale = strengths(engine, [against_nobody(side, fixture) for side in sides])
     design = engine.fit().design
-    gain = design.scales.gain[_kind(engine, fixture)] or 1.0  # `paper` has no scale for each kind
+    gain = gains_of(design, np.array(_kind(engine, fixture)))
     odds = design.settings["forecast_slope"] * damped(
         scale * means, 2 * scale * scale * variances.mean(), gain
     )

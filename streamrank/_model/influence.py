@@ -101,11 +101,14 @@ class Moves:
         at = self._groups.searchsorted(wanted)
         return np.append(self._moves, 0)[at] * (np.append(self._groups, -1)[at] == wanted)
 
-    def debt(self, board: Board) -> float:
-        """Someone whose error is mostly their neighbours' moves with a cluster, which relaxation misses."""
+    def debt(self, board: Board, table: MatchTable) -> float:
+        """Someone whose error owes much to their neighbours moves with a cluster, which relaxation misses."""
         parts = self._parts
         pulled = board["pulled"][parts.competitor]
-        return float(parts.force**2 @ (pulled * (pulled > parts.variance))) / board.header.unit**2
+        # Partners and a competitor's own further tracks add to `pulled` too, and relaxation does move those.
+        shared = table.matches.has("context") or table.entries.has("size") or table.entries.has("dimension")
+        clustered = pulled > (1.0 if shared else 0.3) * parts.variance
+        return float(parts.force**2 @ (pulled * clustered)) / board.header.unit**2
 
     def note(self, board: Board, table: MatchTable) -> None:
         """Add them to the board's recent changes, and the opponents' doubt to its errors."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from streamrank._model.design import Design
-from streamrank._model.loads import LUCK, rest_lengths, scale_of
+from streamrank._model.loads import rest_lengths, scale_of
 from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import DUEL, MatchTable
 from streamrank._network.arrays import Floats, Ints
@@ -37,12 +37,8 @@ def draws_and_duels(table: MatchTable) -> tuple[Floats, Floats]:
 
 
 def gains_of(design: Design, kinds: Ints) -> Floats:
-    """How much a difference in rating counts in each kind: less where its margins are noisier."""
-    if design.settings.paper:
-        return np.ones(np.shape(kinds))
-    scales = design.scales
-    tuned = ~np.isnan(scales.unit[::2]) & (not design.settings["wins_only"])
-    return np.where(tuned, LUCK / scales.noise[::2], scales.gain)[kinds]
+    """How much a difference in rating counts in each kind."""
+    return np.ones(np.shape(kinds)) if design.settings.paper else design.scales.gain[kinds]
 
 
 class MarginScale(NamedTuple):

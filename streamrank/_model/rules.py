@@ -57,9 +57,7 @@ SETTINGS = {
         None, 1e-15, 1e15, "points", "The worth of one unit measured by terms", "kind"
     ),
     "terms_noise": Definition(295, 0.1, 1e5, "points", "The luck in one result with terms", "kind"),
-    "win_scale": Definition(
-        1, 0.01, 100, "times", "How much skill counts in results without a margin", "kind"
-    ),
+    "win_scale": Definition(1, 0.01, 100, "times", "How much skill counts toward winning", "kind"),
     "forecast_slope": Definition(1, 0.01, 100, "times", "How much forecasts stretch a difference in rating"),
     "draw_band": Definition(None, 0, 1e4, "points", "Performances closer than this are forecast as draws"),
     "variance": Definition(0.5, 1e-6, 1e6, "relative", "A side's own variance of performance", "competitor"),

@@ -62,6 +62,8 @@ class _Tuner:
         self._scales = scale_of(sample.table, self._rows.match)
         self._values, self._outsiders = dict(sample.values), sample.outsiders
         self._usual = {name: self._values[name] for name in self._values if "_noise" in name} | _OPTIONAL
+        self._scale_is_pinned = any("_noise" in name or "_points" in name for name in rules.pinned)
+        self._doubts: dict[str, float] = {}  # the variance of the logarithm of each variance
         self._shape: tuple[Any, ...] = ()
         self._network: Network
         self._measured = 0.0  # the share of rows with a margin
@@ -118,6 +120,7 @@ class _Tuner:
                 self._values[name], dropped = 0.0, True
             elif name == "drift_per_year" and errors[name] > 0.7 and last:
                 self._values[name] = min(self._values[name], 2 * usual[names.index(name)])
+        self._doubts = dict(zip(names, np.diag(np.linalg.inv(curvature)).tolist(), strict=True))
         if round_ == 1 or (last and round_ < 1):
             dropped |= self._drop_unclear_terms(design, system)
         return last and not dropped
@@ -183,11 +186,11 @@ class _Tuner:
             if name in self._values
         ]
         weights, noises = np.array(found).reshape(-1, 2).T
-        if weights.sum() and not any("_noise" in name or "_points" in name for name in self._rules.pinned):
+        if weights.sum() and not self._scale_is_pinned:
             self._stretch(LUCK * POINTS / math.exp(np.average(np.log(noises), weights=weights)))
 
-    def _stretch(self, factor: float) -> None:
-        """Change the points in a unit of margin. Spreads follow as far as it is margins that set them."""
+    def _stretch(self, factor: float) -> float:
+        """Change the points in a unit of margin. Returns the factor by which the ratings follow."""
         factor = min(factor, max(_WIDEST / self._values.get("spread", 1.0), 1.0))
         for name in self._values:
             stem = name.partition(".")[0]
@@ -195,6 +198,7 @@ class _Tuner:
                 self._values[name] *= factor if stem.startswith(MEASURES) else factor**self._measured
         self._network.positions[:] *= factor**self._measured
         self._outsiders = self._outsiders and self._outsiders.scaled(factor**self._measured)
+        return factor**self._measured
 
     def _drop_unclear_terms(self, design: Design, system: System) -> bool:
         terms = read(system.keys, design.laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
@@ -207,8 +211,22 @@ class _Tuner:
         return before != self._values
 
     def finish(self) -> dict[str, float]:
-        design = self._design()
-        slope, band = calibrate(design, self._network)
+        for name in self._doubts.keys() & {"spread", "drift_per_year"}:
+            # A variance's mean lies above its likeliest value, and it is the mean that keeps errors honest.
+            self._values[name] *= math.exp(np.clip(self._doubts[name], 0, 1) / 4)
+        settings = self._design().settings
+        kinds, logistic = self._scales >> 1, self._network.loads.logistic
+        scored = np.bincount(kinds, np.where(logistic, -1, self._scales & 1 == 0)) > 0
+        for kind in np.flatnonzero(scored).tolist():
+            label = self._table.kinds.names[kind]
+            if setting_name("margin_noise", label) in self._values:
+                # The noisier a kind's margins, the less a lead says about who wins.
+                self._values[setting_name("win_scale", label)] = (
+                    LUCK * POINTS / settings.of("margin_noise", label)
+                )
+        slope, band, worth = calibrate(self._design(), self._network)
+        if not self._scale_is_pinned:
+            slope /= self._stretch(worth)
         self._values["forecast_slope"] = slope
         if band is not None:
             self._values["draw_band"] = band * POINTS

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+from streamrank._model import sample
+from streamrank._model.rules import Rules
+from streamrank._records.match import Match
+from streamrank._simulation import simulate
+from tests.model.engines import engine_of, parsed
+
+
+def matchmade(players=1_500, rounds=24, spread=200):
+    """Wins on a server that pairs neighbours in a running Elo table."""
+    rng = np.random.default_rng(0)
+    skills, elo, matches = rng.normal(0, spread, players), np.zeros(players), []
+    for number in range(rounds):
+        a, b = (elo + rng.normal(0, 20, players)).argsort().reshape(-1, 2).T
+        won = rng.random(len(a)) < 1 / (1 + 10 ** ((skills[b] - skills[a]) / 400))
+        gains = (24 + 360 / (3 + number)) * (won - 1 / (1 + 10 ** ((elo[b] - elo[a]) / 400)))
+        elo[a] += gains
+        elo[b] -= gains
+        rows = zip(a.tolist(), b.tolist(), won.tolist(), strict=True)
+        matches += [Match(str(i), str(j), winner="ba"[w], time=number * 86_400.0) for i, j, w in rows]
+    return matches
+
+
+@pytest.fixture
+def sampling(monkeypatch):
+    monkeypatch.setattr(sample, "_MOST_ENTRIES", 1_000)
+    monkeypatch.setattr(sample, "_SAMPLE_ENTRIES", 10_000)
+
+
+@pytest.mark.parametrize("spread", [100, 300])
+def test_a_sample_roughly_finds_the_spread_where_like_is_paired_with_like(sampling, spread):
+    # With the opponents taken as average, tuning finds a spread of under 20.
+    assert engine_of(matchmade(spread=spread)).tune()["spread"] == pytest.approx(spread, rel=0.4)
+
+
+def test_a_sample_is_chosen_by_content(sampling):
+    matches = matchmade(rounds=10)
+    assert engine_of(matches).tune() == pytest.approx(engine_of(matches[::-1]).tune(), rel=1e-3)
+
+
+@pytest.mark.parametrize("scores", [False, True])
+def test_the_spread_is_recovered_from_few_games_each(scores):
+    matches = parsed(simulate(1_500, 9_000, scores=scores, drift=0, spread=250).records())
+    assert engine_of(matches, Rules("static")).tune()["spread"] == pytest.approx(250, rel=0.15)
+
+
+def test_a_pinned_setting_is_left_out_of_the_tuning():
+    tuned = engine_of(parsed(simulate(10, 300).records()), Rules("live", {"drift_per_year": 5.0})).tune()
+    assert "drift_per_year" not in tuned and "spread" in tuned
