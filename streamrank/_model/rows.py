@@ -10,11 +10,17 @@ from streamrank._network.arrays import Floats, Ints, offsets, spans
 LARGEST_PAIRED_FIELD = 40
 """In a larger field each side meets the field's own level instead, so that its rows grow in step with it."""
 
+_FIELD_WEIGHT = 3.0
+"""Among k equals, the pull on one side's pairs has variance (k² - 1) / 12 and stiffness (k - 1) / 4.
+
+Error bars are honest when the two agree, which takes a weight of 3 / (k + 1) on each pair.
+"""
+
 
 class Rows(NamedTuple):
     match: Ints
     outcome: Floats  # the share won by the positive side
-    weight: Floats | float  # a field of k sides carries about k - 1 results
+    weight: Floats | float
     against_field: Ints  # the rows whose other end is the level of their field
     # One item for each competitor's part in a row, in order of row:
     part_row: Ints
@@ -77,12 +83,16 @@ def _field(table: MatchTable, match: int) -> Rows:
         ordered = np.sort(places)
         outcome = 1 - (ordered.searchsorted(places) + ordered.searchsorted(places, "right")) / (2 * count)
         sides = row = against_field = np.arange(count)
-        weight, sign = 2.0, np.ones(count)
+        weight, sign = _FIELD_WEIGHT, np.ones(count)
     else:
         first, second = np.triu_indices(count, 1)
         outcome = (1 + np.sign(places[second] - places[first])) / 2
         sides, row = np.column_stack([first, second]).ravel(), np.arange(len(first)).repeat(2)
-        weight, sign, against_field = 2 / count, np.tile([1.0, -1.0], len(first)), np.empty(0, int)
+        weight, sign, against_field = (
+            _FIELD_WEIGHT / (count + 1),
+            np.tile([1.0, -1.0], len(first)),
+            np.empty(0, int),
+        )
     parts = spans(starts[sides], sizes[sides])
     return Rows(
         np.full(len(outcome), match),
