@@ -5,7 +5,7 @@ can have a million.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from streamrank._cli.terminal import Screen
 
@@ -22,11 +22,19 @@ class Column:
     style: str | Sequence[str] = ""  # one for all cells, or one each
     spare: int = 0  # on a narrow terminal the highest goes first; 0 always stays
     elastic: bool = False  # may be cut short to fit
+    wraps: bool = False  # goes on to further lines instead, where a part of it would mislead
 
 
 def text_column(screen: Screen, header: str, texts: Sequence[str], style: str | Sequence[str] = "") -> Column:
     """A column of users' text."""
     return Column(header, [screen.text(text) for text in texts], left=True, style=style, elastic=True)
+
+
+def prose_column(
+    screen: Screen, header: str, texts: Sequence[str], style: str | Sequence[str] = ""
+) -> Column:
+    """A column of text that is always shown whole."""
+    return replace(text_column(screen, header, texts, style), wraps=True)
 
 
 def table(screen: Screen, columns: Sequence[Column | None]) -> Iterator[str]:
@@ -35,7 +43,7 @@ def table(screen: Screen, columns: Sequence[Column | None]) -> Iterator[str]:
     if not measured:
         return
     if screen.width is not None:
-        measured = _fit(measured, screen.width)
+        measured = _wrapped(_fit(measured, screen.width))
     if any(column.header for column, _ in measured):
         headers = GAP.join(_pad(screen, column.header, width, column.left) for column, width in measured)
         yield screen.paint(headers.rstrip(), "bold")
@@ -64,6 +72,32 @@ def _fit(measured: list[tuple[Column, int]], room: int) -> list[tuple[Column, in
     return [(column, min(width, limit) if column.elastic else width) for column, width in measured]
 
 
+def _wrapped(measured: list[tuple[Column, int]]) -> list[tuple[Column, int]]:
+    """The same columns, with a row for each line."""
+    if not any(column.wraps for column, _ in measured):
+        return measured
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console()
+
+    def lines(column: Column, width: int, cell: str) -> list[str]:
+        if column.wraps and _width(cell) > width:
+            return [line.plain.rstrip() for line in Text(cell).wrap(console, width)]
+        return [cell]
+
+    split = [[lines(column, width, cell) for cell in column.cells] for column, width in measured]
+    heights = [max(map(len, row)) for row in zip(*split, strict=True)]
+    result = []
+    for (column, width), cells in zip(measured, split, strict=True):
+        texts = [text for cell, n in zip(cells, heights, strict=True) for text in (cell + [""] * n)[:n]]
+        style = column.style
+        if not isinstance(style, str):
+            style = [one for one, n in zip(style, heights, strict=True) for _ in range(n)]
+        result.append((replace(column, cells=texts, style=style), width))
+    return result
+
+
 def _cells(screen: Screen, column: Column, width: int) -> Iterator[str]:
     cells = (_pad(screen, cell, width, column.left) for cell in column.cells)
     if not (screen.colour and column.style):
@@ -75,7 +109,7 @@ def _cells(screen: Screen, column: Column, width: int) -> Iterator[str]:
 def _paint_inside(screen: Screen, cell: str, style: str) -> str:
     """Padding stays outside the colour codes, so that a line's end can be trimmed."""
     text = cell.rstrip()
-    return screen.paint(text, style) + cell[len(text) :]
+    return (text and screen.paint(text, style)) + cell[len(text) :]
 
 
 def _pad(screen: Screen, text: str, width: int, left: bool) -> str:

@@ -1,5 +1,6 @@
 """The log in words."""
 
+import json
 from typing import Any
 
 from streamrank._league.state import State
@@ -63,7 +64,10 @@ def _words(state: State, event: Event) -> str:
         error = f" ± {data['error']:g}" if data.get("error") else ""
         return f"{kind.capitalize()}ed {data['name']} at {data['rating']:g}{error}"
     if kind == "config":
-        changes = (f"{name} to {_setting(value)}" for name, value in data["settings"].items())
+        changes = (
+            f"{name} to {'auto' if value is None else _value(value)}"
+            for name, value in data["settings"].items()
+        )
         return "Set " + ", ".join(changes)
     if kind == "preset":
         return f"Started with the {data['preset']} preset"
@@ -93,12 +97,15 @@ def _amended(state: State, data: dict[str, Any]) -> str:
     for name in old | new:
         is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner")
         if old.get(name) != new.get(name) and not (told and is_result):
-            changes.append(f"{name} {old.get(name, 'none')} is now {new.get(name, 'none')}")
+            was = f"{name} {_value(old[name])}" if name in old else name
+            changes.append(f"{was} is now {_value(new[name])}" if name in new else f"{was} is removed")
     return f"Amended {stored.id}: {'; '.join(changes)}"
 
 
-def _setting(value: Any) -> str:
-    return "auto" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
+def _value(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _matches(count: int) -> str:

@@ -18,6 +18,8 @@ from streamrank._store.snapshots import Header, Snapshots
 # What arrays of another layout raise. No cache may ever keep a league from opening.
 _MISFITS = (LookupError, TypeError, ValueError)
 
+_SNAPSHOT_WORK = 100  # matrix entries per match, which take about as long to touch as a snapshot to write
+
 
 class State:
     """Used only inside a transaction. The engine is loaded when first asked for."""
@@ -37,6 +39,7 @@ class State:
     def _drop_engine(self) -> None:
         self._engine: Engine | None = None
         self._board: Board | None = None
+        self._saved_work = 0
         self.spelling = Spelling()
 
     def catch_up(self) -> bool:
@@ -192,12 +195,15 @@ class State:
         is_broken = self._cache_end is None or (is_large and self._cache_end != previous)
         if self.snapshot_wanted or is_broken or engine.snapshot_due:
             self.snapshots.save(engine.snapshot(), self.end, self._lineage)
-            self._cache_end, self.snapshot_wanted = self.end, False
+            self._cache_end, self._saved_work, self.snapshot_wanted = self.end, engine.work, False
         elif is_large:
             self.snapshots.add_patch(engine.take_patch(), previous, self.end)
             self._cache_end = self.end
 
     @property
     def is_cache_behind(self) -> bool:
-        """Whether the next process would have to apply matches that this one's engine already holds."""
-        return self._engine is not None and self._cache_end != self.end
+        """Whether a new snapshot would spare the next process more work than it takes to write."""
+        if self._engine is None:
+            return False
+        unsaved = self._engine.work - self._saved_work
+        return self._cache_end != self.end or unsaved > _SNAPSHOT_WORK * self._engine.match_count

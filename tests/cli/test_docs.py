@@ -1,6 +1,7 @@
 """The examples of the manual run: each page's in order, in a folder that has a copy of data/.
 
 A `console` command must succeed, unless the output shown under it has an error or a rejected record.
+It must print every word that is shown. Numbers are not compared, since they move as the model improves.
 """
 
 import os
@@ -31,14 +32,18 @@ def commands(block):
         yield command, shown
 
 
+def words(text):
+    return set(re.findall(r"\b[^\W\d]{2,}\b", text))
+
+
 def run_line(command, monkeypatch):
-    words = shlex.split(command, comments=True)
-    if words[0] == "export":
-        monkeypatch.setenv(*words[1].split("=", 1))
+    line = shlex.split(command, comments=True)
+    if line[0] == "export":
+        monkeypatch.setenv(*line[1].split("=", 1))
         return Outcome(0, "", "")
-    assert "streamrank" in words or words[0] in ("cat", "echo", "printf"), f"use an sh block for: {command}"
-    if words[0] == "streamrank" and not re.search(r"[|<>*$&;]", command):
-        return cli(*words[1:])
+    assert "streamrank" in line or line[0] in ("cat", "echo", "printf"), f"use an sh block for: {command}"
+    if line[0] == "streamrank" and not re.search(r"[|<>*$&;]", command):
+        return cli(*line[1:])
     program = f'streamrank() {{ {shlex.quote(sys.executable)} -m streamrank "$@"; }}\n'
     done = subprocess.run(
         ["bash", "-o", "pipefail", "-c", program + command],
@@ -63,3 +68,4 @@ def test_the_examples_run(page, scratch, monkeypatch):
             outcome = run_line(command, monkeypatch)
             refused = "Error:" in shown or '"rejected"' in shown
             assert outcome.status == refused, f"{command}\n{outcome.err}"
+            assert words(shown) <= words(outcome.out + outcome.err), command

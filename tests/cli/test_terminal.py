@@ -95,3 +95,12 @@ def test_escapes_are_shown_and_never_sent(club):
     for arguments in (["show", hostile], ["replay", hostile], [hostile], ["void", "m1", "--reason", hostile]):
         outcome = cli(*arguments)
         assert not set("\x1b\x07\u202e") & set(outcome.out + outcome.err + ok("log").out)
+
+
+@pytest.mark.parametrize("command", ["matches", "log"])
+def test_a_long_result_is_wrapped_and_never_cut(command):
+    ok("add", "+".join(NAMES[:2]), "+".join(NAMES[2::2]), "6-4 3-6 7-6(5)")
+    ok("add", *NAMES[:2], "0-9")
+    printed = ok(command, columns=60).out
+    assert max(map(cell_len, printed.splitlines())) <= 60
+    assert all(word in printed for word in ("Marshes", "7-6(5)", "+Bo"))

@@ -141,3 +141,13 @@ def test_a_damaged_patch_is_passed_over(large):
     run_sql(large, "UPDATE patches SET data = zeroblob(length(data))")
     with League(large) as league:
         assert_near(table(league), expected)
+
+
+def test_the_next_process_does_not_repeat_a_costly_solve(large):
+    def work_of_adding(time):
+        with League(large) as league:
+            league.add("P1", "P2", time=time)
+            return league._transactions._state.engine().work
+
+    leap = work_of_adding("2026-01-01")  # which refreshes every error
+    assert work_of_adding("2026-01-01T00:01") < leap / 5

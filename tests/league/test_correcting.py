@@ -85,7 +85,7 @@ def test_a_new_score_replaces_a_stated_winner_and_other_fields_stay():
     assert league.matches() == [
         {"id": id, "time": "2024-01-01", "a": "Ada", "b": "Bo", "score": "1-3", "context": "clay"}
     ]
-    assert entry.text == f"Amended {id}: Ada beat Bo is now Ada 1-3 Bo; kind cup is now none"
+    assert entry.text == f"Amended {id}: Ada beat Bo is now Ada 1-3 Bo; kind cup is removed"
     assert league.standings()[0].name == "Bo"
 
 

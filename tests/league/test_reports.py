@@ -1,14 +1,19 @@
 """The League's questions reach the model under today's names, and the answers convert to other shapes."""
 
+import dataclasses
 import doctest
+import inspect
 import json
 import math
+import re
 
 import pytest
 
 from streamrank import League, NotFoundError
 from streamrank._league import league as league_module
+from streamrank._reports import forecasts, ledger, ratings, reading
 from streamrank._reports.tables import plain
+from tests.conftest import ROOT
 from tests.league.samples import EVERY_SHAPE, league_of, season
 
 QUESTIONS = {
@@ -79,3 +84,22 @@ def test_standings_and_histories_become_data_frames(league):
 def test_the_example_in_the_docstring_runs():
     failed, attempted = doctest.testmod(league_module)
     assert (failed, attempted) == (0, 1)
+
+
+MANUAL = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
+
+
+def test_the_manual_has_every_public_method_with_its_arguments():
+    for name, method in inspect.getmembers(League, inspect.isfunction):
+        if not name.startswith("_"):
+            arguments = ", ".join(list(inspect.signature(method).parameters)[1:])
+            assert f"`{name}({arguments})`" in MANUAL.replace("*", "")
+
+
+@pytest.mark.parametrize("module", [forecasts, ledger, ratings, reading])
+def test_the_manual_has_every_field_of_every_report(module):
+    for name, report in inspect.getmembers(module, dataclasses.is_dataclass):
+        (row,) = re.findall(rf"^\| `{name}` \|.*", MANUAL, re.MULTILINE)
+        assert [field.name for field in dataclasses.fields(report) if f"`{field.name}`" not in row] == [], (
+            name
+        )

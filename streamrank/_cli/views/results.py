@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from streamrank._cli.columns import Column, table, text_column
+from streamrank._cli.columns import Column, prose_column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
 from streamrank._league.aliases import renamed
@@ -65,7 +65,7 @@ def _match_columns(screen: Screen, rows: Sequence[Fields]) -> list[Column]:
         # Never cut short, since it is there to be copied.
         Column("Id", [screen.text(row["id"]) for row in rows], left=True, style="cyan"),
         Column("Time", [cells.minute(row.get("time")) for row in rows], left=True, style="dim", spare=1),
-        text_column(screen, "Result", [_in_words(row) for row in rows]),
+        prose_column(screen, "Result", [_in_words(row) for row in rows]),
         details,
     ]
 

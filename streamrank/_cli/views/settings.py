@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from streamrank._cli.columns import Column, table, text_column
+from streamrank._cli.columns import Column, prose_column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._records.names import name_key, unknown_name
 
@@ -27,23 +27,16 @@ def named(settings: Sequence["Setting"], names: Sequence[str], must_exist: bool)
 
 def settings(screen: Screen, settings: Sequence["Setting"]) -> Iterator[str]:
     sources = [setting.source for setting in settings]
-    meaning = text_column(screen, "Meaning", [setting.meaning for setting in settings], "dim")
-    columns = [
-        Column("Setting", [screen.text(setting.name) for setting in settings], left=True),
-        Column("Value", [_value(setting.value) for setting in settings]),
-        Column("Unit", [setting.unit for setting in settings], left=True, spare=1),
-        Column("Source", sources, left=True, style=[SOURCE_STYLES.get(s, "green") for s in sources]),
-    ]
-    needed = sum(max(map(len, [c.header, *c.cells])) + 2 for c in [*columns, meaning])
-    if screen.width is None or needed <= screen.width:
-        yield from table(screen, [*columns, meaning])
-        return
-    # A meaning that is cut short is no use, so each goes under its row.
-    header, *rows = table(screen, columns)
-    yield header
-    for row, setting in zip(rows, settings, strict=True):
-        yield row
-        yield from screen.paragraph("    " + setting.meaning, "dim")
+    return table(
+        screen,
+        [
+            Column("Setting", [screen.text(setting.name) for setting in settings], left=True),
+            Column("Value", [_value(setting.value) for setting in settings]),
+            Column("Unit", [setting.unit for setting in settings], left=True, spare=1),
+            Column("Source", sources, left=True, style=[SOURCE_STYLES.get(s, "green") for s in sources]),
+            prose_column(screen, "Meaning", [setting.meaning for setting in settings], "dim"),
+        ],
+    )
 
 
 def tuning(screen: Screen, after: Sequence["Setting"]) -> Iterator[str]:

@@ -59,7 +59,7 @@ def _columns(screen: Screen, rows: "Standings", positions: bool) -> list[Column 
         rating.cells = [
             cell + (" ?" if row.provisional else "  ") for cell, row in zip(rating.cells, rows, strict=True)
         ]
-    position = None
+    changes, position = [row.change for row in rows], None
     if positions:
         values, uncertainties = [row.position for row in rows], [row.uncertainty for row in rows]
         position = cells.estimate_column(screen, "Position", values, uncertainties, decimals=3)
@@ -70,7 +70,7 @@ def _columns(screen: Screen, rows: "Standings", positions: bool) -> list[Column 
         rating,
         cells.interval_column(screen, ratings, errors, spare=3),
         Column("Ranks", [rank_range(screen, row) for row in rows], spare=4),
-        cells.change_column([row.change for row in rows], spare=2),
+        cells.change_column(changes, spare=2) if any(abs(change) >= 0.05 for change in changes) else None,
         Column("Games", [cells.amount(row.games) for row in rows], spare=1),
         Column("Pool", [str(row.pool) for row in rows]) if rows.pools > 1 else None,
         Column("Last match", [cells.day(row.last_played) for row in rows], left=True, style="dim", spare=5),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from streamrank._cli.columns import Column, facts, table
+from streamrank._cli.columns import Column, facts, prose_column, table
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
 
@@ -44,15 +44,14 @@ def check(screen: Screen, check: "Check") -> Iterator[str]:
 def log(screen: Screen, entries: Sequence["LogEntry"]) -> Iterator[str]:
     if not entries:
         return iter(["The log is empty."])
-    # The last column is left whole, to wrap, since an amendment or a reason cut short would mislead.
-    texts = [screen.text(entry.text) + (" (undone)" if entry.undone else "") for entry in entries]
+    texts = [entry.text + (" (undone)" if entry.undone else "") for entry in entries]
     styles = ["dim" if entry.undone else "" for entry in entries]
     return table(
         screen,
         [
             Column("#", [str(entry.log_position) for entry in entries], style="dim"),
             Column("Recorded", [cells.minute(entry.time) for entry in entries], left=True, style="dim"),
-            Column("Event", [entry.event for entry in entries], left=True, style="cyan"),
-            Column("What happened", texts, left=True, style=styles),
+            Column("Event", [entry.event for entry in entries], left=True, style="cyan", spare=1),
+            prose_column(screen, "What happened", texts, styles),
         ],
     )
