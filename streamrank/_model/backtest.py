@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrank._model.design import Design
 from streamrank._model.engine import Engine
-from streamrank._model.link import chances, damped, draw_band, draws_and_duels, gains_of
+from streamrank._model.link import chances, damped, draw_band, gains_of
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
 from streamrank._model.schedule import next_tuning, tuning_due
@@ -106,7 +106,7 @@ class _Stage:
         )
         draws, duels = (
             np.append(0, counts.cumsum())[stops[:-1]].repeat(np.diff(stops))
-            for counts in draws_and_duels(table)
+            for counts in table.draws_and_duels()
         )
         result = np.array(
             chances(odds, design.settings["forecast_slope"], draw_band(design.settings, draws, duels))

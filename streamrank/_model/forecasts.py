@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from streamrank._model.engine import Engine
-from streamrank._model.link import chances, damped, draw_band, draws_and_duels, gains_of, margin_scale
+from streamrank._model.link import chances, damped, draw_band, gains_of, margin_scale
 from streamrank._model.strengths import against_nobody, strengths
 from streamrank._records.match import Match, members, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
@@ -15,8 +15,8 @@ def predict(engine: Engine, fixture: Match) -> Forecast:
     design, kind = engine.fit().design, _kind(engine, fixture)
     settings = design.settings
     odds = damped(scale * mean, scale * scale * variance, gains_of(design, np.array(kind)))
-    counts = map(np.sum, draws_and_duels(engine.table)) if settings["draw_band"] is None else (0, 0)
-    p_a, p_draw, p_b = map(float, chances(odds, settings["forecast_slope"], draw_band(settings, *counts)))
+    band = draw_band(settings, *engine.table.total_draws_and_duels())
+    p_a, p_draw, p_b = map(float, chances(odds, settings["forecast_slope"], band))
     margins = margin_scale(design, 2 * kind)
     return Forecast(p_a, p_draw, p_b, None if margins is None else float(margins.expected(mean, variance)))
 

@@ -9,7 +9,6 @@ from scipy.special import expit
 from streamrank._model.design import Design
 from streamrank._model.loads import rest_lengths, scale_of
 from streamrank._model.settings import POINTS, Settings
-from streamrank._model.table import DUEL, MatchTable
 from streamrank._network.arrays import Floats, Ints
 
 
@@ -28,12 +27,6 @@ def draw_band(settings: Settings, draws: Any, duels: Any) -> Any:
     """As set, or else the band at which two equal sides draw about as often as the league has."""
     band = settings["draw_band"]
     return 2 * np.arctanh(draws / (duels + 2)) if band is None else band / POINTS
-
-
-def draws_and_duels(table: MatchTable) -> tuple[Floats, Floats]:
-    """Each match's weight as a draw, and as a duel."""
-    duels = table.matches["weight"] * (table.matches["shape"] == DUEL)
-    return duels * (table.matches["outcome"] == 0.5), duels
 
 
 def gains_of(design: Design, kinds: Ints) -> Floats:

@@ -50,6 +50,7 @@ class MatchTable:
         self.covariates = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
         self.earliest = self.latest = math.nan
         self.undated = 0
+        self._tally = (0, np.zeros(2))
 
     def __len__(self) -> int:
         return self.matches.size
@@ -70,6 +71,16 @@ class MatchTable:
         """An undated match counts at the earliest time."""
         times = self.matches["time"][matches]
         return np.fmax(times, self.earliest if self.dated else 0.0) if self.undated else times
+
+    def draws_and_duels(self, start: int = 0) -> Floats:
+        """A row of each match's weight as a draw, and a row of its weight as a duel."""
+        duels = self.matches["weight"][start:] * (self.matches["shape"][start:] == DUEL)
+        return np.array([duels * (self.matches["outcome"][start:] == 0.5), duels])
+
+    def total_draws_and_duels(self) -> Floats:
+        counted, totals = self._tally
+        self._tally = (len(self), totals + self.draws_and_duels(counted).sum(axis=1))
+        return self._tally[1]
 
     def entry_range(self, start: int, end: int) -> slice:
         starts = self.matches["start"]
