@@ -3,7 +3,10 @@
 import pytest
 
 from streamrank._errors import InputError
+from streamrank._readers import LAYOUTS
+from streamrank._readers.layouts.plan import ROLES
 from streamrank._records.fields import match_fields, parse_match
+from tests.conftest import ROOT
 from tests.readers.reading import read_all, sample_files, tell
 
 
@@ -25,3 +28,9 @@ def test_a_file_is_read_as_meant(saved, sample):
             assert line.removeprefix("note: ") in " ".join(report.notes)
     # The readers build matches without `parse_match`, for speed, and must agree with it.
     assert [parse_match(match_fields(match)) for match in matches] == matches
+
+
+def test_the_manual_names_every_layout_and_field():
+    page = (ROOT / "docs" / "input-formats.md").read_text(encoding="utf-8")
+    assert [name for name in LAYOUTS if f"--layout {name}" not in page] == []
+    assert [name for name in ROLES if f"`{name}`" not in page] == []

@@ -1,6 +1,9 @@
 """What people have reported wrong with the way other rating systems load files."""
 
 import pytest
+from tests.cli.running import cli
+
+from streamrank import League
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.layouts.plan import ROLES
+from streamrank._readers.layouts.plan import ROLES, Plan
 from streamrank._readers.table import FileError
 from streamrank._records.names import nearest_names
 from streamrank._records.text import quoted
@@ -11,8 +11,17 @@ from streamrank._records.text import quoted
 _OTHER_NAMES = {"date": "time", "result": "score", "a_score": "score_a", "b_score": "score_b"}
 _OTHER_NAMES |= {"home_score": "score_a", "away_score": "score_b", "surface": "context", "name": "entrant"}
 _MANY_COLUMNS = v.words(
-    "a b winner loser home away score score_a score_b time covariates contest entrant status"
+    "a b winner loser home away score score_a score_b time covariates contest entrant status place points"
 )
+_AROUND = v.words("time clock context kind weight variance")
+_OF_FIELDS = v.words("contest entrant team place points")
+_OF_DUELS = v.words("score score_a score_b winner a_won b_won draw wins_a wins_b draws a_id b_id")
+_APPLICABLE = {
+    "duels": frozenset(ROLES) - _OF_FIELDS - {"loser", "away"},
+    "entrants": _AROUND | _OF_FIELDS | {"a_won", "home"},
+    "seats": _AROUND | {"place", "points"},
+    "matrix": frozenset(),
+}
 
 
 def checked_roles(columns: Mapping[str, str]) -> dict[str, str]:
@@ -52,3 +61,27 @@ def _find_column(text: str, header: list[str]) -> int | None:
         if number.isdecimal() and len(number) < 9 and 1 <= int(number) <= len(header)
         else None
     )
+
+
+def check_pairs(plan: Plan) -> None:
+    for first, second in (("score_a", "score_b"), ("wins_a", "wins_b")):
+        if len(plan.roles.get(first, ())) != len(plan.roles.get(second, ())):
+            raise FileError(
+                f"--column {first} and --column {second} must name as many columns as each other."
+            )
+
+
+def checked_plan(plan: Plan) -> Plan:
+    """Refuses an option that the layout has no use for, which would otherwise be ignored without a word."""
+    check_pairs(plan)
+    applicable = _APPLICABLE[plan.shape]
+    if not plan.own:
+        applicable -= {"sides", "places", "terms"}
+    if plan.shape == "duels" and not (plan.has("a") and plan.has("b")):
+        if not plan.has("sides", "terms"):
+            raise FileError("a match needs both sides. Name them with --column a=HEADER --column b=HEADER.")
+        applicable -= _OF_DUELS
+    for role in sorted(plan.given - applicable):
+        if plan.has(role):
+            raise FileError(f"--column {role} does not apply, as it is read as {plan.title}. Leave it out.")
+    return plan

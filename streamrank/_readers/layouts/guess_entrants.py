@@ -8,7 +8,7 @@ from streamrank._readers.cells.outcome_words import read_venue, read_won
 from streamrank._readers.cells.places import read_duration, read_place
 from streamrank._readers.layouts.guess_times import guess_time
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.table import Unrecognised
+from streamrank._readers.table import FileError, Unrecognised
 
 _WON = ("result", "outcome", "won", "win", "winner", "wl")
 _MEASURES = ("place", "points", "a_won")
@@ -16,6 +16,8 @@ _MEASURES = ("place", "points", "a_won")
 
 def guess_entrants(plan: Plan, forced: bool) -> bool:
     plan.shape, plan.title = "entrants", "a row per entrant"
+    if any(len(plan.roles.get(role, ())) > 1 for role in _MEASURES):
+        raise FileError("for a column per player, pass --layout places or --layout points.")
     asked = forced or plan.has("entrant", "contest", *_MEASURES)
     if not asked and any("opponent" in phrase for phrase in plan.phrases):
         return False

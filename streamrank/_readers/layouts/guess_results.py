@@ -2,6 +2,7 @@
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.outcome_words import read_flag
+from streamrank._readers.layouts.given_columns import check_pairs
 from streamrank._readers.layouts.guess_scores import (
     flag_hides_draws,
     guess_scores,
@@ -15,7 +16,6 @@ from streamrank._readers.layouts.guess_winners import (
     settle_winner_codes,
 )
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.table import FileError
 
 _SCORES = ("score", "score_a", "margin")
 _WINNERS = ("winner", "a_won", "b_won")
@@ -24,7 +24,8 @@ _ANY = (*_SCORES, *_WINNERS, "wins_a")
 
 def guess_result(plan: Plan) -> bool:
     """Fills in the plan's result columns. False if there are none."""
-    _check_given(plan)
+    check_pairs(plan)
+    _split_given_score(plan)
     if plan.own:
         plan.guess("score", ["score"], lambda c: plan.phrases.count("score") == 1 or not plan.is_numeric(c))
         plan.guess("winner", ["winner"])
@@ -61,12 +62,8 @@ def guess_result(plan: Plan) -> bool:
     return plan.a_wins or plan.has(*_ANY)
 
 
-def _check_given(plan: Plan) -> None:
-    for first, second in (("score_a", "score_b"), ("wins_a", "wins_b")):
-        if len(plan.roles.get(first, ())) != len(plan.roles.get(second, ())):
-            raise FileError(
-                f"--column {first} and --column {second} must name as many columns as each other."
-            )
+def _split_given_score(plan: Plan) -> None:
+    """Two columns of numbers, given as the score, are each side's points."""
     columns = plan.roles.get("score", [])
     if len(columns) == 2 and all(map(plan.is_numeric, columns)):
         plan.roles.update(score=[], score_a=columns[:1], score_b=columns[1:])

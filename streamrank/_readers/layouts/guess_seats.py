@@ -86,5 +86,5 @@ def guess_player_columns(plan: Plan, layout: str) -> bool:
         if phrase and column not in used and not plan.words(column) <= _NOT_PLAYERS
         if plan.mostly(column, lambda cell: read_place(cell, to_par=True) is not None)
     ]
-    plan.roles.setdefault("place" if layout == "places" else "points", players)
-    return len(players) > 1
+    role, other = ("place", "points") if layout == "places" else ("points", "place")
+    return len(plan.roles.setdefault(role, players)) > 1 and not plan.has(other)

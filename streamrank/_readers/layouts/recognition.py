@@ -6,7 +6,7 @@ from copy import copy
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.layouts import refusals
 from streamrank._readers.layouts.derived import with_derived_sides
-from streamrank._readers.layouts.given_columns import checked_roles, find_columns
+from streamrank._readers.layouts.given_columns import checked_plan, checked_roles, find_columns
 from streamrank._readers.layouts.guess_details import guess_details
 from streamrank._readers.layouts.guess_entrants import guess_entrants
 from streamrank._readers.layouts.guess_results import guess_result
@@ -31,14 +31,14 @@ def recognise(grid: Grid, options: ReadOptions) -> Plan:
         plan = Plan(table, {role: columns or [] for role, columns in roles.items()}, frozenset(roles))
         if options.layout == "matrix" or (not roles and options.layout is None and _is_matrix(table)):
             plan.shape, plan.title = "matrix", "a matrix, with each row's results against each column"
-            return plan
+            return checked_plan(plan)
         if not by_name and is_result_row(Plan(table)):
             if near_miss or all(filled(table.header) >= filled(row) for row in table.sample[:3]):
                 break  # the results have begun, so no header lies further down
             continue
         try:
             if found := _plan(plan, options.layout):
-                return found
+                return checked_plan(found)
         except Unrecognised as error:
             near_miss = near_miss or error
     raise near_miss or refusals.no_sides(grid, head, wanted)
@@ -66,7 +66,7 @@ def _fresh(start: Plan) -> Plan:
 def _plan(start: Plan, layout: str | None) -> Plan | None:
     plan = _fresh(start)
     if layout == "edges":
-        return _edge_plan(plan)
+        return _edge_plan(plan) if len(plan.phrases) > 1 else None
     if layout in ("places", "points"):
         return plan if guess_player_columns(plan, layout) else None
     if layout == "entrants" or plan.has("entrant", "place", "points", "contest"):
