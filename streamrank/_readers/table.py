@@ -45,6 +45,7 @@ class Chunk:
     columns: dict[int, Sequence[str]]  # only those asked for
     broken: dict[int, str] = field(default_factory=dict)  # row: why it cannot be split into cells
     short: dict[int, list[str]] = field(default_factory=dict)  # row: its cells, fewer than the header's
+    long: set[int] = field(default_factory=set)  # the broken rows whose only fault is cells past the header
     done: float = 0.0  # the share of the source that has been read
 
 
@@ -101,6 +102,7 @@ def chunk_of(lines: Sequence[int], rows: list[list[str]], width: int, wanted: Se
                 chunk.short[index] = row
                 rows[index] = row + [""] * (max(wanted, default=0) + 1 - len(row))
             elif len(row) > width and "".join(row[width:]).strip():
+                chunk.long.add(index)
                 chunk.broken[index] = (
                     f"it has {len(row):,} cells and the header has {width}. "
                     "A cell that holds the separator needs quotes around it."

@@ -87,16 +87,20 @@ EDGES = Family(
     words("source src from actor aggressor initiator"),
     words("target dst dest to recipient receiver victim"),
 )
-FAMILIES = (
-    HOME,
-    CHESS,
-    WINNER,
-    LETTERED,
+UNORDERED = (
     Family("left and right", words("left links"), words("right rechts")),
     Family("red and blue", words("red rot"), words("blue blau"), ("r", "b")),
     Family("east and west", words("east"), words("west")),
     Family("Radiant and Dire", words("radiant"), words("dire")),
     Family("challenger and defender", words("challenger"), words("defender challenged")),
+)
+"""In these, side a is whichever a file lists first."""
+FAMILIES = (
+    HOME,
+    CHESS,
+    WINNER,
+    LETTERED,
+    *UNORDERED,
     NUMBERED,
     Family("sides 0 and 1", words("0"), words("1")),
     Family("sides X and Y", words(""), words(""), ("x", "y")),
@@ -116,7 +120,9 @@ TEAM = words(
     "team teams club side pair squad school country nation corner t mannschaft verein equipo "
     "equipe squadra ploeg lag hold joukkue druzyna takim команда 球队 チーム 팀"
 )
-NAME = words("name names username nickname display shikona nom nombre nome naam namn navn имя 姓名 名前")
+NAME = words(
+    "name names username nickname nick handle display shikona nom nombre nome naam namn navn имя 姓名 名前"
+)
 ORIGIN = words("country nation school")  # a side only where no column names a team
 CODE = words("id ids code abbr abbrev abbreviation key short api ref")
 MEMBER = words("partner teammate offense offence defense defence attack attacker goalie keeper front back")
@@ -168,7 +174,7 @@ PLAYED_FLAGS = ranked("completed complete finished played isresult iscompleted i
 NEUTRAL = ranked(
     "neutral neutralsite neutralvenue neutralground neutralfield isneutral stadiumneutral neutre neutro"
 )
-AT_HOME = ranked("home ishome athome homegame homefield")
+AT_HOME = ranked("home ishome athome winnerhome winnerathome homegame homefield")
 VENUES = ranked("homeaway homeoraway ha han venue location gamelocation loc wloc site ground")
 DRAW_FLAGS = ranked("draw tie isdraw istie drawn tied winnertie winnerdraw draws ties")
 CONTEXTS = ranked("context surface courtsurface map mapname belag superficie")

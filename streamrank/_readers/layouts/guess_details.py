@@ -1,6 +1,7 @@
 """Finds the columns around a result: its venue, context, weight, status and id."""
 
 import re
+from itertools import pairwise
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.numbers import loose_number
@@ -80,8 +81,8 @@ def _is_label(plan: Plan, column: int) -> bool:
 
 
 def _is_index(plan: Plan, column: int) -> bool:
-    values = plan.values(column)
-    return plan.phrases[column] == "n" and values == [str(number + 1) for number in range(len(values))]
+    numbers = [loose_number(value) or 0 for value in plan.values(column)]
+    return plan.phrases[column] == "n" and all(x + 1 == y for x, y in pairwise(numbers)) and len(numbers) > 1
 
 
 def _may_be_status(plan: Plan, column: int) -> bool:
@@ -104,7 +105,7 @@ def _guess_home(plan: Plan) -> None:
     elif plan.own:
         plan.guess("home", ["home"])
     else:
-        sides = set(plan.table.cells(plan.roles["a"][0]) + plan.table.cells(plan.roles["b"][0]))
+        sides = set(plan.table.cells(plan.roles["a"][0]) + plan.table.cells(plan.roles["b"][0]) + ["b"])
         plan.guess(
             "home",
             [*v.AT_HOME, "hometeam"],

@@ -159,6 +159,8 @@ def _family_sides(plan: Plan, family: v.Family) -> Sides | None:
             like = chosen[0][0]
             spare = (h for h in side if (h.kind, h.rank, h.initial) == ("name", like.rank, like.initial))
             columns += [half.column for half in spare if half.part and half.part not in parts]
+    if family in v.UNORDERED and b < a:
+        return v.Family(family.title, family.second, family.first, family.letters[::-1]), b, a
     return family, a, b
 
 

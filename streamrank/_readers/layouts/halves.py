@@ -58,10 +58,10 @@ def _meanings(rest: list[str], family: v.Family) -> Iterator[tuple[str, int, str
         yield "set", 0, number
     if number:
         return
-    if set(rest) <= {"total", "final", "ft"}:
+    # HS and AS are shots in football files that have goals as well, whereas S1 and S2 are always scores.
+    if set(rest) <= {"total", "final", "ft"} or (about == {"s"} and family is v.HOME):
         yield "score", len(v.SCORE_RANKS), ""
-    # HS and AS are shots in football files, whereas S1 and S2 are scores.
-    elif about & v.SCORING and about <= v.SCORING | {"won"} and (about != {"s"} or family is not v.HOME):
+    elif about & v.SCORING and about <= v.SCORING | {"won"}:
         yield "score", max(rank for rank, names in enumerate(v.SCORE_RANKS) if about & names), ""
     if about and about <= v.WON:
         yield "won", 0, ""

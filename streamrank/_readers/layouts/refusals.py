@@ -1,5 +1,6 @@
 """What to say of a grid that is not recognised: what was seen, and the option that would settle it."""
 
+from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.layouts.given_columns import find_columns
 from streamrank._readers.layouts.guess_sides import sharing_columns
@@ -53,6 +54,8 @@ def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str]) -> Unrecognise
     )
     if like_edges:
         advice += " If it has no header and lists winner then loser, pass --layout edges."
+    elif plan.named(v.PLACES[:-1]):
+        advice += " If each row is one entrant's result, pass --column entrant=HEADER."
     elif sum(plan.is_numeric(column) for column in plan.free()) >= max(len(plan.free()) - 2, 2):
         advice += " If each player has a column, pass --layout places or --layout points."
     return Unrecognised(f"no two sides are to be seen among the columns {listed}. {advice}")

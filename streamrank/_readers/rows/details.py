@@ -40,6 +40,9 @@ class DetailReader:
             c: NumberColumns(plan.table, [c], options.decimal) for c in plan.roles.get("covariates", ())
         }
         self._covariates = Memo(self._read_covariates, plan.one("covariates"))
+        # Beside "h", an "a" is away.
+        marks = {cell.lower() for column in plan.roles.get("home", ()) for cell in plan.values(column)}
+        self._hosts_are_lettered = "b" in marks or (plan.own and "h" not in marks)
         self._venues = Memo(self._venue, plan.one("home"))
         self._neutrals = Memo(self._neutral, plan.one("neutral"))
         # A data frame writes whole numbers as 12.0 once their column has a gap.
@@ -69,17 +72,10 @@ class DetailReader:
         hosts = None
         if plan.has("home"):
             cells = chunk.columns[plan.roles["home"][0]]
-            if not plan.own and plan.has("a") and plan.has("b"):
+            if plan.has("a") and plan.has("b") and not all(map(_says_venue, set(cells))):
                 a, b = (map(name_key, chunk.columns[plan.roles[side][0]]) for side in "ab")
                 rows = zip(cells, map(name_key, cells), a, b, strict=True)
-                named = any(
-                    read_flag(cell) is None and read_venue(cell) is None for cell in set(cells) if cell
-                )
-                cells = (
-                    ["home" if key == x else "away" if key == y else c for c, key, x, y in rows]
-                    if named
-                    else cells
-                )
+                cells = ["home" if key == x else "away" if key == y else c for c, key, x, y in rows]
             hosts = self._venues.convert(cells, problems)
         if plan.has("neutral"):
             neutrals = self._neutrals.convert(chunk.columns[plan.roles["neutral"][0]], problems)
@@ -90,11 +86,13 @@ class DetailReader:
     def _venue(self, cell: str) -> str:
         if is_missing(cell):
             return self._plan.home or ""
+        if self._hosts_are_lettered and cell.strip().lower() in ("a", "b"):
+            return cell.strip().lower()
         venue, flag = read_venue(cell), read_flag(cell)
         if venue is None and flag is None:
             raise InputError(f"{quoted(cell.strip())} does not say who is at home. Write true or false.")
-        # In a log of one team's games, "not at home" is away. In our own fields it says nothing of b.
-        away = "b" if self._plan.family is OPPONENT else ""
+        # Said of a team or a winner, "not at home" is away. In our own fields it says nothing of b.
+        away = "b" if self._plan.family is OPPONENT or self._plan.a_wins else ""
         return venue if venue is not None else "a" if flag else away
 
     def _neutral(self, cell: str) -> bool:
@@ -149,3 +147,7 @@ class DetailReader:
                 checked.append(None)
                 record(problems, row, unreadable(error, self._plan.one("id")))
         return checked
+
+
+def _says_venue(cell: str) -> bool:
+    return not cell or read_flag(cell) is not None or read_venue(cell) is not None

@@ -9,6 +9,7 @@ from typing import Any
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.numbers import NumberColumns
+from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import NO_NAME, UNPLAYED, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.identities import check_ids
 from streamrank._readers.rows.listings import Listings, mirror
@@ -44,6 +45,9 @@ class DuelReader(RowReader):
                 problems = {row: REPEATED for row, line in enumerate(chunk.lines) if line in repeats}
             matches, hosts, references = self._matches(chunk, problems)
             counts = self._counts(chunk, problems) if plan.has("wins_a") else None
+            if chunk.long and _scores_show_shifts(plan):
+                for row in chunk.long - problems.keys():
+                    del chunk.broken[row]
             self._listings.check(_as_scores(matches, counts) if counts else matches, problems)
             self.settle(chunk, problems, needed)
             if plan.home == "b" or (hosts and "b" in hosts):
@@ -133,6 +137,13 @@ def read_count(numbers: NumberColumns, cell: str) -> float:
     if v.is_missing(cell) or numbers.parse(cell, "a count") == 0:
         return 0.0
     return numbers.parse(cell, "a count", *limits.WEIGHT)
+
+
+def _scores_show_shifts(plan: Plan) -> bool:
+    """Whether a stray separator would spoil a row's score, or else fall among columns that are not read."""
+    scores = [column for role in ("score", "score_a", "score_b") for column in plan.roles.get(role, ())]
+    others = plan.used().difference(scores, plan.roles.get("winner", ()), plan.roles.get("status", ()))
+    return bool(scores) and max(others) < min(scores) and max(plan.used()) + 3 < len(plan.phrases)
 
 
 def _put_hosts_first(

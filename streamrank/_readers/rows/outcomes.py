@@ -92,7 +92,8 @@ class OutcomeReader:
             if problem is not UNPLAYED and (problem is not VOID or not plan.own):
                 return problem
         winner = self._winner(cells)
-        score = self._score(cells, stopped=any(v.phrase(cell) in v.STOPPED for cell in cells["status"]))
+        stopped = any(v.phrase(cell) in v.STOPPED for cell in cells["status"])
+        score = self._score(cells, stopped, has_winner=winner is not None)
         self._column = plan.one("margin")
         given = [
             cell for cell in cells["margin"] if not v.is_missing(cell) or (plan.own and cell.lower() == "nan")
@@ -165,7 +166,7 @@ class OutcomeReader:
             raise InputError(f"{quoted(cell)} does not say who won. Write 1, 0.5 or 0.")
         return winner if role == "a_won" else OPPOSITE[winner]
 
-    def _score(self, cells: dict[str, list[str]], stopped: bool) -> Score | None:
+    def _score(self, cells: dict[str, list[str]], stopped: bool, has_winner: bool) -> Score | None:
         roles = self._plan.roles
         sets = []
         for self._column, cell in zip(roles.get("score", ()), cells["score"], strict=True):
@@ -176,6 +177,9 @@ class OutcomeReader:
         for number, pair in enumerate(zip(cells["score_a"], cells["score_b"], strict=True)):
             if all(map(v.is_missing, pair)):
                 continue
+            if number and has_winner and any(map(v.is_missing, pair)):  # a set that was broken off
+                stopped = True
+                break
             points = []
             for role, cell in zip(("score_a", "score_b"), pair, strict=True):
                 self._column = roles[role][number]

@@ -162,5 +162,6 @@ def _chunk(
 ) -> Chunk:
     chunk = chunk_of(lines, rows, width, wanted)
     chunk.broken.update(dict.fromkeys(broken, _UNPAIRED))
+    chunk.long.difference_update(broken)
     chunk.done = done
     return chunk

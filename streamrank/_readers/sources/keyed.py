@@ -98,7 +98,7 @@ class Keyed:
                     yield marshal.loads(file.read(int.from_bytes(size)))
 
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]:
-        keys = [*self._keys, *[""] * (width - len(self._keys))]
+        keys = [*self._keys, *[""] * (width + 1 - len(self._keys))]
         for number, (lines, rows, broken) in enumerate(self._stored(), 1):
             if above := bisect_left(lines, first_line):
                 lines, rows = lines[above:], rows[above:]
