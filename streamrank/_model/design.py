@@ -41,12 +41,12 @@ class Design:
         self.table, self.settings = table, settings
         self.timeline = timeline or Timeline.of(table, settings)
         self.counts_experience = settings.newcomers or settings.layoffs
-        self._known = (0, 0)
+        self._known = (0, 0, False)
         self._laws: Laws
         self._scales: Scales
 
     def _keep_up(self) -> None:
-        if self._known != (known := (len(self.table.facets), len(self.table.kinds))):
+        if self._known != (known := (len(self.table.facets), len(self.table.kinds), self.table.has_groups)):
             self._laws = laws_of(self.table, self.settings, self.timeline, self._beliefs)
             self._scales = Scales.of(self.table, self.settings)
             self._known = known
@@ -67,6 +67,7 @@ class Design:
         design = copy(self)
         design.table = MatchTable(self.table)
         design.table.append(matches, [0] * len(matches))
+        design._known = (*self._known[:2], design.table.has_groups)
         counted = experience(design.table.entries["competitor"]) if self.counts_experience else None
         return design.springs(0, len(matches), counted)
 

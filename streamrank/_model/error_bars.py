@@ -96,8 +96,8 @@ class Solved(NamedTuple):
         return result
 
     def _grounded(self) -> Ints:
-        """One node of each pool, unless terms may already hold a pool in place."""
-        if self.design.table.entries.has("dimension"):
+        """One node of each pool, unless vast priors already hold the pools in place."""
+        if self.design.table.has_groups:
             return np.empty(0, int)
         founders = np.flatnonzero(self.board["pool"] == np.arange(len(self.board)))
         return read(self.system.keys, self.design.laws, pack(founders + 1, MAIN, 0)).nodes

@@ -27,7 +27,7 @@ from streamrank._network.relaxation import Patch, Relaxer
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter, System
 
-_STIFF = 10.0
+_STIFF, _SOFTEST = 10.0, 1e-3
 _HUGE_LEAGUE = 1_000_000  # matches
 _EXACT, _CLOSE, _LOOSE = 1e-5, 1e-3, 0.03  # tolerances, in errors
 
@@ -146,25 +146,27 @@ class Fit:
 
     def _solve(self, exactly: bool) -> System:
         network, laws, system = self.network, self.design.laws, self._whole()
-        tolerance = _CLOSE if self.count < _HUGE_LEAGUE else _LOOSE
-        if exactly and (self.count < LARGE_LEAGUE or laws.flat):
-            tolerance = _EXACT
-        if laws.flat and self.count:
-            # The noise level is not known before the first solve, so the results' own size stands in for it.
-            size = np.sqrt(np.mean(system.loads.weight * system.loads.target**2))
-            tolerance *= min(self.board.header.unit, 0.1 * size or 1.0)
-        # Nodes tied by very stiff springs, or by terms, can be far from rest with little force left on them.
-        stiffest = system.loads.weight.max(initial=1.0) / (
-            system.loads.weight.min(initial=1.0) if laws.flat else 1
-        )
-        softness = 1e-3 if self.design.table.entries.has("dimension") else np.sqrt(_STIFF / stiffest)
-        tolerance *= float(np.clip(softness, 1e-3, 1))
-        network.positions[:] = settle(system, network.positions, tolerance).checked()
+        network.positions[:] = settle(system, network.positions, self._tolerance(exactly)).checked()
         if self.count:
             absorb_all(self.board, system, network.positions, laws)
         self._progress.solved, self._progress.debt = self.count, 0.0
         self._relaxer = Relaxer(network)
         return system
+
+    def _tolerance(self, exactly: bool) -> float:
+        table, flat, loads = self.design.table, self.design.laws.flat, self.network.loads
+        tolerance = _CLOSE if self.count < _HUGE_LEAGUE else _LOOSE
+        if exactly and (self.count < LARGE_LEAGUE or flat):
+            tolerance = _EXACT
+        if flat and self.count:
+            # The noise level is not known before the first solve, so the results' own size stands in for it.
+            size = np.sqrt(np.mean(loads.weight * loads.target**2))
+            tolerance *= min(self.board.header.unit, 0.1 * size or 1.0)
+        # Nodes that terms or very stiff springs tie can be far from rest with little force left on them.
+        if table.entries.has("dimension") or (flat and table.has_groups):
+            return tolerance * _SOFTEST
+        stiffest = loads.weight.max(initial=1.0) / (loads.weight.min(initial=1.0) if flat else 1)
+        return tolerance * float(np.clip(np.sqrt(_STIFF / stiffest), _SOFTEST, 1))
 
     def _whole(self) -> System:
         if self._system is None:

@@ -106,7 +106,7 @@ class Moves:
         parts = self._parts
         pulled = board["pulled"][parts.competitor]
         # Partners and a competitor's own further tracks add to `pulled` too, and relaxation does move those.
-        shared = table.matches.has("context") or table.entries.has("size") or table.entries.has("dimension")
+        shared = table.matches.has("context") or table.has_groups
         clustered = pulled > (1.0 if shared else 0.3) * parts.variance
         return float(parts.force**2 @ (pulled * clustered)) / board.header.unit**2
 

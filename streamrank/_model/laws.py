@@ -7,7 +7,7 @@ from streamrank._model.rules import setting_name
 from streamrank._model.settings import CENTRE, POINTS, SEED_ERROR, Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.chains import FLAT, NEGLIGIBLE, Beliefs, Laws
+from streamrank._network.chains import FLAT, NEGLIGIBLE, VAST, Beliefs, Laws
 from streamrank._network.keys import LEAGUE, MAIN, pack, track_of
 
 TUNED_BY_TYPE = {
@@ -35,7 +35,8 @@ _LEAST_DRIFT = 1e-8  # per period; it keeps a timed track in one piece
 def laws_of(table: MatchTable, settings: Settings, timeline: Timeline, known: Beliefs | None) -> Laws:
     """What is `known` of a track outranks its seed."""
     count = len(table.facets)
-    prior, drift, form = np.full(count, FLAT), np.zeros(count), np.zeros(count)
+    # Results may be unable to part terms, or two who always play together.
+    prior, drift, form = np.full(count, VAST if table.has_groups else FLAT), np.zeros(count), np.zeros(count)
     seeds: dict[int, tuple[float, float]] = {}
     stretch = timeline.period / settings.period if settings.timed else 1.0
     if not settings.paper:
@@ -64,6 +65,7 @@ def laws_of(table: MatchTable, settings: Settings, timeline: Timeline, known: Be
         settings.decay**stretch,
         settings.lanes,
         beliefs if known is None else known.over(beliefs),
+        flat=settings.paper,
     )
 
 

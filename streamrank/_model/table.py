@@ -60,6 +60,11 @@ class MatchTable:
         return self.undated < len(self)
 
     @property
+    def has_groups(self) -> bool:
+        """True if there may be teams or terms."""
+        return any(map(self.entries.has, ("share", "size", "dimension")))
+
+    @property
     def now(self) -> float:
         return self.latest if self.dated else 0.0
 

@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._network.arrays import Flags, Floats, Ints, run_starts
-from streamrank._network.keys import MAIN, facet_of, step_of, track_of
+from streamrank._network.keys import facet_of, step_of, track_of
 
 NEGLIGIBLE = 1e-9
 """The variance of a lane that a track does not use."""
 
 FLAT = 1e40
 """The variance of a prior that is not there."""
+
+VAST = 1e6
+"""The variance of a prior that only keeps finite what no result can tell."""
 
 
 class Beliefs(NamedTuple):
@@ -42,6 +45,7 @@ class Laws:
     decay: float  # the share of form that outlasts one period
     lanes: int
     seeds: Beliefs
+    flat: bool = False  # no prior to speak of holds the ratings, so that a pool can slide as a whole
 
     def start(self, keys: Ints) -> tuple[Floats, Floats]:
         """The prior mean and variance of the level of each key's track."""
@@ -51,11 +55,6 @@ class Laws:
             seed = self.seeds.tracks.searchsorted(track_of(keys[chosen]))
             mean[chosen], variance[chosen] = self.seeds.means[seed], self.seeds.variances[seed]
         return mean, variance
-
-    @property
-    def flat(self) -> bool:
-        """True if no prior holds the ratings, so that a pool can slide as a whole."""
-        return bool(self.prior[MAIN] >= FLAT)
 
     def since(self, facet: Ints | int, gap: Floats | Ints) -> tuple[Floats, Floats]:
         """The share of form that is left after `gap` periods, and the variance that they add."""

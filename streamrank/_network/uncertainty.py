@@ -21,7 +21,6 @@ _MEDIAN_ERROR, _TAIL_ERROR = (
     0.06,
 )  # standard errors of an error bar, at the median and the 99th percentile
 _SAMPLE_REDUCTION = 3e-3
-_RIDGE = 1e-12  # makes what no result can tell, such as two who always play together, vast but finite
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,6 @@ def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats
         laplacian = system.dense()
         if grounded is not None:
             laplacian[grounded, grounded] *= 2
-            laplacian.flat[:: len(laplacian) + 1] *= 1 + _RIDGE
         system.dense_factor = cholesky(laplacian.T, lower=True, overwrite_a=True, check_finite=False)
     return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
 

@@ -143,3 +143,12 @@ def test_a_crowd_is_split_into_even_teams():
 def test_questions_without_an_answer_are_refused(ask, message):
     with pytest.raises(InputError, match=message):
         ask(league_of([{"a": "Ada", "b": "Bo", "winner": "a", "context": "clay"}]))
+
+
+def test_under_paper_two_who_always_play_together_cannot_be_told_apart():
+    league = League(preset="paper")
+    for a, b, margin in [("Ada+Bo", "Cy", 2), ("Cy", "Di", 1), ("Ada+Bo", "Di", 1)]:
+        league.add(a, b, margin=margin)
+    partners, others = league.compare("Ada", "Bo"), league.compare("Cy", "Di")
+    assert partners.difference == pytest.approx(0, abs=0.1) and partners.error > 100 * others.error > 0
+    assert league.check().ok
