@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +30,12 @@ def several(value: Any, what: str) -> list[Any]:
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise InputError(f'{what} must be a list such as ["Ada", "Bo"], not {quoted(value)}.')
     return list(value)
+
+
+def mapping(value: Any, what: str) -> dict[str, Any]:
+    if value is not None and not isinstance(value, Mapping):
+        raise InputError(f'{what} must be a mapping such as {{"wins_only": True}}, not {quoted(value)}.')
+    return dict(value or {})
 
 
 def file_path(value: Any) -> Path:

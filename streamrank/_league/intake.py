@@ -13,6 +13,7 @@ from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import format_time
 from streamrank._reports.ledger import Receipt
+from streamrank._reports.ratings import RatingChange
 from streamrank._store.ids import id_of
 
 Record = Mapping[str, Any] | Match | InputError
@@ -80,32 +81,34 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
     state.appended(log_positions[-1])
     if state.settle():
         changes = engine.restate(changes)
-    receipts = [
-        Receipt(id_of(log_position, match), "added", ratings)
-        for log_position, match, ratings in zip(log_positions, matches, changes, strict=True)
-    ]
+    warnings: list[list[str]] = [[] for _ in matches]
     if len(engine.roster.names) > competitors:
-        _warn_of_names(receipts, state.spelling.warnings(engine.roster.names, competitors))
+        _warn_of_names(warnings, changes, state.spelling.warnings(engine.roster.names, competitors))
     if engine.table.latest - latest > (idle := engine.fit().board.settings.idle):
-        _warn_of_leap(receipts, [match.time or 0.0 for match in matches], latest, idle)
-    return receipts
+        _warn_of_leap(warnings, [match.time or 0.0 for match in matches], latest, idle)
+    return [
+        Receipt(id, "added", ratings, None, texts)
+        for id, ratings, texts in zip(map(id_of, log_positions, matches), changes, warnings, strict=True)
+    ]
 
 
-def _warn_of_names(receipts: list[Receipt], warnings: dict[str, str]) -> None:
+def _warn_of_names(
+    warnings: list[list[str]], changes: list[list[RatingChange]], by_name: dict[str, str]
+) -> None:
     """Each name's warning goes on the first match that has it."""
-    for receipt in receipts:
-        if not warnings:
+    for texts, ratings in zip(warnings, changes, strict=True):
+        if not by_name:
             break
-        receipt.warnings.extend(warnings.pop(r.name) for r in receipt.ratings if r.name in warnings)
+        texts.extend(by_name.pop(rating.name) for rating in ratings if rating.name in by_name)
 
 
-def _warn_of_leap(receipts: list[Receipt], times: list[float], latest: float, idle: float) -> None:
+def _warn_of_leap(warnings: list[list[str]], times: list[float], latest: float, idle: float) -> None:
     """A mistyped year, or a stamp on old history, moves the league's now and so empties its table."""
     newest = max(times)
     before = max([latest, *(time for time in times if time < newest)])
     if newest - before > idle:
         day, day_before = format_time(newest)[:10], format_time(before)[:10]
-        receipts[times.index(newest)].warnings.append(
+        warnings[times.index(newest)].append(
             f"This match is on {day} and the one before it on {day_before}, "
             "so whoever has not played since is now idle. If its time is wrong, amend it."
         )

@@ -137,6 +137,7 @@ class League:
         until = None if as_of is None else parse_time(as_of, end_of_day=True)
         context = arguments.optional_text(context, "context")
         dimension = arguments.optional_text(dimension, "dimension")
+        search = None if search is None else str(search)
         with self._reading() as state:
             board: Board | Sheet
             if (until, context, dimension, relative_to) == (None, None, None, None):
@@ -290,7 +291,7 @@ class League:
 
     def config(self, changes: Mapping[str, Any] | None = None, **more: Any) -> list[Setting]:
         """Gives the settings, after pinning any that are passed. None or "auto" unpins one."""
-        checked = settings.parse_changes({**(changes or {}), **more})
+        checked = settings.parse_changes(arguments.mapping(changes, "changes") | more)
         with self._writing() if checked else self._reading() as state:
             settings.configure(state, checked)
             return effects.settings(state.engine())

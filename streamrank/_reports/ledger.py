@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -14,9 +13,9 @@ if TYPE_CHECKING:
 Status = Literal["added", "duplicate", "rejected"]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Receipt(Mapping[str, Any]):
-    """What became of one record. It reads as attributes, or as the mapping that `feed` prints."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Receipt(dict[str, Any]):
+    """What became of one record. It is the JSON object that `feed` prints, and also reads as attributes."""
 
     id: str | None  # None only for a rejected record that gave none
     status: Status
@@ -24,28 +23,17 @@ class Receipt(Mapping[str, Any]):
     reason: str | None = None  # why it was not added
     warnings: list[str] = field(default_factory=list)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The line that `feed` prints: `ratings` if the record was added, else `reason`."""
-        line: dict[str, Any] = {"id": self.id, "status": self.status}
+    def __post_init__(self) -> None:
+        self["id"], self["status"] = self.id, self.status
         if self.status == "added":
-            line["ratings"] = [
+            self["ratings"] = [
                 {"name": r.name, "rating": r.rating, "error": r.error, "change": r.change}
                 for r in self.ratings
             ]
         else:
-            line["reason"] = self.reason
+            self["reason"] = self.reason
         if self.warnings:
-            line["warnings"] = list(self.warnings)
-        return line
-
-    def __getitem__(self, key: str) -> Any:
-        return self.to_dict()[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.to_dict())
-
-    def __len__(self) -> int:
-        return len(self.to_dict())
+            self["warnings"] = self.warnings
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,6 @@ from html import escape
 from typing import Any
 
 from streamrank._errors import StreamrankError
-from streamrank._reports.ledger import Receipt
 from streamrank._reports.ratings import HistoryPoint, Standing
 
 NOTEBOOK_ROWS = 50
@@ -19,12 +18,10 @@ def plain(report: Any) -> Any:
         return float(report) if math.isfinite(report) else None
     if report is None or isinstance(report, str | int):
         return report
-    if isinstance(report, Receipt):
-        return plain(report.to_dict())
-    if dataclasses.is_dataclass(report):
-        return {field.name: plain(getattr(report, field.name)) for field in dataclasses.fields(report)}
     if isinstance(report, Mapping):
         return {str(key): plain(value) for key, value in report.items()}
+    if dataclasses.is_dataclass(report):
+        return {field.name: plain(getattr(report, field.name)) for field in dataclasses.fields(report)}
     if isinstance(report, list | tuple):
         return [plain(item) for item in report]
     if hasattr(report, "tolist"):  # a NumPy array or scalar

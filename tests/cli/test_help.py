@@ -10,6 +10,7 @@ import click
 import pytest
 
 from streamrank._cli.program import program
+from streamrank._readers import LAYOUTS
 from tests.cli.running import cli, ok
 from tests.conftest import ROOT
 
@@ -35,6 +36,13 @@ def test_the_manual_has_the_command_and_each_of_its_options(name):
         if isinstance(option, click.Option) and not option.hidden:
             assert option.help
             assert re.search(rf"[ `]{option.opts[0]}[ `]", manual), option.opts[0]
+
+
+def test_the_help_and_the_manual_list_every_layout():
+    (option,) = (option for option in program.commands["replay"].params if option.name == "layout")
+    manual = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert ", ".join(LAYOUTS) in option.help
+    assert all(f"`{layout}`" in manual for layout in LAYOUTS)
 
 
 def test_the_help_imports_nothing_heavy():

@@ -109,6 +109,7 @@ def test_a_new_score_replaces_a_stated_winner_and_other_fields_stay():
         (lambda league: league.seed("Ada", 1500, 0), "error"),
         (lambda league: league.anchor("Ada", None), "no anchor"),
         (lambda league: league.config({"variance.Adaa": 1}), "Did you mean"),
+        (lambda league: league.config("wins_only"), "mapping"),
         (lambda league: league.standings(top=-1), "whole number"),
     ],
 )

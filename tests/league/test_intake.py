@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,8 +15,8 @@ from tests.league.samples import EVERY_SHAPE, season
 
 def test_a_receipt_is_the_line_that_feed_prints():
     receipt = League().add("Ada", "Bo", score="3-1", id="final")
-    line = json.loads(json.dumps(receipt.to_dict()))
-    assert line == dict(receipt)
+    line = json.loads(json.dumps(receipt))
+    assert line == receipt == pickle.loads(pickle.dumps(receipt))
     assert (line["id"], line["status"], "reason" in line) == ("final", "added", False)
     assert [list(rating) for rating in line["ratings"]] == [["name", "rating", "error", "change"]] * 2
     assert receipt.ratings[0].change > 0 > receipt["ratings"][1]["change"]

@@ -90,7 +90,5 @@ def _answers(lines: list[int], receipts: list["Receipt"]) -> Iterator[str]:
     from streamrank._cli.formats import json_line
 
     for line, receipt in zip(lines, receipts, strict=True):
-        answer = receipt.to_dict()
-        if receipt.status == "rejected":
-            answer["reason"] = f"line {line}: {receipt.reason}"
-        yield json_line(answer)
+        is_rejected = receipt.status == "rejected"
+        yield json_line(receipt | {"reason": f"line {line}: {receipt.reason}"} if is_rejected else receipt)
