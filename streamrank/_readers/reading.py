@@ -26,18 +26,15 @@ _READERS = {"duels": DuelReader, "entrants": EntrantReader, "seats": SeatReader,
 _PROGRESS_STEPS = 1000
 
 
-def read(source: Any, options: ReadOptions | None = None, progress: Progress | None = None) -> "Reading":
-    """`source` is a path, "-", a URL, an open file, an iterable of mappings or a data frame."""
-    is_path = isinstance(source, str | os.PathLike) and source != "-" and not is_url(source)
-    if is_path and not os.path.exists(os.path.expanduser(source)):
-        raise InputError(f"{printable(os.fsdecode(source)[:300])}: there is no such file. Check the path.")
-    return Reading(source, options or ReadOptions(), progress)
-
-
 class Reading:
     """`events` and `report` are complete once `batches` is exhausted."""
 
     def __init__(self, source: Any, options: ReadOptions, progress: Progress | None) -> None:
+        is_path = isinstance(source, str | os.PathLike) and source != "-" and not is_url(source)
+        if is_path and not os.path.exists(os.path.expanduser(source)):
+            raise InputError(
+                f"{printable(os.fsdecode(source)[:300])}: there is no such file. Check the path."
+            )
         self.name = source_name(source)
         self.events: list[dict[str, Any]] = []
         self.report = FileReport(self.name)
@@ -135,10 +132,9 @@ class Reading:
             )
 
     def _note_times(self, batch: Batch) -> None:
-        times = set(map(attrgetter("time"), batch.matches))
+        times = list(map(attrgetter("time"), batch.matches))
         if None in times:
-            times.remove(None)
-            self._undated += sum(match.time is None for match in batch.matches)
-        if times:
-            times.update(self._span)
+            self._undated += times.count(None)
+            times = [time for time in times if time is not None]
+        if times := times + self._span:
             self._span = [min(times), max(times)]
