@@ -21,5 +21,15 @@ class StoreError(StreamrankError):
     """A league file that cannot be opened, read or written."""
 
 
+class UnsolvableError(StreamrankError):
+    """A network whose stiffnesses are too far apart for the arithmetic."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The ratings cannot be solved, as some weights, variances, terms or pinned settings are too many "
+            "orders of magnitude apart. Bring the extreme ones closer to the rest."
+        )
+
+
 class ConvergenceWarning(RuntimeWarning):
     """A solve stopped short of its tolerance, so ratings may be off by more than is promised."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from streamrank._errors import UnsolvableError
 from streamrank._model.calibration import calibrate
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
@@ -42,14 +43,15 @@ _IN_POINTS = ("_points", "_noise", "spread", "_per_year", "form")
 def tune(table: MatchTable, rules: Rules) -> dict[str, Any] | None:
     if rules.preset == "paper" or len(table) < FEWEST_TO_TUNE:
         return None
-    tuner = _Tuner(sample_of(table, rules), rules)
-    for round_ in range(_ROUNDS):
-        if tuner.improve(round_):
-            break
+    sample = sample_of(table, rules)
+    try:
+        values = _Tuner(sample, rules).run()
+    except (UnsolvableError, np.linalg.LinAlgError):
+        values = sample.values  # a league that cannot be tuned must still take results
     tuned = {"matches": len(table), "span_days": round(table.span / DAY, 6)}
-    for name, value in sorted(tuner.finish().items()):
+    for name, value in sorted(values.items()):
         definition = SETTINGS[name.partition(".")[0]]
-        if name not in rules.pinned:
+        if name not in rules.pinned and math.isfinite(value):
             # Five digits hide the rounding errors that depend on the order of a sum.
             tuned[name] = min(max(float(f"{value:.5g}"), definition.low), definition.high)
     return tuned
@@ -68,6 +70,12 @@ class _Tuner:
         self._network: Network
         self._measured = 0.0  # the share of rows with a margin
 
+    def run(self) -> dict[str, float]:
+        for round_ in range(_ROUNDS):
+            if self._improve(round_):
+                break
+        return self._finish()
+
     def _design(self) -> Design:
         """Under the present values, with the network brought up to them."""
         settings = Settings(replace(self._rules, tuned=self._values), FEWEST_TO_TUNE)
@@ -83,7 +91,7 @@ class _Tuner:
             self._network.reload(loads_of(self._table, settings, design.scales, self._rows))
         return design
 
-    def improve(self, round_: int) -> bool:
+    def _improve(self, round_: int) -> bool:
         """One Newton step on the logarithms of the variances. True when no more are needed."""
         design = self._design()
         network = self._network
@@ -210,7 +218,7 @@ class _Tuner:
                 self._values[name] = 0.0
         return before != self._values
 
-    def finish(self) -> dict[str, float]:
+    def _finish(self) -> dict[str, float]:
         for name in self._doubts.keys() & {"spread", "drift_per_year"}:
             # A variance's mean lies above its likeliest value, and it is the mean that keeps errors honest.
             self._values[name] *= math.exp(np.clip(self._doubts[name], 0, 1) / 4)

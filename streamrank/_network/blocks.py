@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs, dpttrf, dpttrs
 
+from streamrank._errors import UnsolvableError
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Prior
 
@@ -27,7 +28,7 @@ class Blocks:
             band[1, ::2] += results
             self._factor, failed = dpbtrf(band, lower=1, overwrite_ab=1)
         if failed:
-            raise np.linalg.LinAlgError("a track's block is not positive definite")
+            raise UnsolvableError
 
     def solve(self, forces: Floats) -> Floats:
         if self.lanes == 2:

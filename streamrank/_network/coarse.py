@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.linalg import cho_solve
 from scipy.sparse import coo_array, csr_array, diags_array
 
 from streamrank._network.arrays import Floats, distinct, run_starts, sums
+from streamrank._network.dense import dense_factor
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, step_of
 from streamrank._network.system import System
 
@@ -73,3 +75,19 @@ def add_multigrid(system: System) -> None:
 
     system.coarse = correct
     system.multilevel = True
+
+
+def use_dense_inverse(system: System) -> None:
+    """For a small network whose springs differ so much in stiffness that nothing less will do."""
+    grounded = None
+    if system.can_slide:
+        from scipy.sparse.csgraph import connected_components
+
+        pools = connected_components(abs(system.matrix.T) @ abs(system.matrix))[1]
+        grounded = np.unique(pools, return_index=True)[1]
+    factor = dense_factor(system, grounded)
+
+    def correct(forces: Floats, move: Floats) -> None:
+        move += cho_solve((factor, True), forces, check_finite=False)
+
+    system.coarse = correct

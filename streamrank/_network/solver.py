@@ -12,13 +12,14 @@ import numpy as np
 
 from streamrank._errors import ConvergenceWarning
 from streamrank._network.arrays import Floats
-from streamrank._network.coarse import add_multigrid
+from streamrank._network.coarse import add_multigrid, use_dense_inverse
 from streamrank._network.system import System
 
-_PATIENCE = 100  # iterations before a large network is given multigrid
-_MULTIGRID_NODES = 300
+_PATIENCE = 100  # iterations before a stronger preconditioner is set up
+_DENSE_LANES = 2_500
 _ITERATIONS = 3000
 _NEWTON_STEPS = 100
+_ROUNDING = 1e-14
 _FORCING = 0.03  # how far each Newton step's linear solve reduces the error
 _SAFE_MOVE = 1.0  # log-odds; within this a full Newton step always lowers the energy
 
@@ -47,20 +48,24 @@ class Solution:
         return self.positions
 
 
-def respond(system: System, forces: Floats, tolerance: float, reduction: float = 0.0) -> Solution:
+def respond(
+    system: System, forces: Floats, tolerance: float, reduction: float = 0.0, floor: float = 0.0
+) -> Solution:
     """The move that balances `forces` at the present linearisation (Hestenes and Stiefel, 1952).
 
     Stops once the error is under `tolerance`, or `reduction` times what it was at the start. The error is
     estimated as the preconditioned residual, scaled up by the longest step so far: a long step reveals a
-    soft direction, in which a small residual hides a large error.
+    soft direction, in which a small residual hides a large error. A residual under `floor` is rounding
+    error, and counts as none: to chase it would send a pool without priors sliding off.
     """
     residual = forces.copy()
     move = np.zeros(len(forces))
     direction = system.precondition(residual)
     squared = float(residual @ direction)
     tolerance = max(tolerance, reduction * math.sqrt(max(squared, 0.0)))
+    floor = max(floor * floor, _ROUNDING**2 * squared * system.can_slide)
     longest, iterations = 1.0, 0
-    while squared * longest > tolerance * tolerance and iterations < _ITERATIONS:
+    while squared > floor and squared * longest > tolerance * tolerance and iterations < _ITERATIONS:
         iterations += 1
         resistance = system.multiply(direction)
         curvature = float(direction @ resistance)
@@ -71,14 +76,14 @@ def respond(system: System, forces: Floats, tolerance: float, reduction: float =
         move += step * direction
         resistance *= step
         residual -= resistance
-        restart = iterations == _PATIENCE and not system.multilevel and len(system.keys) > _MULTIGRID_NODES
+        restart = iterations == _PATIENCE and not system.multilevel
         if restart:
-            add_multigrid(system)
+            (add_multigrid if len(forces) > _DENSE_LANES else use_dense_inverse)(system)
         smoothed = system.precondition(residual)
         previous, squared = squared, float(residual @ smoothed)
         direction *= 0.0 if restart else squared / previous
         direction += smoothed
-    return Solution(move, iterations, math.sqrt(max(squared * longest, 0.0)), tolerance)
+    return Solution(move, iterations, math.sqrt(squared * longest) if squared > floor else 0.0, tolerance)
 
 
 def settle(system: System, start: Floats, tolerance: float) -> Solution:
@@ -88,8 +93,12 @@ def settle(system: System, start: Floats, tolerance: float) -> Solution:
     iterations = 0
     forces = system.forces(positions)
     system.factorise()
+    floor = 0.0
+    if system.can_slide:
+        size = max(np.abs(positions).max(), np.abs(system.loads.target).max(initial=0))
+        floor = _ROUNDING * size * math.sqrt(system.diagonal.sum())
     for _ in range(_NEWTON_STEPS):
-        step = respond(system, forces, tolerance, _FORCING if logistic else 0.0)
+        step = respond(system, forces, tolerance, _FORCING if logistic else 0.0, floor)
         iterations += step.iterations
         if not step.iterations:
             break

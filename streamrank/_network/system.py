@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import Blocks
-from streamrank._network.chains import Prior
+from streamrank._network.chains import FLAT, Prior
 from streamrank._network.springs import Loads
 
 
@@ -52,6 +52,11 @@ class System:
         self.diagonal: Floats
         self.blocks: Blocks
         self.dense_factor: Floats | None = None  # kept by `whiten`, for the present linearisation
+
+    @property
+    def can_slide(self) -> bool:
+        """True if no prior holds it, so that its Laplacian is singular."""
+        return bool(len(self.keys) and self.prior.band[0, 0] < 2 / FLAT)
 
     def measure(self, lanes: Floats) -> Floats:
         """How much a move of the nodes lengthens each spring."""

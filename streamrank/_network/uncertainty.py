@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
+from streamrank._network.dense import dense_factor
 from streamrank._network.noise import Noise
 from streamrank._network.solver import respond
 from streamrank._network.system import System
@@ -49,15 +50,9 @@ class Gauge:
 
 
 def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats:
-    """A matrix whose columns' inner products are the covariances of `rows`, exactly.
-
-    Without priors a pool can slide as a whole. Tying down one lane of each, `grounded`, keeps differences.
-    """
+    """A matrix whose columns' inner products are the covariances of `rows`, exactly."""
     if system.dense_factor is None:
-        laplacian = system.dense()
-        if grounded is not None:
-            laplacian[grounded, grounded] *= 2
-        system.dense_factor = cholesky(laplacian.T, lower=True, overwrite_a=True, check_finite=False)
+        system.dense_factor = dense_factor(system, grounded)
     return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
 
 
