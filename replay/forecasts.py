@@ -1,6 +1,5 @@
 """Walk-forward forecasts on real results, beside Elo, margin Elo, TrueSkill and OpenSkill."""
 
-from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -66,40 +65,39 @@ def theirs(path: Path, start: str, evaluations: int) -> dict[str, float]:
     return {peer.name: tuned_score(peer) for peer in PEERS if has_margins or peer is not MARGIN_ELO}
 
 
-def rows(folder: Path, names: Iterable[str], evaluations: int) -> Iterator[list[object]]:
-    for name in names:
-        case = CASES[name]
-        report, scores = ours(folder, case), theirs(folder / case.path, case.start, evaluations)
-        peers = [f"{scores[peer.name]:.4f}" if peer.name in scores else "" for peer in PEERS]
-        if report.fields:
-            accuracy = f"{report.fields.accuracy:.4f}"
-            yield [name, case.year, f"{report.fields.matches:,}", "pairs in order", accuracy, *peers, "", ""]
-            continue
-        published = ""
-        if report.reference and report.beside_reference:
-            published = f"{report.reference.log_loss:.4f} ({report.beside_reference.log_loss:.4f})"
-        measure, gap = f"log loss, {report.outcomes} outcomes", f"{report.calibration_gap:.3f}"
-        yield [
-            name,
-            case.year,
-            f"{report.matches:,}",
-            measure,
-            f"{report.log_loss:.4f}",
-            *peers,
-            published,
-            gap,
-        ]
+def row(folder: Path, name: str, evaluations: int | None) -> list[object]:
+    """Without a number of evaluations, the peers are left out."""
+    case = CASES[name]
+    report = ours(folder, case)
+    scores = theirs(folder / case.path, case.start, evaluations) if evaluations else {}
+    peers = [f"{scores[peer.name]:.4f}" if peer.name in scores else "" for peer in PEERS]
+    if report.fields:
+        count, measure, found = report.fields.matches, "pairs in order", report.fields.accuracy
+        return [name, case.year, f"{count:,}", measure, f"{found:.4f}", *peers, "", ""]
+    published = ""
+    if report.reference and report.beside_reference:
+        published = f"{report.reference.log_loss:.4f} ({report.beside_reference.log_loss:.4f})"
+    measure, gap = f"log loss, {report.outcomes} outcomes", f"{report.calibration_gap:.3f}"
+    return [name, case.year, f"{report.matches:,}", measure, f"{report.log_loss:.4f}", *peers, published, gap]
 
 
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--only", multiple=True, type=click.Choice(list(CASES)), help="A row to run; may be repeated.")
-@click.option("--evaluations", default=40, show_default=True, help="The most settings tried for each peer.")
-def main(folder: Path, only: tuple[str, ...], evaluations: int) -> None:
+@click.option(
+    "--evaluations",
+    default=40,
+    type=click.IntRange(1),
+    show_default=True,
+    help="Settings tried for each peer.",
+)
+@click.option("--no-peers", is_flag=True, help="Skip the peers, whose tuning takes most of the time.")
+def main(folder: Path, only: tuple[str, ...], evaluations: int, no_peers: bool) -> None:
     """Compare forecasts on the data sets in FOLDER, which data/README.md describes."""
     header = ["Results", "From", "Matches", "Measure", "streamrank", *(peer.name for peer in PEERS)]
     print_table(
-        [*header, "Published (ours there)", "Our calibration gap"], rows(folder, only or CASES, evaluations)
+        [*header, "Published (ours there)", "Our calibration gap"],
+        (row(folder, name, None if no_peers else evaluations) for name in only or CASES),
     )
 
 

@@ -8,11 +8,13 @@ from replay.command import print_table, run
 from streamrank import League
 
 SPREAD = 200
-VOTES_PER_ROUND = 10
 
 
 def accuracy_curve(models: int, votes: int, seed: int, suggested: bool) -> NDArray[np.float64]:
-    """The share of pairs in the right order after each round. The seed alone fixes the true skills."""
+    """The share of pairs in the right order after each round, which has a vote for every two models.
+
+    The seed alone fixes the true skills.
+    """
     rng = np.random.default_rng(seed)
     skills = {f"model {number}": skill for number, skill in enumerate(rng.normal(0, SPREAD, models))}
     names = list(skills)
@@ -30,9 +32,9 @@ def accuracy_curve(models: int, votes: int, seed: int, suggested: bool) -> NDArr
             ranked = np.array([skills[row.name] for row in league.standings()])
             curve.append(np.greater.outer(ranked, ranked)[np.triu_indices(models, 1)].mean())
             if suggested:
-                pairs = [(pairing.a, pairing.b) for pairing in league.suggest(VOTES_PER_ROUND)]
+                pairs = [(pairing.a, pairing.b) for pairing in league.suggest(models // 2)]
             else:
-                drawn = (rng.choice(models, 2, replace=False) for _ in range(VOTES_PER_ROUND))
+                drawn = (rng.choice(models, 2, replace=False) for _ in range(models // 2))
                 pairs = [(names[a], names[b]) for a, b in drawn]
     return np.array(curve)
 
@@ -47,16 +49,16 @@ def mean_curve(models: int, votes: int, seeds: int, suggested: bool) -> NDArray[
 
 def votes_to_reach(curve: NDArray[np.float64], accuracy: float, models: int) -> int | None:
     reached = np.flatnonzero(curve >= accuracy)
-    return models + VOTES_PER_ROUND * int(reached[0]) if len(reached) else None
+    return models + models // 2 * int(reached[0]) if len(reached) else None
 
 
 @click.command()
 @click.option("--models", default=20, type=click.IntRange(6), show_default=True)
 @click.option(
-    "--votes", default=1500, type=click.IntRange(1), show_default=True, help="The budget of each run."
+    "--votes", default=1200, type=click.IntRange(1), show_default=True, help="The budget of each run."
 )
 @click.option(
-    "--seeds", default=40, type=click.IntRange(1), show_default=True, help="How many runs to average."
+    "--seeds", default=20, type=click.IntRange(1), show_default=True, help="How many runs to average."
 )
 def main(models: int, votes: int, seeds: int) -> None:
     """Count the votes after which the mean share of rightly ordered pairs first reaches each level."""

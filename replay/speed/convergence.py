@@ -25,7 +25,7 @@ YEAR_SECONDS = 365 * 86_400.0
 def lag(workload: Workload) -> Iterator[Row]:
     """Ratings shown during a run of live results, beside a fit from scratch."""
     matches, rules = workload.matches, workload.live_rules
-    known = len(matches) - min(LIVE_RESULTS, len(matches) // 4)
+    known = len(matches) - min(workload.scaled(LIVE_RESULTS), len(matches) // 4)
     checked = set(np.linspace(known, len(matches) - 1, CHECKS).astype(int).tolist())
     engine = fitted(matches[:known], rules)
     lags = []

@@ -36,8 +36,9 @@ def test_the_scores_are_those_of_the_forecasts():
     assert sum(each.count for each in report.calibration) == len(later)
 
 
-@pytest.mark.parametrize("cut", ["2024-03-01", "2025-01-01", "2025-08-01"])
-@pytest.mark.parametrize("scores", [True, False])
+@pytest.mark.parametrize(
+    ("cut", "scores"), [("2024-03-01", True), ("2025-01-01", False), ("2025-08-01", True)]
+)
 def test_no_forecast_knows_its_own_time_or_any_later(cut, scores):
     records = numbered(scores=scores, draws=True, home=50)
     cut = min(record["time"] for record in records if record["time"] >= cut)

@@ -75,9 +75,12 @@ def test_one_more_result_costs_at_most_a_quarter_of_a_cold_solve(datasets):
     assert [row[-1] for row in rows[1:]] == ["yes", "yes"]
 
 
-def test_the_benchmarks_accuracy_rows_hold_at_a_small_size():
-    rows = table_rows(program.main, "errors", "lag", "ladder", "clubs", "--size", 0.05)
-    assert {row[-1] for row in rows[1:]} == {"yes"}
+# Under 10,000 matches every report is converged, so `lag` needs a league larger than that.
+@pytest.mark.parametrize(
+    ("row", "size"), [("errors", 0.04), ("lag", 0.19), ("ladder", 0.02), ("clubs", 0.03)]
+)
+def test_the_benchmarks_accuracy_rows_hold_at_a_small_size(row, size):
+    assert {cells[-1] for cells in table_rows(program.main, row, "--size", size)[1:]} == {"yes"}
 
 
 def test_a_missed_speed_target_is_reported_as_missed():

@@ -34,6 +34,19 @@ def assert_honest(misses):
     assert 0.7 <= np.std(misses) <= 1.3
 
 
+@pytest.mark.parametrize("size", [12, 60])
+def test_error_bars_are_honest_in_races(size):
+    rng = np.random.default_rng(2)
+    skills = rng.normal(0, 150, 120)
+    records = []
+    for _ in range(1800 // size):
+        entrants = rng.choice(len(skills), size, replace=False)
+        # Gumbel noise gives each pair the logistic chances of the Elo scale.
+        order = entrants[np.argsort(-skills[entrants] / POINTS_PER_LOG_ODDS - rng.gumbel(size=size))]
+        records.append({"sides": [f"P{number}" for number in order], "places": list(range(1, size + 1))})
+    assert_honest(standardised_misses(table(league_of(records)), skills))
+
+
 def test_planted_contexts_home_advantage_and_a_covariate_are_recovered():
     rng = np.random.default_rng(0)
     contexts = ["clay", "grass", "hard"]

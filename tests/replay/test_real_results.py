@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from replay import bradley_terry, forecasts, tennis
+from replay.inputs import read_matches
 from replay.peer_tuning import Trial
 from replay.peers import OPENSKILL
 from streamrank import League
@@ -32,7 +33,7 @@ def test_forecasts_meet_their_target_and_are_calibrated(datasets, name):
     assert report.calibration_gap <= 0.025
 
     # Each outcome's own chance is calibrated too, with the sides as the file lists them.
-    points = Duels.of(forecasts.read_matches(datasets / case.path)[-len(report.forecasts) :]).points
+    points = Duels.of(read_matches(datasets / case.path)[-len(report.forecasts) :]).points
     for column, outcome in enumerate((1, 0.5, 0), start=1):
         chances = np.array([forecast[column] for forecast in report.forecasts])
         bins = np.array_split(np.argsort(chances, kind="stable"), 10)
@@ -44,7 +45,7 @@ def test_forecasts_meet_their_target_and_are_calibrated(datasets, name):
 def test_formula_1_drivers_are_ordered_as_well_as_by_a_tuned_openskill(datasets):
     pytest.importorskip("openskill", reason="the comparison needs the bench extra")
     case = forecasts.CASES["formula1"]
-    trial = Trial(forecasts.read_matches(datasets / case.path), parse_time(case.start))
+    trial = Trial(read_matches(datasets / case.path), parse_time(case.start))
     theirs = trial.test(OPENSKILL, trial.tune(OPENSKILL, evaluations=40))
     assert forecasts.ours(datasets, case).fields.accuracy >= theirs > 0.65
 

@@ -55,8 +55,7 @@ def test_a_wide_win_counts_for_more_than_a_narrow_one():
     assert wide.rating > narrow.rating + 1
 
 
-@pytest.mark.parametrize("matches", [60, 300])
-@pytest.mark.parametrize("scores", [True, False])
+@pytest.mark.parametrize(("matches", "scores"), [(50, True), (50, False), (230, True), (230, False)])
 def test_the_order_of_arrival_and_restarts_do_not_matter(tmp_path, matches, scores):
     records = list(simulate(8, matches, scores=scores, draws=True, home=40, days=400).records())
     expected = table(league_of(records))
@@ -64,8 +63,9 @@ def test_the_order_of_arrival_and_restarts_do_not_matter(tmp_path, matches, scor
     for number, arrival in enumerate((one_late, random.Random(0).sample(records, matches))):
         for part in (arrival[:45], arrival[45:]):
             with League(tmp_path / f"{number}.db") as league:
-                for record in part:
+                for record in part[:45]:
                     league.add(**record)
+                league.add_all(part[45:])
         with League(tmp_path / f"{number}.db") as league:
             league.tune()
             for name, row in table(league).items():

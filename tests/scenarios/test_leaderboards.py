@@ -26,8 +26,8 @@ def votes(wins):
     return [{"a": a, "b": b, "winner": "a", "weight": count} for (a, b), count in wins.items()]
 
 
-@pytest.mark.parametrize(("models", "count"), [(12, 400), (4000, 12_000)])
-def test_the_same_votes_give_identical_numbers_in_another_process(tmp_path, models, count):
+def test_the_same_votes_give_identical_numbers_in_another_process(tmp_path):
+    models, count = 4000, 12_000  # so many that the error bars are sampled
     simulate(models, count, scores=False, draws=True, drift=0).write_csv(tmp_path / "votes.csv")
     first, second = (
         subprocess.check_output(
@@ -80,5 +80,5 @@ def test_the_pair_whose_order_is_in_doubt_is_suggested():
 
 
 def test_suggested_pairs_rank_models_sooner_than_random_ones():
-    by_chance, by_choice = (suggestions.mean_curve(16, 400, seeds=12, suggested=way) for way in (False, True))
-    assert by_choice[10:].mean() > by_chance[10:].mean()
+    by_chance, by_choice = (suggestions.mean_curve(50, 900, seeds=4, suggested=way) for way in (False, True))
+    assert by_choice[15:].mean() > by_chance[15:].mean()

@@ -89,11 +89,7 @@ class Twin:
                 variance += posterior.variance_within(
                     length, lambda node, name=name, types=types: node.owner == name and node.type in types
                 )
-        of_kind = self.springs.of_kind
-        if of_kind("margin_points", fixture) and not self.settings["wins_only"]:
-            gain = 1.7 * POINTS / of_kind("margin_noise", fixture)
-        else:
-            gain = of_kind("win_scale", fixture)
+        gain = self.springs.of_kind("win_scale", fixture)
         x = gain * posterior.value(length) / math.sqrt(1 + math.pi * gain**2 * variance / 8)
         x, band = self.settings["forecast_slope"] * x, self.settings["draw_band"] / POINTS
         p_a, p_b = 1 / (1 + math.exp(band - x)), 1 / (1 + math.exp(band + x))

@@ -92,16 +92,14 @@ class Springs:
 
     # Pulls
 
-    def pull(self, match, *sides):
+    def pull(self, match, a=None, b=None):
         """w = weight / V"""
-        variance = sum(
-            share
-            / sum(shares(side).values())
-            * (self.settings[f"variance.{name}"] or self.settings["variance"])
-            for side in sides
-            for name, share in shares(side).items()
-        )
-        return match.get("weight", 1) / match.get("variance", variance or 2 * self.settings["variance"])
+        return match.get("weight", 1) / match.get("variance", self.own_variance(a) + self.own_variance(b))
+
+    def own_variance(self, side):
+        members = shares(side)
+        own = {name: self.settings[f"variance.{name}"] or self.settings["variance"] for name in members}
+        return sum(share * own[name] for name, share in members.items()) / sum(members.values())
 
     def of_kind(self, name, match):
         return self.settings.of(name, match.get("kind"))
@@ -150,7 +148,7 @@ class Springs:
                 Logistic(
                     combine((1, self.side(a, match, day)), (-1, self.side(b, match, day))),
                     (a_place < b_place) + (a_place == b_place) / 2,
-                    2 / k * self.pull(match, a, b),
+                    3 / (k + 1) * self.pull(match, a, b),
                     scale,
                 )
                 for (a, a_place), (b, b_place) in combinations(entrants, 2)
@@ -159,7 +157,7 @@ class Springs:
             Logistic(
                 combine((1, self.side(side, match, day)), (-1, {Node("field", label=label): 1.0})),
                 1 - sum((other < place) + (other == place) / 2 for other in places) / k,
-                2 * self.pull(match, side, side),
+                3 * self.pull(match, side),
                 scale,
             )
             for side, place in entrants

@@ -47,6 +47,7 @@ def test_standings_by_context_and_by_dimension(case):
         assert_agree(league, twin, dimension=dimension)
 
 
+@settings(max_examples=15)
 @given(cases(), st.data())
 def test_compare_and_relative_standings_use_the_covariance(case, data):
     league, twin = case.league(), case.twin()

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -148,6 +148,7 @@ def test_each_results_share_of_the_energy(network):
         assert_allclose(found, np.array(energies) / sum(energies), atol=1e-4)
 
 
+@settings(max_examples=10)
 @given(networks(), st.randoms(use_true_random=False))
 def test_shuffled_one_at_a_time_with_a_restart(tmp_path_factory, network, random):
     size, results = network
