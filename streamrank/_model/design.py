@@ -134,7 +134,10 @@ class Design:
 
         def effect(facet: int, values: Floats) -> Piece:
             total = sums(rows.part_row, rows.part_share * values, len(steps))
-            felt = (np.abs(total) > 1e-12).nonzero()[0]
+            kept = np.abs(total) > 1e-12
+            # Ratings have these terms even if no result does, so their doubt needs a node.
+            kept[:1] |= start == 0 and facet in (NEWCOMER, LAYOFF)
+            felt = kept.nonzero()[0]
             return felt, np.full(len(felt), pack(LEAGUE, facet, 0)), total[felt]
 
         if table.matches.has("home"):
