@@ -8,6 +8,8 @@ from typing import TextIO
 from streamrank._cli.parsing import league_path
 from streamrank._errors import InputError
 
+_RESULTS_ENDINGS = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".pgn", ".parquet", ".gz"}
+
 
 def check_output(path: str, *inputs: str) -> None:
     """Refuse, before any long work, a path that can't be written or would destroy what is being read."""
@@ -41,3 +43,9 @@ def output_file(path: str) -> Iterator[TextIO]:
         if not is_stream:
             with suppress(OSError):
                 os.unlink(written)
+
+
+def refuse_spreadsheet(path: str, content: str, ending: str) -> None:
+    """Such a name is most likely that of the user's own results."""
+    if os.path.splitext(path)[1].lower() in _RESULTS_ENDINGS:
+        raise InputError(f"{path} is no name for {content}. Give one that ends in {ending}.")

@@ -1,6 +1,7 @@
 """The log in words."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from streamrank._league.state import State
@@ -9,6 +10,11 @@ from streamrank._records.times import format_time
 from streamrank._reports.ledger import LogEntry
 from streamrank._store import rows
 from streamrank._store.log import Event, Stored
+
+
+def entry_with_warnings(state: State, event: Event, warnings: list[str]) -> LogEntry:
+    plain = entry(state, event)
+    return replace(plain, text=". ".join([plain.text, *warnings]))
 
 
 def trail(state: State, limit: int | None) -> list[LogEntry]:

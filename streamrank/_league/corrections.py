@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from streamrank._errors import InputError, NotFoundError
+from streamrank._league.spelling import Spelling
 from streamrank._league.state import State
 from streamrank._model import profile
 from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.match import names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
 from streamrank._store import rows
@@ -56,7 +58,8 @@ def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
     return _correct(state, "void", data | ({"reason": reason} if reason else {}))
 
 
-def amend(state: State, id: Any, changes: Mapping[str, Any]) -> Event:
+def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, list[str]]:
+    """Logs an amendment, and gives any warnings about its names."""
     stored = surviving(state, id)
     before = state.ledger.current(stored.log_position, stored.match)
     fields = match_fields(before)
@@ -67,7 +70,12 @@ def amend(state: State, id: Any, changes: Mapping[str, Any]) -> Event:
     if after == before:
         raise InputError(f"That would leave the match {quoted(stored.id)} as it is. Give a field to change.")
     data = {"match": stored.log_position, "fields": rows.to_data(after), "before": rows.to_data(before)}
-    return _correct(state, "amend", data)
+    warnings: list[str] = []
+    if names_in(after) != names_in(before):
+        roster = state.engine().roster
+        new = [name for name in dict.fromkeys(names_in(after)) if roster.find(name) is None]
+        warnings += Spelling().warnings([*roster.names, *new], len(roster)).values()
+    return _correct(state, "amend", data), warnings
 
 
 def merge(state: State, source: Any, into: Any) -> Event:

@@ -3,13 +3,15 @@
 import json
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from streamrank._errors import ConflictError
 from streamrank._league.state import State
 from streamrank._records.fields import match_fields
-from streamrank._records.match import Match, Side
+from streamrank._records.match import Match, Side, Winner
 from streamrank._records.names import name_key
+from streamrank._records.scores import parse_score
 from streamrank._records.text import printable, quoted
 
 _SHOWN_LENGTH = 400
@@ -79,9 +81,11 @@ class KnownIds:
             return None
         renamed = self._ledger.aliases.match
         if content(renamed(match)) not in (content(renamed(version)) for version in versions):
+            stored = versions[-1] if len(versions) > 2 else versions[0]  # as last amended, or as supplied
             raise ConflictError(
                 f"the id {quoted(id)} is taken by a different match. "
-                f"Stored: {_shown(versions[0])}. Given: {_shown(match)}. {advice}"
+                f"Stored: {_shown(stored)}. Given: {_shown(match)}. "
+                + ("The stored one is void, but keeps its id. Use another." if id in self._voided else advice)
             )
         return "the league has this match already" + (", and it is void" if id in self._voided else "")
 
@@ -135,16 +139,29 @@ class KnownRows:
         ]
         self._stored: Counter[int] = Counter()
         self._seen: Counter[int] = Counter()
+        self._read: list[Part] = []
+        self._times: list[Part] = []  # of the present file's rows
 
     def end_file(self, parts: Sequence[Part]) -> None:
         """The rows that a file added are known from the next file on."""
         self._unread += parts
         self._seen.clear()
+        self._times.clear()
+
+    def replayed_from(self, source: str) -> int:
+        """How many rows came from a file of this name before, in the times that the present one covers."""
+        own = (
+            part
+            for part in self._read
+            if part.source == source and any(map(part.may_share_rows, self._times))
+        )
+        return sum(part.last - part.first + 1 for part in own)
 
     def known(self, matches: Sequence[Match], source: str) -> set[int]:
         """The indices of the file's next rows that the league has."""
-        if self._unread:
-            self._read_parts_near(part_of(matches, source))
+        if self._unread or self._read:
+            self._times.append(part_of(matches, source))
+            self._read_parts_near(self._times[-1])
         known = set()
         for index, key in enumerate(self._keys(matches, source) if self._stored else ()):
             if (seen := self._seen.get(key, 0)) < self._stored.get(key, 0):
@@ -154,6 +171,7 @@ class KnownRows:
 
     def _read_parts_near(self, rows: Part) -> None:
         for part in filter(rows.may_share_rows, self._unread):
+            self._read.append(part)
             for _, matches in self._state.log.pages(part.first - 1, part.last):
                 self._stored.update(self._keys(matches, part.source))
         self._unread = [part for part in self._unread if not rows.may_share_rows(part)]
@@ -162,4 +180,22 @@ class KnownRows:
         # Hashes keep ten million rows in memory. With 64 bits, a new row is mistaken for one of
         # ten million known ones about once in 2e12.
         renamed = self._state.ledger.aliases.match
-        return [hash((content(renamed(match)), match.time is None and source)) for match in matches]
+        return [
+            hash((content(_as_written(renamed(match))), match.time is None and source)) for match in matches
+        ]
+
+
+def _as_written(match: Match) -> Match:
+    """Without what a reader decides for a whole file, and may decide otherwise once the file has grown."""
+    if match.score is None:
+        return match
+    score, winner = _unturned(match.score, match.winner)
+    return match._replace(score=score, winner=winner)
+
+
+@lru_cache(maxsize=4096)
+def _unturned(text: str, winner: Winner | None) -> tuple[str | None, Winner]:
+    """Leaves out which side's points come first, and whether 1-0 is a score or the way to write a win."""
+    score = parse_score(text)
+    sets = [sorted(points) for points in score.sets]
+    return None if sets in ([[0, 1]], [[0.5, 0.5]]) else str(sets), winner or score.winner

@@ -7,11 +7,11 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._league.duplicates import KnownIds
+from streamrank._league.leaps import leap_warning
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
-from streamrank._records.times import format_time
 from streamrank._reports.ledger import Receipt
 from streamrank._reports.ratings import RatingChange
 from streamrank._store.ids import id_of
@@ -84,8 +84,8 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
     warnings: list[list[str]] = [[] for _ in matches]
     if len(engine.roster.names) > competitors:
         _warn_of_names(warnings, changes, state.spelling.warnings(engine.roster.names, competitors))
-    if engine.table.latest - latest > (idle := engine.fit().board.settings.idle):
-        _warn_of_leap(warnings, [match.time or 0.0 for match in matches], latest, idle)
+    if leap := leap_warning(engine, latest):
+        warnings[[match.time for match in matches].index(engine.table.latest)].append(leap)
     return [
         Receipt(id, "added", ratings, None, texts)
         for id, ratings, texts in zip(map(id_of, log_positions, matches), changes, warnings, strict=True)
@@ -100,18 +100,6 @@ def _warn_of_names(
         if not by_name:
             break
         texts.extend(by_name.pop(rating.name) for rating in ratings if rating.name in by_name)
-
-
-def _warn_of_leap(warnings: list[list[str]], times: list[float], latest: float, idle: float) -> None:
-    """A mistyped year, or a stamp on old history, moves the league's now and so empties its table."""
-    newest = max(times)
-    before = max([latest, *(time for time in times if time < newest)])
-    if newest - before > idle:
-        day, day_before = format_time(newest)[:10], format_time(before)[:10]
-        warnings[times.index(newest)].append(
-            f"This match is on {day} and the one before it on {day_before}, "
-            "so whoever has not played since is now idle. If its time is wrong, amend it."
-        )
 
 
 def _numbered(error: InputError, index: int, count: int) -> InputError:

@@ -1,6 +1,5 @@
 """The one public object. Each method checks its arguments, opens a transaction and hands the work on."""
 
-import dataclasses
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
@@ -217,7 +216,7 @@ class League:
         names, count = arguments.several(names, "names"), arguments.count(count, "count", 1)
         context = arguments.optional_text(context, "context")
         with self._reading() as state:
-            return matchmaking.fair_teams(state.engine(), list(map(state.competitor, names)), count, context)
+            return matchmaking.fair_teams(state.engine(), queries.line_up(state, names), count, context)
 
     def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> list[Pairing]:
         """The pairs whose next match would teach the most, among `names` or among everyone."""
@@ -247,7 +246,7 @@ class League:
     def amend(self, id: str, **fields: Any) -> LogEntry:
         """Changes some fields of a match; None removes one. A new score or margin replaces the result."""
         with self._writing(create=False) as state:
-            return audit.entry(state, corrections.amend(state, id, fields))
+            return audit.entry_with_warnings(state, *corrections.amend(state, id, fields))
 
     def merge(self, source: str, into: str) -> LogEntry:
         """Makes two competitors one. Results under the name `source`, past and future, count for `into`."""
@@ -271,9 +270,7 @@ class League:
         """Sets the belief about a competitor before their first match, creating them. None removes it."""
         name, rating, error = clean_name(name), settings.parse_rating(rating), settings.parse_error(error)
         with self._writing() as state:
-            event, warnings = settings.seed(state, name, rating, error)
-            entry = audit.entry(state, event)
-        return dataclasses.replace(entry, text=". ".join([entry.text, *warnings]))
+            return audit.entry_with_warnings(state, *settings.seed(state, name, rating, error))
 
     def anchor(self, name: str, rating: float | None) -> LogEntry:
         """Fixes a competitor's rating, which shifts the scale of their pool. None lets it go."""

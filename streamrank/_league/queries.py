@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from streamrank._errors import NotFoundError
 from streamrank._league import corrections
 from streamrank._league.aliases import renamed
 from streamrank._league.exchange import fields_of
@@ -69,3 +70,10 @@ def fixture(state: State, fields: Mapping[str, Any]) -> Match:
     else:
         parsed = parse_match({**fields, "winner": "a"})._replace(winner=None)
     return state.ledger.aliases.checked(parsed)
+
+
+def line_up(state: State, names: Iterable[Any]) -> list[str]:
+    try:
+        return list(map(state.competitor, names))
+    except NotFoundError as error:
+        raise NotFoundError(f"{error} For somebody new, first set a seed, such as 1500.") from None

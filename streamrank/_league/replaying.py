@@ -8,6 +8,7 @@ from streamrank._errors import ConflictError, InputError
 from streamrank._league import exchange, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
+from streamrank._league.leaps import leap_warning
 from streamrank._league.state import State
 from streamrank._readers import ReadOptions, read
 from streamrank._records.match import Match
@@ -47,7 +48,7 @@ class Replay:
         state = self._state
         if preset is not None:
             settings.start(state, preset, undoable=True)
-        competitors = len(state.engine().roster.names)
+        competitors, latest = len(state.engine().roster.names), state.engine().table.latest
         with collector_paused():
             for source in sources:
                 self._load(source)
@@ -59,6 +60,7 @@ class Replay:
             summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
             state.record("replay", {"first": self._start + 1, **summary, "parts": parts})
             tuned = self._rate(dry_run)
+            self._warnings += filter(None, [leap_warning(state.engine(), latest)])
         engine = state.engine()
         return ReplayReport(
             files=self._files,
@@ -111,6 +113,11 @@ class Replay:
             report.notes.append(
                 f"{self._duplicates - duplicates:,} rows repeat ones replayed before. Undated rows can be "
                 "told apart only by an id or by their file's name; if these are new, give them either."
+            )
+        if parts and (lost := self._rows.replayed_from(name) - (self._duplicates - duplicates)) > 0 and name:
+            self._warnings.append(
+                f"{label} no longer has {lost:,} of the rows replayed from it before. If they were edited "
+                "or are now read another way, both versions count: undo this replay, or void the old ones."
             )
         self._rows.end_file(parts)
         self._parts += parts

@@ -104,12 +104,12 @@ class _Stage:
         odds = damped(
             self._means[rows], self._variances[rows], gains_of(design, table.matches["kind"][matches])
         )
-        draws, duels = (
+        so_far = (
             np.append(0, counts.cumsum())[stops[:-1]].repeat(np.diff(stops))
             for counts in table.draws_and_duels()
         )
         result = np.array(
-            chances(odds, design.settings["forecast_slope"], draw_band(design.settings, draws, duels))
+            chances(odds, design.settings["forecast_slope"], draw_band(design.settings, *so_far))
         )
         return np.where(table.matches["shape"][matches] == DUEL, result, math.nan)
 

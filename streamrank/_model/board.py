@@ -28,6 +28,7 @@ _COLUMNS = {
     "pulled": 0.0,  # the variance that doubt about the other tracks adds
     "games": 0.0,
     "earlier_games": 0.0,  # before `last_time`
+    "dated": 0.0,  # 1 if any of their matches has a time
     "last_time": -math.inf,
     "previous_time": -math.inf,
     "change": 0.0,
@@ -175,10 +176,14 @@ class Board:
             )
         return result
 
+    def placed(self, who: Ints) -> Floats:
+        """Ratings in units of position, which stay comparable as the points of `paper` change."""
+        return (self.ratings(who) - CENTRE) / self.header.points
+
     def shifts(self, who: Ints) -> Floats:
         """What the gauge and the anchors add to these competitors' positions in the network."""
         unshifted = self["level"][who] if self.settings.paper else self.positions(who)
-        return (self.ratings(who) - CENTRE) / self.header.points - unshifted
+        return self.placed(who) - unshifted
 
     def save(self) -> Arrays:
         self.changed, self._published = set(), len(self)

@@ -65,9 +65,9 @@ class Engine:
             self.fit()
         start = len(self.table)
         self.extend(matches, log_positions)
-        moves = self._catch_up(start).moves
+        fit = self._catch_up(start)
         who = self.table.entries["competitor"][self.table.entry_range(start, len(self.table))]
-        changes = self._changes(who, moves)
+        changes = self._changes(who, fit.board.header.points * fit.moves)
         ends = self.table.matches["width"][start:].cumsum().tolist()
         records = [changes[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
         return (

@@ -66,6 +66,7 @@ def careers_of(table: MatchTable) -> Arrays:
     return {
         "games": np.bincount(competitors, games, count),
         "earlier_games": np.bincount(competitors, games * earlier, count),
+        "dated": np.bincount(competitors, ~np.isnan(table.matches["time"][matches]), count) > 0,
         "last_time": last,
         "previous_time": previous,
     }

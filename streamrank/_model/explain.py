@@ -20,11 +20,11 @@ def explain(engine: Engine, log_position: int, match: Match) -> Explanation:
     who = np.array(list(dict.fromkeys(map(engine.roster.require, names_in(match)))))
     names = [engine.roster.names[number] for number in who]
     ratings, errors = board.ratings(who), board.header.points * board.uncertainties(who)
-    moves = ratings - without.board().ratings(who)
+    moves = board.header.points * (board.placed(who) - without.board().placed(who))
     changes = list(map(RatingChange, names, ratings.tolist(), errors.tolist(), moves.tolist()))
 
     match = match._replace(time=float(table.times(np.array([index]))[0]) if table.dated else None)
-    before = _ratings_then(without, names, match)
+    before = CENTRE + board.header.points * _positions_then(without, names, match)
     expected, circumstances = None, {}
     if match.a is not None:
         expected = predict(without, match)
@@ -38,7 +38,13 @@ def explain(engine: Engine, log_position: int, match: Match) -> Explanation:
     facts = Facts(
         match=match,
         before=dict(zip(names, before.tolist(), strict=True)),
-        moves=dict(zip(names, (_ratings_then(engine, names, match) - before).tolist(), strict=True)),
+        moves=dict(
+            zip(
+                names,
+                (CENTRE + board.header.points * _positions_then(engine, names, match) - before).tolist(),
+                strict=True,
+            )
+        ),
         moves_now=dict(zip(names, moves.tolist(), strict=True)),
         expected=expected,
         circumstances=circumstances,
@@ -57,6 +63,5 @@ def _without(engine: Engine, index: int) -> Engine:
     return Engine(engine.rules, table)
 
 
-def _ratings_then(engine: Engine, names: list[str], match: Match) -> Floats:
-    means = strengths(engine, [against_nobody(name, Match(time=match.time)) for name in names]).means
-    return CENTRE + engine.board().header.points * means
+def _positions_then(engine: Engine, names: list[str], match: Match) -> Floats:
+    return strengths(engine, [against_nobody(name, Match(time=match.time)) for name in names]).means

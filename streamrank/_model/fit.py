@@ -36,13 +36,13 @@ class WarmStart(NamedTuple):
     keys: Ints
     positions: Floats
     timeline: Timeline
-    ratings: Floats | None  # of a watched match's competitors, at the new now but without it
+    before: Floats | None  # the positions of a watched match's competitors, at the new now but without it
 
 
 class Fit:
     def __init__(self, design: Design, board: Board, network: Network, progress: Progress) -> None:
         self.design, self.board, self.network, self._progress = design, board, network, progress
-        self.moves = np.empty(0)  # in points, of the entries that were last watched
+        self.moves = np.empty(0)  # in positions, of the entries that were last watched
         self._before: Floats | None = None
         self._relaxer = Relaxer(network)
         self._system: System | None = None
@@ -64,7 +64,7 @@ class Fit:
         fit = cls(design, board, network, Progress(len(table), earliest=table.now - table.span))
         if warm is not None:
             network.start_from(design.timeline.convert(warm.keys, warm.timeline), warm.positions)
-            fit._before = warm.ratings
+            fit._before = warm.before
         if has_stiff_anchors(board):
             if design.settings.paper:
                 fit.converge()  # for the scale, which turns the anchors' points into positions
@@ -94,7 +94,7 @@ class Fit:
         arrivals = Arrivals(board, design, start)
         who = table.entries["competitor"][table.entry_range(start, len(table))]
         if watched == start == len(table) - 1 and start < SMALL_LEAGUE:
-            self._before = board.ratings(who)
+            self._before = board.placed(who)
         progress.miscounted = progress.miscounted or (arrivals.late and design.counts_experience)
         if progress.is_outdated(board, new_period=step != board.header.step):
             return False
@@ -139,10 +139,10 @@ class Fit:
     def _watch(self, start: int, moves: Moves) -> None:
         table = self.design.table
         if self._before is None:
-            self.moves = self.board.header.points * moves.of_entries(table, start)
+            self.moves = moves.of_entries(table, start)
         else:
             who = table.entries["competitor"][table.entry_range(start, len(table))]
-            self.moves = self.board.ratings(who) - self._before
+            self.moves = self.board.placed(who) - self._before
 
     def _solve(self, exactly: bool) -> System:
         network, laws, system = self.network, self.design.laws, self._whole()

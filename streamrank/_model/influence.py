@@ -113,6 +113,6 @@ class Moves:
     def note(self, board: Board, table: MatchTable) -> None:
         """Add them to the board's recent changes, and the opponents' doubt to its errors."""
         parts, who = self._parts, self._parts.competitor
-        latest = table.times(self._groups >> 32) == board["last_time"][who]
+        latest = table.matches["time"][self._groups >> 32] == board["last_time"][who]
         np.add.at(board["change"], who, self._moves * latest)
         np.add.at(board["pulled"], who, parts.variance**2 * parts.doubt * (board["pulled"][who] >= 0))

@@ -11,6 +11,8 @@ from streamrank._model.loads import rest_lengths, scale_of
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints
 
+_YOUNG_LEAGUE = 20  # duels
+
 
 def damped(means: Any, variances: Any, gains: Any) -> Floats:
     """Log-odds, drawn toward even by doubt (the probit approximation of MacKay, 1992)."""
@@ -23,10 +25,15 @@ def chances(odds: Floats, slope: float, band: Any) -> tuple[Floats, Floats, Floa
     return win, np.where(band > 0, np.maximum(1 - win - loss, 0), 0.0), loss
 
 
-def draw_band(settings: Settings, draws: Any, duels: Any) -> Any:
-    """As set, or else the band at which two equal sides draw about as often as the league has."""
-    band = settings["draw_band"]
-    return 2 * np.arctanh(draws / (duels + 2)) if band is None else band / POINTS
+def draw_band(settings: Settings, draws: Any, duels: Any, scored: Any) -> Any:
+    """As set, or else the band at which two equal sides draw about as often as the league has.
+
+    A young league with scores may well have draws, though it has seen none yet.
+    """
+    if (band := settings["draw_band"]) is not None:
+        return band / POINTS
+    unseen = 0.5 * np.maximum(1 - duels / _YOUNG_LEAGUE, 0) * ((scored > 0) | (duels == 0))
+    return 2 * np.arctanh((draws + unseen) / (duels + 2))
 
 
 def gains_of(design: Design, kinds: Ints) -> Floats:

@@ -76,7 +76,9 @@ def loads_of(table: MatchTable, settings: Settings, scales: Scales, rows: Rows) 
     matches = rows.match
     weight = table.matches["weight"][matches] * (rows.weight / variances_of(table, settings, rows))
     if not settings.paper and not table.matches.has("margin"):
-        return Loads(rows.outcome, weight, scales.gain[table.matches["kind"][matches]])
+        return Loads(
+            rows.outcome, weight * settings["win_weight"], scales.gain[table.matches["kind"][matches]]
+        )
     margins = margins_of(table, settings, matches)
     measured = ~np.isnan(margins)
     if settings.paper:
@@ -86,7 +88,7 @@ def loads_of(table: MatchTable, settings: Settings, scales: Scales, rows: Rows) 
     scale = scale_of(table, matches)
     return Loads(
         np.where(measured, rest_lengths(table, scales, matches), rows.outcome),
-        np.where(measured, weight / scales.noise[scale] ** 2, weight),
+        np.where(measured, weight / scales.noise[scale] ** 2, weight * settings["win_weight"]),
         np.where(measured, 0.0, scales.gain[scale >> 1]),
     )
 

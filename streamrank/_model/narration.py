@@ -37,6 +37,7 @@ def narrate(facts: Facts) -> str:
         sentences = [
             f"The terms measured {match.margin:g}.",
             "Each term's rating moves so as to bring what was expected closer to that.",
+            "What all such results have in common goes to the league's own level, and moves nobody.",
         ]
     sentences.append(f"The match moved {_moves(facts.moves)}.")
     if any(

@@ -53,22 +53,28 @@ def _note_latest_moves(solved: Solved, readings: Readings) -> None:
         return
     matches, last = table.entry_matches(), board["last_time"]
     latest = np.zeros(len(table) + 1, bool)
-    latest[matches[table.times(matches) == last[table.entries["competitor"]]]] = True
+    latest[matches[table.matches["time"][matches] == last[table.entries["competitor"]]]] = True
     rows = np.flatnonzero(latest[sources])
     parts = Parts.of(solved.system, rows)
     parts = parts.where(table.times(sources[rows[parts.row]]) == last[parts.competitor])
-    if solved.system.dense_factor is None or solved.design.laws.flat or len(rows) > _MOST_EXACT_ROWS:
+    if solved.system.dense_factor is None or len(rows) > _MOST_EXACT_ROWS:
         who, parts = parts.summed(parts.competitor)
         board["change"][who] = parts.moves()
         return
     # With the whole covariance at hand, taking rows out is one exact Newton step (the Woodbury identity).
     system = solved.system
     ratings = whiten(system, readings.own.toarray() + readings.shared.toarray())
+    slack = 1e-9
+    if solved.design.laws.flat:
+        # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
+        ratings, slack = ratings - solved.gauge().column_means(ratings), 1e-4
     lengths = whiten(system, system.matrix[rows].toarray().repeat(system.lanes, axis=1))
     among, shared = lengths.T @ lengths * system.stiffness[rows, None], ratings.T @ lengths
     own_rows = defaultdict(list)
     for number, row in zip(parts.competitor.tolist(), parts.row.tolist(), strict=True):
         own_rows[number].append(row)
     for number, own in own_rows.items():
-        pulls = np.linalg.solve((1 + 1e-9) * np.eye(len(own)) - among[own][:, own], system.tension[rows[own]])
+        pulls = np.linalg.solve(
+            (1 + slack) * np.eye(len(own)) - among[own][:, own], system.tension[rows[own]]
+        )
         board["change"][number] = shared[number, own] @ pulls

@@ -58,6 +58,9 @@ SETTINGS = {
     ),
     "terms_noise": Definition(295, 0.1, 1e5, "points", "The luck in one result with terms", "kind"),
     "win_scale": Definition(1, 0.01, 100, "times", "How much skill counts toward winning", "kind"),
+    "win_weight": Definition(
+        1, 0.01, 100, "times", "The weight of a result without a margin; draws raise it"
+    ),
     "forecast_slope": Definition(1, 0.01, 100, "times", "How much forecasts stretch a difference in rating"),
     "draw_band": Definition(None, 0, 1e4, "points", "Performances closer than this are forecast as draws"),
     "variance": Definition(0.5, 1e-6, 1e6, "relative", "A side's own variance of performance", "competitor"),

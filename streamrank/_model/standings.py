@@ -71,8 +71,8 @@ def _rows(sheet: Sheet, order: Ints, places: Ints) -> list[Standing]:
     provisional = games < settings["provisional_games"]
     if not settings.paper:
         provisional |= errors > settings["provisional_error"]
-    last = board["last_time"][who].tolist()
-    times = {time: format_time(time) for time in set(last) if board.now is not None and math.isfinite(time)}
+    last = np.where(board["dated"][who], board["last_time"][who], -math.inf).tolist()
+    times = {time: format_time(time) for time in set(last) if math.isfinite(time)}
     columns = (
         (places + 1).tolist(),
         map(board.roster.names.__getitem__, who.tolist()),

@@ -50,7 +50,7 @@ class MatchTable:
         self.covariates = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
         self.earliest = self.latest = math.nan
         self.undated = 0
-        self._tally = (0, np.zeros(2))
+        self._tally = (0, np.zeros(3))
 
     def __len__(self) -> int:
         return self.matches.size
@@ -78,9 +78,11 @@ class MatchTable:
         return np.fmax(times, self.earliest if self.dated else 0.0) if self.undated else times
 
     def draws_and_duels(self, start: int = 0) -> Floats:
-        """A row of each match's weight as a draw, and a row of its weight as a duel."""
-        duels = self.matches["weight"][start:] * (self.matches["shape"][start:] == DUEL)
-        return np.array([duels * (self.matches["outcome"][start:] == 0.5), duels])
+        """Rows of each match's weight as a draw, as a duel, and as a duel with one score or margin."""
+        given = self.matches
+        duels = given["weight"][start:] * (given["shape"][start:] == DUEL)
+        scored = ~np.isnan(given["margin"][start:]) & (given["sets"][start:] == 1)
+        return np.array([duels * (given["outcome"][start:] == 0.5), duels, duels * scored])
 
     def total_draws_and_duels(self) -> Floats:
         counted, totals = self._tally

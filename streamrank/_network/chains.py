@@ -30,9 +30,9 @@ class Beliefs(NamedTuple):
 
     def over(self, others: "Beliefs") -> "Beliefs":
         """These, and the others for the tracks that these leave out."""
-        joined = [np.concatenate(pair) for pair in zip(self, others, strict=True)]
-        first = np.unique(joined[0], return_index=True)[1]
-        return Beliefs(*(column[first] for column in joined))
+        tracks, first = np.unique(np.append(self.tracks, others.tracks), return_index=True)
+        means, variances = np.append(self.means, others.means), np.append(self.variances, others.variances)
+        return Beliefs(tracks, means[first], variances[first])
 
 
 @dataclass(frozen=True)

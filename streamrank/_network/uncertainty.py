@@ -44,6 +44,12 @@ class Gauge:
     def means(self, values: Floats) -> Floats:
         return sums(self.pool, self.weight * values)[self.pool]
 
+    def column_means(self, columns: Floats) -> Floats:
+        """`means`, for a matrix with a column for each reading."""
+        count = len(self.pool)
+        weights = csr_array((self.weight, (self.pool, np.arange(count))), shape=(count, count))
+        return (weights @ columns.T)[self.pool].T
+
     def independent(self, variances: Floats) -> Floats:
         """The relative variances of independent quantities."""
         return (1 - 2 * self.weight) * variances + self.means(self.weight * variances)
@@ -57,11 +63,9 @@ def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats
 
 
 def exact_variances(system: System, readings: Readings, gauge: Gauge, grounded: Ints | None) -> Floats:
-    white = whiten(system, readings.own.toarray() + readings.shared.toarray(), grounded).T
-    count = len(gauge.pool)
-    means = csr_array((gauge.weight, (gauge.pool, np.arange(count))), shape=(count, count)) @ white
-    white -= means[gauge.pool]
-    return np.einsum("ij,ij->i", white, white) + gauge.independent(readings.unseen)
+    white = whiten(system, readings.own.toarray() + readings.shared.toarray(), grounded)
+    white -= gauge.column_means(white)
+    return np.einsum("ij,ij->j", white, white) + gauge.independent(readings.unseen)
 
 
 def noise_forces(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:

@@ -5,6 +5,7 @@ A record is one line. So a stray quote spoils its own record only, and no line w
 
 import codecs
 import csv
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -122,12 +123,11 @@ def _cells(text: str, separator: str) -> list[str]:
         return text.split(separator)
     if csv.field_size_limit() < LINE_BYTES:
         csv.field_size_limit(LINE_BYTES)
-    try:
-        return next(csv.reader([text], delimiter=separator, strict=True, skipinitialspace=True))
-    except csv.Error:
-        raise InputError(
-            "its quotes do not pair up. Keep a row on one line, and double inner quotes."
-        ) from None
+    # A lone quote inside a cell would pass the csv module, but may be the end of a record that was split.
+    if text.count('"') % 2 == 0:
+        with suppress(csv.Error):
+            return next(csv.reader([text], delimiter=separator, strict=True, skipinitialspace=True))
+    raise InputError("its quotes do not pair up. Keep a row on one line, and double inner quotes.")
 
 
 def _json_object(text: str) -> dict[str, Any]:

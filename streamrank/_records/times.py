@@ -27,8 +27,12 @@ def parse_time(value: Any, end_of_day: bool = False) -> float:
         if _FIRST <= seconds <= _LAST:
             return seconds + span - 1e-4 if end_of_day and span else seconds
     except (ValueError, OverflowError, TypeError):
-        pass
-    raise InputError(f"{quoted(value)} is not a date. Write it like 2024-03-25 or 2024-03-25T19:30.")
+        raise InputError(
+            f"{quoted(value)} is not a date. Write it like 2024-03-25 or 2024-03-25T19:30."
+        ) from None
+    raise InputError(
+        f"{quoted(value)} is not a date from 0001-01-02 to 9999-12-30. Correct it, or leave it out."
+    )
 
 
 def _start_and_span(value: Any) -> tuple[datetime, float]:

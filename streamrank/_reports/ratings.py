@@ -76,7 +76,7 @@ class Effect:
     """A learned league-wide effect, in points per unit."""
 
     name: str
-    type: str  # "home", "numbers", "newcomer", "layoff", "level" or "covariate"
+    type: str  # "home", "numbers", "newcomer", "layoff" or "covariate"
     effect: float
     error: float
     margin: float | None  # the same in units of margin, where the league has margins

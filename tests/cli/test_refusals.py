@@ -81,6 +81,23 @@ def test_an_output_that_is_unwritable_or_the_league_itself_is_refused(club, comm
     assert report("info")["matches"] == 401
 
 
+@pytest.mark.parametrize("command", ["export", "publish"])
+def test_a_spreadsheet_is_never_overwritten(club, command):
+    Path("mine.csv").write_text("a,b,score\n")
+    assert "ends in" in refusal(command, "mine.csv")
+    assert Path("mine.csv").read_text() == "a,b,score\n"
+
+
+def test_feed_rejects_both_halves_of_a_split_record():
+    outcome = cli("feed", input='a,b,score\n"Ada\nQuill",Bo,1-0\n')
+    assert outcome.status == 1 and outcome.out.count("rejected") == 2
+
+
+def test_an_amendment_warns_of_a_near_name(club):
+    ok("add", "Ada Quill", "Bo Marsh", "--id", "x", "--time", "2025-12-31")
+    assert "close to" in ok("amend", "x", "--a", "Ada Qull").out
+
+
 def test_forecasts_never_overwrite_the_results():
     Path("season.csv").write_bytes((DATA / "season.csv").read_bytes())
     assert "overwritten" in refusal(

@@ -152,3 +152,30 @@ def test_under_paper_two_who_always_play_together_cannot_be_told_apart():
     partners, others = league.compare("Ada", "Bo"), league.compare("Cy", "Di")
     assert partners.difference == pytest.approx(0, abs=0.1) and partners.error > 100 * others.error > 0
     assert league.check().ok
+
+
+def test_undated_results_are_nobodys_latest_change():
+    league = League()
+    league.replay([{"a": a, "b": b, "winner": "a"} for a, b in [("Ada", "Bo")] * 3 + [("Cy", "Bo")]])
+    moved = {change.name: change.change for change in league.add("Bo", "Ada").ratings}
+    rows = {row.name: row for row in league.standings()}
+    # The table's change is to first order, which is rough for an upset among so few results.
+    assert {name: row.change for name, row in rows.items()} == pytest.approx(moved | {"Cy": 0}, rel=1 / 3)
+    assert rows["Cy"].last_played is None and rows["Bo"].last_played is not None
+
+
+def test_under_paper_changes_agree_though_the_scale_of_points_moves():
+    league = league_of(
+        [{"a": "Ada", "b": "Bo", "score": "3-1"}, {"a": "Bo", "b": "Cy", "score": "1-0"}], "paper"
+    )
+    receipt = league.add("Ada", "Cy", "10-0", time="2100-01-01")
+    explanation = league.explain(receipt.id)
+    assert "Ada did better than expected" in explanation.text
+    for change in (explanation.changes[0].change, league.show("Ada").standing.change):
+        assert change == pytest.approx(receipt.ratings[0].change, rel=1e-3)
+
+
+def test_a_young_league_with_scores_allows_for_a_first_draw():
+    records = list(simulate(4, 20).records())
+    assert league_of(records[:3]).predict(records[0]["a"], records[0]["b"]).p_draw > 0.01
+    assert league_of(records).predict(records[0]["a"], records[0]["b"]).p_draw == 0

@@ -49,3 +49,21 @@ def test_the_spread_is_recovered_from_few_games_each(scores):
 def test_a_pinned_setting_is_left_out_of_the_tuning():
     tuned = engine_of(parsed(simulate(10, 300).records()), Rules("live", {"drift_per_year": 5.0})).tune()
     assert "drift_per_year" not in tuned and "spread" in tuned
+
+
+def test_draws_are_not_taken_for_stillness():
+    matches = parsed(simulate(400, 16_000, scores=False, draws=True, days=1460).records())
+    tuned = engine_of(matches).tune()
+    assert tuned["win_weight"] > 1.2 and tuned["drift_per_year"] == pytest.approx(60, rel=1 / 3)
+
+
+def test_a_kind_without_margins_is_scaled_against_those_with_them():
+    rng = np.random.default_rng(0)
+    skills, matches = rng.normal(0, 1.15, 100), []
+    for number in range(6_000):
+        a, b = rng.choice(100, 2, replace=False)
+        duel, lead = Match(str(a), str(b)), skills[a] - skills[b]
+        blitz = duel._replace(kind="blitz", winner="a" if lead / 2 + rng.logistic() > 0 else "b")
+        matches.append(duel._replace(margin=lead + rng.logistic()) if number % 3 else blitz)
+    tuned = engine_of(matches).tune()
+    assert tuned["win_scale.blitz"] / tuned["win_scale"] == pytest.approx(0.5, abs=0.1)

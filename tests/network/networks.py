@@ -13,7 +13,15 @@ PRIOR, DRIFT, FORM, DECAY = 1.3, 0.05, 0.2, 0.7
 
 def laws(lanes=1, prior=PRIOR, drift=DRIFT):
     nobody = Beliefs(np.empty(0, np.int64), np.empty(0), np.empty(0))
-    return Laws(np.array([prior]), np.array([drift]), np.array([FORM * (lanes - 1)]), DECAY, lanes, nobody, prior > 1e9)
+    return Laws(
+        np.array([prior]),
+        np.array([drift]),
+        np.array([FORM * (lanes - 1)]),
+        DECAY,
+        lanes,
+        nobody,
+        prior > 1e9,
+    )
 
 
 def duels(a, b, steps, targets, gain=0.0, first=0):

@@ -1,9 +1,9 @@
 """What people have reported wrong with the way other rating systems load files."""
 
 import pytest
-from tests.cli.running import cli
 
 from streamrank import League
+from tests.cli.running import cli
 
 
 @pytest.fixture
@@ -77,3 +77,55 @@ def test_a_file_replayed_with_ten_more_rows_adds_ten_matches(season, dated):
     again = league.replay(season(header, *rows))
     assert (again.added, again.duplicates, again.matches) == (10, 20, 30)
     assert league.replay(season(header, *rows)).added == 0
+
+
+@pytest.mark.parametrize(
+    ("before", "more"),
+    [
+        (
+            ["Date,Player 1,Player 2,Result", "2025-01-01,Ada,Bo,1-0", "2025-01-02,Ada,Cy,0-1"],
+            ["2025-01-08,Ada,Bo,½-½"],
+        ),
+        (
+            [
+                "Date,Player 1,Player 2,Score,Winner",
+                "2025-01-01,Ada,Bo,3-1,Bo",
+                "2025-01-02,Ada,Cy,3-1,Ada",
+                "2025-01-02,Bo,Cy,3-0,Cy",
+            ],
+            ["2025-01-08,Ada,Bo,1-3,Bo", "2025-01-08,Cy,Bo,0-3,Bo"],
+        ),
+    ],
+)
+def test_old_rows_are_known_though_new_ones_change_how_the_file_is_read(season, before, more):
+    league = League()
+    league.replay(season(*before))
+    report = league.replay(season(*before, *more))
+    assert (report.added, report.duplicates, report.warnings) == (len(more), len(before) - 1, [])
+
+
+def test_an_edited_row_gets_a_warning(season):
+    league, header, kept = League(), "Date,Player 1,Player 2,Score", "2025-01-01,Ada,Bo,3-1"
+    league.replay(season(header, kept, "2025-01-02,Ada,Cy,3-1"))
+    (warning,) = league.replay(season(header, kept, "2025-01-02,Ada,Cy,3-2")).warnings
+    assert "no longer has 1 of the rows" in warning
+    assert not league.replay(season(header, "2025-02-01,Ada,Bo,3-0")).warnings
+
+
+def test_a_mistyped_year_gets_a_warning(season):
+    lines = ["Date,Winner,Loser", "2025-01-01,Ada,Bo", "2052-01-02,Ada,Cy", "2025-01-03,Cy,Bo"]
+    (warning,) = League().replay(season(*lines)).warnings
+    assert "2052-01-02" in warning and "2025-01-03" in warning
+
+
+@pytest.mark.parametrize(
+    ("note", "taken"),
+    [("rematch after last week's walkover", 2), ("not a walkover", 2), ("walkover, Bo did not come", 1)],
+)
+def test_a_note_on_another_walkover_does_not_skip_the_row(season, note, taken):
+    lines = [
+        "Date,Player 1,Player 2,Score,Notes",
+        f'2025-01-01,Ada,Bo,3-0,"{note}"',
+        "2025-01-02,Ada,Cy,3-1,",
+    ]
+    assert League().replay(season(*lines)).added == taken

@@ -40,6 +40,7 @@ def publish(out: str, title: str | None, top: int | None) -> None:
     from streamrank._cli import output_files
     from streamrank._web import publishing
 
+    output_files.refuse_spreadsheet(out, "a web page", ".html")
     output_files.check_output(out)
     with terminal.progress("Publishing"):
         summary = publishing.publish(open_league(), out, title=title, top=top)

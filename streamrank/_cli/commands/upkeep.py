@@ -53,6 +53,7 @@ def export(file: str) -> None:
     from streamrank._cli import formats, output_files
 
     if file != "-":
+        output_files.refuse_spreadsheet(file, "an export, which is JSON Lines", ".jsonl")
         output_files.check_output(file)
     lines = map(formats.json_line, open_league().export())
     if file == "-":

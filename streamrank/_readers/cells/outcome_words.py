@@ -19,6 +19,9 @@ VOID = Problem("abandoned")
 _LISTED_PAIR = re.compile(r'\[\s*"?([\d.]+)"?\s*,\s*"?([\d.]+)"?\s*\]')
 _SHOOT_OUT_AROUND = re.compile(r"\(\d+\)\s*(\d+\s*\D\s*\d+)\s*\(\d+\)")
 _WALKOVER = re.compile(r"\bw[/.]o\b|\bwalk-?over\b|^(?:[01] ?f? ?- ?[01] ?f+|\+ ?[-/:]? ?-|- ?[-/:]? ?\+)$")
+_OF_ANOTHER_MATCH = re.compile(
+    r"\b(?:not?|after|since|from|last|previous|rematch|replay\w*|instead of)\b.*\bw"
+)
 _LETTER_FIRST = re.compile(r"(w|won|win|l|lost|loss|d|drew|draw|t)[ ,]+(\d.*)", re.IGNORECASE)
 _CUT_SHORT = re.compile(r"(?<=[\d)]) (?:played and (?:unfinished|abandoned)|(?:\?-\? ?)+)$", re.IGNORECASE)
 _SLASHED_SETS = re.compile(r"(?:\d\d?/\d\d?(?:\(\d+\))?(?:[ ,;]+|$)){2,}")
@@ -29,8 +32,8 @@ _POINTS = r"-?\d+(?:\.\d+)?"
 
 def no_contest(cell: str) -> Problem | None:
     """Why there was no match, if the cell says so."""
-    word = v.phrase(cell)
-    if word in v.WALKOVERS or _WALKOVER.search(cell.strip().lower()):
+    word, text = v.phrase(cell), cell.strip().lower()
+    if word in v.WALKOVERS or (_WALKOVER.search(text) and not _OF_ANOTHER_MATCH.search(text)):
         return WALKOVER
     return VOID if word in v.VOIDED else UNPLAYED if word in v.NOT_PLAYED else None
 

@@ -1,0 +1,116 @@
+"""Putting every kind of result on the one scale of the ratings."""
+
+import math
+
+import numpy as np
+
+from streamrank._model.loads import LUCK, MEASURES, scale_of
+from streamrank._model.rows import Rows
+from streamrank._model.rules import Rules, setting_name
+from streamrank._model.settings import POINTS, Settings
+from streamrank._model.starting_values import FEWEST_OF_A_KIND
+from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Flags, Floats
+from streamrank._network.system import System
+
+_STEMS = (
+    "margin_points",
+    "terms_points",
+    "win_scale",
+)  # the setting for each of a kind's three groups of rows
+_WINS = 2
+_DOUBT = 0.3  # the prior on the logarithm of one kind's scale
+_WIDEST = 2_000.0  # points; results without any luck would drive spreads to infinity
+_IN_POINTS = ("_points", "_noise", "spread", "_per_year", "form")
+_HEAVIEST_WIN = 3.0
+
+
+class Kinds:
+    """Edits the settings in `values`."""
+
+    def __init__(
+        self, table: MatchTable, rows: Rows, logistic: Flags, rules: Rules, values: dict[str, float]
+    ) -> None:
+        scales = scale_of(table, rows.match)
+        self._values, self._labels, self._logistic = values, table.kinds.names, logistic
+        self._groups = 3 * (scales >> 1) + np.where(logistic, _WINS, scales & 1)
+        self._counts = np.bincount(self._groups, minlength=3 * len(self._labels)).reshape(-1, 3)
+        self._names = np.array(
+            [[setting_name(stem, label) for stem in _STEMS] for label in self._labels], object
+        )
+        self._is_pinned = any("_noise" in name or "_points" in name for name in rules.pinned)
+
+        self._scaled = np.vectorize(values.__contains__)(self._names[:, :_WINS])
+        free = (self._counts >= FEWEST_OF_A_KIND) & ~np.vectorize(rules.pinned.__contains__)(self._names)
+        self._free_margins = np.column_stack([free[:, :_WINS] & self._scaled, np.zeros(len(free), bool)])
+        self._free_wins = free & (np.arange(3) == _WINS)
+        # Where margins set the scale, a kind that has none is measured against them.
+        self._following = (
+            self._free_wins & ~self._scaled.any(axis=1, keepdims=True) & (np.mean(logistic) < 0.5)
+        )
+        self._measured = float(np.sum(~logistic) / self._counts[~self._following].sum())
+
+    def rescale(self, settings: Settings, system: System, wobble: Floats) -> float:
+        """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
+        lengths, stiffness, count = system.lengths, system.stiffness, self._counts.size
+        # Scaling a kind's lengths is one step of expectation maximisation, with the wobble as their variance.
+        slope = np.bincount(self._groups, system.tension * lengths - stiffness * wobble, count).reshape(-1, 3)
+        weight = np.bincount(self._groups, stiffness * (lengths * lengths + wobble), count).reshape(-1, 3)
+        slope[:, _WINS] -= np.log([settings[name] for name in self._names[:, _WINS]]) / _DOUBT**2
+        steps = np.clip(slope / (weight + 1 / _DOUBT**2), -0.5, 0.5)
+        moving = self._following.copy()
+        for peers in (self._free_wins & ~self._following, self._free_margins):
+            if peers.sum() > 1:
+                steps[peers] -= np.average(steps[peers], weights=weight[peers])
+                moving |= peers
+        steps[:, :_WINS] *= -1
+        for name, step in zip(self._names[moving], steps[moving].tolist(), strict=True):
+            self._values[name] = settings[name] * math.exp(step)
+        return math.sqrt(weight[moving] @ steps[moving] ** 2)
+
+    def weigh_wins(self, system: System) -> None:
+        """A draw scatters less than the coin that half a win stands for, so results with draws tell more."""
+        loads = system.loads[np.flatnonzero(self._logistic)]
+        if draws := float(loads.weight @ (loads.target == 0.5)):
+            coin = float(np.sum(system.stiffness[self._logistic] / loads.gain**2)) + 5 * float(
+                loads.weight.mean()
+            )
+            self._values["win_weight"] = coin / max(coin - draws / 4, coin / _HEAVIEST_WIN)
+
+    def normalise(self) -> float:
+        """Margins have no scale of their own, so give them the one on which their sign is a logistic win."""
+        counts = self._counts[:, :_WINS] * self._scaled
+        if self._counts[:, 0].any():
+            counts[:, 1] = 0
+        if not counts.any():
+            return 1.0
+        names = [
+            setting_name(f"{MEASURES[measure]}_noise", self._labels[kind])
+            for kind, measure in np.argwhere(counts)
+        ]
+        noise = math.exp(
+            np.average([math.log(self._values[name]) for name in names], weights=counts[counts > 0])
+        )
+        return self.stretch(LUCK * POINTS / noise)
+
+    def stretch(self, factor: float) -> float:
+        """Change the points in a unit of margin. Returns the factor by which the ratings follow."""
+        if self._is_pinned:
+            return 1.0
+        values = self._values
+        factor = min(factor, max(_WIDEST / values.get("spread", 1.0), 1.0))
+        following = factor**self._measured
+        for name in values:
+            stem = name.partition(".")[0]
+            if stem.endswith(_IN_POINTS) and not stem.startswith(("newcomer", "layoff", "covariate")):
+                values[name] *= factor if stem.startswith(MEASURES) else following
+        for name in self._names[self._following]:
+            values[name] /= following
+        return following
+
+    def set_win_scales(self, settings: Settings) -> None:
+        """The noisier a kind's margins, the less a lead says about who wins."""
+        for kind in np.flatnonzero(self._scaled[:, 0] & (self._counts[:, 0] > self._counts[:, _WINS])):
+            self._values[self._names[kind, _WINS]] = (
+                LUCK * POINTS / settings.of("margin_noise", self._labels[kind])
+            )
