@@ -11,8 +11,8 @@ from replay.inputs import read_matches
 from replay.peer_tuning import Trial
 from replay.peers import ELO, MARGIN_ELO, OPENSKILL, TRUESKILL, Peer
 from streamrank import backtest
-from streamrank._records.fields import match_fields
 from streamrank._records.times import parse_time
+from streamrank._records.writing import match_fields
 from streamrank._reports.backtest import Backtest
 
 PEERS = (ELO, MARGIN_ELO, TRUESKILL, OPENSKILL)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from streamrank._model import standings
-from streamrank._model.engine import Engine
+from streamrank._answers import standings
+from streamrank._engine.engine import Engine
 from streamrank._model.rules import Rules
 from streamrank._records.match import Match
 from streamrank._reports.ratings import Standing

@@ -10,7 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from replay.speed.engines import everyone, fitted, tuned_rules
 from replay.speed.measures import Row, at_most
 from replay.speed.workload import Workload, crowd
-from streamrank._model.engine import Engine
+from streamrank._engine.engine import Engine
 from streamrank._model.settings import POINTS
 from streamrank._records.fields import parse_match
 

@@ -16,7 +16,7 @@ from replay.speed.measures import Row, at_most, duration, faster, python, stream
 from replay.speed.workload import Workload
 from streamrank import League
 from streamrank._model.rules import Rules
-from streamrank._records.fields import match_fields
+from streamrank._records.writing import match_fields
 
 IMPORTS = "import numpy, scipy.sparse, scipy.linalg, sqlite_utils"
 LIVE_RESULTS = 1000

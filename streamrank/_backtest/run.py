@@ -11,8 +11,8 @@ import numpy as np
 from streamrank._backtest.elo import elo_forecasts
 from streamrank._backtest.scoring import Duels, Floats, calibration, pair_accuracy, score
 from streamrank._backtest.sources import History, Progress, Reference, match_ids, read_history
+from streamrank._engine.walk_forward import walk_forward
 from streamrank._errors import InputError
-from streamrank._model.backtest import walk_forward
 from streamrank._model.rules import PRESETS, Rules, parse_setting
 from streamrank._readers import ReadOptions
 from streamrank._records.match import Match

@@ -8,10 +8,10 @@ from typing import Any
 
 from streamrank._errors import ConflictError
 from streamrank._readers import ReadOptions, read
-from streamrank._records.fields import describe_match
 from streamrank._records.match import Match
-from streamrank._records.names import format_side
+from streamrank._records.sides import format_side
 from streamrank._records.times import format_time
+from streamrank._records.writing import describe_match
 from streamrank._reports.reading import FileReport
 
 Progress = Callable[[str, int, int | None], None]

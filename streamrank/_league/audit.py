@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from streamrank._league.state import State
-from streamrank._records.fields import describe_match, match_fields
 from streamrank._records.times import format_time
+from streamrank._records.writing import describe_match, match_fields
 from streamrank._reports.ledger import LogEntry
 from streamrank._store import rows
 from streamrank._store.log import Event, Stored

@@ -1,8 +1,8 @@
 """The league as it is shown, against the league rebuilt from its log."""
 
+from streamrank._answers import standings
+from streamrank._engine.board import LARGE_LEAGUE, Board
 from streamrank._league.state import State
-from streamrank._model import standings
-from streamrank._model.board import LARGE_LEAGUE, Board
 from streamrank._records.text import quoted
 from streamrank._reports.ledger import Check
 

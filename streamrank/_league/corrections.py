@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from streamrank._answers import profile
 from streamrank._errors import InputError, NotFoundError
 from streamrank._league.spelling import Spelling
 from streamrank._league.state import State
-from streamrank._model import profile
-from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.fields import parse_match
 from streamrank._records.match import names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
+from streamrank._records.writing import match_fields
 from streamrank._store import rows
 from streamrank._store.log import Event, Stored
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 from streamrank._errors import ConflictError
 from streamrank._league.state import State
-from streamrank._records.fields import match_fields
 from streamrank._records.match import Match, Side, Winner
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score
 from streamrank._records.text import printable, quoted
+from streamrank._records.writing import match_fields
 
 _SHOWN_LENGTH = 400
 

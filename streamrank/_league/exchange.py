@@ -10,10 +10,10 @@ from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
 from streamrank._league.transactions import Transactions
 from streamrank._model.rules import check_tuning
-from streamrank._records.fields import match_fields
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
+from streamrank._records.writing import match_fields
 from streamrank._store.ids import id_of
 
 _PAGE_ROWS = 5_000

@@ -5,12 +5,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
+from streamrank._answers import (
+    effects,
+    forecasts,
+    history,
+    ladder,
+    lineups,
+    pairings,
+    profile,
+    sheet,
+    standings,
+)
+from streamrank._answers.sheet import Sheet
+from streamrank._engine.board import Board
 from streamrank._errors import InputError
 from streamrank._league import arguments, audit, checking, corrections, exchange, intake, queries, settings
 from streamrank._league.transactions import Transactions
-from streamrank._model import effects, forecasts, history, ladder, matchmaking, profile, standings
-from streamrank._model.board import Board
-from streamrank._model.sheet import Sheet
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import parse_time
@@ -143,7 +153,7 @@ class League:
                 board = state.board()
             else:
                 fixed = None if relative_to is None else state.competitor(relative_to)
-                board = standings.view(state.engine(), until, context, dimension, fixed)
+                board = sheet.view(state.engine(), until, context, dimension, fixed)
             table = standings.table(board, top, all, min_games, offset, search)
         return Standings(table.rows, table.total, table.idle_hidden, table.pools, table.now)
 
@@ -216,7 +226,7 @@ class League:
         names, count = arguments.several(names, "names"), arguments.count(count, "count", 1)
         context = arguments.optional_text(context, "context")
         with self._reading() as state:
-            return matchmaking.fair_teams(state.engine(), queries.line_up(state, names), count, context)
+            return lineups.fair_teams(state.engine(), queries.line_up(state, names), count, context)
 
     def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> list[Pairing]:
         """The pairs whose next match would teach the most, among `names` or among everyone."""
@@ -224,7 +234,7 @@ class League:
         names = None if names is None else arguments.several(names, "names")
         with self._reading() as state:
             among = None if names is None else list(map(state.competitor, names))
-            return matchmaking.suggest(state.engine(), count, among)
+            return pairings.suggest(state.engine(), count, among)
 
     # Corrections
 

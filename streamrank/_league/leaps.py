@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from streamrank._model.engine import Engine
+from streamrank._engine.engine import Engine
 from streamrank._model.settings import Settings
 from streamrank._records.times import format_time
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from streamrank._answers import explain, ladder, profile
 from streamrank._errors import NotFoundError
 from streamrank._league import corrections
 from streamrank._league.aliases import renamed
 from streamrank._league.exchange import fields_of
 from streamrank._league.state import State
-from streamrank._model import explain, ladder, profile
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match
 from streamrank._records.times import format_time

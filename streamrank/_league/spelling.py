@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from streamrank._records.names import NearNames
+from streamrank._records.near_names import NearNames
 from streamrank._records.text import quoted
 
 COMPARED_NAMES = 20_000

@@ -3,11 +3,11 @@
 import os
 from typing import Any
 
+from streamrank._engine.board import LARGE_LEAGUE, Board
+from streamrank._engine.engine import SNAPSHOT_VERSION, Engine
 from streamrank._league.bulk import collector_paused
 from streamrank._league.ledger import CORRECTIONS, Ledger
 from streamrank._league.spelling import Spelling
-from streamrank._model.board import LARGE_LEAGUE, Board
-from streamrank._model.engine import SNAPSHOT_VERSION, Engine
 from streamrank._model.settings import FEWEST_TO_TUNE
 from streamrank._records.names import clean_name
 from streamrank._store.database import Database

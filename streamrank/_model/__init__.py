@@ -1,1 +1,1 @@
-"""Matches and settings become tracks and springs, and solved springs become ratings and forecasts."""
+"""Matches and settings to tracks and springs, as pure functions of arrays."""

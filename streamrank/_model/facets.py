@@ -3,7 +3,7 @@
 from streamrank._errors import InputError
 from streamrank._model.roster import Roster
 from streamrank._network.keys import FACETS
-from streamrank._records.names import unknown_name
+from streamrank._records.suggestions import unknown_name
 
 # A competitor owns the first two and their contexts and dimensions. The league owns the rest.
 _FIXED = ("main", "own_home", "home", "numbers", "newcomer", "layoff", "field")

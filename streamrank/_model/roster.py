@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from streamrank._network.arrays import Arrays, Columns, Seeds
-from streamrank._records.names import name_key, unknown_name
+from streamrank._records.names import name_key
+from streamrank._records.suggestions import unknown_name
 
 
 class Roster:

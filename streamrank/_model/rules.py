@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from streamrank._errors import InputError
-from streamrank._records.names import clean_name, name_key, unknown_name
+from streamrank._records.names import clean_name, name_key
+from streamrank._records.suggestions import unknown_name
 from streamrank._records.text import quoted
 
 PRESETS = ("live", "static", "paper")

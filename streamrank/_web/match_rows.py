@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from streamrank._records.fields import describe_match, parse_match
+from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, members, names_in, sides_of
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score
+from streamrank._records.writing import describe_match
 
 _LISTED_SIDES = 4
 

@@ -6,7 +6,8 @@ from typing import Any
 from streamrank._league import League
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, members, sides_of
-from streamrank._records.names import format_side, name_key, parse_side
+from streamrank._records.names import name_key
+from streamrank._records.sides import format_side, parse_side
 from streamrank._reports.ratings import Profile
 from streamrank._reports.tables import History, Standings, plain
 from streamrank._web.match_rows import match_row

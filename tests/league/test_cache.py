@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from streamrank import League
-from streamrank._model.engine import Engine
+from streamrank._engine.engine import Engine
 from streamrank._store.log import Log
 from tests.league.samples import EVERY_SHAPE, assert_same, league_of, run_sql, season, table
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamrank._model.engine import Engine
+from streamrank._engine.engine import Engine
 from streamrank._model.rules import Rules
 from streamrank._records.fields import parse_match
 

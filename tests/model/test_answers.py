@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from streamrank import InputError, League
-from streamrank._model.ranks import rank_ranges
+from streamrank._answers.ranks import rank_ranges
 from streamrank._simulation import simulate
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from streamrank._model.board import Board
-from streamrank._model.engine import Engine
+from streamrank._engine.board import Board
+from streamrank._engine.engine import Engine
 from streamrank._model.rules import Rules
 from streamrank._simulation import simulate
 from tests.model.engines import EVERYBODY, engine_of, lag, parsed

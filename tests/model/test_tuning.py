@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from streamrank._model import sample
 from streamrank._model.rules import Rules
 from streamrank._records.match import Match
 from streamrank._simulation import simulate
+from streamrank._tuning import sample
 from tests.model.engines import engine_of, parsed
 
 

@@ -6,7 +6,7 @@ from collections import namedtuple
 from pathlib import Path
 
 from streamrank._readers import ReadOptions, read
-from streamrank._records.fields import describe_match, match_fields
+from streamrank._records.writing import describe_match, match_fields
 
 Sample = namedtuple("Sample", "title name text options meaning")
 

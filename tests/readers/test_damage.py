@@ -6,7 +6,8 @@ import re
 import pytest
 
 from streamrank._errors import InputError
-from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.fields import parse_match
+from streamrank._records.writing import match_fields
 from tests.readers.reading import read_all, sample_files
 
 ODD_CELLS = [

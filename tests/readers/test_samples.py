@@ -5,7 +5,8 @@ import pytest
 from streamrank._errors import InputError
 from streamrank._readers import LAYOUTS
 from streamrank._readers.layouts.plan import ROLES
-from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.fields import parse_match
+from streamrank._records.writing import match_fields
 from tests.conftest import ROOT
 from tests.readers.reading import read_all, sample_files, tell
 

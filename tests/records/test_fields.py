@@ -7,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from streamrank._errors import InputError
-from streamrank._records.fields import match_fields, parse_match
+from streamrank._records.fields import parse_match
 from streamrank._records.times import format_time, parse_time
 from streamrank._records.values import parse_json
+from streamrank._records.writing import match_fields
 
 DUEL = {"a": "Ada", "b": "Bo"}
 FIELD = {"sides": ["Ada", "Bo", "Cy"], "places": [1, 2, 2]}

@@ -3,7 +3,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from streamrank._errors import InputError
-from streamrank._records.names import NearNames, format_side, name_key, nearest_names, parse_side
+from streamrank._records.names import name_key
+from streamrank._records.near_names import NearNames
+from streamrank._records.sides import format_side, parse_side
+from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import csv_cell, printable
 
 

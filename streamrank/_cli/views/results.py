@@ -7,8 +7,9 @@ from streamrank._cli.columns import Column, prose_column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
 from streamrank._league.aliases import renamed
-from streamrank._records.fields import describe_match, parse_match
+from streamrank._records.fields import parse_match
 from streamrank._records.names import name_key
+from streamrank._records.writing import describe_match
 
 if TYPE_CHECKING:
     from streamrank._reports.forecasts import Explanation

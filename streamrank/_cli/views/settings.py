@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from streamrank._cli.columns import Column, prose_column, table, text_column
 from streamrank._cli.terminal import Screen
-from streamrank._records.names import name_key, unknown_name
+from streamrank._records.names import name_key
+from streamrank._records.suggestions import unknown_name
 
 if TYPE_CHECKING:
     from streamrank._reports.ratings import Effect, Setting

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.layouts.plan import ROLES, Plan
 from streamrank._readers.table import FileError
-from streamrank._records.names import nearest_names
+from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
 _OTHER_NAMES = {"date": "time", "result": "score", "a_score": "score_a", "b_score": "score_b"}

@@ -12,7 +12,7 @@ from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.table import FileError
 from streamrank._records.fields import REFERENCES
 from streamrank._records.match import Winner
-from streamrank._records.names import nearest_names
+from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
 _MISSPELT = ("time", "score", "winner", "margin", "weight", "variance", "context", "covariates")

@@ -7,7 +7,7 @@ from streamrank._readers.layouts.guess_sides import sharing_columns
 from streamrank._readers.layouts.header_rows import COMMENTS, TITLE_ROWS, filled, is_result_row
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.table import Grid, Row, Table, Unrecognised
-from streamrank._records.names import nearest_names
+from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
 _LISTED_COLUMNS = 15

@@ -12,7 +12,7 @@ from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.table import Chunk
 from streamrank._records.fields import parse_winner
 from streamrank._records.match import Winner
-from streamrank._records.names import parse_side
+from streamrank._records.sides import parse_side
 
 KEYWORDS: dict[str, Winner] = {"a": "a", "b": "b", "draw": "draw"}
 _SENTENCE = re.compile(r"(.*?\S) (?:won|wins?|beat|def\.)(?: .*)?", re.IGNORECASE)

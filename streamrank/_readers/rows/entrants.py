@@ -10,7 +10,8 @@ from streamrank._readers.problems import NO_NAME, Memo, Problem, Problems, recor
 from streamrank._readers.rows.fields import Entry, FieldReader
 from streamrank._readers.table import CHUNK_ROWS, Batch, FileError
 from streamrank._records.match import Side, members
-from streamrank._records.names import format_side, name_key
+from streamrank._records.names import name_key
+from streamrank._records.sides import format_side
 from streamrank._records.text import quoted
 
 

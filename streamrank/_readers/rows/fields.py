@@ -13,7 +13,7 @@ from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Chunk
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, Side, members
-from streamrank._records.names import format_side
+from streamrank._records.sides import format_side
 from streamrank._records.text import quoted
 
 ALONE = Problem("without a rival")

@@ -7,7 +7,8 @@ from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, reco
 from streamrank._readers.rows.fields import Entry, FieldReader
 from streamrank._readers.table import Batch
 from streamrank._records.match import Match
-from streamrank._records.names import format_side, name_key
+from streamrank._records.names import name_key
+from streamrank._records.sides import format_side
 from streamrank._records.text import quoted
 
 

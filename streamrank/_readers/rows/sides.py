@@ -20,7 +20,8 @@ from streamrank._readers.problems import (
 from streamrank._readers.table import Chunk
 from streamrank._records import limits
 from streamrank._records.match import Side, members
-from streamrank._records.names import name_key, parse_side
+from streamrank._records.names import name_key
+from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
 
 _SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!")

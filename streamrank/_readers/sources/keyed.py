@@ -13,9 +13,10 @@ from streamrank._readers.sources.opening import scratch_file
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._readers.table import HEAD_ROWS, Chunk, Row, check_width
 from streamrank._records import limits
-from streamrank._records.fields import FIELDS, match_fields
+from streamrank._records.fields import FIELDS
 from streamrank._records.match import Match
 from streamrank._records.text import quoted
+from streamrank._records.writing import match_fields
 
 _PART_ROWS = 5_000
 _PART_CHARACTERS = 2**24

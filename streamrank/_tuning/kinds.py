@@ -8,10 +8,10 @@ from streamrank._model.loads import LUCK, MEASURES, scale_of
 from streamrank._model.rows import Rows
 from streamrank._model.rules import Rules, setting_name
 from streamrank._model.settings import POINTS, Settings
-from streamrank._model.starting_values import FEWEST_OF_A_KIND
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Flags, Floats
+from streamrank._network.arrays import Flags, Floats, sums
 from streamrank._network.system import System
+from streamrank._tuning.starting_values import FEWEST_OF_A_KIND
 
 _STEMS = (
     "margin_points",
@@ -54,8 +54,8 @@ class Kinds:
         """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
         lengths, stiffness, count = system.lengths, system.stiffness, self._counts.size
         # Scaling a kind's lengths is one step of expectation maximisation, with the wobble as their variance.
-        slope = np.bincount(self._groups, system.tension * lengths - stiffness * wobble, count).reshape(-1, 3)
-        weight = np.bincount(self._groups, stiffness * (lengths * lengths + wobble), count).reshape(-1, 3)
+        slope = sums(self._groups, system.tension * lengths - stiffness * wobble, count).reshape(-1, 3)
+        weight = sums(self._groups, stiffness * (lengths * lengths + wobble), count).reshape(-1, 3)
         slope[:, _WINS] -= np.log([settings[name] for name in self._names[:, _WINS]]) / _DOUBT**2
         steps = np.clip(slope / (weight + 1 / _DOUBT**2), -0.5, 0.5)
         moving = self._following.copy()

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from streamrank._model.anchors import has_stiff_anchors
-from streamrank._model.board import Board
+from streamrank._engine.anchors import has_stiff_anchors
+from streamrank._engine.board import Board
 from streamrank._model.design import Design
 from streamrank._model.settings import FEWEST_TO_TUNE
 

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._model.board import LARGE_LEAGUE, Board, checksum
-from streamrank._model.error_bars import Solved
-from streamrank._model.fit import Fit
+from streamrank._engine.board import LARGE_LEAGUE, Board, checksum
+from streamrank._engine.error_bars import Solved
+from streamrank._engine.fit import Fit
 from streamrank._model.roster import Roster
 from streamrank._model.rules import Rules
-from streamrank._model.schedule import tuning_due
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Arrays, prefixed, section
 from streamrank._network.system import Meter
 from streamrank._records.match import Match
 from streamrank._reports.ratings import RatingChange
+from streamrank._tuning.schedule import tuning_due
 
 SNAPSHOT_VERSION = 1
 """Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
@@ -144,7 +144,7 @@ class Engine:
 
     def tune(self) -> dict[str, Any] | None:
         """Settings fitted to the matches alone. None if there is nothing to tune."""
-        from streamrank._model.tuning import tune
+        from streamrank._tuning.tuner import tune
 
         return tune(self.table, replace(self.rules, tuned=None))
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import coo_array
 
-from streamrank._model.board import Board
+from streamrank._engine.board import Board
 from streamrank._model.design import Design
 from streamrank._model.experience import Experience, career_before, careers_of
 from streamrank._model.table import MatchTable

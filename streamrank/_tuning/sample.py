@@ -6,14 +6,14 @@ import numpy as np
 
 from streamrank._model.content import match_seeds
 from streamrank._model.experience import Experience, experience_of
-from streamrank._model.outsiders import beliefs_in
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
-from streamrank._model.starting_values import starting_values
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Ints, Seeds
 from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
+from streamrank._tuning.outsiders import beliefs_in
+from streamrank._tuning.starting_values import starting_values
 
 _MOST_ENTRIES = 300_000
 _SAMPLE_ENTRIES = 200_000

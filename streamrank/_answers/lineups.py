@@ -5,11 +5,11 @@ from itertools import combinations
 
 import numpy as np
 
+from streamrank._answers.forecasts import predict
+from streamrank._answers.strengths import against_nobody, league_values, strengths
+from streamrank._engine.engine import Engine
 from streamrank._errors import InputError
-from streamrank._model.engine import Engine
 from streamrank._model.facets import NUMBERS
-from streamrank._model.forecasts import predict
-from streamrank._model.strengths import against_nobody, league_values, strengths
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.keys import LEAGUE, pack
 from streamrank._records.match import Match

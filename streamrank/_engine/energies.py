@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
-from streamrank._model.error_bars import Solved
+from streamrank._engine.error_bars import Solved
 from streamrank._model.loads import margins_of
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, sums

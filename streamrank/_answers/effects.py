@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from streamrank._model.engine import Engine
+from streamrank._answers.strengths import league_values
+from streamrank._engine.engine import Engine
 from streamrank._model.facets import HOME
 from streamrank._model.laws import EFFECT_SETTINGS
 from streamrank._model.link import margin_scale
 from streamrank._model.rules import SETTINGS
 from streamrank._model.settings import POINTS, applies
-from streamrank._model.strengths import league_values
 from streamrank._network.arrays import Ints
 from streamrank._network.keys import LEAGUE, facet_of, pack
 from streamrank._network.reading import read

@@ -6,19 +6,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrank._engine.engine import Engine
 from streamrank._model.design import Design
-from streamrank._model.engine import Engine
 from streamrank._model.link import chances, damped, draw_band, gains_of
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
-from streamrank._model.schedule import next_tuning, tuning_due
 from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
-from streamrank._model.tuning import tune
 from streamrank._network.arrays import Floats, Ints, run_starts
 from streamrank._network.system import Meter
 from streamrank._network.walk import walk
 from streamrank._records.match import Match
+from streamrank._tuning.schedule import next_tuning, tuning_due
+from streamrank._tuning.tuner import tune
 
 _STRIDE = 2_000  # springs between whole solves, or this share of them if that is more
 _STRIDE_SHARE = 0.02

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import expit
 
+from streamrank._answers.forecasts import predict
+from streamrank._engine.engine import Engine
 from streamrank._errors import InputError
-from streamrank._model.engine import Engine
-from streamrank._model.forecasts import predict
 from streamrank._model.link import damped
 from streamrank._model.settings import POINTS
 from streamrank._network.arrays import Floats, Ints

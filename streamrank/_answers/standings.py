@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from streamrank._model.board import Board
-from streamrank._model.engine import Engine
-from streamrank._model.ranks import best_first, rank_ranges
-from streamrank._model.sheet import Sheet, view
+from streamrank._answers.ranks import best_first, rank_ranges
+from streamrank._answers.sheet import Sheet
+from streamrank._engine.board import Board
+from streamrank._engine.engine import Engine
 from streamrank._network.arrays import Ints
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import name_key
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Comparison, Standing
-
-__all__ = ["Table", "amount", "compare", "standing_of", "table", "view"]
 
 
 class Table(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.special import expit, softmax
 
-from streamrank._model.engine import Engine
+from streamrank._answers.strengths import against_nobody, strengths
+from streamrank._engine.engine import Engine
 from streamrank._model.link import chances, damped, draw_band, gains_of, margin_scale
-from streamrank._model.strengths import against_nobody, strengths
 from streamrank._records.match import Match, members, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
 

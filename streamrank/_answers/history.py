@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from streamrank._model.engine import Engine
+from streamrank._answers.standings import amount
+from streamrank._engine.engine import Engine
 from streamrank._model.experience import Experience
 from streamrank._model.settings import CENTRE
-from streamrank._model.standings import amount
 from streamrank._network.arrays import Floats, Ints, run_starts
 from streamrank._network.keys import MAIN, pack
 from streamrank._network.reading import read

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 
 from streamrank._model.design import Design
-from streamrank._model.influence import Parts
 from streamrank._model.rules import Rules
 from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Ints
 from streamrank._network.chains import Beliefs
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
+from streamrank._network.parts import Parts
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter
 

@@ -7,17 +7,13 @@ from typing import Any
 import numpy as np
 
 from streamrank._errors import UnsolvableError
-from streamrank._model.calibration import calibrate
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER
-from streamrank._model.kinds import Kinds
 from streamrank._model.loads import loads_of
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import SETTINGS, Rules
-from streamrank._model.sample import Sample, sample_of
 from streamrank._model.settings import DAY, FEWEST_TO_TUNE, POINTS, Settings
-from streamrank._model.spring_families import families_of
 from streamrank._model.table import MatchTable
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
@@ -28,6 +24,10 @@ from streamrank._network.reading import read
 from streamrank._network.solver import settle
 from streamrank._network.system import Meter, System
 from streamrank._network.uncertainty import covariances
+from streamrank._tuning.calibration import calibrate
+from streamrank._tuning.kinds import Kinds
+from streamrank._tuning.sample import Sample, sample_of
+from streamrank._tuning.spring_families import families_of
 
 _ROUNDS = 10
 _LONGEST_STEP = 1.2  # in the logarithm of a variance

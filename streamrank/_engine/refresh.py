@@ -5,10 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from streamrank._model.error_bars import Solved
-from streamrank._model.influence import Parts
-from streamrank._model.ladder_energy import energies_of
+from streamrank._engine.energies import energies_of
+from streamrank._engine.error_bars import Solved
 from streamrank._model.settings import POINTS
+from streamrank._network.parts import Parts
 from streamrank._network.uncertainty import Readings, whiten
 
 _MOST_EXACT_ROWS = 500

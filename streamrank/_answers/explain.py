@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from streamrank._model.engine import Engine
-from streamrank._model.forecasts import predict
-from streamrank._model.narration import Facts, narrate
+from streamrank._answers.forecasts import predict
+from streamrank._answers.narration import Facts, narrate
+from streamrank._answers.strengths import against_nobody, strengths
+from streamrank._engine.engine import Engine
 from streamrank._model.settings import CENTRE
-from streamrank._model.strengths import against_nobody, strengths
 from streamrank._network.arrays import Floats
 from streamrank._records.match import Match, names_in
 from streamrank._reports.forecasts import Explanation

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._model.anchors import anchor_springs, has_stiff_anchors
-from streamrank._model.board import LARGE_LEAGUE, Board
-from streamrank._model.careers import Arrivals, count_all, keep_time
+from streamrank._engine.anchors import anchor_springs, has_stiff_anchors
+from streamrank._engine.board import LARGE_LEAGUE, Board
+from streamrank._engine.careers import Arrivals, count_all, keep_time
+from streamrank._engine.error_bars import Solved, is_cheap
+from streamrank._engine.influence import Moves, absorb, absorb_all
+from streamrank._engine.progress import SMALL_LEAGUE, Progress
+from streamrank._engine.refresh import refresh
 from streamrank._model.design import Design
-from streamrank._model.error_bars import Solved, is_cheap
 from streamrank._model.facets import FIELD
-from streamrank._model.influence import Moves, absorb, absorb_all
-from streamrank._model.progress import SMALL_LEAGUE, Progress
-from streamrank._model.refresh import refresh
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable

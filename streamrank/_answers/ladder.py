@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from streamrank._engine.energies import energies_of
+from streamrank._engine.engine import Engine
 from streamrank._model.design import Design
-from streamrank._model.engine import Engine
-from streamrank._model.ladder_energy import energies_of
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings

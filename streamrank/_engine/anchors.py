@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamrank._model.board import Board
+from streamrank._engine.board import Board
 from streamrank._model.design import Design
 from streamrank._network.springs import Loads, Springs
 from streamrank._records.match import Match

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from streamrank._model.engine import Engine
-from streamrank._model.fit import Fit
-from streamrank._model.standings import amount, standing_of
+from streamrank._answers.standings import amount, standing_of
+from streamrank._engine.engine import Engine
+from streamrank._engine.fit import Fit
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Ints
 from streamrank._network.keys import MAIN, pack

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from streamrank._model.board import Board
+from streamrank._engine.board import Board
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER

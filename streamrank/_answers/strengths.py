@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._model.engine import Engine
+from streamrank._engine.engine import Engine
+from streamrank._engine.fit import Fit
 from streamrank._model.experience import Experience, career_before
-from streamrank._model.fit import Fit
 from streamrank._model.settings import POINTS
 from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of, value_variance

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrank._engine.board import Board
+from streamrank._engine.engine import Engine
 from streamrank._errors import InputError
-from streamrank._model.board import Board
-from streamrank._model.engine import Engine
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Floats, sums
 from streamrank._network.keys import MAIN
