@@ -91,8 +91,14 @@ def growth(workload: Workload) -> Iterator[Row]:
 
 
 def feed_memory(workload: Workload) -> Iterator[Row]:
-    """The memory of a long feed, beside a replay, which holds the same data with no time to leak."""
-    league = replayed(workload, "memory", workload.scaled(30_000))
-    fed = streamrank(workload.folder / "fed.db", "feed", piped=league.path.with_suffix(".csv").read_bytes())
-    work = f"`feed` of {len(league.truth.a):,} results: peak memory"
-    yield within(work, fed.peak_bytes, "their `replay`", league.process.peak_bytes, 1.25, memory)
+    """The growth of a long feed, beside that of a replay, which holds the same data with no time to leak."""
+    peaks, counts = [], []
+    for name, competitors in (("short", workload.scaled(30_000)), ("long", 3 * workload.scaled(30_000))):
+        league = replayed(workload, f"memory-{name}", competitors)
+        results = league.path.with_suffix(".csv").read_bytes()
+        fed = streamrank(workload.folder / f"fed-{name}.db", "feed", piped=results)
+        peaks.append((fed.peak_bytes, league.process.peak_bytes))
+        counts.append(len(league.truth.a))
+    ours, theirs = np.maximum(np.diff(peaks, axis=0)[0], 1).tolist()
+    work = f"`feed` of {counts[1]:,} results: peak memory above that of {counts[0]:,}"
+    yield within(work, ours, "the same for `replay`", theirs, 1.25, memory)

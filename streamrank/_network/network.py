@@ -163,16 +163,16 @@ class Network:
         return owned[key]
 
     def compact(self) -> None:
-        """Sort the tail's nodes into the base."""
-        if self._sorted == self._nodes.size:
-            return
-        order = self.keys.argsort(kind="stable")
-        renumbered = np.empty(len(order), np.int32)
-        renumbered[order] = np.arange(len(order))
-        self.keys[:] = self.keys[order]
-        self.positions[:] = self.positions[lanes_of(order, self.lanes)]
-        self._entries["node"][:] = renumbered[self._entries["node"]]
-        self._mark_sorted()
+        """Sort the tail into the base."""
+        if self._sorted < self._nodes.size:
+            order = self.keys.argsort(kind="stable")
+            renumbered = np.empty(len(order), np.int32)
+            renumbered[order] = np.arange(len(order))
+            self.keys[:] = self.keys[order]
+            self.positions[:] = self.positions[lanes_of(order, self.lanes)]
+            self._entries["node"][:] = renumbered[self._entries["node"]]
+        if self._new_rows or self._new_nodes:
+            self._mark_sorted()
 
     def start_from(self, keys: Ints, positions: Floats) -> None:
         """Warm-start each node from the latest of these sorted nodes on its track that is not after it."""
