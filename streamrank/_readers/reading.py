@@ -7,6 +7,7 @@ from operator import attrgetter
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.layouts.other_lists import list_names, list_paths, with_other_lists
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.recognition import recognise
 from streamrank._readers.options import ReadOptions
@@ -42,13 +43,17 @@ class Reading:
         self._options = options
         self._progress = progress
         self._sheet = ""
+        self._list = ""  # the one being read, of several in a JSON document
         self._span: list[float] = []
         self._undated = 0
 
     def batches(self) -> Iterator[Batch]:
         try:
             with ExitStack() as stack:
-                for plan in self._plans(grids(self._source, self._options, self.report.notes, stack)):
+                plans = self._plans(grids(self._source, self._options, self.report.notes, stack))
+                for plan in plans:
+                    if len(plans) > 1 and (paths := list_paths(plan.table.grid)):
+                        self._list = f"list {list_names(paths)}"
                     yield from self._read(plan)
         except FileError as error:
             raise self._placed(str(error), error.place) from None
@@ -60,16 +65,21 @@ class Reading:
             raise self._placed(f"it cannot be read ({error.strerror or error}).") from None
 
     def _placed(self, message: str, place: str = "") -> InputError:
-        parts = (self.name or "The records", self._sheet and f"sheet {quoted(self._sheet)}", place)
+        parts = (self.name or "The records", self._part(), place)
         return InputError(printable(f"{', '.join(filter(None, parts))}: {message}"))
 
+    def _part(self) -> str:
+        return f"sheet {quoted(self._sheet)}" if self._sheet else self._list
+
     def _plans(self, candidates: Iterable[Grid]) -> list[Plan]:
-        """The plan of the first grid that is recognised. Of a workbook, the plan of each such sheet."""
+        """The plan of the first grid that is recognised. Of sheets or JSON lists, the plan of each."""
         plans: list[Plan] = []
         refusals: list[tuple[str, Unrecognised]] = []
+        passed_lists: list[str] = []
+        candidates = iter(candidates)
         for grid in candidates:
             self._sheet = grid.name
-            if isinstance(grid, Keyed) and grid.is_empty and not refusals:
+            if isinstance(grid, Keyed) and grid.is_empty and not grid.paths and not refusals:
                 self.events, self.report.layout = grid.events, "no matches"
                 return []
             try:
@@ -79,9 +89,15 @@ class Reading:
                     line, fault = grid.first_fault
                     raise FileError(f"{fault} Correct it.", f"{grid.unit} {line}") from None
                 refusals.append((grid.name, error))
+                passed_lists += list_paths(grid)
                 continue
+            if isinstance(grid, Keyed):
+                self.events, grid.holds_results = grid.events, True
+                if grid.paths:
+                    return with_other_lists(
+                        plans[0], passed_lists, candidates, self._options, self.report.notes
+                    )
             if not grid.name:
-                self.events = grid.events if isinstance(grid, Keyed) else []
                 return plans
         if not plans:
             self._sheet, refusal = max(
@@ -115,7 +131,7 @@ class Reading:
                 if plan.has("time"):
                     self._note_times(batch)
                 yield batch
-        title = f"sheet {quoted(self._sheet)}, {plan.title}" if self._sheet else plan.title
+        title = ", ".join(filter(None, (self._part(), plan.title)))
         report.layout = "; ".join(filter(None, (report.layout, title)))
         report.columns |= plan.described()
         report.teams += reader.sides.teams
@@ -123,6 +139,7 @@ class Reading:
         if reader.details.dates and self._span:
             first, last = (format_time(time)[:10] for time in self._span)
             report.dates = f"{' and '.join(reader.details.dates.ways)}, {first} to {last}"
+            report.notes += reader.details.dates.notes()
             if self._undated:
                 report.notes.append(f"{self._undated:,} with no date will count at the earliest time.")
         if reader.sides.example_split:

@@ -13,7 +13,7 @@ from streamrank._errors import InputError
 from streamrank._readers import read
 from streamrank._readers.sources import charsets, opening
 from streamrank._records import limits
-from tests.readers.reading import told
+from tests.readers.reading import read_all, told
 
 GOOD = '{"a": "Ada", "b": "Bo", "score": "3-1"}\n'
 
@@ -100,3 +100,9 @@ def test_reading_text_loads_no_heavy_library(saved):
     )
     path = saved("id,date,winner,loser\n1,25/03/2024,Zoë,Bo\n")
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True).split() == []
+
+
+def test_lists_past_the_limit_are_counted(saved):
+    lists = "".join(f', "list{n}": [{{"key{n}": 1}}]' for n in range(52))
+    path = saved('{"games": [{"winner": "Ada", "loser": "Bo"}]' + lists + "}", "results.json")
+    assert "leaves 3 not read" in read_all(path)[1].notes[0]

@@ -7,6 +7,7 @@ from datetime import UTC, date, datetime
 import numpy as np
 import pytest
 
+from streamrank import League
 from streamrank._errors import InputError
 from tests.readers.reading import read_all, told
 
@@ -114,3 +115,9 @@ def test_parquet_without_the_extra_says_how_to_get_it(saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(InputError, match=r"\[frames\]"):
         told(saved(b"PAR1\x15\x00"))
+
+
+@pytest.mark.parametrize("name", ["init", "config", "settings", "tune"])
+def test_a_misnamed_event_is_refused_and_not_skipped(name):
+    with pytest.raises(InputError, match="The events are preset, setting"):
+        League().replay([{"a": "Ada", "b": "Bo", "score": "3-1"}, {"event": name, "preset": "static"}])

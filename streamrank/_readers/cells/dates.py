@@ -126,13 +126,15 @@ def _date_parts(text: str) -> dict[str, tuple[str, str, str]]:
     return {}
 
 
+def full_year(short: int) -> int:
+    latest = datetime.now(UTC).year + 1  # fixtures run into next year
+    return latest - (latest - short) % 100
+
+
 def _midnight(year: str, month: str, day: str) -> float | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    number = int(year)
-    if len(year) == 2:
-        latest = datetime.now(UTC).year + 1  # fixtures run into next year
-        number = latest - (latest - number) % 100
+    number = full_year(int(year)) if len(year) == 2 else int(year)
     try:
         return parse_time(datetime(number, int(month), int(day)))
     except ValueError:

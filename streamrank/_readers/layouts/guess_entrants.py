@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.contest_keys import ContestKeys
 from streamrank._readers.cells.outcome_words import read_venue, read_won
 from streamrank._readers.cells.places import read_duration, read_place
 from streamrank._readers.layouts.guess_times import guess_time
@@ -139,8 +140,15 @@ def _names_contest(plan: Plan, column: int) -> bool:
 
 def _keys(plan: Plan, more: Sequence[int]) -> list[tuple[str, ...]]:
     """Each sampled row's contest as it is known so far, and its cells in these columns."""
-    columns = [*plan.roles["contest"], *plan.roles.get("time", ()), *more]
-    return list(zip([""] * len(plan.table.sample), *map(plan.table.cells, columns), strict=True))
+    columns, cells = [*plan.roles["contest"], *plan.roles.get("time", ())], plan.table.cells
+    places = cells(plan.roles["place"][0]) if plan.has("place") else [""] * len(plan.table.sample)
+    keys, found = ContestKeys(columns), []
+    for place, *row in zip(places, *map(cells, [*columns, *more]), strict=True):
+        written = tuple(cell or None for cell in row[: len(columns)])
+        number = read_place(place)
+        key = keys.fill(written, number if isinstance(number, int | float) else None)
+        found.append((*key, *row[len(columns) :]))
+    return found
 
 
 def _has_rivals(keys: list[tuple[str, ...]]) -> bool:

@@ -16,6 +16,10 @@ def guess_time(plan: Plan) -> None:
             plan.guess("clock", v.CLOCKS, lambda c: plan.holds(c, lambda x: clock_seconds(x) is not None))
     elif len(given) == 2:
         plan.roles["clock"] = [given.pop()]
+    elif len(given) == 3:
+        named = [c for names in (v.YEARS, v.MONTHS, v.DAYS) for c in given if plan.phrases[c] in names]
+        if len(named) == 3:
+            plan.roles["time"] = named
     elif len(given) > 3:
         raise FileError("--column time takes a date, a date + a time of day, or a year + a month + a day.")
     columns = plan.roles.get("time", [])

@@ -1,14 +1,14 @@
 """A table's times. Day-first or month-first is decided once, from every date in the column."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from itertools import repeat
 from operator import sub
 
 from streamrank._errors import InputError
-from streamrank._readers.cells.dates import clock_seconds, readings
+from streamrank._readers.cells.dates import clock_seconds, full_year, readings
 from streamrank._readers.cells.vocabulary import is_missing
 from streamrank._readers.options import DATE_ORDERS
 from streamrank._readers.problems import Memo, Problems
@@ -18,6 +18,7 @@ from streamrank._records.text import quoted
 _ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z-]++\n)++", re.ASCII)
 _TIME_OF_DAY = re.compile(r"(?<=\d) \d\d?:\d\d.*")
 _UNIX_TIMES = re.compile(r"(?:[1-3]\d{9}\n)++", re.ASCII)
+_SHORT_YEAR = re.compile(r"['’]?([0-9]{1,2})")
 _ORDERS = "--day-first or --month-first"
 
 
@@ -30,19 +31,45 @@ class DateColumn:
         self._clock = clock
         self._given_order = order
         self._dates = Memo(self._parse, columns[0])
-        self._clocks = Memo(lambda text: clock_seconds(text) or 0.0)
+        self._clocks = Memo(clock_seconds)
+        self._bad_clocks = 0
+        self._first_bad_clock = ""
         self.ways: dict[str, None] = {}  # of writing a date, in the order met
 
     def convert(self, chunk: Chunk, problems: Problems) -> Sequence[float | None]:
-        cells = chunk.columns[self._columns[0]]
-        if len(self._columns) > 1:
-            parts = zip(*(chunk.columns[column] for column in self._columns), strict=True)
-            cells = [" ".join(part.strip().removesuffix(".0") for part in date).strip() for date in parts]
+        cells = self._cells(chunk)
         times = self._iso_times(cells) or self._unix_times(cells) or self._dates.convert(cells, problems)
         if self._clock is None:
             return times
         clocks = self._clocks.convert(chunk.columns[self._clock], problems)
-        return [t if t is None or t % 86_400 else t + clock for t, clock in zip(times, clocks, strict=True)]
+        if None in clocks:
+            self._count_bad_clocks(chunk, chunk.columns[self._clock], times, problems)
+        pairs = zip(times, clocks, strict=True)
+        return [t if t is None or clock is None or t % 86_400 else t + clock for t, clock in pairs]
+
+    def notes(self) -> list[str]:
+        if not (count := self._bad_clocks):
+            return []
+        return [
+            f"in {count:,} row{'s' * (count > 1)} the time of day cannot be read and counts as midnight, "
+            f"such as {self._first_bad_clock}."
+        ]
+
+    def _count_bad_clocks(
+        self, chunk: Chunk, cells: Sequence[str], times: Sequence[float | None], problems: Problems
+    ) -> None:
+        for row, (cell, time) in enumerate(zip(cells, times, strict=True)):
+            needed = time is not None and not time % 86_400 and row not in problems
+            if needed and self._clocks[cell] is None and not is_missing(cell):
+                if not self._bad_clocks:
+                    place = f"{self._table.grid.unit} {chunk.lines[row]}"
+                    self._first_bad_clock = f"{quoted(cell.strip())} in {place}"
+                self._bad_clocks += 1
+
+    def _cells(self, chunk: Chunk) -> Sequence[str]:
+        if len(self._columns) == 1:
+            return chunk.columns[self._columns[0]]
+        return list(map(_joined, zip(*(chunk.columns[column] for column in self._columns), strict=True)))
 
     def _iso_times(self, cells: Sequence[str]) -> Sequence[float | None] | None:
         """Timestamps seldom repeat, so remembering them would only cost time."""
@@ -83,7 +110,8 @@ class DateColumn:
         either = ""
         years: dict[str, set[float]] = {"day-first": set(), "year-first": set()}
         year_first = True
-        texts = self._table.distinct(self._columns[:1])
+        chunks = self._table.chunks(self._columns)
+        texts = (text.strip() for chunk in chunks for text in dict.fromkeys(self._cells(chunk)))
         for text in dict.fromkeys(map(_TIME_OF_DAY.sub, repeat(""), texts)):
             found = readings(text)
             ways = [way for way in ("day-first", "month-first") if way in found]
@@ -110,3 +138,11 @@ class DateColumn:
                 f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}.", place
             )
         return next(iter(only), "day-first")
+
+
+def _joined(cells: Iterable[str]) -> str:
+    """A year, a month and a day as one date. The year is written in full, or it could pass for the day."""
+    parts = [cell.strip().removesuffix(".0") for cell in cells]
+    if (short := _SHORT_YEAR.fullmatch(parts[0])) and not re.fullmatch(r"\d{4}", parts[-1]):
+        parts[0] = str(full_year(int(short[1])))
+    return " ".join(parts).strip()

@@ -11,7 +11,7 @@ from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.numbers import NumberColumns
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import NO_NAME, UNPLAYED, Memo, Problem, Problems, record, unreadable
-from streamrank._readers.rows.identities import check_ids
+from streamrank._readers.rows.identities import check_ids, repeated_ids
 from streamrank._readers.rows.listings import Listings, mirror
 from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
@@ -33,10 +33,15 @@ class DuelReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         plan = self.plan
         if self.options.ignore_ids or plan.has("wins_a"):
+            # Ids that are not kept still show which two rows are one match.
+            share_ids = plan.family is v.OPPONENT and bool(repeated_ids(plan))
             plan.roles.pop("id", None)
-        had_ids = plan.has("id")
-        repeats = check_ids(plan)
-        self._listings = Listings(plan, self.options.layout == "both-sides", had_ids and not plan.has("id"))
+            repeats = set()
+        else:
+            had_ids = plan.has("id")
+            repeats = check_ids(plan)
+            share_ids = had_ids and not plan.has("id")
+        self._listings = Listings(plan, self.options.layout == "both-sides", share_ids)
         self._outcomes = OutcomeReader(plan, self.options.decimal)
         needed = 0 if plan.has("sides", "terms") else max(plan.roles["a"][0], plan.roles["b"][0])
         for chunk in self.chunks():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from streamrank._readers.cells.contest_keys import ContestKeys
 from streamrank._readers.cells.outcome_words import read_venue
 from streamrank._readers.problems import NO_NAME, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.fields import Entry, FieldReader
@@ -59,7 +60,8 @@ class EntrantReader(FieldReader):
         plan = self.plan
         contests: dict[tuple[Any, ...], Contest] = {}
         names = Memo(self._entrant, plan.one("entrant"), stand_in="")
-        above: tuple[Any, ...] = ()
+        keys = ContestKeys([*plan.roles["contest"], plan.one("time") or 0])
+        last_time = None
         for chunk in self.chunks():
             problems: Problems = {}
             parts = zip(*(chunk.columns[column] for column in plan.roles["entrant"]), strict=True)
@@ -70,11 +72,14 @@ class EntrantReader(FieldReader):
                 for name in ("team", "home")
             )
             for row, around in enumerate(self._around(chunk, problems)):
-                labels = [name_key(chunk.columns[column][row]) for column in plan.roles["contest"]]
+                labels = [name_key(chunk.columns[column][row]) or None for column in plan.roles["contest"]]
                 time = around.get("time") if plan.contests_by else None
                 key = (*labels, time // 86_400 if time and plan.contests_by == "day" else time)
-                # Sheets often name a contest on its first row only.
-                key = above = key if any(labels) or key[-1] is not None or not above else above
+                key = keys.fill(key, places[row] if role == "place" else None)
+                if time is not None:
+                    last_time = time
+                elif key[-1] is not None:
+                    around["time"] = last_time
                 if row in problems or row in chunk.broken:
                     if problems.get(row, NO_NAME).fault == "" and key[-1] is not None:
                         contests.setdefault(key, Contest(chunk.lines[row], around))

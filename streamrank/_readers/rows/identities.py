@@ -16,10 +16,7 @@ def check_ids(plan: Plan) -> set[int]:
     column = plan.one("id")
     if column is None:
         return set()
-    ids = array("q")
-    for chunk in plan.table.chunks([column]):
-        ids.extend(map(hash, _given(plan, chunk.columns[column])))
-    repeated = _repeated(ids)
+    repeated = repeated_ids(plan)
     if not repeated:
         return set()
     if plan.own and (lines := _exact_repeats(plan, column, repeated)) is not None:
@@ -27,6 +24,15 @@ def check_ids(plan: Plan) -> set[int]:
     del plan.roles["id"]
     plan.notes.append(f"{plan.table.place(column)} has repeats, so it is not taken as the match id.")
     return set()
+
+
+def repeated_ids(plan: Plan) -> set[int]:
+    """The hashes of the ids that more than one row has."""
+    ids = array("q")
+    if (column := plan.one("id")) is not None:
+        for chunk in plan.table.chunks([column]):
+            ids.extend(map(hash, _given(plan, chunk.columns[column])))
+    return _repeated(ids)
 
 
 def _given(plan: Plan, cells: Sequence[str]) -> list[str]:

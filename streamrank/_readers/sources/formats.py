@@ -51,7 +51,7 @@ def grids(source: Any, options: ReadOptions, notes: list[str], stack: ExitStack)
     if not start.strip():
         raise FileError("it is empty.")
     if suffix in (".jsonl", ".ndjson", ".json") or json_files.looks_like_json(start):
-        return json_files.json_grids(file, start, suffix, stack)
+        return json_files.json_grids(file, start, suffix, notes, stack)
     if pgn.looks_like_pgn(start):
         return [Keyed(pgn.games(file), "line", stack)]
     if re.match(r"\s*<(!doctype|html|\?xml|table)", start, re.IGNORECASE):

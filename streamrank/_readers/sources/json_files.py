@@ -7,12 +7,13 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.sources.charsets import TextFile
-from streamrank._readers.sources.json_lists import inner_records, record_lists
+from streamrank._readers.sources.json_lists import inner_lists, inner_records, record_lists
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.table import FileError
 from streamrank._records import limits
 from streamrank._records.values import parse_json
 
+_LISTS_TRIED = 50
 _COMMENTS = ("//", "#", "```")
 _COMMENT_LINE = re.compile(r"^[ \t]*(?://|```).*", re.MULTILINE)
 _STRING_OR_LAST_COMMA = re.compile(r'("[^"\\]*+(?:\\.[^"\\]*+)*+")|,(?=\s*[]}])')
@@ -22,12 +23,13 @@ def looks_like_json(start: str) -> bool:
     return re.match(r'\s*(\{\s*["}]|\[\s*[]{["])', _COMMENT_LINE.sub("", start)) is not None
 
 
-def json_grids(file: TextFile, start: str, suffix: str, stack: ExitStack) -> Iterator[Keyed]:
+def json_grids(
+    file: TextFile, start: str, suffix: str, notes: list[str], stack: ExitStack
+) -> Iterator[Keyed]:
     """A grid for each list of records that may be the matches, the likeliest first."""
     if _is_lines(start, suffix):
         yield Keyed(_lines(file), "line", stack)
-        inner = ((line, each) for line, record in _lines(file) for each in inner_records(record, line))
-        yield Keyed(inner, "line", stack)
+        yield from _inner_grids(file, notes, stack)
         return
     if file.path.stat().st_size > limits.DOCUMENT_BYTES:
         limit = limits.DOCUMENT_BYTES // 2**20
@@ -38,8 +40,44 @@ def json_grids(file: TextFile, start: str, suffix: str, stack: ExitStack) -> Ite
         document = _parse(text)
     except InputError as error:
         raise FileError(f"{error} Correct it.") from None
-    for records in record_lists(document):
-        yield Keyed(enumerate(records, 1), "record", stack)
+    lists = record_lists(document)
+    read: tuple[str, ...] = ()
+    for paths, records in lists[:_LISTS_TRIED]:
+        if not paths or not all(path.startswith(read) for path in paths):
+            yield (grid := Keyed(enumerate(records, 1), "record", stack, paths))
+            if grid.holds_results:
+                read += tuple(path + "[]" for path in paths)
+    _note_untried(sum(not paths[0].startswith(read) for paths, _ in lists[_LISTS_TRIED:]), notes)
+    if isinstance(document, dict) and not read:
+        yield Keyed([(1, document)], "record", stack)
+
+
+def _inner_grids(file: TextFile, notes: list[str], stack: ExitStack) -> Iterator[Keyed]:
+    """The first list of every line, whatever its key. Then the later lists, key by key."""
+    firsts: dict[str, None] = {}
+    later: dict[str, None] = {}
+
+    def first_lists() -> Iterator[tuple[int, Any]]:
+        for line, record in _lines(file):
+            keys = inner_lists(record)
+            firsts.update(dict.fromkeys(keys[:1]))
+            later.update(dict.fromkeys(keys[1:]))
+            for each in inner_records(record, keys[0], line) if keys else [record]:
+                yield line, each
+
+    grid = Keyed(first_lists(), "line", stack)
+    grid.paths = list(firsts)
+    yield grid
+    for key in list(later)[:_LISTS_TRIED]:
+        holders = ((line, record) for line, record in _lines(file) if key in inner_lists(record)[1:])
+        records = ((line, each) for line, record in holders for each in inner_records(record, key, line))
+        yield Keyed(records, "line", stack, [key])
+    _note_untried(len(later) - _LISTS_TRIED, notes)
+
+
+def _note_untried(count: int, notes: list[str]) -> None:
+    if count > 0:
+        notes.append(f"only {_LISTS_TRIED} kinds of list are looked at, which leaves {count:,} not read.")
 
 
 def _is_lines(start: str, suffix: str) -> bool:

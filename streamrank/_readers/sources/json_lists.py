@@ -9,37 +9,44 @@ from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
 from streamrank._records.fields import FIELDS
 
-_LISTS_TRIED = 8
 _PATHS = 1_000
 
 
-def record_lists(document: Any) -> list[list[Any]]:
-    """Outermost first, as a match may hold longer lists, of its goals or moves; then the longest first."""
+def record_lists(document: Any) -> list[tuple[list[str], list[Any]]]:
+    """Each table's paths and records.
+
+    Outermost first, as a match may hold longer lists, of its goals or moves; then the longest first.
+    """
     found: dict[str, list[Any]] = {}
     _gather(document, "", {}, found, count(1))
-    lists: list[tuple[int, set[str], list[Any]]] = []
+    lists: list[tuple[int, set[str], list[Any], list[str]]] = []
     for path, records in found.items():
         depth = path.count("[]")
         keys = set(records[0]) if records and isinstance(records[0], dict) else set()
         # Lists of like records, such as one for each season, are one table.
-        for other_depth, other_keys, others in lists[:_PATHS]:
+        for other_depth, other_keys, others, paths in lists[:_PATHS]:
             if other_depth == depth and len(keys & other_keys) > 0.6 * len(keys | other_keys):
                 others.extend(records)
+                paths.append(path)
                 break
         else:
-            lists.append((depth, keys, records))
+            lists.append((depth, keys, records, [path] if path else []))
     lists.sort(key=lambda entry: (entry[0], -len(entry[2])))
-    whole = [[document]] if isinstance(document, dict) else []
-    return [records for _, _, records in lists[:_LISTS_TRIED]] + whole
+    return [(paths, records) for _, _, records, paths in lists]
 
 
-def inner_records(record: Any, number: int) -> list[Any]:
-    """The first list of objects in a record, such as a race's finishers."""
-    if isinstance(record, dict):
-        for inner in record.values():
-            if isinstance(inner, list) and inner and all(isinstance(item, dict) for item in inner):
-                return [_occasion(record, number) | item for item in inner]
-    return [record]
+def inner_lists(record: Any) -> list[str]:
+    """The keys of a record's lists of objects, such as a race's finishers."""
+    return [
+        key
+        for key, inner in (record.items() if isinstance(record, dict) else ())
+        if isinstance(inner, list) and inner and all(isinstance(item, dict) for item in inner)
+    ]
+
+
+def inner_records(record: dict[str, Any], key: str, number: int) -> list[Any]:
+    occasion = _occasion(record, number)
+    return [occasion | item for item in record[key]]
 
 
 def _gather(
@@ -57,7 +64,8 @@ def _gather(
             found.setdefault(path, []).extend(records)
             return
         for key, inner in value.items():
-            if key not in FIELDS:
+            # Outside any record, "home" may be a club's home matches.
+            if key not in FIELDS or (key == "home" and isinstance(inner, list) and "[]" not in path):
                 _gather(inner, f"{path}.{key}", inherited, found, numbers)
 
 

@@ -22,6 +22,8 @@ _PART_ROWS = 5_000
 _PART_CHARACTERS = 2**24
 _FLATTENED_DEPTH = 4
 _FLATTENED_KEYS = 200
+# An export has no init, config, settings or tune. They are near misses, which the importer refuses with a
+# list of the real events. As rows they would be skipped for having no names, and the setting lost.
 _EVENTS = ("init", "preset", "config", "setting", "settings", "tune", "tuning", "seed", "anchor")
 _KEPT_WHOLE = ("a", "b", "covariates", "winner")
 
@@ -34,8 +36,12 @@ class Keyed:
     name = ""
     separator = ""
 
-    def __init__(self, records: Iterable[tuple[int, Any]], unit: str, stack: ExitStack) -> None:
+    def __init__(
+        self, records: Iterable[tuple[int, Any]], unit: str, stack: ExitStack, paths: Iterable[str] = ()
+    ) -> None:
         self.unit = unit
+        self.paths = list(paths)  # of the lists that the records come from, if there may be others
+        self.holds_results = False  # once it is recognised. The lists inside its records are then details.
         self.events: list[dict[str, Any]] = []
         self.first_fault: tuple[int, str] | None = None
         self._keys: dict[str, str] = {}
