@@ -12,8 +12,9 @@ RATING = {"_network", "_model", "_tuning", "_engine"}
 MAY_IMPORT = {
     "__init__": {"_errors", "_league", "_backtest"},
     "__main__": {"_cli"},
-    "_cli": GROUND | {"__init__", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"},
-    "_web": GROUND | {"_league"},
+    "_cli": GROUND
+    | {"__init__", "_files", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"},
+    "_web": GROUND | {"_league", "_files"},
     "_figures": GROUND | {"_league"},
     "_league": GROUND | RATING - {"_network"} | {"_answers", "_readers", "_store"},
     "_backtest": GROUND | RATING - {"_network"} | {"_readers"},
@@ -27,6 +28,7 @@ MAY_IMPORT = {
     "_simulation": {"_errors"},
     "_reports": {"_errors", "_records"},
     "_records": {"_errors"},
+    "_files": {"_errors"},
     "_errors": set(),
 }
 

@@ -37,6 +37,8 @@ def view(
     engine: Engine, as_of: float | None, context: str | None, dimension: str | None, relative_to: str | None
 ) -> Sheet:
     facet = _facet(engine, context, dimension)
+    if as_of is not None and engine.match_count and not engine.table.dated:
+        raise InputError("No match has a time, so there are no standings as of one. Leave the time out.")
     if as_of is not None and as_of < engine.table.now:
         engine = engine.before(as_of)
         engine.set_rules(replace(engine.rules, tuned=engine.tune()))

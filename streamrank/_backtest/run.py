@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import fields as dataclass_fields
 from datetime import date
 from typing import Any
 
@@ -10,14 +9,15 @@ import numpy as np
 
 from streamrank._backtest.elo import elo_forecasts
 from streamrank._backtest.scoring import Duels, Floats, calibration, pair_accuracy, score
-from streamrank._backtest.sources import History, Progress, Reference, match_ids, read_history
+from streamrank._backtest.sources import History, Reference, match_ids, read_history
 from streamrank._engine.walk_forward import walk_forward
 from streamrank._errors import InputError
-from streamrank._model.rules import PRESETS, Rules, parse_setting
+from streamrank._model.rules import Rules, parse_preset, parse_setting
 from streamrank._readers import ReadOptions
 from streamrank._records.match import Match
 from streamrank._records.times import format_time, parse_time
 from streamrank._reports.backtest import Backtest, FieldScores, MatchForecast, Scores
+from streamrank._reports.progress import Progress
 
 
 def backtest(
@@ -36,7 +36,7 @@ def backtest(
     rules, start_seconds = _rules(preset, config or {}), parse_time(start)
     if not sources:
         raise InputError("There is nothing to test. Give at least one file of results.")
-    history = read_history(sources, _read_options(options), progress)
+    history = read_history(sources, ReadOptions.of(options), progress)
     first = _first_to_forecast(history.matches, start_seconds)
     earlier, later = history.matches[:first], history.matches[first:]
 
@@ -80,18 +80,11 @@ def backtest(
 
 
 def _rules(preset: str, config: Mapping[str, Any]) -> Rules:
-    if preset not in PRESETS:
-        raise InputError(f'"{preset}" is not a preset. Choose one of {", ".join(PRESETS)}.')
     settings = dict(parse_setting(name, value) for name, value in config.items())
-    return Rules(preset=preset, pinned={name: value for name, value in settings.items() if value is not None})
-
-
-def _read_options(options: Mapping[str, Any]) -> ReadOptions:
-    known = [option.name for option in dataclass_fields(ReadOptions)]
-    for name in options:
-        if name not in known:
-            raise InputError(f'"{name}" is not an option for reading files. Choose from {", ".join(known)}.')
-    return ReadOptions(**options)
+    return Rules(
+        preset=parse_preset(preset),
+        pinned={name: value for name, value in settings.items() if value is not None},
+    )
 
 
 def _first_to_forecast(matches: Sequence[Match], start: float) -> int:

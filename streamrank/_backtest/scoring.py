@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrank._records.match import Match
-from streamrank._records.scores import parse_score
+from streamrank._records.scores import winner_of
 from streamrank._reports.backtest import Bin, Scores
 
 Floats = NDArray[np.float64]
@@ -49,11 +49,7 @@ class Duels:
 
 
 def points_of_a(duel: Match) -> float:
-    if duel.winner is not None:
-        return _POINTS_OF_A[duel.winner]
-    if duel.score is not None:
-        return _POINTS_OF_A[parse_score(duel.score).winner]
-    return 0.5 if not duel.margin else float(duel.margin > 0)
+    return _POINTS_OF_A[winner_of(duel)]
 
 
 def score(chances: Floats, duels: Duels, outcomes: int) -> Scores:

@@ -2,19 +2,20 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from streamrank._errors import ConflictError
 from streamrank._readers import ReadOptions, read
 from streamrank._records.match import Match
+from streamrank._records.sameness import content, row_content
 from streamrank._records.sides import format_side
 from streamrank._records.times import format_time
 from streamrank._records.writing import describe_match
+from streamrank._reports.progress import Progress
 from streamrank._reports.reading import FileReport
 
-Progress = Callable[[str, int, int | None], None]
 Reference = tuple[float, float] | None
 
 
@@ -33,17 +34,17 @@ def read_history(sources: Sequence[Any], options: ReadOptions, progress: Progres
     repeats = events = 0
     for source in sources:
         reading = read(source, options, progress)
-        occurrences: Counter[Match] = Counter()
+        occurrences: Counter[Hashable] = Counter()
         for batch in reading.batches():
             references = batch.references or [None] * len(batch.matches)
             for match, line, reference in zip(batch.matches, batch.lines, references, strict=True):
                 key: Hashable = match.id
                 if key is None:
-                    occurrences[match] += 1
-                    key = (match, occurrences[match], reading.name if match.time is None else None)
+                    occurrences[row := row_content(match)] += 1
+                    key = (row, occurrences[row], reading.name if match.time is None else None)
                 if key not in rows:
                     rows[key] = (match, reference)
-                elif rows[key][0] == match:
+                elif match.id is None or content(rows[key][0]) == content(match):
                     repeats += 1
                 else:
                     raise ConflictError(
@@ -53,8 +54,8 @@ def read_history(sources: Sequence[Any], options: ReadOptions, progress: Progres
                     )
         files.append(reading.report)
         events += len(reading.events)
-    ordered = sorted(rows.values(), key=lambda row: -math.inf if row[0].time is None else row[0].time)
-    return History([row[0] for row in ordered], [row[1] for row in ordered], files, repeats, events)
+    ordered = sorted(rows.values(), key=lambda pair: -math.inf if pair[0].time is None else pair[0].time)
+    return History([pair[0] for pair in ordered], [pair[1] for pair in ordered], files, repeats, events)
 
 
 def match_ids(matches: Sequence[Match]) -> Iterator[str]:

@@ -1,9 +1,6 @@
-"""Files that a command writes."""
+"""Checks on the name of a file that a command is to write."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from typing import TextIO
 
 from streamrank._cli.parsing import league_path
 from streamrank._errors import InputError
@@ -24,25 +21,6 @@ def check_output(path: str, *inputs: str) -> None:
     with open(path, "rb") as file:
         if file.read(15) == b"SQLite format 3":
             raise InputError(f"{path} is a database, and would be overwritten. Choose another name.")
-
-
-@contextmanager
-def output_file(path: str) -> Iterator[TextIO]:
-    """A file appears only once it is whole, so a failure leaves any earlier one as it was."""
-    is_stream = os.path.exists(path) and not os.path.isfile(path)  # such as a named pipe
-    target = os.path.realpath(path)
-    written = path if is_stream else f"{target}.{os.urandom(4).hex()}.partial"
-    try:
-        with open(written, "w", encoding="utf-8", newline="") as file:
-            yield file
-        if not is_stream:
-            os.replace(written, target)
-    except OSError as error:
-        raise InputError(f"{path} can't be written: {error.strerror}. Choose another place.") from None
-    finally:
-        if not is_stream:
-            with suppress(OSError):
-                os.unlink(written)
 
 
 def refuse_spreadsheet(path: str, content: str, ending: str) -> None:

@@ -2,14 +2,14 @@
 
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import TextIO
 
 import click
 
-Progress = Callable[[str, int, int | None], None]
+from streamrank._reports.progress import Progress
 
 # What stands in for our own signs where the encoding has none of them.
 ASCII_SIGNS = {"±": "+-", "–": "-", "─": "-", "●": "o", "█": "#", "…": "~"}

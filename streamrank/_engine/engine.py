@@ -133,10 +133,10 @@ class Engine:
             fit.converge()
         return fit.board
 
-    def before(self, time: float, rules: Rules | None = None) -> "Engine":
+    def before(self, time: float) -> "Engine":
         """An engine with only the matches up to and at this time."""
         past = np.flatnonzero(self.table.times() <= time) if self.table.dated else np.arange(len(self.table))
-        return Engine(rules or self.rules, self.table.subset(past))
+        return Engine(self.rules, self.table.subset(past))
 
     @property
     def tuning_due(self) -> bool:

@@ -17,6 +17,7 @@ from streamrank._network.arrays import Floats, Ints, run_starts
 from streamrank._network.system import Meter
 from streamrank._network.walk import walk
 from streamrank._records.match import Match
+from streamrank._reports.progress import Progress
 from streamrank._tuning.schedule import next_tuning, tuning_due
 from streamrank._tuning.tuner import tune
 
@@ -40,17 +41,17 @@ def walk_forward(
     matches: Sequence[Match],
     start: float,
     rules: Rules,
-    progress: Callable[[str, int, int | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Forecasts:
     given = MatchTable()
     for name in rules.seeds:
         given.roster.enter(name)
     given.append(matches, range(len(matches)))
-    order = given.times().argsort(kind="stable")
+    order = np.nan_to_num(given.matches["time"], nan=-math.inf).argsort(kind="stable")
     table = given.subset(order)
     times = table.times()
-    moments = np.append(np.flatnonzero(run_starts(times)), len(table))
-    first = done = int(times.searchsorted(start))
+    first = done = max(int(times.searchsorted(start)), table.undated)
+    moments = np.union1d(np.flatnonzero(run_starts(times)), [first, len(table)])
     result = np.full((3, len(table)), math.nan)
     strengths: dict[int, Floats] = {}
 

@@ -67,8 +67,10 @@ def distribution(league: League) -> Figure:
 
 def first_order(league: League) -> Figure:
     rows, who = _largest_pool(league)
-    scale = scale_of(league, rows)
     by_name = league.jacobi()
+    if len(rows := [row for row in rows if row.name in by_name]) < 2:
+        raise InputError("Results given as terms have no first-order estimate. Choose another figure.")
+    scale = scale_of(league, rows)
     estimates = np.array([by_name[row.name] for row in rows])
     note = f"{who}. The estimate ignores the opponents' strength."
     if estimates.std() > 0 and scale.values.std() > 0:

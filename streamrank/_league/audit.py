@@ -79,7 +79,7 @@ def _words(state: State, event: Event) -> str:
         return f"Started with the {data['preset']} preset"
     if kind == "tuning":
         if data["tuning"] is None:
-            return "Went back to the default settings"
+            return "Went back to the default settings" if data["automatic"] else "Too few matches to tune"
         return "Tuned the settings" + (" automatically" if data["automatic"] else "")
     sources = ", ".join(source or "records" for source in data["sources"])
     known = f", {data['duplicates']:,} already there" if data["duplicates"] else ""

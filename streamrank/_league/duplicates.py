@@ -2,54 +2,18 @@
 
 import json
 from collections import Counter
-from collections.abc import Hashable, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any, NamedTuple
 
 from streamrank._errors import ConflictError
 from streamrank._league.state import State
-from streamrank._records.match import Match, Side, Winner
-from streamrank._records.names import name_key
-from streamrank._records.scores import parse_score
+from streamrank._records.match import Match
+from streamrank._records.sameness import content, row_content
 from streamrank._records.text import printable, quoted
 from streamrank._records.writing import match_fields
 
 _SHOWN_LENGTH = 400
-
-
-def content(match: Match) -> Hashable:
-    """Equal for two matches that differ only in id, spelling, or the order of a team or a field."""
-    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates, *rest = match
-    who: Hashable
-    if a is not None and b is not None:
-        who = (_side(a), _side(b))
-    elif sides and places:
-        who = frozenset(zip(map(_side, sides), places, strict=True))
-    else:
-        who = frozenset(
-            (name_key(name), name_key(dimension), _exact(c)) for name, dimension, c in terms or ()
-        )
-    return (
-        who,
-        score,
-        _exact(margin),
-        winner,
-        _exact(time),
-        home,
-        context and name_key(context),
-        kind and name_key(kind),
-        covariates and frozenset((name_key(name), _exact(value)) for name, value in covariates),
-        *rest,
-    )
-
-
-def _side(side: Side) -> Hashable:
-    return name_key(side) if isinstance(side, str) else frozenset((name_key(n), share) for n, share in side)
-
-
-def _exact(number: float | None) -> str | None:
-    # Text, because Python gives -1 and -2 the same hash. Adding zero makes -0.0 into 0.0.
-    return None if number is None else (number + 0.0).hex()
 
 
 class KnownIds:
@@ -138,6 +102,7 @@ class KnownRows:
             for part in event.data["parts"]
         ]
         self._stored: Counter[int] = Counter()
+        self._stored_without_ids: Counter[int] = Counter()
         self._seen: Counter[int] = Counter()
         self._read: list[Part] = []
         self._times: list[Part] = []  # of the present file's rows
@@ -162,9 +127,18 @@ class KnownRows:
         if self._unread or self._read:
             self._times.append(part_of(matches, source))
             self._read_parts_near(self._times[-1])
+        return self._take(matches, source, self._stored)
+
+    def known_without_ids(self, matches: Sequence[Match], source: str) -> set[int]:
+        """The same for rows under new ids: those that the league has from before the file had ids."""
+        if self._unread:
+            self._read_parts_near(part_of(matches, source))
+        return self._take(matches, source, self._stored_without_ids)
+
+    def _take(self, matches: Sequence[Match], source: str, stored: Counter[int]) -> set[int]:
         known = set()
-        for index, key in enumerate(self._keys(matches, source) if self._stored else ()):
-            if (seen := self._seen.get(key, 0)) < self._stored.get(key, 0):
+        for index, key in enumerate(self._keys(matches, source) if stored else ()):
+            if (seen := self._seen.get(key, 0)) < stored.get(key, 0):
                 self._seen[key] = seen + 1
                 known.add(index)
         return known
@@ -173,29 +147,13 @@ class KnownRows:
         for part in filter(rows.may_share_rows, self._unread):
             self._read.append(part)
             for _, matches in self._state.log.pages(part.first - 1, part.last):
-                self._stored.update(self._keys(matches, part.source))
+                keys = self._keys(matches, part.source)
+                self._stored.update(keys)
+                self._stored_without_ids.update(compress(keys, [match.id is None for match in matches]))
         self._unread = [part for part in self._unread if not rows.may_share_rows(part)]
 
     def _keys(self, matches: Sequence[Match], source: str) -> list[int]:
         # Hashes keep ten million rows in memory. With 64 bits, a new row is mistaken for one of
         # ten million known ones about once in 2e12.
         renamed = self._state.ledger.aliases.match
-        return [
-            hash((content(_as_written(renamed(match))), match.time is None and source)) for match in matches
-        ]
-
-
-def _as_written(match: Match) -> Match:
-    """Without what a reader decides for a whole file, and may decide otherwise once the file has grown."""
-    if match.score is None:
-        return match
-    score, winner = _unturned(match.score, match.winner)
-    return match._replace(score=score, winner=winner)
-
-
-@lru_cache(maxsize=4096)
-def _unturned(text: str, winner: Winner | None) -> tuple[str | None, Winner]:
-    """Leaves out which side's points come first, and whether 1-0 is a score or the way to write a win."""
-    score = parse_score(text)
-    sets = [sorted(points) for points in score.sets]
-    return None if sets in ([[0, 1]], [[0.5, 0.5]]) else str(sets), winner or score.winner
+        return [hash((row_content(renamed(match)), match.time is None and source)) for match in matches]

@@ -1,7 +1,7 @@
 """The one public object. Each method checks its arguments, opens a transaction and hands the work on."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -19,14 +19,16 @@ from streamrank._answers import (
 from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
 from streamrank._errors import InputError
-from streamrank._league import arguments, audit, checking, corrections, exchange, intake, queries, settings
+from streamrank._league import arguments, audit, checking, corrections, exporting, intake, queries, settings
 from streamrank._league.transactions import Transactions
+from streamrank._model.rules import parse_preset
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import parse_time
 from streamrank._records.values import parse_number
 from streamrank._reports.forecasts import Chance, Explanation, Forecast, Lineup, Pairing
 from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport
+from streamrank._reports.progress import Progress
 from streamrank._reports.ratings import Comparison, Effect, LadderFit, Profile, Setting
 from streamrank._reports.tables import History, Standings
 from streamrank._store import backup, cursors
@@ -49,7 +51,7 @@ class League:
 
     def __init__(self, path: str | os.PathLike[str] | None = None, *, preset: str | None = None) -> None:
         file = None if path is None or path == ":memory:" else arguments.file_path(path)
-        self._preset = None if preset is None else settings.parse_preset(preset)
+        self._preset = None if preset is None else parse_preset(preset)
         self._transactions = Transactions(file, self._preset)
         self._reading, self._writing = self._transactions.reading, self._transactions.writing
         if file is None and preset is not None:
@@ -100,7 +102,7 @@ class League:
         *sources: Any,
         preset: str | None = None,
         dry_run: bool = False,
-        progress: Callable[[str, int, int | None], None] | None = None,
+        progress: Progress | None = None,
         **options: Any,
     ) -> ReplayReport:
         """Loads history, all or nothing, from files, URLs, iterables of mappings or data frames.
@@ -110,11 +112,12 @@ class League:
         the amount done, and the total if it is known.
         """
         # Imported here so that a process that only adds a result does not load the readers.
-        from streamrank._league.replaying import Replay, read_options
+        from streamrank._league.replaying import Replay
+        from streamrank._readers import ReadOptions
 
         if not sources:
             raise InputError("There is nothing to replay. Give at least one file.")
-        reading, preset = read_options(options), None if preset is None else settings.parse_preset(preset)
+        reading, preset = ReadOptions.of(options), None if preset is None else parse_preset(preset)
         transactions = self._transactions
         if dry_run and not transactions.database.exists():
             transactions = Transactions(None, self._preset)
@@ -272,7 +275,7 @@ class League:
 
     def init(self, preset: str | None = None) -> None:
         """Creates the league, by default with the live preset. This is optional, and harmless to repeat."""
-        preset = None if preset is None else settings.parse_preset(preset)
+        preset = None if preset is None else parse_preset(preset)
         with self._writing() as state:
             settings.start(state, preset or state.ledger.preset_name)
 
@@ -330,7 +333,7 @@ class League:
 
     def export(self) -> Iterator[dict[str, Any]]:
         """The surviving matches and everything that was set, as JSON values that `replay` reads back."""
-        return exchange.export(self._transactions)
+        return exporting.export(self._transactions)
 
     def backup(self, path: str | os.PathLike[str]) -> None:
         """Copies the whole league to a new file. It is safe while others write."""

@@ -7,7 +7,7 @@ from streamrank._answers import explain, ladder, profile
 from streamrank._errors import NotFoundError
 from streamrank._league import corrections
 from streamrank._league.aliases import renamed
-from streamrank._league.exchange import fields_of
+from streamrank._league.exporting import fields_of
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match

@@ -1,32 +1,23 @@
 """History in bulk: whole files in one transaction, a batch at a time."""
 
-import dataclasses
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from streamrank._errors import ConflictError, InputError
-from streamrank._league import exchange, settings
+from streamrank._errors import ConflictError
+from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
 from streamrank._league.leaps import leap_warning
 from streamrank._league.state import State
 from streamrank._readers import ReadOptions, read
 from streamrank._records.match import Match
-from streamrank._records.text import printable, quoted
+from streamrank._records.text import printable
 from streamrank._reports.ledger import ReplayReport
+from streamrank._reports.progress import Progress
 from streamrank._reports.reading import KEPT_LINES, FileReport
-
-Progress = Callable[[str, int, int | None], None]
 
 _MERGED = "between names that were merged"
 _ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct the stored match, amend it."
-
-
-def read_options(given: Mapping[str, Any]) -> ReadOptions:
-    names = [field.name for field in dataclasses.fields(ReadOptions)]
-    for name in given.keys() - set(names):
-        raise InputError(f"{quoted(name)} is not an option of replay. The options are {', '.join(names)}.")
-    return ReadOptions(**given)
 
 
 class Replay:
@@ -53,12 +44,13 @@ class Replay:
             for source in sources:
                 self._load(source)
         self._warnings += state.spelling.summary(state.engine().roster.names, competitors)
-        self._warnings += exchange.apply(state, self._events, self._was_empty)
+        self._warnings += importing.apply(state, self._events, self._was_empty)
         tuned = False
         if state.end != self._start:
             parts = [list(part) for part in self._parts]
+            events = [importing.fingerprint(event) for _, event in self._events]
             summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
-            state.record("replay", {"first": self._start + 1, **summary, "parts": parts})
+            state.record("replay", {"first": self._start + 1, **summary, "parts": parts, "events": events})
             tuned = self._rate(dry_run)
             self._warnings += filter(None, [leap_warning(state.engine(), latest)])
         engine = state.engine()
@@ -111,8 +103,8 @@ class Replay:
             report.skipped_lines[_MERGED] = merged_lines[:KEPT_LINES]
         if parts and self._duplicates > duplicates and report.dates is None:
             report.notes.append(
-                f"{self._duplicates - duplicates:,} rows repeat ones replayed before. Undated rows can be "
-                "told apart only by an id or by their file's name; if these are new, give them either."
+                f"{self._duplicates - duplicates:,} rows repeat ones replayed before. Undated rows are "
+                "known by their content and their file's name. If these are new, give the file another name."
             )
         if parts and (lost := self._rows.replayed_from(name) - (self._duplicates - duplicates)) > 0 and name:
             self._warnings.append(
@@ -132,18 +124,23 @@ class Replay:
         if len(ids) < len(matches):
             known = {index for index in self._rows.known(matches, source) if matches[index].id is None}
         known_ids = KnownIds(self._state, ids)
-        if not known_ids and len(set(ids)) == len(ids):
-            return known
-        for index, match in enumerate(matches):
-            if match.id is None:
-                continue
-            try:
-                if known_ids.duplicate(match.id, match, _ON_CLASH):
-                    known.add(index)
-                else:
-                    known_ids.take(match.id, match)
-            except ConflictError as error:
-                raise ConflictError(f"{place} {lines[index]}: {error}") from None
+        if known_ids or len(set(ids)) < len(ids):
+            for index, match in enumerate(matches):
+                if match.id is None:
+                    continue
+                try:
+                    if known_ids.duplicate(match.id, match, _ON_CLASH):
+                        known.add(index)
+                    else:
+                        known_ids.take(match.id, match)
+                except ConflictError as error:
+                    raise ConflictError(f"{place} {lines[index]}: {error}") from None
+        if len(ids) == len(matches) and not self._was_empty:
+            # Undated records from no file have nothing but their ids to be known by.
+            new = [
+                i for i, match in enumerate(matches) if i not in known and (source or match.time is not None)
+            ]
+            known.update(new[i] for i in self._rows.known_without_ids([matches[i] for i in new], source))
         return known
 
     def _append(self, matches: list[Match], source: str) -> Part:

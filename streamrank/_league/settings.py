@@ -6,7 +6,7 @@ from typing import Any
 from streamrank._errors import InputError
 from streamrank._league.ledger import OWN_VARIANCE
 from streamrank._league.state import State
-from streamrank._model.rules import PRESETS, affects_tuning, parse_setting
+from streamrank._model.rules import affects_tuning, parse_preset, parse_setting
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 from streamrank._records.values import parse_number
@@ -14,12 +14,6 @@ from streamrank._store.log import Event
 
 RATING = (-1e5, 1e5)
 ERROR = (1e-3, 1e4)
-
-
-def parse_preset(value: Any) -> str:
-    if not isinstance(value, str) or value not in PRESETS:
-        raise InputError(f"{quoted(value)} is not a preset. Choose from {', '.join(PRESETS)}.")
-    return value
 
 
 def parse_rating(value: Any) -> float | None:

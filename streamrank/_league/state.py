@@ -171,13 +171,14 @@ class State:
         return engine
 
     def settle(self, retune: bool = False, automatic: bool = True) -> bool:
-        """Follows the rules, and tunes if that is due. True if the tuning changed."""
+        """Follows the rules, and tunes if that is due. True if a tuning was logged."""
         engine = self.follow_rules()
         has_shrunk = self.ledger.tuned is not None and engine.match_count < FEWEST_TO_TUNE
         if not (retune or has_shrunk or engine.tuning_due):
             return False
         tuning = engine.tune()
-        if tuning == self.ledger.tuned:
+        # A tuning that was asked for is logged even so, or an undo of it would take back a match instead.
+        if tuning == self.ledger.tuned and automatic:
             return False
         self.record("tuning", {"tuning": tuning, "automatic": automatic})
         engine.set_rules(self.ledger.rules())

@@ -74,6 +74,12 @@ _AFTER_THE_FIT = {"forecast_slope", "draw_band", "idle_days", "provisional_games
 _SWITCH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
+def parse_preset(value: Any) -> str:
+    if not isinstance(value, str) or value not in PRESETS:
+        raise InputError(f"{quoted(value)} is not a preset. Choose from {', '.join(PRESETS)}.")
+    return value
+
+
 def affects_tuning(name: str) -> bool:
     """True if the other settings should be refitted when this one is pinned or freed."""
     return name not in _AFTER_THE_FIT

@@ -7,7 +7,8 @@ a plan of which column means what (`layouts`), and its rows become matches a chu
 from typing import TYPE_CHECKING, Any
 
 from streamrank._readers.options import LAYOUTS, ReadOptions
-from streamrank._readers.table import Batch, Progress
+from streamrank._readers.table import Batch
+from streamrank._reports.progress import Progress
 
 if TYPE_CHECKING:
     from streamrank._readers.reading import Reading

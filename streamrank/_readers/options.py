@@ -2,7 +2,8 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._records.text import quoted
@@ -25,6 +26,15 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
+        names = [option.name for option in fields(cls)]
+        for name in keywords.keys() - set(names):
+            raise InputError(
+                f"{quoted(name)} is not an option for reading. The options are {', '.join(names)}."
+            )
+        return cls(**keywords)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", self.columns or {})

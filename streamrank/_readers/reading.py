@@ -18,9 +18,10 @@ from streamrank._readers.rows.seats import SeatReader
 from streamrank._readers.sources.formats import grids
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.opening import is_url, source_name
-from streamrank._readers.table import Batch, FileError, Grid, Progress, Unrecognised
+from streamrank._readers.table import Batch, FileError, Grid, Unrecognised
 from streamrank._records.text import printable, quoted
 from streamrank._records.times import format_time
+from streamrank._reports.progress import Progress
 from streamrank._reports.reading import FileReport
 
 _READERS = {"duels": DuelReader, "entrants": EntrantReader, "seats": SeatReader, "matrix": MatrixReader}

@@ -1,6 +1,6 @@
 """The one shape that every format is brought to: rows of text cells, which can be read more than once."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -12,7 +12,6 @@ from streamrank._records.text import quoted
 HEAD_ROWS = 2_000
 CHUNK_ROWS = 10_000
 
-Progress = Callable[[str, int, int | None], None]
 Row = tuple[int, list[str]]
 """A line number and its cells."""
 

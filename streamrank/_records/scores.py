@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from streamrank._errors import InputError
 from streamrank._records import limits
-from streamrank._records.match import Winner
+from streamrank._records.match import Match, Winner
 from streamrank._records.text import quoted
 
 
@@ -127,3 +127,12 @@ class _Reader:
         # What is left can only add detail to one overall score: periods, a shoot-out, extra time.
         detail = _SET.sub("", re.sub(r"\bht\b[\s-]*", "", _SHOOT_OUT.sub("", text))).strip(" ,;/|")
         return bool(self.sets) and (not detail or self._note(detail))
+
+
+def winner_of(duel: Match) -> Winner:
+    """A stated winner outranks the score."""
+    if duel.winner is not None:
+        return duel.winner
+    if duel.score is not None:
+        return parse_score(duel.score).winner
+    return "draw" if not duel.margin else "a" if duel.margin > 0 else "b"

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from streamrank._records.fields import parse_match
-from streamrank._records.match import Match, members, names_in, sides_of
+from streamrank._records.match import members, names_in, sides_of
 from streamrank._records.names import name_key
-from streamrank._records.scores import parse_score
+from streamrank._records.scores import parse_score, winner_of
 from streamrank._records.writing import describe_match
 
 _LISTED_SIDES = 4
@@ -35,7 +35,7 @@ def match_row(fields: Mapping[str, Any], name: str | None = None) -> dict[str, A
             "places": [places[index] for index in order[:_LISTED_SIDES]],
             "outcome": None if own is None else places[own],
         }
-    winner = _winning_side(match)
+    winner = {"a": 0, "b": 1}.get(winner_of(match))
     outcome = "drew" if winner is None else "won" if winner == own else "lost"
     return row | {"duel": True, "sides": sides, "winner": winner, "outcome": None if own is None else outcome}
 
@@ -49,10 +49,3 @@ def _side_of(name: str | None, sides: list[list[str]]) -> int | None:
         return None
     key = name_key(name)
     return next((index for index, side in enumerate(sides) if key in map(name_key, side)), None)
-
-
-def _winning_side(match: Match) -> int | None:
-    winner = match.winner or (parse_score(match.score).winner if match.score else None)
-    if winner is None and match.margin:
-        winner = "a" if match.margin > 0 else "b"
-    return {"a": 0, "b": 1}.get(winner or "draw")

@@ -3,10 +3,9 @@
 import os
 from collections.abc import Mapping, Sequence
 from html import escape
-from pathlib import Path
 from typing import Any
 
-from streamrank._errors import InputError
+from streamrank._files import whole_file
 from streamrank._league import League
 from streamrank._reports.ratings import Standing
 from streamrank._reports.tables import plain
@@ -39,7 +38,8 @@ def publish(
         "pages": pages,
         "forecasts": [[_forecast(league, a, b) for a in sides[:place]] for place, b in enumerate(sides)],
     }
-    _replace_file(Path(path), single_file(title, data, _fallback(title, active)))
+    with whole_file(os.fspath(path)) as file:
+        file.write(single_file(title, data, _fallback(title, active)))
     return (
         f"It lists {len(listed):,} of {active.total + active.idle_hidden:,} competitors, "
         f"with pages for {len(pages):,} and head-to-head forecasts among {len(sides):,}."
@@ -77,20 +77,3 @@ def _fallback(title: str, table: Sequence[Standing]) -> str:
         f'<div class="card"><h2 class="heading">{escape(title)}</h2><table class="standings">{rows}</table>'
         '<p class="legend">Open this file in a browser for the whole page.</p></div>'
     )
-
-
-def _replace_file(path: Path, text: str) -> None:
-    """A web server that hosts the file never sees it half written."""
-    target = path.resolve() if path.is_file() else path
-    draft = target.with_name(f".{target.name}.{os.getpid()}")
-    try:
-        if target.exists() and not target.is_file():  # a pipe or a terminal
-            target.write_text(text, encoding="utf-8", errors="replace")
-            return
-        try:
-            draft.write_text(text, encoding="utf-8", errors="replace")
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} can't be written: {error.strerror}. Choose another place.") from None

@@ -154,3 +154,19 @@ def test_a_start_before_everything_gives_an_even_first_forecast():
 def test_refusals(sources, options, message):
     with pytest.raises(InputError, match=message):
         backtest(*sources, **{"start": START, **options})
+
+
+@pytest.mark.parametrize("undated", [1, 5])
+def test_undated_rows_are_known_to_the_very_first_forecast(undated):
+    win = {"a": "Ada", "b": "Bo", "winner": "a"}
+    report = backtest(
+        [win] * undated + [win | {"time": f"2025-01-0{day}"} for day in (1, 2)], start="2025-01-01"
+    )
+    assert 0.5 < report.forecasts[0].p_a < report.forecasts[1].p_a
+
+
+def test_a_row_in_two_files_counts_once_however_it_is_spelt():
+    rows = [
+        [{"a": a, "b": b, "winner": "a", "time": "2025-01-01"}] for a, b in (("Ada", "Bo"), ("ADA", "BO"))
+    ]
+    assert backtest(*rows, start="2025-01-01").matches == 1

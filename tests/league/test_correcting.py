@@ -168,3 +168,11 @@ def test_half_of_a_generated_id_is_not_taken_but_completed_as_a_suggestion():
     id = league.add("Ada", "Bo").id
     with pytest.raises(NotFoundError, match=f'Did you mean "{id}"'):
         league.void(id.partition("-")[0])
+
+
+def test_undoing_a_tune_that_changed_nothing_keeps_the_last_match():
+    league = League()
+    league.add("Ada", "Bo")
+    league.tune()
+    league.undo()
+    assert league.info().matches == 1

@@ -179,3 +179,10 @@ def test_a_young_league_with_scores_allows_for_a_first_draw():
     records = list(simulate(4, 20).records())
     assert league_of(records[:3]).predict(records[0]["a"], records[0]["b"]).p_draw > 0.01
     assert league_of(records).predict(records[0]["a"], records[0]["b"]).p_draw == 0
+
+
+def test_an_undated_league_has_no_standings_as_of_a_time():
+    league = League()
+    league.replay([{"a": "Ada", "b": "Bo", "winner": "a"}])
+    with pytest.raises(InputError, match="No match has a time"):
+        league.standings(as_of="2020-01-01")

@@ -129,3 +129,24 @@ def test_a_note_on_another_walkover_does_not_skip_the_row(season, note, taken):
         "2025-01-02,Ada,Cy,3-1,",
     ]
     assert League().replay(season(*lines)).added == taken
+
+
+@pytest.mark.parametrize("dates", [("2025-01-01", "2025-01-02"), ("", "")])
+def test_a_file_that_gains_ids_is_still_known(season, dates):
+    league, rows = League(), [f"{dates[0]},Ada,Bo,3-1", f"{dates[1]},Ada,Cy,3-1"]
+    league.replay(season("time,a,b,score", *rows))
+    numbered = season("id,time,a,b,score", *(f"{n},{row}" for n, row in enumerate([*rows, rows[0]])))
+    assert [league.replay(numbered).added for _ in range(2)] == [1, 0]
+
+
+def test_an_export_replayed_again_leaves_later_corrections_standing():
+    source, league = League(), League()
+    source.seed("Cy", 1900)
+    source.config(drift_per_year=80)
+    source.add_all([{"a": "Ada", "b": name, "winner": "a"} for name in ("Bo", "Cy")])
+    league.replay(source.export())
+    league.void(competitor="Cy")
+    league.config(drift_per_year=20)
+    before = league.log()
+    league.replay(source.export())
+    assert league.log() == before

@@ -30,7 +30,7 @@ PINS = {
     "sets": {},
     "scaled margins": {"margin_points": [60], "margin_softening": [0.8, 3], "margin_noise": [150, 400]},
     "wins alone": {"wins_only": [True], "win_scale": [0.6]},
-    "draws": {},
+    "draws": {"win_weight": [1.4]},
     "stated winners": {},
     "newcomers": {"newcomer_spread": [80], "newcomer_effect": [30]},
     "lay-offs": {"layoff_spread": [80], "layoff_effect": [-25]},

@@ -112,8 +112,9 @@ class Springs:
         implied = "a" if lead > 0 else "b" if lead < 0 else "draw"
         winner = match.get("winner", implied)
         if self.settings["wins_only"] or winner != implied or not (sets or "margin" in match):
+            weight = self.settings["win_weight"] * pull
             return Logistic(
-                length, {"a": 1, "draw": 0.5, "b": 0}[winner], pull, self.of_kind("win_scale", match)
+                length, {"a": 1, "draw": 0.5, "b": 0}[winner], weight, self.of_kind("win_scale", match)
             )
 
         mean = sum(margins) / len(margins)
@@ -143,12 +144,13 @@ class Springs:
     def field(self, match, label):
         entrants, places = list(zip(match["sides"], match["places"], strict=True)), match["places"]
         k, scale, day = len(places), self.of_kind("win_scale", match), self.day(match)
+        weight = 3 * self.settings["win_weight"]
         if k <= LARGEST_PAIRED_FIELD:
             return [
                 Logistic(
                     combine((1, self.side(a, match, day)), (-1, self.side(b, match, day))),
                     (a_place < b_place) + (a_place == b_place) / 2,
-                    3 / (k + 1) * self.pull(match, a, b),
+                    weight / (k + 1) * self.pull(match, a, b),
                     scale,
                 )
                 for (a, a_place), (b, b_place) in combinations(entrants, 2)
@@ -157,7 +159,7 @@ class Springs:
             Logistic(
                 combine((1, self.side(side, match, day)), (-1, {Node("field", label=label): 1.0})),
                 1 - sum((other < place) + (other == place) / 2 for other in places) / k,
-                3 * self.pull(match, side),
+                weight * self.pull(match, side),
                 scale,
             )
             for side, place in entrants

@@ -22,6 +22,7 @@ DEFAULTS = {
     "terms_points": POINTS,
     "terms_noise": 295,
     "win_scale": 1,
+    "win_weight": 1,
     "forecast_slope": 1,
     "variance": 0.5,
     "idle_days": 365,

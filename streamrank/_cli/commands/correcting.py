@@ -24,7 +24,7 @@ def report_entry(entry: "LogEntry", format: str) -> None:
 """)
 @options.report_format
 def undo(format: str) -> None:
-    """Take back the latest result, replay or correction.
+    """Take back the latest result, replay, correction or setting.
 
     Run it again to go further back. Nothing is erased: `log` shows the undo and what it undid.
     """

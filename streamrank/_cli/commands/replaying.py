@@ -6,6 +6,7 @@ import click
 
 from streamrank._cli import options, terminal
 from streamrank._cli.parsing import command, open_league
+from streamrank._files import whole_file
 
 files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 
@@ -80,7 +81,7 @@ def backtest(
     for file in report.files:
         terminal.tell("\n".join(file.summary()))
     if forecasts is not None:
-        with output_files.output_file(forecasts) as out:
+        with whole_file(forecasts) as out:
             formats.write_forecasts(out, report.forecasts)
     if format == "json":
         formats.print_json({f.name: getattr(report, f.name) for f in fields(report) if f.name != "forecasts"})

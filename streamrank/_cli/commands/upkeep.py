@@ -4,6 +4,7 @@ import click
 
 from streamrank._cli import options, terminal
 from streamrank._cli.parsing import command, league_path, open_league
+from streamrank._files import whole_file
 
 
 @command("""
@@ -59,7 +60,7 @@ def export(file: str) -> None:
     if file == "-":
         terminal.Screen().write(lines)
         return
-    with output_files.output_file(file) as out:
+    with whole_file(file) as out:
         terminal.Screen(out).write(lines)
     terminal.say(f"Wrote {file}.")
 

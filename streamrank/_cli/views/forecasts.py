@@ -45,9 +45,6 @@ def lineups(screen: Screen, lineups: Sequence["Lineup"]) -> Iterator[str]:
 
 
 def pairings(screen: Screen, pairings: Sequence["Pairing"]) -> Iterator[str]:
-    if not pairings:
-        yield "There are no two competitors to pair."
-        return
     yield from table(
         screen,
         [

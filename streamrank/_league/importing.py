@@ -1,69 +1,32 @@
-"""A league as JSON records, and the events among them read back by a replay."""
+"""The events of an export, read back by a replay."""
 
-from collections.abc import Callable, Iterator, Sequence
+import hashlib
+import json
+from collections.abc import Sequence
 from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._league import settings
-from streamrank._league.aliases import renamed
-from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
-from streamrank._league.transactions import Transactions
-from streamrank._model.rules import check_tuning
-from streamrank._records.match import Match
+from streamrank._model.rules import check_tuning, parse_preset
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
-from streamrank._records.writing import match_fields
-from streamrank._store.ids import id_of
-
-_PAGE_ROWS = 5_000
 
 
-def fields_of(
-    ledger: Ledger, log_position: int, stored: Match, spell: Callable[[str], str]
-) -> dict[str, Any]:
-    """A match as it counts today, with its id. `spell` gives the league's spelling of a name."""
-    current = renamed(ledger.current(log_position, stored), spell)
-    return {"id": id_of(log_position, stored), **match_fields(current)}
-
-
-def export(transactions: Transactions) -> Iterator[dict[str, Any]]:
-    """The league as it is at this call. No lock is held between pages: the log's past never changes."""
-    with transactions.reading() as state:
-        ledger, end = Ledger(state.ledger.events), state.end
-    return _records(transactions, ledger, end)
-
-
-def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[dict[str, Any]]:
-    yield {"event": "preset", "preset": ledger.preset_name}
-    for name, value in ledger.pins().items():
-        yield {"event": "setting", "name": name, "value": value}
-    if ledger.tuned is not None:
-        yield {"event": "tuning", "tuning": ledger.tuned}
-    for name, rating, error in ledger.seeds.values():
-        yield {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
-    # Spellings are worked out here and not asked of the engine, so that an export needs nothing but the log.
-    spellings = {key: name for key, (name, _, _) in ledger.seeds.items()}
-
-    def spell(name: str) -> str:
-        return spellings.setdefault(name_key(name), name)
-
-    for after, until in ledger.spans(0, end):
-        while after < until:
-            with transactions.reading() as state:
-                log_positions, matches = state.log.page(after, until, _PAGE_ROWS)
-            after = log_positions[-1] if matches else until
-            for log_position, match in zip(log_positions, matches, strict=True):
-                if log_position not in ledger.voided:
-                    yield fields_of(ledger, log_position, match, spell)
-    for name, rating in ledger.anchors.values():
-        yield {"event": "anchor", "name": name, "rating": rating}
+def fingerprint(event: dict[str, Any]) -> str:
+    text = json.dumps(event, sort_keys=True, default=str)
+    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
 
 
 def apply(state: State, events: Sequence[tuple[str, dict[str, Any]]], was_empty: bool) -> list[str]:
     """Logs the events, each with its file's label, that change anything. Gives warnings."""
     importer = _Importer(state, was_empty)
+    # An event that an earlier replay brought may since have been corrected, and the correction stands.
+    replays = (event for event in state.ledger.standing_events() if event.event == "replay")
+    brought = {mark for replay in replays for mark in replay.data["events"]}
     for label, event in events:
+        if event["event"] != "preset" and fingerprint(event) in brought:
+            continue
         try:
             importer.take(event)
         except KeyError as error:
@@ -84,7 +47,7 @@ class _Importer:
     def take(self, event: dict[str, Any]) -> None:
         kind = event["event"]
         if kind == "preset":
-            self._preset(settings.parse_preset(event["preset"]))
+            self._preset(parse_preset(event["preset"]))
         elif kind == "setting":
             changes = settings.parse_changes({clean_name(event["name"]): event["value"]})
             settings.pin(self._state, changes, check_names=False)

@@ -1,0 +1,55 @@
+"""A league as JSON records."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from streamrank._league.aliases import renamed
+from streamrank._league.ledger import Ledger
+from streamrank._league.transactions import Transactions
+from streamrank._records.match import Match
+from streamrank._records.names import name_key
+from streamrank._records.writing import match_fields
+from streamrank._store.ids import id_of
+
+_PAGE_ROWS = 5_000
+
+
+def fields_of(
+    ledger: Ledger, log_position: int, stored: Match, spell: Callable[[str], str]
+) -> dict[str, Any]:
+    """A match as it counts today, with its id. `spell` gives the league's spelling of a name."""
+    current = renamed(ledger.current(log_position, stored), spell)
+    return {"id": id_of(log_position, stored), **match_fields(current)}
+
+
+def export(transactions: Transactions) -> Iterator[dict[str, Any]]:
+    """The league as it is at this call. No lock is held between pages: the log's past never changes."""
+    with transactions.reading() as state:
+        ledger, end = Ledger(state.ledger.events), state.end
+    return _records(transactions, ledger, end)
+
+
+def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[dict[str, Any]]:
+    yield {"event": "preset", "preset": ledger.preset_name}
+    for name, value in ledger.pins().items():
+        yield {"event": "setting", "name": name, "value": value}
+    if ledger.tuned is not None:
+        yield {"event": "tuning", "tuning": ledger.tuned}
+    for name, rating, error in ledger.seeds.values():
+        yield {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
+    # Spellings are worked out here and not asked of the engine, so that an export needs nothing but the log.
+    spellings = {key: name for key, (name, _, _) in ledger.seeds.items()}
+
+    def spell(name: str) -> str:
+        return spellings.setdefault(name_key(name), name)
+
+    for after, until in ledger.spans(0, end):
+        while after < until:
+            with transactions.reading() as state:
+                log_positions, matches = state.log.page(after, until, _PAGE_ROWS)
+            after = log_positions[-1] if matches else until
+            for log_position, match in zip(log_positions, matches, strict=True):
+                if log_position not in ledger.voided:
+                    yield fields_of(ledger, log_position, match, spell)
+    for name, rating in ledger.anchors.values():
+        yield {"event": "anchor", "name": name, "rating": rating}
