@@ -51,6 +51,7 @@ class Header:
     layoff: float = 0.0
     points: float = POINTS  # per unit of position
     unit: float = 1.0  # the root of a typical spring's energy
+    largest_pool: float = 0  # a member of it
     rules: float = 0  # checksums, of the rules and of the names in order
     names: float = 0
 

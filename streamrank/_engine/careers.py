@@ -45,6 +45,9 @@ class Arrivals:
     def __init__(self, board: Board, design: Design, start: int) -> None:
         self.late = False  # some competitor had already played at a later time
         self.largest_merge = 0.0  # the size of the smaller of two pools that were joined
+        self.returns = (
+            0.0  # how far those back from idleness have changed the gauge, as a share of a variance
+        )
         self._board, self._design = board, design
         table = design.table
         competitors = table.entries["competitor"][table.entry_range(start, len(table))].tolist()
@@ -75,6 +78,8 @@ class Arrivals:
             board["last_time"],
             board["previous_time"],
         )
+        if games[number] and time - last[number] > board.settings.idle:
+            self._welcome_back(number)
         if time > last[number]:
             earlier[number], previous[number], last[number] = games[number], last[number], time
             board["change"][number] = 0.0
@@ -87,6 +92,15 @@ class Arrivals:
         return (
             career_before(self._design.table, number, time) if self._design.counts_experience else (0.0, 0.0)
         )
+
+    def _welcome_back(self, number: int) -> None:
+        """Errors are relative to the mean of the active, which holds less doubt the more they are."""
+        board, peers = self._board, self._board["peers"]
+        pool = int(board["pool"][number])
+        if pool == board["pool"][int(board.header.largest_pool)]:
+            self.returns += 1 / peers[pool] - 1 / (peers[pool] + 1)
+            peers[pool] += 1
+            board.touch(np.array([pool]))
 
     def _join(self, playing: list[int]) -> None:
         board = self._board

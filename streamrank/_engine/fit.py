@@ -96,6 +96,7 @@ class Fit:
         if watched == start == len(table) - 1 and start < SMALL_LEAGUE:
             self._before = board.placed(who)
         progress.miscounted = progress.miscounted or (arrivals.late and design.counts_experience)
+        progress.returns += arrivals.returns
         if progress.is_outdated(board, new_period=step != board.header.step):
             return False
 
@@ -132,8 +133,8 @@ class Fit:
             if moves is None:
                 moves = Moves(patch.system, patch.rows.searchsorted(rows), self.network.sources[rows])
                 self._progress.debt += moves.debt(board, self.design.table)
-                if self._progress.in_debt:
-                    return None
+            if self._progress.in_debt:
+                return None
         return moves
 
     def _watch(self, start: int, moves: Moves) -> None:
@@ -182,6 +183,7 @@ class Fit:
     def _refresh(self, system: System) -> None:
         refresh(Solved(self.design, self.board, self.network, system))
         self._progress.refreshed, self._progress.refreshed_time = self.count, self.design.table.now
+        self._progress.returns = 0.0
 
     def converge(self) -> None:
         if not self._progress.converged:

@@ -56,9 +56,7 @@ class Moves:
         """Someone whose error owes much to their neighbours moves with a cluster, which relaxation misses."""
         parts = self._parts
         pulled = board["pulled"][parts.competitor]
-        # Partners and a competitor's own further tracks add to `pulled` too, and relaxation does move those.
-        shared = table.matches.has("context") or table.has_groups
-        clustered = pulled > (1.0 if shared else 0.3) * parts.variance
+        clustered = pulled > (1.0 if _shares_doubt(table) else 0.3) * parts.variance
         return float(parts.force**2 @ (pulled * clustered)) / board.header.unit**2
 
     def note(self, board: Board, table: MatchTable) -> None:
@@ -66,4 +64,15 @@ class Moves:
         parts, who = self._parts, self._parts.competitor
         latest = table.matches["time"][self._groups >> 32] == board["last_time"][who]
         np.add.at(board["change"], who, self._moves * latest)
-        np.add.at(board["pulled"], who, parts.variance**2 * parts.doubt * (board["pulled"][who] >= 0))
+        pulled, positive = board["pulled"], board["pulled"][who] >= 0
+        if not _shares_doubt(table):
+            # A result dilutes the doubt that earlier opponents left, as it does all that was known before it.
+            np.multiply.at(
+                pulled, who, np.where(positive, (parts.variance / parts.variance_without()) ** 2, 1)
+            )
+        np.add.at(pulled, who, parts.variance**2 * parts.doubt * positive)
+
+
+def _shares_doubt(table: MatchTable) -> bool:
+    """True if `pulled` also comes from partners or from a competitor's own further tracks."""
+    return table.matches.has("context") or table.has_groups

@@ -10,7 +10,7 @@ from streamrank._model.settings import FEWEST_TO_TUNE
 SMALL_LEAGUE = 2_000
 """Below this many matches, every result is followed by a whole solve."""
 
-_SOLVE_AFTER, _SOLVE_AFTER_SHARE = 300, 0.01  # matches since the last whole solve, whichever is more
+_SOLVE_AFTER, _SOLVE_AFTER_SHARE = 150, 0.0025  # matches since the last whole solve, whichever is more
 _REFRESH_AFTER_SHARE = 0.05
 _REBUILD_AFTER, _REBUILD_AFTER_SHARE = 100, 0.05  # matches in one batch
 _QUICK_REBUILD = 200_000  # matches; below this a rebuild does not wait for the next whole solve
@@ -29,6 +29,7 @@ class Progress:
     converged: float = False
     earliest: float = 0.0
     debt: float = 0.0  # the squared lag, in errors, of moves too wide for relaxation to find
+    returns: float = 0.0  # the share of a variance by which the gauge has changed since the refresh
     miscounted: float = False  # a late result has put the experience in later springs off by one game
 
     @property
@@ -62,6 +63,7 @@ class Progress:
         return (
             len(table) - self.refreshed > _REFRESH_AFTER_SHARE * self.refreshed
             or table.now - self.refreshed_time > design.settings.idle / 4
+            or self.returns > _REFRESH_AFTER_SHARE
             or lanes < _TINY_NETWORK
             or largest_merge > (0 if flat else _REFRESH_AFTER_SHARE * len(table.roster))
             or (flat and table.entries.has("dimension"))

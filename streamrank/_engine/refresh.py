@@ -21,6 +21,7 @@ def refresh(solved: Solved) -> None:
     readings, values, _ = solved.ratings_in()
     gauge = solved.gauge()
     board["peers"][:] = np.maximum(np.bincount(gauge.pool, gauge.weight > 0, len(board)), 1)
+    board.header.largest_pool = int(np.bincount(gauge.pool, minlength=1).argmax())
     board["pulled"][:] = solved.variances(readings, gauge) - board.gauged(slice(None))
     if solved.design.settings.paper:
         board["level"][:] = values

@@ -85,3 +85,11 @@ def test_a_snapshot_and_its_patches_give_the_same_board(matches):
     resumed = Engine.restore(engine.rules, arrays)
     add_each(resumed, later)
     assert resumed.builds == 0 and lag(resumed, matches[:-50] + later) <= 0.1
+
+
+def test_errors_keep_up_as_an_idle_league_comes_back_to_life(matches):
+    engine, later = engine_of(matches, Rules("live", FORM)), matches[-1].time + 4 * 365 * 86_400
+    returning = [match._replace(time=later + number) for number, match in enumerate(matches[-100:])]
+    add_each(engine, returning)
+    fresh = engine_of(matches + returning, engine.rules).board().uncertainties(EVERYBODY)
+    assert np.abs(engine.board().uncertainties(EVERYBODY) / fresh - 1).max() < 0.1

@@ -19,7 +19,7 @@ from streamrank._simulation import simulate
     ],
 )
 def test_each_peer_learns_and_is_tuned_on_the_past_alone(peer, package):
-    pytest.importorskip(package, reason="the comparison needs the bench extra")
+    pytest.importorskip(package, reason="the comparison needs the test extra")
     matches = [parse_match(record) for record in simulate(10, 400, home=60).records()]
     start = parse_time("2025-01-01")
     trial = Trial(matches, start)

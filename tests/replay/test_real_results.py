@@ -43,7 +43,7 @@ def test_forecasts_meet_their_target_and_are_calibrated(datasets, name):
 
 
 def test_formula_1_drivers_are_ordered_as_well_as_by_a_tuned_openskill(datasets):
-    pytest.importorskip("openskill", reason="the comparison needs the bench extra")
+    pytest.importorskip("openskill", reason="the comparison needs the test extra")
     case = forecasts.CASES["formula1"]
     trial = Trial(read_matches(datasets / case.path), parse_time(case.start))
     theirs = trial.test(OPENSKILL, trial.tune(OPENSKILL, evaluations=40))
