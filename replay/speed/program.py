@@ -67,5 +67,5 @@ def main(
         workload = Workload(Path(folder), wins, sets, start, size, cut_off)
         print_table(
             ["Work", "streamrank", "Beside", "Result", "Target", "Met"],
-            (row for name in rows or ROWS for row in ROWS[name](workload)),
+            (row for name in dict.fromkeys(rows or ROWS) for row in ROWS[name](workload)),
         )

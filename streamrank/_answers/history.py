@@ -84,7 +84,7 @@ def _from_results(engine: Engine, number: int, matches: Ints, ends: Ints) -> tup
     patch = fit.cut(np.array([number + 1]))
     system, place = patch.system, np.zeros(len(engine.table) + 1, int)
     place[matches] = np.arange(len(matches))
-    places, share = place[fit.network.sources[patch.rows]], system.matrix[:, [0]].toarray().ravel()
+    places, share = place[fit.network.sources[patch.rows]], system.matrix.tocsr()[:, [0]].toarray().ravel()
 
     def later(values: Floats) -> Floats:
         so_far = np.bincount(places, values, len(matches)).cumsum()

@@ -65,8 +65,8 @@ class Arrivals:
             before = {number: self._count(number, time, weight) for number in dict.fromkeys(playing)}
             counted += map(before.__getitem__, playing)
             self._join(playing)
-        dated = ~np.isnan(given["time"][start:]).repeat(given["width"][start:])
-        board["dated"][np.compress(dated, competitors)] = 1.0
+        dated = ~np.isnan(given["time"][start:]).repeat(given["width"][start:]) if table.undated else True
+        board["dated"][np.array(competitors)[dated]] = 1.0
         self.experience = Experience.of(*np.array(counted).T) if design.counts_experience else None
 
     def _count(self, number: int, time: float, weight: float) -> tuple[float, float]:

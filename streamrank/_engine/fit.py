@@ -102,7 +102,8 @@ class Fit:
 
         springs, first = design.springs(start, len(table), arrivals.experience), len(network.sources)
         # Relaxation holds the league's own tracks still, which will not do while they are little known.
-        solve = network.append(springs) or FIELD in facet_of(springs.keys) or progress.needs_solve(len(table))
+        solve = network.append(springs) or progress.needs_solve(len(table))
+        solve |= table.matches.has("shape") and FIELD in facet_of(springs.keys)
         stale = progress.needs_refresh(design, len(network.positions), arrivals.largest_merge)
         progress.count, progress.converged, self._system = len(table), False, None
         rows = np.arange(first, len(network.sources))

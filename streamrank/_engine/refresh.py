@@ -69,7 +69,7 @@ def _note_latest_moves(solved: Solved, readings: Readings) -> None:
     if solved.design.laws.flat:
         # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
         ratings, slack = ratings - solved.gauge().column_means(ratings), 1e-4
-    lengths = whiten(system, system.matrix[rows].toarray().repeat(system.lanes, axis=1))
+    lengths = whiten(system, system.matrix.tocsr()[rows].toarray().repeat(system.lanes, axis=1))
     among, shared = lengths.T @ lengths * system.stiffness[rows, None], ratings.T @ lengths
     own_rows = defaultdict(list)
     for number, row in zip(parts.competitor.tolist(), parts.row.tolist(), strict=True):

@@ -51,7 +51,9 @@ def add_multigrid(system: System) -> None:
     nodes = np.flatnonzero((facet_of(system.keys) == MAIN) & (owner_of(system.keys) != LEAGUE))
     group = run_starts(owner_of(system.keys[nodes])).cumsum() - 1
     size = int(group[-1]) + 1
-    merged = system.matrix @ csr_array((np.ones(len(nodes)), (nodes, group)), shape=(len(system.keys), size))
+    merged = system.matrix.tocsr() @ csr_array(
+        (np.ones(len(nodes)), (nodes, group)), shape=(len(system.keys), size)
+    )
     band = system.prior.band
     prior = np.bincount(group, band[0, nodes * lanes] + 2 * band[lanes, nodes * lanes], size)
     laplacian = (merged.T @ merged.multiply(system.stiffness[:, None])).tocsr()
@@ -83,7 +85,8 @@ def use_dense_inverse(system: System) -> None:
     if system.can_slide:
         from scipy.sparse.csgraph import connected_components
 
-        pools = connected_components(abs(system.matrix.T) @ abs(system.matrix))[1]
+        pattern = abs(system.matrix.tocsr())
+        pools = connected_components(pattern.T @ pattern)[1]
         grounded = np.unique(pools, return_index=True)[1]
     factor = dense_factor(system, grounded)
 

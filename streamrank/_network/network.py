@@ -13,7 +13,6 @@ from streamrank._network.arrays import (
     Floats,
     Ints,
     distinct,
-    offsets,
     prefixed,
     run_starts,
     section,
@@ -223,18 +222,19 @@ class Network:
         ]
         tail = self._new_rows
         new = [row for owner in owners.tolist() if owner in tail for row in tail[owner]]
-        return distinct(np.concatenate([*found, np.array(new, np.int32)]))
+        # NumPy converts narrower indices afresh at every use.
+        return distinct(np.concatenate([*found, np.array(new, np.int32)])).astype(np.intp)
 
     def _base_range(self, owners: Ints) -> tuple[Ints, Ints]:
         base = self.keys[: self._sorted]
         return base.searchsorted(owners << OWNER_SHIFT), base.searchsorted((owners + 1) << OWNER_SHIFT)
 
     def entries_of(self, rows: Ints) -> tuple[Ints, Ints, Floats]:
-        """The offsets, nodes and coefficients of these springs."""
+        """The widths, nodes and coefficients of these springs."""
         widths = self._rows["width"][rows]
         entries = spans(self._rows["start"][rows], widths)
         self.meter.entries += len(entries)
-        return offsets(widths), self._entries["node"][entries], self._entries["coefficient"][entries]
+        return widths, self._entries["node"][entries].astype(np.intp), self._entries["coefficient"][entries]
 
     def values(self, nodes: Ints) -> Floats:
         """Level plus form."""

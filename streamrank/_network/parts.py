@@ -23,8 +23,8 @@ class Parts(NamedTuple):
     @classmethod
     def of(cls, system: System, rows: Ints) -> "Parts":
         matrix = system.matrix
-        starts = matrix.indptr[rows]
-        widths = matrix.indptr[rows + 1] - starts
+        starts, ends = system.bounds(rows)
+        widths = ends - starts
         entries = spans(starts, widths)
         keys = system.keys[matrix.indices[entries]]
         main = ((facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)).nonzero()[0]

@@ -4,17 +4,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Columns, Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of
 from streamrank._network.chains import Chain, Laws
 from streamrank._network.keys import LEAGUE
 from streamrank._network.network import Network
+from streamrank._network.small_matrix import SmallMatrix
 from streamrank._network.solver import settle
 from streamrank._network.system import System
 
-_TOLERANCE = 0.01
+_TOLERANCE = 0.035
 _DISTURBED = 0.04  # of an owner's own error: past this, the force left on them earns a move
 _ROUNDS = 12
 _LARGEST_SHARE = 0.6  # of all springs, over all rounds: past this a whole solve is cheaper
@@ -39,13 +39,13 @@ class Relaxer:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._scratch = Columns(local=np.int32(-1)).hold_all()
+        self._scratch = Columns(local=np.int64(-1)).hold_all()
         self._owners = Columns(force=np.float64(0)).hold_all()
 
     def cut(self, owners: Ints, laws: Laws) -> Patch:
         network = self._network
         nodes, rows = network.nodes_of(owners), network.rows_of(owners)
-        starts, touched, coefficients = network.entries_of(rows)
+        widths, touched, coefficients = network.entries_of(rows)
         self._scratch.grow(len(network.keys))
         numbers = self._scratch["local"]
         numbers[nodes] = np.arange(len(nodes))
@@ -53,10 +53,9 @@ class Relaxer:
         numbers[nodes] = -1
 
         moving = local >= 0
-        row_of = np.arange(len(rows)).repeat(starts[1:] - starts[:-1])
+        row_of = np.arange(len(rows)).repeat(widths)
         inside, outside = moving.nonzero()[0], (~moving).nonzero()[0]
-        parts = (coefficients[inside], local[inside], inside.searchsorted(starts).astype(np.int32))
-        matrix = csr_array(parts, shape=(len(rows), len(nodes)))
+        matrix = SmallMatrix(coefficients[inside], row_of[inside], local[inside], (len(rows), len(nodes)))
         held_nodes, held_coefficients, held_rows = touched[outside], coefficients[outside], row_of[outside]
         held = sums(held_rows, held_coefficients * network.values(held_nodes), len(rows))
         keys = network.keys[nodes]

@@ -21,6 +21,7 @@ _ITERATIONS = 3000
 _NEWTON_STEPS = 100
 _ROUNDING = 1e-14
 _FORCING = 0.03  # how far each Newton step's linear solve reduces the error
+_SMALL_MOVE = 0.3  # log-odds; within this the tracks' blocks are not worth factorising again
 _SAFE_MOVE = 1.0  # log-odds; within this a full Newton step always lowers the energy
 
 
@@ -102,11 +103,12 @@ def settle(system: System, start: Floats, tolerance: float) -> Solution:
         iterations += step.iterations
         if not step.iterations:
             break
-        if logistic:
-            _damp(system, positions, step.positions)
+        largest = _damp(system, positions, step.positions) if logistic else 0.0
+        # No stiffness changes by more than the share `largest`, which bounds what the step has missed.
+        missed = largest / 2 * math.sqrt(max(float(forces @ step.positions), 0.0))
         positions += step.positions
         forces = system.forces(positions)
-        if not logistic or not step.converged:
+        if not step.converged or (largest < _SMALL_MOVE and step.residual + missed <= tolerance):
             break
         system.factorise()
     else:
@@ -114,12 +116,15 @@ def settle(system: System, start: Floats, tolerance: float) -> Solution:
     return Solution(positions, iterations, step.residual, tolerance)
 
 
-def _damp(system: System, positions: Floats, move: Floats) -> None:
-    """Halve `move` in place until it lowers the energy: a full step can overshoot on logistic springs."""
+def _damp(system: System, positions: Floats, move: Floats) -> float:
+    """Halve `move` in place until it lowers the energy, as a full step can overshoot on logistic springs.
+
+    Returns the largest change in log-odds that the full step would make.
+    """
     stretch = system.measure(move)
     largest = float(np.abs(stretch * system.loads.gain).max())
     if largest <= _SAFE_MOVE:
-        return
+        return largest
     resistance = system.prior.multiply(move)
     slope = 2 * float(positions @ resistance - system.prior.pull @ move)
     curvature = float(move @ resistance)
@@ -131,3 +136,4 @@ def _damp(system: System, positions: Floats, move: Floats) -> None:
             break
         share /= 2
     move *= share
+    return largest

@@ -32,13 +32,14 @@ class Loads:
     def linearise(self, lengths: Floats) -> tuple[Floats, Floats]:
         """The tension and the stiffness of each spring at these lengths."""
         logistic = self.logistic
-        if not logistic.any():
+        count = np.count_nonzero(logistic)
+        if not count:
             return self.weight * (self.target - lengths), self.weight
         chance = expit(self.gain * lengths)
         strength = self.weight * self.gain
         tension = strength * (self.target - chance)
         stiffness = strength * self.gain * (chance * (1 - chance) + _SOFTEST)
-        if logistic.all():
+        if count == len(logistic):
             return tension, stiffness
         return (
             np.where(logistic, tension, self.weight * (self.target - lengths)),

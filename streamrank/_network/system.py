@@ -14,6 +14,7 @@ from scipy.sparse import csr_array
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import Blocks
 from streamrank._network.chains import FLAT, Prior
+from streamrank._network.small_matrix import SmallMatrix
 from streamrank._network.springs import Loads
 
 
@@ -31,7 +32,7 @@ class System:
         self,
         keys: Ints,
         prior: Prior,
-        matrix: csr_array,
+        matrix: csr_array | SmallMatrix,
         loads: Loads,
         held: Floats | float = 0.0,
         meter: Meter | None = None,
@@ -57,6 +58,15 @@ class System:
     def can_slide(self) -> bool:
         """True if no prior holds it, so that its Laplacian is singular."""
         return bool(len(self.keys) and self.prior.band[0, 0] < 2 / FLAT)
+
+    def bounds(self, rows: Ints) -> tuple[Ints, Ints]:
+        """Where these springs' entries start and end."""
+        matrix = self.matrix
+        return (
+            matrix.bounds(rows)
+            if isinstance(matrix, SmallMatrix)
+            else (matrix.indptr[rows], matrix.indptr[rows + 1])
+        )
 
     def measure(self, lanes: Floats) -> Floats:
         """How much a move of the nodes lengthens each spring."""
@@ -96,7 +106,8 @@ class System:
         return move
 
     def dense(self) -> Floats:
-        results = (self._transpose @ self.matrix.multiply(self.stiffness[:, None]).tocsr()).toarray()
+        matrix = self.matrix.tocsr()
+        results = (matrix.T @ matrix.multiply(self.stiffness[:, None]).tocsr()).toarray()
         laplacian = results if self.lanes == 1 else np.kron(results, np.ones((2, 2)))
         index = np.arange(len(laplacian))
         laplacian[index, index] += self.prior.band[0]

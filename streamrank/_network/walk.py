@@ -89,8 +89,9 @@ def _window(network: Network, laws: Laws, matrix: csr_array, start: int, end: in
 
 
 def _variances(window: System, rated: Flags, start: int, end: int) -> Floats:
-    starts = window.matrix.indptr[start : end + 1]
+    matrix = window.matrix.tocsr()
+    starts = matrix.indptr[start : end + 1]
     entries = slice(starts[0], starts[-1])
-    nodes = window.matrix.indices[entries]
-    parts = window.matrix.data[entries] ** 2 * value_variance(window.blocks.filtered(nodes)) * rated[nodes]
+    nodes = matrix.indices[entries]
+    parts = matrix.data[entries] ** 2 * value_variance(window.blocks.filtered(nodes)) * rated[nodes]
     return np.add.reduceat(parts, starts[:-1] - starts[0])
