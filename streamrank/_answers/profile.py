@@ -61,10 +61,9 @@ def _estimates(engine: Engine, number: int, facets: Ints) -> dict[str, tuple[flo
 
 
 def _from_everybody(fit: Fit, number: int, facet: int) -> tuple[float, float]:
-    solved, board, flat = fit.solved(), fit.board, fit.design.laws.flat
-    readings, values, found = solved.ratings_in(facet)
-    gauge = solved.gauge(found if flat else None)
-    rating = board.ratings(slice(None), values - gauge.means(values) * flat)[number]
+    solved, board = fit.solved(), fit.board
+    readings, gauge, positions, _ = solved.placed_in(facet)
+    rating = board.ratings(slice(None), positions)[number]
     variance = covariances_with(solved.system, readings, gauge, number)[number]
     return float(rating), math.sqrt(max(variance, 0) * board["noise"][gauge.pool[number]])
 

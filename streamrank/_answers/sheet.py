@@ -46,11 +46,9 @@ def view(
         return Sheet.of(engine.board())
     solved = engine.solved()
     sheet = Sheet.of(solved.board)
-    readings, values, found = solved.ratings_in(facet)
+    readings, gauge, positions, found = solved.placed_in(facet)
     noise = solved.board["noise"][solved.board["pool"].astype(int)]
-    gauge = solved.gauge(found if facet != MAIN and solved.design.laws.flat else None)
     if facet != MAIN:
-        positions = values - gauge.means(values) * solved.design.laws.flat
         sheet = Sheet(
             sheet.board,
             sheet.listed & (found | (not solved.design.laws.flat)),
@@ -58,7 +56,7 @@ def view(
             positions,
             np.sqrt(noise * solved.variances(readings, gauge)),
             _games_in(engine.table, facet),
-            np.zeros(len(values)),
+            np.zeros(len(positions)),
         )
     if relative_to is None:
         return sheet

@@ -45,12 +45,10 @@ class Arrivals:
     def __init__(self, board: Board, design: Design, start: int) -> None:
         self.late = False  # some competitor had already played at a later time
         self.largest_merge = 0.0  # the size of the smaller of two pools that were joined
-        self.returns = (
-            0.0  # how far those back from idleness have changed the gauge, as a share of a variance
-        )
+        self.returns = 0.0  # the share of a variance by which those back from idleness changed the gauge
         self._board, self._design = board, design
         table = design.table
-        competitors = table.entries["competitor"][table.entry_range(start, len(table))].tolist()
+        competitors = table.competitors_from(start).tolist()
         given = table.matches
         counted: list[tuple[float, float]] = []
         done = 0

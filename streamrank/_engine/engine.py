@@ -66,7 +66,7 @@ class Engine:
         start = len(self.table)
         self.extend(matches, log_positions)
         fit = self._catch_up(start)
-        who = self.table.entries["competitor"][self.table.entry_range(start, len(self.table))]
+        who = self.table.competitors_from(start)
         changes = self._changes(who, fit.board.header.points * fit.moves)
         ends = self.table.matches["width"][start:].cumsum().tolist()
         records = [changes[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]

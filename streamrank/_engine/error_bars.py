@@ -72,15 +72,20 @@ class Solved(NamedTuple):
         peers = np.bincount(pool, chosen)[pool]
         return Gauge(pool, (chosen & (peers >= 2)) / np.maximum(peers, 1))
 
-    def variances(self, readings: Readings, gauge: Gauge, exact: bool | None = None) -> Floats:
+    def placed_in(self, facet: int) -> tuple[Readings, Gauge, Floats, Flags]:
+        """`ratings_in`, with its gauge. Under `paper` a facet stands alone, so its own members set that."""
+        readings, values, found = self.ratings_in(facet)
+        flat = self.design.laws.flat
+        gauge = self.gauge(found if flat and facet != MAIN else None)
+        return readings, gauge, values - gauge.means(values) * flat, found
+
+    def variances(self, readings: Readings, gauge: Gauge) -> Floats:
         """Exact where that is cheap, and otherwise sampled. Under `paper`, still to be multiplied by c."""
         system, laws = self.system, self.design.laws
         lanes = len(self.network.positions)
-        if exact is None:
-            exact = is_cheap(lanes, len(gauge.pool), laws)
         if not lanes:
             return gauge.independent(readings.unseen)
-        if exact:
+        if is_cheap(lanes, len(gauge.pool), laws):
             return exact_variances(system, readings, gauge, self._grounded() if laws.flat else None)
         noise = noise_of(self.design, system.keys, self.network.sources)
         return sampled_variances(system, Chain.of(system.keys, laws), noise, readings, gauge)

@@ -92,7 +92,7 @@ class Fit:
             return False
         keep_time(board, design)
         arrivals = Arrivals(board, design, start)
-        who = table.entries["competitor"][table.entry_range(start, len(table))]
+        who = table.competitors_from(start)
         if watched == start == len(table) - 1 and start < SMALL_LEAGUE:
             self._before = board.placed(who)
         progress.miscounted = progress.miscounted or (arrivals.late and design.counts_experience)
@@ -114,7 +114,7 @@ class Fit:
         if watched is not None:
             self._watch(watched, moves)
         if stale:
-            self._refresh(self._whole())
+            self._refresh()
             progress.converged = start < SMALL_LEAGUE
         self._release()
         return True
@@ -143,7 +143,7 @@ class Fit:
         if self._before is None:
             self.moves = moves.of_entries(table, start)
         else:
-            who = table.entries["competitor"][table.entry_range(start, len(table))]
+            who = table.competitors_from(start)
             self.moves = self.board.placed(who) - self._before
 
     def _solve(self, exactly: bool) -> System:
@@ -181,14 +181,15 @@ class Fit:
         if self.count >= _HUGE_LEAGUE:
             self._system = None
 
-    def _refresh(self, system: System) -> None:
-        refresh(Solved(self.design, self.board, self.network, system))
+    def _refresh(self) -> None:
+        refresh(Solved(self.design, self.board, self.network, self._whole()))
         self._progress.refreshed, self._progress.refreshed_time = self.count, self.design.table.now
         self._progress.returns = 0.0
 
     def converge(self) -> None:
         if not self._progress.converged:
-            self._refresh(self._solve(exactly=True))
+            self._solve(exactly=True)
+            self._refresh()
             self._progress.converged = True
 
     def solved(self) -> Solved:

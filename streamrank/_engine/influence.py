@@ -47,7 +47,7 @@ class Moves:
 
     def of_entries(self, table: MatchTable, start: int) -> Floats:
         """For each entry of the matches from `start` on."""
-        who = table.entries["competitor"][table.entry_range(start, len(table))]
+        who = table.competitors_from(start)
         wanted = table.entry_matches(start).astype(np.int64) << 32 | who
         at = self._groups.searchsorted(wanted)
         return np.append(self._moves, 0)[at] * (np.append(self._groups, -1)[at] == wanted)

@@ -9,7 +9,7 @@ from streamrank._engine.energies import energies_of
 from streamrank._engine.error_bars import Solved
 from streamrank._model.settings import POINTS
 from streamrank._network.parts import Parts
-from streamrank._network.uncertainty import Readings, whiten
+from streamrank._network.uncertainty import Gauge, Readings, whiten
 
 _MOST_EXACT_ROWS = 500
 _PAPER_ODDS = 2.0
@@ -26,7 +26,7 @@ def refresh(solved: Solved) -> None:
     if solved.design.settings.paper:
         board["level"][:] = values
         _estimate_noise(solved)
-    _note_latest_moves(solved, readings)
+    _note_latest_moves(solved, readings, gauge)
     board.changed = None
 
 
@@ -47,7 +47,7 @@ def _estimate_noise(solved: Solved) -> None:
         )
 
 
-def _note_latest_moves(solved: Solved, readings: Readings) -> None:
+def _note_latest_moves(solved: Solved, readings: Readings, gauge: Gauge) -> None:
     board, table, sources = solved.board, solved.design.table, solved.network.sources
     board["change"][:] = 0.0
     if not table.dated:
@@ -68,7 +68,7 @@ def _note_latest_moves(solved: Solved, readings: Readings) -> None:
     slack = 1e-9
     if solved.design.laws.flat:
         # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
-        ratings, slack = ratings - solved.gauge().column_means(ratings), 1e-4
+        ratings, slack = ratings - gauge.column_means(ratings), 1e-4
     lengths = whiten(system, system.matrix.tocsr()[rows].toarray().repeat(system.lanes, axis=1))
     among, shared = lengths.T @ lengths * system.stiffness[rows, None], ratings.T @ lengths
     own_rows = defaultdict(list)

@@ -33,7 +33,6 @@ class Forecasts:
     p_a: Floats
     p_draw: Floats
     p_b: Floats
-    outcome: Floats  # 1, 0.5 or 0 for side a
     strengths: dict[int, Floats]  # of each side of a free-for-all, by index
 
 
@@ -71,9 +70,8 @@ def walk_forward(
         result[:, done:end] = stage.duels()
         strengths |= {int(order[match]): sides for match, sides in stage.fields().items()}
         done = end
-    outcome = np.where(table.matches["shape"] == DUEL, table.matches["outcome"], math.nan).astype(float)
     p_a, p_draw, p_b = result[:, first:]
-    return Forecasts(order[first:], p_a, p_draw, p_b, outcome[first:], strengths)
+    return Forecasts(order[first:], p_a, p_draw, p_b, strengths)
 
 
 class _Stage:

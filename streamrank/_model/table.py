@@ -95,6 +95,10 @@ class MatchTable:
             *(int(starts[match]) if match < len(self) else self.entries.size for match in (start, end))
         )
 
+    def competitors_from(self, start: int) -> Ints:
+        """The competitor of each entry of the matches from `start` on."""
+        return self.entries["competitor"][self.entry_range(start, len(self))]
+
     def entry_matches(self, start: int = 0, end: int | None = None) -> Ints:
         """The match of each entry of these matches."""
         widths = self.matches["width"][start:end]
