@@ -39,7 +39,7 @@ def exact_errors(engine: Engine, competitors: NDArray[np.int64]) -> NDArray[np.f
     readings, gauge = solved.ratings_in()[0], solved.gauge()
     ratings = (readings.own + readings.shared).tocsr()
     shape = (ratings.shape[1],) * 2
-    laplacian = LinearOperator(shape, solved.system.multiply, dtype=float)
+    laplacian = LinearOperator(shape, solved.system.laplacian_times, dtype=float)
     preconditioner = LinearOperator(shape, solved.system.precondition, dtype=float)
     variances = gauge.independent(readings.unseen)[competitors]
     for place, number in enumerate(competitors):

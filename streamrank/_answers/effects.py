@@ -6,14 +6,14 @@ import numpy as np
 
 from streamrank._answers.strengths import league_values
 from streamrank._engine.engine import Engine
+from streamrank._model.dynamics import EFFECT_SETTINGS
 from streamrank._model.facets import HOME
-from streamrank._model.laws import EFFECT_SETTINGS
 from streamrank._model.link import margin_scale
 from streamrank._model.rules import SETTINGS
 from streamrank._model.settings import POINTS, applies
 from streamrank._network.arrays import Ints
 from streamrank._network.keys import LEAGUE, facet_of, pack
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._network.uncertainty import covariances
 from streamrank._reports.ratings import Effect, Setting
 
@@ -23,13 +23,13 @@ def effects(engine: Engine) -> list[Effect]:
     if not len(facets):
         return []
     solved = engine.solved()
-    reading = read(solved.system.keys, solved.design.laws, _keys_now(engine, facets))
-    values = reading.values(solved.network.positions).tolist()
+    projection = project(solved.system.keys, solved.design.dynamics, _keys_now(engine, facets))
+    values = projection.values(solved.network.positions).tolist()
     margins = margin_scale(solved.design, 0) or margin_scale(solved.design, 1)
     found = []
     for row, facet in enumerate(facets.tolist()):
         type_, label = engine.table.facets.describe(facet)
-        error = math.sqrt(covariances(solved.system, reading.matrix[[row]])[0, 0] + reading.unseen[row])
+        error = math.sqrt(covariances(solved.system, projection.matrix[[row]])[0, 0] + projection.unseen[row])
         margin, margin_error = (x / float(margins.unit) if margins else None for x in (values[row], error))
         found.append(
             Effect(label or type_, type_, POINTS * values[row], POINTS * error, margin, margin_error)

@@ -5,7 +5,7 @@ from scipy.special import expit, softmax
 
 from streamrank._answers.strengths import against_nobody, strengths
 from streamrank._engine.engine import Engine
-from streamrank._model.link import chances, damped, draw_band, gains_of, margin_scale
+from streamrank._model.link import chances, draw_band, gains_of, margin_scale, moderated
 from streamrank._records.match import Match, members, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
 
@@ -14,7 +14,7 @@ def predict(engine: Engine, fixture: Match) -> Forecast:
     (mean,), (variance,), scale = strengths(engine, [fixture])
     design, kind = engine.fit().design, _kind(engine, fixture)
     settings = design.settings
-    odds = damped(scale * mean, scale * scale * variance, gains_of(design, np.array(kind)))
+    odds = moderated(scale * mean, scale * scale * variance, gains_of(design, np.array(kind)))
     band = draw_band(settings, *engine.table.total_draws_and_duels())
     p_a, p_draw, p_b = map(float, chances(odds, settings["forecast_slope"], band))
     margins = margin_scale(design, 2 * kind)
@@ -27,7 +27,7 @@ def predict_field(engine: Engine, fixture: Match) -> list[Chance]:
     means, variances, scale = strengths(engine, [against_nobody(side, fixture) for side in sides])
     design = engine.fit().design
     gain = gains_of(design, np.array(_kind(engine, fixture)))
-    odds = design.settings["forecast_slope"] * damped(
+    odds = design.settings["forecast_slope"] * moderated(
         scale * means, 2 * scale * scale * variances.mean(), gain
     )
     return [

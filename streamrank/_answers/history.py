@@ -10,7 +10,7 @@ from streamrank._model.experience import Experience
 from streamrank._model.settings import CENTRE
 from streamrank._network.arrays import Floats, Ints, run_starts
 from streamrank._network.keys import MAIN, pack
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._network.tracks import filtered_values, smoothed_variances
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import HistoryPoint
@@ -63,13 +63,13 @@ def _last_of_each(values: np.ndarray) -> Ints:
 def _from_track(engine: Engine, number: int, steps: Ints, terms: Floats) -> Floats:
     """Rows of rating and error from the whole track, then from the track up to each step."""
     fit, who = engine.fit(), np.array([number])
-    board, laws = fit.board, fit.design.laws
+    board, dynamics = fit.board, fit.design.dynamics
     patch = fit.cut(who + 1)
-    reading = read(patch.system.keys, laws, pack(number + 1, MAIN, steps))
-    if not reading.found.all():  # under `paper`, someone who is measured in dimensions alone
+    projection = project(patch.system.keys, dynamics, pack(number + 1, MAIN, steps))
+    if not projection.found.all():  # under `paper`, someone who is measured in dimensions alone
         return np.tile([board.ratings(who), board.header.points * board.uncertainties(who)], (2, len(steps)))
-    values, variances = filtered_values(patch.system, laws, patch.positions, reading.nodes)
-    hindsight = reading.values(patch.positions), smoothed_variances(patch.system, reading.nodes)
+    values, variances = filtered_values(patch.system, dynamics, patch.positions, projection.nodes)
+    hindsight = projection.values(patch.positions), smoothed_variances(patch.system, projection.nodes)
     return np.array(
         [
             *_in_points(engine, number, hindsight[0] + terms, hindsight[1]),

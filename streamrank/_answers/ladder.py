@@ -12,7 +12,7 @@ from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
 from streamrank._model.table import TERMS
 from streamrank._network.keys import MAIN, pack
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._network.system import Meter
 from streamrank._reports.ratings import LadderFit, Upset
 
@@ -45,12 +45,12 @@ def jacobi(engine: Engine, steps: int) -> dict[str, float]:
     if not len(table):
         return {}
     design = Design(table, Settings(Rules("paper", engine.rules.pinned), len(table)))
-    system = design.network(Meter()).whole(design.laws)
+    system = design.network(Meter()).whole(design.dynamics)
     positions = np.zeros(len(system.keys))
-    system.forces(positions)
+    system.linearise(positions)
     system.factorise()
     for _ in range(steps):
-        positions += system.blocks.solve(system.forces(positions))
-    reading = read(system.keys, design.laws, pack(np.arange(len(table.roster)) + 1, MAIN, 0))
-    values = reading.values(positions)
-    return {table.roster.names[number]: float(values[number]) for number in np.flatnonzero(reading.found)}
+        positions += system.blocks.solve(system.linearise(positions))
+    projection = project(system.keys, design.dynamics, pack(np.arange(len(table.roster)) + 1, MAIN, 0))
+    values = projection.values(positions)
+    return {table.roster.names[number]: float(values[number]) for number in np.flatnonzero(projection.found)}

@@ -6,7 +6,7 @@ from scipy.special import expit
 from streamrank._answers.forecasts import predict
 from streamrank._engine.engine import Engine
 from streamrank._errors import InputError
-from streamrank._model.link import damped
+from streamrank._model.link import moderated
 from streamrank._model.settings import POINTS
 from streamrank._network.arrays import Floats, Ints
 from streamrank._records.match import Match
@@ -32,7 +32,7 @@ def suggest(engine: Engine, count: int, among: list[str] | None) -> list[Pairing
     weights = np.exp(-gaps * gaps / (2 * variances)) / variances * ~np.eye(len(who), dtype=bool) + 1e-12
     doubt = np.diag(weights.sum(axis=1)) - weights
     total = float((weights * variances).sum()) / 2
-    chance = expit(damped(gaps, variances, 1.0))
+    chance = expit(moderated(gaps, variances, 1.0))
     information = chance * (1 - chance)
     open_pairs = np.triu(np.ones(gaps.shape, bool), 1)
 

@@ -10,7 +10,7 @@ from streamrank._engine.fit import Fit
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Ints
 from streamrank._network.keys import MAIN, pack
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._network.uncertainty import covariances, covariances_with
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Profile
@@ -52,7 +52,7 @@ def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
 
 def _estimates(engine: Engine, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
     board, fit = engine.board(), engine.fit()
-    estimate = _from_everybody if fit.design.laws.flat or fit.is_cheap_to_invert else _from_own_tracks
+    estimate = _from_everybody if fit.design.dynamics.flat or fit.is_cheap_to_invert else _from_own_tracks
     found = {}
     for facet in np.unique(facets[facets > 0]).tolist():
         rating, uncertainty = estimate(fit, number, facet)
@@ -72,9 +72,9 @@ def _from_own_tracks(fit: Fit, number: int, facet: int) -> tuple[float, float]:
     """Doubt about the opponents is taken to add what it adds to the overall rating."""
     board, who = fit.board, np.array([number])
     patch = fit.cut(who + 1)
-    reading = read(
-        patch.system.keys, fit.design.laws, pack(number + 1, [MAIN, facet], int(board.header.step))
+    projection = project(
+        patch.system.keys, fit.design.dynamics, pack(number + 1, [MAIN, facet], int(board.header.step))
     )
-    variance = covariances(patch.system, reading.matrix).sum() + reading.unseen.sum()
-    rating = board.ratings(who)[0] + board.header.points * reading.values(patch.positions)[1]
+    variance = covariances(patch.system, projection.matrix).sum() + projection.unseen.sum()
+    rating = board.ratings(who)[0] + board.header.points * projection.values(patch.positions)[1]
     return float(rating), float(board.uncertainties(who, variance)[0])

@@ -51,7 +51,7 @@ def view(
     if facet != MAIN:
         sheet = Sheet(
             sheet.board,
-            sheet.listed & (found | (not solved.design.laws.flat)),
+            sheet.listed & (found | (not solved.design.dynamics.flat)),
             sheet.board.ratings(slice(None), positions),
             positions,
             np.sqrt(noise * solved.variances(readings, gauge)),

@@ -109,7 +109,7 @@ def compare(engine: Engine, a: str, b: str) -> Comparison:
     first, second = board["pool"][pair].astype(int)
     if pair[0] == pair[1]:
         variance = 0.0
-    elif first != second and solved.design.laws.flat:
+    elif first != second and solved.design.dynamics.flat:
         variance = float((board.uncertainties(pair) ** 2).sum())
     else:
         readings = solved.ratings_in()[0]

@@ -12,7 +12,7 @@ from streamrank._model.settings import POINTS
 from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of, value_variance
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._records.match import Match, Side, names_in
 
 
@@ -33,7 +33,7 @@ def strengths(engine: Engine, fixtures: Sequence[Match]) -> Strengths:
     """The fixtures are duels, and share their time, context, kind and covariates."""
     _require_known(engine, fixtures)
     board, fit = engine.board(), engine.fit()
-    table, laws = engine.table, fit.design.laws
+    table, dynamics = engine.table, fit.design.dynamics
     wanted = fixtures[0].time
     time = fit.design.timeline.clip(table.now if wanted is None or not table.dated else wanted)
     dated = [fixture._replace(time=time) for fixture in fixtures]
@@ -44,11 +44,13 @@ def strengths(engine: Engine, fixtures: Sequence[Match]) -> Strengths:
     values[~rated] = league_values(fit, springs.keys[~rated])
 
     patch = fit.cut(distinct(owners[rated]))
-    reading = read(patch.system.keys, laws, springs.keys[rated])
-    own = reading.unseen.copy()
-    if len(reading.nodes):
-        own[reading.found] += value_variance(patch.system.blocks.filtered(reading.nodes), reading.kept)
-    values[rated], variances[rated] = reading.values(patch.positions), own * board.header.unit**2
+    projection = project(patch.system.keys, dynamics, springs.keys[rated])
+    own = projection.unseen.copy()
+    if len(projection.nodes):
+        own[projection.found] += value_variance(
+            patch.system.blocks.filtered(projection.nodes), projection.kept
+        )
+    values[rated], variances[rated] = projection.values(patch.positions), own * board.header.unit**2
     main = rated & (facet_of(springs.keys) == MAIN)
     values[main] += board.shifts(owners[main] - 1)
 
@@ -61,7 +63,7 @@ def league_values(fit: Fit, keys: Ints) -> Floats:
     """The league's own tracks, such as home advantage, at these keys."""
     network = fit.network
     nodes = network.nodes_of(np.array([LEAGUE]))
-    return read(network.keys[nodes], fit.design.laws, keys).values(
+    return project(network.keys[nodes], fit.design.dynamics, keys).values(
         network.positions[lanes_of(nodes, network.lanes)]
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from streamrank._engine.board import Board
 from streamrank._model.design import Design
-from streamrank._network.springs import Loads, Springs
+from streamrank._network.springs import Observations, Springs
 from streamrank._records.match import Match
 
 _SLACK = 0.1  # points; the standard deviation of the stiff spring
@@ -23,5 +23,9 @@ def anchor_springs(board: Board, design: Design) -> Springs:
         Match(names[anchor], names[first], winner="a", time=header.now) for (anchor, _), (first, _) in pairs
     ]
     gaps = np.array([rating - base for (_, rating), (_, base) in pairs]) / header.points
-    loads = Loads(gaps, np.full(len(gaps), (header.unit * header.points / _SLACK) ** 2), np.zeros(len(gaps)))
-    return replace(design.trial(matches, board.experience), loads=loads, source=np.full(len(gaps), -1))
+    observations = Observations(
+        gaps, np.full(len(gaps), (header.unit * header.points / _SLACK) ** 2), np.zeros(len(gaps))
+    )
+    return replace(
+        design.trial(matches, board.experience), observations=observations, source=np.full(len(gaps), -1)
+    )

@@ -44,7 +44,7 @@ class Header:
     now: float = 0.0
     dated: float = False
     step: float = 0  # of now
-    drift: float = 0.0  # these three are the laws of a main track
+    drift: float = 0.0  # these three are the dynamics of a main track
     form: float = 0.0
     decay: float = 0.0
     newcomer: float = 0.0

@@ -13,13 +13,17 @@ from streamrank._network.keys import MAIN, pack
 
 def keep_time(board: Board, design: Design) -> None:
     """Move the board to the table's latest time, and give its new names their priors."""
-    table, laws, header = design.table, design.laws, board.header
+    table, dynamics, header = design.table, design.dynamics, board.header
     header.matches, header.now, header.dated = len(table), table.now, table.dated
     header.step = int(design.timeline.steps(table.now))
-    header.drift, header.form, header.decay = float(laws.drift[MAIN]), float(laws.form[MAIN]), laws.decay
+    header.drift, header.form, header.decay = (
+        float(dynamics.drift[MAIN]),
+        float(dynamics.form[MAIN]),
+        dynamics.decay,
+    )
     if len(board) < len(table.roster):
-        levels, variances = laws.start(pack(np.arange(len(board), len(table.roster)) + 1, MAIN, 0))
-        board.admit(levels, variances * (not laws.flat))
+        levels, variances = dynamics.start(pack(np.arange(len(board), len(table.roster)) + 1, MAIN, 0))
+        board.admit(levels, variances * (not dynamics.flat))
 
 
 def count_all(board: Board, table: MatchTable) -> None:
@@ -110,7 +114,7 @@ class Arrivals:
             if peers[smaller] > 1:
                 # Where the smaller pool stands as a whole is now part of its members' errors.
                 members = np.flatnonzero(pool == smaller)
-                prior = 0.0 if self._design.laws.flat else self._design.laws.prior[MAIN]
+                prior = 0.0 if self._design.dynamics.flat else self._design.dynamics.prior[MAIN]
                 board["pulled"][members] += (
                     np.maximum(prior - board.own_variances(members), 0) / peers[smaller]
                 )

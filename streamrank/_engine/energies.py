@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import entr
 
 from streamrank._engine.error_bars import Solved
-from streamrank._model.loads import margins_of
+from streamrank._model.observations import margins_of
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, sums
 
@@ -20,7 +20,7 @@ class Energies(NamedTuple):
 def energies_of(solved: Solved) -> Energies:
     table, settings = solved.design.table, solved.design.settings
     real = np.flatnonzero(solved.network.sources >= 0)
-    matches, loads = solved.network.sources[real], solved.system.loads[real]
+    matches, observations = solved.network.sources[real], solved.system.observations[real]
     results = table.matches["weight"][matches] * rows_of(table, 0, len(table)).weight
     floor = np.zeros(len(real))
     if settings.paper:
@@ -28,11 +28,12 @@ def energies_of(solved: Solved) -> Energies:
         measured = ~np.isnan(margins_of(table, settings, matches))
         sets = np.where(measured, table.matches["sets"][matches], 1)
         results *= sets
-        floor = -loads.weight / sets * table.matches["scatter"][matches] * measured
+        floor = -observations.weight / sets * table.matches["scatter"][matches] * measured
     else:
-        share = np.where(loads.logistic, loads.target, 0.0)
-        floor = 2 * loads.weight * (entr(share) + entr(1 - share))
+        share = np.where(observations.logistic, observations.target, 0.0)
+        floor = 2 * observations.weight * (entr(share) + entr(1 - share))
     left, level = (
-        loads.energies(lengths) - floor for lengths in (solved.system.lengths[real], np.zeros(len(real)))
+        observations.energies(lengths) - floor
+        for lengths in (solved.system.lengths[real], np.zeros(len(real)))
     )
     return Energies(*(sums(matches, values, len(table)) for values in (np.maximum(left, 0), level, results)))

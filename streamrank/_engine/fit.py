@@ -24,7 +24,7 @@ from streamrank._network.coarse import common_drift
 from streamrank._network.keys import facet_of
 from streamrank._network.network import Network
 from streamrank._network.relaxation import Patch, Relaxer
-from streamrank._network.solver import settle
+from streamrank._network.solver import newton_solve
 from streamrank._network.system import Meter, System
 
 _STIFF, _SOFTEST = 10.0, 1e-3
@@ -127,7 +127,9 @@ class Fit:
             return unit * np.sqrt(board["level_variance"][owners - 1] + np.abs(board["pulled"][owners - 1]))
 
         moves = None
-        for patch in self._relaxer.relax(distinct(who).astype(np.int64) + 1, self.design.laws, errors, unit):
+        for patch in self._relaxer.relax(
+            distinct(who).astype(np.int64) + 1, self.design.dynamics, errors, unit
+        ):
             if patch is None:
                 return None
             absorb(board, patch.system, patch.positions, patch.owners)
@@ -147,33 +149,35 @@ class Fit:
             self.moves = self.board.placed(who) - self._before
 
     def _solve(self, exactly: bool) -> System:
-        network, laws, system = self.network, self.design.laws, self._whole()
-        network.positions[:] = settle(system, network.positions, self._tolerance(exactly)).checked()
+        network, dynamics, system = self.network, self.design.dynamics, self._whole()
+        network.positions[:] = newton_solve(system, network.positions, self._tolerance(exactly)).checked()
         if self.count:
-            absorb_all(self.board, system, network.positions, laws)
+            absorb_all(self.board, system, network.positions, dynamics)
         self._progress.solved, self._progress.debt = self.count, 0.0
         self._relaxer = Relaxer(network)
         return system
 
     def _tolerance(self, exactly: bool) -> float:
-        table, flat, loads = self.design.table, self.design.laws.flat, self.network.loads
+        table, flat, observations = self.design.table, self.design.dynamics.flat, self.network.observations
         tolerance = _CLOSE if self.count < _HUGE_LEAGUE else _LOOSE
         if exactly and (self.count < LARGE_LEAGUE or flat):
             tolerance = _EXACT
         if flat and self.count:
             # The noise level is not known before the first solve, so the results' own size stands in for it.
-            size = np.sqrt(np.mean(loads.weight * loads.target**2))
+            size = np.sqrt(np.mean(observations.weight * observations.target**2))
             tolerance *= min(self.board.header.unit, 0.1 * size or 1.0)
         # Nodes that terms or very stiff springs tie can be far from rest with little force left on them.
         if table.entries.has("dimension") or (flat and table.has_groups):
             return tolerance * _SOFTEST
-        stiffest = loads.weight.max(initial=1.0) / (loads.weight.min(initial=1.0) if flat else 1)
+        stiffest = observations.weight.max(initial=1.0) / (
+            observations.weight.min(initial=1.0) if flat else 1
+        )
         return tolerance * float(np.clip(np.sqrt(_STIFF / stiffest), _SOFTEST, 1))
 
     def _whole(self) -> System:
         if self._system is None:
-            self._system = self.network.whole(self.design.laws)
-            self._system.coarse = None if self.design.laws.flat else common_drift(self._system)
+            self._system = self.network.whole(self.design.dynamics)
+            self._system.coarse = None if self.design.dynamics.flat else common_drift(self._system)
         return self._system
 
     def _release(self) -> None:
@@ -199,21 +203,21 @@ class Fit:
             self._solve(exactly=False)
         if self._system is None:
             system = self._whole()
-            system.forces(self.network.positions)
+            system.linearise(self.network.positions)
             system.factorise()
         return Solved(self.design, self.board, self.network, self._whole())
 
     def cut(self, owners: Ints) -> Patch:
         """These owners' tracks, linearised where they stand."""
-        patch = self._relaxer.cut(owners, self.design.laws)
+        patch = self._relaxer.cut(owners, self.design.dynamics)
         if len(patch.positions):
-            patch.system.forces(patch.positions)
+            patch.system.linearise(patch.positions)
             patch.system.factorise()
         return patch
 
     @property
     def is_cheap_to_invert(self) -> bool:
-        return is_cheap(len(self.network.positions), len(self.board), self.design.laws)
+        return is_cheap(len(self.network.positions), len(self.board), self.design.dynamics)
 
     def save(self) -> Arrays:
         state = np.array([*self.design.timeline, *astuple(self._progress)], float)

@@ -6,10 +6,10 @@ from streamrank._engine.board import Board
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints
-from streamrank._network.chains import Laws
+from streamrank._network.chains import Dynamics
+from streamrank._network.influence import Influence
 from streamrank._network.keys import LEAGUE, MAIN, pack, step_of
-from streamrank._network.parts import Parts
-from streamrank._network.reading import read
+from streamrank._network.projection import project
 from streamrank._network.system import System
 
 
@@ -29,11 +29,11 @@ def absorb(board: Board, system: System, positions: Floats, owners: Ints) -> Non
     board.touch(who)
 
 
-def absorb_all(board: Board, system: System, positions: Floats, laws: Laws) -> None:
+def absorb_all(board: Board, system: System, positions: Floats, dynamics: Dynamics) -> None:
     board.changed = None
     absorb(board, system, positions, np.arange(len(board)) + 1)
     league = system.keys.searchsorted(pack(LEAGUE + 1, MAIN, 0))
-    terms = read(system.keys[:league], laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+    terms = project(system.keys[:league], dynamics, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
     board.header.newcomer, board.header.layoff = terms.values(positions[: league * system.lanes]).tolist()
 
 
@@ -41,7 +41,7 @@ class Moves:
     """What some rows did, for each of their matches and each competitor in it."""
 
     def __init__(self, system: System, rows: Ints, matches: Ints) -> None:
-        parts = Parts.of(system, rows)
+        parts = Influence.of(system, rows)
         self._groups, self._parts = parts.summed(matches[parts.row].astype(np.int64) << 32 | parts.competitor)
         self._moves = self._parts.moves()
 
@@ -68,9 +68,9 @@ class Moves:
         if not _shares_doubt(table):
             # A result dilutes the doubt that earlier opponents left, as it does all that was known before it.
             np.multiply.at(
-                pulled, who, np.where(positive, (parts.variance / parts.variance_without()) ** 2, 1)
+                pulled, who, np.where(positive, (parts.variance / parts.cavity_variance()) ** 2, 1)
             )
-        np.add.at(pulled, who, parts.variance**2 * parts.doubt * positive)
+        np.add.at(pulled, who, parts.variance**2 * parts.force_variance * positive)
 
 
 def _shares_doubt(table: MatchTable) -> bool:

@@ -59,7 +59,7 @@ class Progress:
 
     def needs_refresh(self, design: Design, lanes: int, largest_merge: float) -> bool:
         """Between refreshes only the own-track part of each error is kept up."""
-        table, flat = design.table, design.laws.flat
+        table, flat = design.table, design.dynamics.flat
         return (
             len(table) - self.refreshed > _REFRESH_AFTER_SHARE * self.refreshed
             or table.now - self.refreshed_time > design.settings.idle / 4

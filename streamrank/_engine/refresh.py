@@ -8,8 +8,8 @@ import numpy as np
 from streamrank._engine.energies import energies_of
 from streamrank._engine.error_bars import Solved
 from streamrank._model.settings import POINTS
-from streamrank._network.parts import Parts
-from streamrank._network.uncertainty import Gauge, Readings, whiten
+from streamrank._network.influence import Influence
+from streamrank._network.uncertainty import Gauge, RatingRows, whiten
 
 _MOST_EXACT_ROWS = 500
 _PAPER_ODDS = 2.0
@@ -38,16 +38,18 @@ def _estimate_noise(solved: Solved) -> None:
     results = np.bincount(pools, energy.results, len(board))
     board["noise"][:] = np.bincount(pools, energy.left, len(board)) / np.where(results > 0, results, 1)
     if energy.level.any():
-        loads = solved.system.loads
+        observations = solved.system.observations
         real = solved.network.sources >= 0
-        typical = math.sqrt(np.average(loads.target[real] ** 2, weights=loads.weight[real])) or 1.0
+        typical = (
+            math.sqrt(np.average(observations.target[real] ** 2, weights=observations.weight[real])) or 1.0
+        )
         board.header.points = POINTS * _PAPER_ODDS / typical
         board.header.unit = math.sqrt(
             max(energy.left.sum(), 1e-6 * energy.level.sum()) / energy.results.sum()
         )
 
 
-def _note_latest_moves(solved: Solved, readings: Readings, gauge: Gauge) -> None:
+def _note_latest_moves(solved: Solved, readings: RatingRows, gauge: Gauge) -> None:
     board, table, sources = solved.board, solved.design.table, solved.network.sources
     board["change"][:] = 0.0
     if not table.dated:
@@ -56,7 +58,7 @@ def _note_latest_moves(solved: Solved, readings: Readings, gauge: Gauge) -> None
     latest = np.zeros(len(table) + 1, bool)
     latest[matches[table.matches["time"][matches] == last[table.entries["competitor"]]]] = True
     rows = np.flatnonzero(latest[sources])
-    parts = Parts.of(solved.system, rows)
+    parts = Influence.of(solved.system, rows)
     parts = parts.where(table.times(sources[rows[parts.row]]) == last[parts.competitor])
     if solved.system.dense_factor is None or len(rows) > _MOST_EXACT_ROWS:
         who, parts = parts.summed(parts.competitor)
@@ -66,7 +68,7 @@ def _note_latest_moves(solved: Solved, readings: Readings, gauge: Gauge) -> None
     system = solved.system
     ratings = whiten(system, readings.own.toarray() + readings.shared.toarray())
     slack = 1e-9
-    if solved.design.laws.flat:
+    if solved.design.dynamics.flat:
         # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
         ratings, slack = ratings - gauge.column_means(ratings), 1e-4
     lengths = whiten(system, system.matrix.tocsr()[rows].toarray().repeat(system.lanes, axis=1))

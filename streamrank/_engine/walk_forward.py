@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrank._engine.engine import Engine
 from streamrank._model.design import Design
-from streamrank._model.link import chances, damped, draw_band, gains_of
+from streamrank._model.link import chances, draw_band, gains_of, moderated
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
@@ -91,7 +91,7 @@ class _Stage:
             scale, unit, noise = header.points / POINTS, header.unit / 10, header.unit**2
         stride = max(_STRIDE, int(_STRIDE_SHARE * rows[0]))
         means, variances = walk(
-            network, design.laws, rows, stride, unit, lambda row: report(network.sources[row - 1] + 1)
+            network, design.dynamics, rows, stride, unit, lambda row: report(network.sources[row - 1] + 1)
         )
         # Without priors a newcomer's variance is boundless, and their matches are forecast as even.
         self._means, self._variances = scale * means, scale * scale * noise * variances
@@ -100,7 +100,7 @@ class _Stage:
         design, stops = self._design, self._stops
         table, matches = design.table, np.arange(stops[0], stops[-1])
         rows = self._sources.searchsorted(matches)
-        odds = damped(
+        odds = moderated(
             self._means[rows], self._variances[rows], gains_of(design, table.matches["kind"][matches])
         )
         so_far = (

@@ -5,16 +5,16 @@ from copy import copy
 
 import numpy as np
 
+from streamrank._model.dynamics import dynamics_of
 from streamrank._model.experience import Experience, experience_of
 from streamrank._model.facets import FIELD, HOME, LAYOFF, NEWCOMER, NUMBERS, OWN_HOME
-from streamrank._model.laws import laws_of
-from streamrank._model.loads import Scales, loads_of
+from streamrank._model.observations import Scales, observations_of
 from streamrank._model.rows import LARGEST_PAIRED_FIELD, Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import FIELD_OF_SIDES, MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Floats, Ints, run_starts, sums
-from streamrank._network.chains import Beliefs, Laws
+from streamrank._network.chains import Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network
 from streamrank._network.springs import Springs
@@ -42,19 +42,19 @@ class Design:
         self.timeline = timeline or Timeline.of(table, settings)
         self.counts_experience = settings.newcomers or settings.layoffs
         self._known = (0, 0, False)
-        self._laws: Laws
+        self._dynamics: Dynamics
         self._scales: Scales
 
     def _keep_up(self) -> None:
         if self._known != (known := (len(self.table.facets), len(self.table.kinds), self.table.has_groups)):
-            self._laws = laws_of(self.table, self.settings, self.timeline, self._beliefs)
+            self._dynamics = dynamics_of(self.table, self.settings, self.timeline, self._beliefs)
             self._scales = Scales.of(self.table, self.settings)
             self._known = known
 
     @property
-    def laws(self) -> Laws:
+    def dynamics(self) -> Dynamics:
         self._keep_up()
-        return self._laws
+        return self._dynamics
 
     @property
     def scales(self) -> Scales:
@@ -99,8 +99,8 @@ class Design:
         elif len(pieces) > 1:
             order = row.argsort(kind="stable")
             keys, coefficients = keys[order], coefficients[order]
-        loads = loads_of(table, self.settings, self.scales, rows)
-        return Springs(np.bincount(row, minlength=len(steps)), keys, coefficients, loads, rows.match)
+        observations = observations_of(table, self.settings, self.scales, rows)
+        return Springs(np.bincount(row, minlength=len(steps)), keys, coefficients, observations, rows.match)
 
     def _competitors(self, rows: Rows, steps: Ints) -> Iterator[Piece]:
         table, settings = self.table, self.settings
@@ -144,7 +144,7 @@ class Design:
             hosted = table.matches["home"][rows.match].nonzero()[0]
             yield (
                 hosted,
-                pack(LEAGUE, HOME, steps[hosted] * (self.laws.drift[HOME] > 0)),
+                pack(LEAGUE, HOME, steps[hosted] * (self.dynamics.drift[HOME] > 0)),
                 np.ones(len(hosted)),
             )
         if table.entries.has("size"):

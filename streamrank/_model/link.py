@@ -7,14 +7,14 @@ import numpy as np
 from scipy.special import expit
 
 from streamrank._model.design import Design
-from streamrank._model.loads import rest_lengths, scale_of
+from streamrank._model.observations import rest_lengths, scale_of
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints
 
 _YOUNG_LEAGUE = 20  # duels
 
 
-def damped(means: Any, variances: Any, gains: Any) -> Floats:
+def moderated(means: Any, variances: Any, gains: Any) -> Floats:
     """Log-odds, drawn toward even by doubt (the probit approximation of MacKay, 1992)."""
     return gains * means / np.sqrt(1 + math.pi / 8 * gains * gains * variances)
 

@@ -67,7 +67,7 @@ class Blocks:
             for back in range(self.lanes + 1 - k):
                 band[k, back:] += (factor[back] * factor[back + k])[: len(at) - back]
         belief = Prior(band, np.empty(len(at)), self.prior.onward[at], tuple(range(1, self.lanes + 1)))
-        belief.pull[:] = belief.multiply(positions[at])
+        belief.right_hand_side[:] = belief.multiply(positions[at])
         return belief
 
 

@@ -36,7 +36,7 @@ class Beliefs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Laws:
+class Dynamics:
     """How tracks behave. Each array is indexed by facet, and variances are in position units squared."""
 
     prior: Floats
@@ -77,21 +77,21 @@ class Chain:
     lanes: int
 
     @classmethod
-    def of(cls, keys: Ints, laws: Laws) -> "Chain":
+    def of(cls, keys: Ints, dynamics: Dynamics) -> "Chain":
         """`keys` are sorted and hold the start of each of their tracks."""
-        count, lanes = len(keys), laws.lanes
+        count, lanes = len(keys), dynamics.lanes
         facet = facet_of(keys)
-        drift = laws.drift[facet]
+        drift = dynamics.drift[facet]
         first = run_starts(track_of(keys)) | (drift == 0)
         gap = np.ones(count)
         gap[1:] = step_of(keys[1:] - keys[:-1])
         variance, carry, rest = np.empty(count * lanes), np.empty(count * lanes), np.zeros(count * lanes)
         variance[::lanes] = drift * gap
-        rest[::lanes][first], variance[::lanes][first] = laws.start(keys[first])
+        rest[::lanes][first], variance[::lanes][first] = dynamics.start(keys[first])
         carry[::lanes] = ~first
         if lanes == 2:
-            form = laws.form[facet]
-            kept = laws.decay**gap
+            form = dynamics.form[facet]
+            kept = dynamics.decay**gap
             kept[first | (form == 0)] = 0.0
             carry[1::2] = kept
             variance[1::2] = np.maximum(form * (1 - kept * kept), NEGLIGIBLE)
@@ -102,7 +102,7 @@ class Chain:
         result[self.lanes :] -= self.carry[self.lanes :] * lanes[: -self.lanes]
         return result
 
-    def spread(self, tensions: Floats) -> Floats:
+    def forces(self, tensions: Floats) -> Floats:
         """The force on each lane from a tension in each spring: the transpose of `lengths`."""
         result = tensions.copy()
         result[: -self.lanes] -= self.carry[self.lanes :] * tensions[self.lanes :]
@@ -123,7 +123,7 @@ class Prior:
     """All that is believed without the results at hand: the energy `x' P x - 2 pull' x`."""
 
     band: Floats  # band[k, i] is P[i + k, i]
-    pull: Floats
+    right_hand_side: Floats
     onward: Floats  # the part of the diagonal that comes from the spring to the next node
     diagonals: tuple[int, ...]  # the rows of `band`, after the first, that are not all zero
 

@@ -19,9 +19,9 @@ from streamrank._network.arrays import (
     spans,
 )
 from streamrank._network.blocks import lanes_of
-from streamrank._network.chains import Chain, Laws
+from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of, track_of
-from streamrank._network.springs import Loads, Springs
+from streamrank._network.springs import Observations, Springs
 from streamrank._network.system import Meter, System
 
 _GROWTH = 1.25
@@ -79,17 +79,21 @@ class Network:
         return self._lanes["position"]
 
     @property
-    def loads(self) -> Loads:
-        return Loads(self._rows["target"], self._rows["weight"], self._rows["gain"])
+    def observations(self) -> Observations:
+        return Observations(self._rows["target"], self._rows["weight"], self._rows["gain"])
 
     @property
     def sources(self) -> Ints:
         return self._rows["source"]
 
-    def reload(self, loads: Loads) -> None:
+    def reload(self, observations: Observations) -> None:
         """Change what every spring measured, as when settings are tuned."""
-        own = self.loads
-        own.target[:], own.weight[:], own.gain[:] = loads.target, loads.weight, loads.gain
+        own = self.observations
+        own.target[:], own.weight[:], own.gain[:] = (
+            observations.target,
+            observations.weight,
+            observations.gain,
+        )
 
     def _mark_sorted(self) -> None:
         self._sorted = self._nodes.size
@@ -98,14 +102,14 @@ class Network:
         self._rows_by_node: tuple[Ints, Ints] | None = None
 
     def _add_rows(self, springs: Springs, nodes: Ints | list[int]) -> None:
-        loads = springs.loads
+        observations = springs.observations
         columns = {
             "start": self._entries.size + springs.widths.cumsum() - springs.widths,
             "width": springs.widths,
             "source": springs.source,
-            "target": loads.target,
-            "weight": loads.weight,
-            "gain": loads.gain,
+            "target": observations.target,
+            "weight": observations.weight,
+            "gain": observations.gain,
         }
         self._rows.append(len(springs.widths), columns)
         self._entries.append(len(nodes), {"node": nodes, "coefficient": springs.coefficients})
@@ -191,10 +195,14 @@ class Network:
         parts = (self._entries["coefficient"], self._entries["node"], starts)
         return csr_array(parts, shape=(self._rows.size, self._nodes.size))
 
-    def whole(self, laws: Laws) -> System:
+    def whole(self, dynamics: Dynamics) -> System:
         self.compact()
         return System(
-            self.keys, Chain.of(self.keys, laws).prior(), self.matrix(), self.loads, meter=self.meter
+            self.keys,
+            Chain.of(self.keys, dynamics).prior(),
+            self.matrix(),
+            self.observations,
+            meter=self.meter,
         )
 
     def nodes_of(self, owners: Ints) -> Ints:

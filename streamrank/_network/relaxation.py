@@ -7,11 +7,11 @@ import numpy as np
 
 from streamrank._network.arrays import Columns, Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of
-from streamrank._network.chains import Chain, Laws
+from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.keys import LEAGUE
 from streamrank._network.network import Network
 from streamrank._network.small_matrix import SmallMatrix
-from streamrank._network.solver import settle
+from streamrank._network.solver import newton_solve
 from streamrank._network.system import System
 
 _TOLERANCE = 0.035
@@ -42,7 +42,7 @@ class Relaxer:
         self._scratch = Columns(local=np.int64(-1)).hold_all()
         self._owners = Columns(force=np.float64(0)).hold_all()
 
-    def cut(self, owners: Ints, laws: Laws) -> Patch:
+    def cut(self, owners: Ints, dynamics: Dynamics) -> Patch:
         network = self._network
         nodes, rows = network.nodes_of(owners), network.rows_of(owners)
         widths, touched, coefficients = network.entries_of(rows)
@@ -59,14 +59,16 @@ class Relaxer:
         held_nodes, held_coefficients, held_rows = touched[outside], coefficients[outside], row_of[outside]
         held = sums(held_rows, held_coefficients * network.values(held_nodes), len(rows))
         keys = network.keys[nodes]
-        system = System(keys, Chain.of(keys, laws).prior(), matrix, network.loads[rows], held, network.meter)
+        system = System(
+            keys, Chain.of(keys, dynamics).prior(), matrix, network.observations[rows], held, network.meter
+        )
         at = lanes_of(nodes, network.lanes)
         return Patch(
             owners, system, network.positions[at], rows, at, held_nodes, held_coefficients, held_rows
         )
 
     def relax(
-        self, owners: Ints, laws: Laws, errors: Callable[[Ints], Floats], unit: float
+        self, owners: Ints, dynamics: Dynamics, errors: Callable[[Ints], Floats], unit: float
     ) -> Iterator[Patch | None]:
         """Settle `owners`, then whoever that disturbs, and so on. Yields each settled patch.
 
@@ -76,12 +78,12 @@ class Relaxer:
         network = self._network
         budget = _LARGEST_SHARE * len(network.sources)
         for _ in range(_ROUNDS):
-            patch = self.cut(owners, laws)
+            patch = self.cut(owners, dynamics)
             budget -= len(patch.rows)
             if budget < 0:
                 break
             system, start = patch.system, patch.positions
-            solution = settle(system, start, _TOLERANCE * unit)
+            solution = newton_solve(system, start, _TOLERANCE * unit)
             if not solution.converged:
                 break
             network.positions[patch.at] = patch.positions = solution.positions
@@ -90,7 +92,7 @@ class Relaxer:
             neighbours = network.owners(patch.held_nodes)
             self._owners.grow(int(neighbours.max(initial=owners[-1])) + 1)
             force = self._owners["force"]
-            eased = system.stiffness * system.measure(solution.positions - start)
+            eased = system.stiffness * system.stretches(solution.positions - start)
             np.add.at(force, neighbours, eased[patch.held_rows] * patch.held_coefficients)
             force[owners] = force[LEAGUE] = 0.0
             disturbed = np.abs(force[neighbours]) * errors(neighbours) > _DISTURBED * unit * unit

@@ -49,7 +49,7 @@ class Solution:
         return self.positions
 
 
-def respond(
+def conjugate_gradients(
     system: System, forces: Floats, tolerance: float, reduction: float = 0.0, floor: float = 0.0
 ) -> Solution:
     """The move that balances `forces` at the present linearisation (Hestenes and Stiefel, 1952).
@@ -68,7 +68,7 @@ def respond(
     longest, iterations = 1.0, 0
     while squared > floor and squared * longest > tolerance * tolerance and iterations < _ITERATIONS:
         iterations += 1
-        resistance = system.multiply(direction)
+        resistance = system.laplacian_times(direction)
         curvature = float(direction @ resistance)
         if not curvature > 0:
             break
@@ -87,19 +87,19 @@ def respond(
     return Solution(move, iterations, math.sqrt(squared * longest) if squared > floor else 0.0, tolerance)
 
 
-def settle(system: System, start: Floats, tolerance: float) -> Solution:
+def newton_solve(system: System, start: Floats, tolerance: float) -> Solution:
     """The positions of least energy, from a warm start. Leaves the system linearised there."""
     positions = start.copy()
-    logistic = bool(system.loads.gain.any())
+    logistic = bool(system.observations.gain.any())
     iterations = 0
-    forces = system.forces(positions)
+    forces = system.linearise(positions)
     system.factorise()
     floor = 0.0
     if system.can_slide:
-        size = max(np.abs(positions).max(), np.abs(system.loads.target).max(initial=0))
+        size = max(np.abs(positions).max(), np.abs(system.observations.target).max(initial=0))
         floor = _ROUNDING * size * math.sqrt(system.diagonal.sum())
     for _ in range(_NEWTON_STEPS):
-        step = respond(system, forces, tolerance, _FORCING if logistic else 0.0, floor)
+        step = conjugate_gradients(system, forces, tolerance, _FORCING if logistic else 0.0, floor)
         iterations += step.iterations
         if not step.iterations:
             break
@@ -107,7 +107,7 @@ def settle(system: System, start: Floats, tolerance: float) -> Solution:
         # No stiffness changes by more than the share `largest`, which bounds what the step has missed.
         missed = largest / 2 * math.sqrt(max(float(forces @ step.positions), 0.0))
         positions += step.positions
-        forces = system.forces(positions)
+        forces = system.linearise(positions)
         if not step.converged or (largest < _SMALL_MOVE and step.residual + missed <= tolerance):
             break
         system.factorise()
@@ -121,17 +121,17 @@ def _damp(system: System, positions: Floats, move: Floats) -> float:
 
     Returns the largest change in log-odds that the full step would make.
     """
-    stretch = system.measure(move)
-    largest = float(np.abs(stretch * system.loads.gain).max())
+    stretch = system.stretches(move)
+    largest = float(np.abs(stretch * system.observations.gain).max())
     if largest <= _SAFE_MOVE:
         return largest
     resistance = system.prior.multiply(move)
-    slope = 2 * float(positions @ resistance - system.prior.pull @ move)
+    slope = 2 * float(positions @ resistance - system.prior.right_hand_side @ move)
     curvature = float(move @ resistance)
-    before = system.loads.energies(system.lengths)
+    before = system.observations.energies(system.lengths)
     share = 1.0
     while share * largest > _SAFE_MOVE:
-        gained = (system.loads.energies(system.lengths + share * stretch) - before).sum()
+        gained = (system.observations.energies(system.lengths + share * stretch) - before).sum()
         if gained + share * (slope + share * curvature) < 0:
             break
         share /= 2

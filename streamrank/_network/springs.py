@@ -11,7 +11,7 @@ _SOFTEST = 1e-9
 
 
 @dataclass(frozen=True)
-class Loads:
+class Observations:
     """What each spring measured.
 
     A normal spring has rest length `target` and stiffness `weight`. A logistic one saw a share `target`
@@ -22,8 +22,8 @@ class Loads:
     weight: Floats
     gain: Floats  # zero marks a normal spring
 
-    def __getitem__(self, rows: Ints | slice) -> "Loads":
-        return Loads(self.target[rows], self.weight[rows], self.gain[rows])
+    def __getitem__(self, rows: Ints | slice) -> "Observations":
+        return Observations(self.target[rows], self.weight[rows], self.gain[rows])
 
     @property
     def logistic(self) -> Flags:
@@ -46,7 +46,7 @@ class Loads:
             np.where(logistic, stiffness, self.weight),
         )
 
-    def bend(self, lengths: Floats) -> Floats:
+    def tension_curvature(self, lengths: Floats) -> Floats:
         """The second derivative of each tension, which is zero for a normal spring."""
         chance = expit(self.gain * lengths)
         return self.weight * self.gain**3 * chance * (1 - chance) * (2 * chance - 1)
@@ -65,5 +65,5 @@ class Springs:
     widths: Ints  # entries in each row
     keys: Ints
     coefficients: Floats
-    loads: Loads
+    observations: Observations
     source: Ints  # the caller's label for each row, such as its match

@@ -15,7 +15,7 @@ from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import Blocks
 from streamrank._network.chains import FLAT, Prior
 from streamrank._network.small_matrix import SmallMatrix
-from streamrank._network.springs import Loads
+from streamrank._network.springs import Observations
 
 
 @dataclass
@@ -33,11 +33,17 @@ class System:
         keys: Ints,
         prior: Prior,
         matrix: csr_array | SmallMatrix,
-        loads: Loads,
+        observations: Observations,
         held: Floats | float = 0.0,
         meter: Meter | None = None,
     ) -> None:
-        self.keys, self.prior, self.matrix, self.loads, self.held = keys, prior, matrix, loads, held
+        self.keys, self.prior, self.matrix, self.observations, self.held = (
+            keys,
+            prior,
+            matrix,
+            observations,
+            held,
+        )
         self.lanes = len(prior.band) - 1
         self.meter = meter or Meter()
         self.coarse: Callable[[Floats, Floats], None] | None = (
@@ -68,12 +74,12 @@ class System:
             else (matrix.indptr[rows], matrix.indptr[rows + 1])
         )
 
-    def measure(self, lanes: Floats) -> Floats:
+    def stretches(self, lanes: Floats) -> Floats:
         """How much a move of the nodes lengthens each spring."""
         self.meter.entries += len(self.matrix.data)
         return self.matrix @ (lanes if self.lanes == 1 else lanes[::2] + lanes[1::2])
 
-    def spread(self, tensions: Floats, onto: Floats) -> Floats:
+    def add_forces(self, tensions: Floats, onto: Floats) -> Floats:
         """Add the force that these tensions put on each lane to `onto`, and return it."""
         self.meter.entries += len(self.matrix.data)
         forces = self._transpose @ tensions
@@ -81,11 +87,11 @@ class System:
             onto[lane :: self.lanes] += forces
         return onto
 
-    def forces(self, positions: Floats) -> Floats:
+    def linearise(self, positions: Floats) -> Floats:
         """Linearise the springs here, and return the right-hand side less the Laplacian times `positions`."""
-        self.lengths = self.measure(positions) + self.held
-        self.tension, self.stiffness = self.loads.linearise(self.lengths)
-        return self.spread(self.tension, self.prior.pull - self.prior.multiply(positions))
+        self.lengths = self.stretches(positions) + self.held
+        self.tension, self.stiffness = self.observations.linearise(self.lengths)
+        return self.add_forces(self.tension, self.prior.right_hand_side - self.prior.multiply(positions))
 
     def factorise(self) -> None:
         """Bring the tracks' own blocks up to the latest linearisation."""
@@ -94,10 +100,10 @@ class System:
         self.diagonal = self._squares @ self.stiffness
         self.blocks = Blocks(self.prior, self.diagonal)
 
-    def multiply(self, lanes: Floats) -> Floats:
-        tensions = self.measure(lanes)
+    def laplacian_times(self, lanes: Floats) -> Floats:
+        tensions = self.stretches(lanes)
         tensions *= self.stiffness
-        return self.spread(tensions, self.prior.multiply(lanes))
+        return self.add_forces(tensions, self.prior.multiply(lanes))
 
     def precondition(self, forces: Floats) -> Floats:
         move = self.blocks.solve(forces)

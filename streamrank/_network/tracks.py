@@ -4,7 +4,7 @@ import numpy as np
 
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import value_variance
-from streamrank._network.chains import Chain, Laws
+from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.system import System
 
 
@@ -18,12 +18,14 @@ def smoothed_variances(system: System, nodes: Ints) -> Floats:
     return result
 
 
-def filtered_values(system: System, laws: Laws, positions: Floats, nodes: Ints) -> tuple[Floats, Floats]:
+def filtered_values(
+    system: System, dynamics: Dynamics, positions: Floats, nodes: Ints
+) -> tuple[Floats, Floats]:
     """The mean and variance of level plus form, given each track's results up to that node.
 
     Later results act on a node only through the spring to the next one, so that spring's pull is taken off.
     """
-    chain, lanes = Chain.of(system.keys, laws), system.lanes
+    chain, lanes = Chain.of(system.keys, dynamics), system.lanes
     tensions = chain.carry * chain.stiffness * chain.lengths(positions)
     pulls = np.append(tensions[lanes:], np.zeros(lanes)).reshape(-1, lanes)[nodes]
     covariance = system.blocks.filtered(nodes)

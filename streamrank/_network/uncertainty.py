@@ -11,7 +11,7 @@ from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.dense import dense_factor
 from streamrank._network.noise import Noise
-from streamrank._network.solver import respond
+from streamrank._network.solver import conjugate_gradients
 from streamrank._network.system import System
 
 _BATCH = 4
@@ -25,7 +25,7 @@ _SAMPLE_REDUCTION = 3e-3
 
 
 @dataclass(frozen=True)
-class Readings:
+class RatingRows:
     """Quantities to put error bars on: each is a row of `own + shared` over the lanes, plus unseen noise."""
 
     own: csr_array  # on one track, which no other row of `own` uses
@@ -45,7 +45,7 @@ class Gauge:
         return sums(self.pool, self.weight * values)[self.pool]
 
     def column_means(self, columns: Floats) -> Floats:
-        """`means`, for a matrix with a column for each reading."""
+        """`means`, for a matrix with a column for each projection."""
         count = len(self.pool)
         weights = csr_array((self.weight, (self.pool, np.arange(count))), shape=(count, count))
         return (weights @ columns.T)[self.pool].T
@@ -62,34 +62,36 @@ def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats
     return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
 
 
-def exact_variances(system: System, readings: Readings, gauge: Gauge, grounded: Ints | None) -> Floats:
-    white = whiten(system, readings.own.toarray() + readings.shared.toarray(), grounded)
+def exact_variances(system: System, ratings: RatingRows, gauge: Gauge, grounded: Ints | None) -> Floats:
+    white = whiten(system, ratings.own.toarray() + ratings.shared.toarray(), grounded)
     white -= gauge.column_means(white)
-    return np.einsum("ij,ij->j", white, white) + gauge.independent(readings.unseen)
+    return np.einsum("ij,ij->j", white, white) + gauge.independent(ratings.unseen)
 
 
-def noise_forces(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
+def perturbed_right_hand_side(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
     """The right-hand side when each spring's rest length is so many of its own standard deviations."""
-    forces = chain.spread(np.sqrt(chain.stiffness) * lane_noise)
-    return system.spread(np.sqrt(system.stiffness) * row_noise, forces)
+    forces = chain.forces(np.sqrt(chain.stiffness) * lane_noise)
+    return system.add_forces(np.sqrt(system.stiffness) * row_noise, forces)
 
 
-def sampled_variances(system: System, chain: Chain, noise: Noise, readings: Readings, gauge: Gauge) -> Floats:
+def sampled_variances(
+    system: System, chain: Chain, noise: Noise, ratings: RatingRows, gauge: Gauge
+) -> Floats:
     """A track's own variance, which is exact, plus the sampled variance of what its neighbours pull it by.
 
     Samples are drawn until their own scatter says that there are enough, or the work allowed is spent.
     """
-    known = (1 - gauge.weight) ** 2 * readings.own_variance + gauge.independent(readings.unseen)
+    known = (1 - gauge.weight) ** 2 * ratings.own_variance + gauge.independent(ratings.unseen)
     most = min(_MOST_SAMPLES, max(2 * _BATCH, _SAMPLING_WORK // (len(chain.carry) + len(system.stiffness))))
     squares = np.zeros(len(known))
     samples = 0
     while True:
         for sample in range(samples, samples + _BATCH):
-            forces = noise_forces(system, chain, *noise.signs(sample))
-            shaken = respond(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
-            own_wobble = readings.own @ system.blocks.solve(system.multiply(shaken))
-            values = readings.own @ shaken + readings.shared @ shaken
-            squares += (values - gauge.means(values) - (1 - gauge.weight) * own_wobble) ** 2
+            forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
+            shaken = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
+            own_response = ratings.own @ system.blocks.solve(system.laplacian_times(shaken))
+            values = ratings.own @ shaken + ratings.shared @ shaken
+            squares += (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
         samples += _BATCH
         variances = known + squares / samples
         doubt = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)
@@ -100,17 +102,22 @@ def sampled_variances(system: System, chain: Chain, noise: Noise, readings: Read
 
 def covariances(system: System, rows: csr_array, reduction: float = 1e-6) -> Floats:
     """The covariance matrix of a few quantities, at one solve each."""
-    columns = [rows @ respond(system, row.toarray().ravel(), 0.0, reduction).checked() for row in rows]
+    columns = [
+        rows @ conjugate_gradients(system, row.toarray().ravel(), 0.0, reduction).checked() for row in rows
+    ]
     result = np.array(columns).reshape(rows.shape[0], rows.shape[0])
     return (result + result.T) / 2
 
 
 def covariances_with(
-    system: System, readings: Readings, gauge: Gauge, one: int, reduction: float = 1e-9
+    system: System, ratings: RatingRows, gauge: Gauge, one: int, reduction: float = 1e-9
 ) -> Floats:
     """The covariance of every reading with one of them, all under the gauge, at one solve."""
     weights = -gauge.weight * (gauge.pool == gauge.pool[one])
     weights[one] += 1
-    rows = readings.own + readings.shared
-    values = rows @ respond(system, rows.T @ weights, 0.0, reduction).checked() + readings.unseen * weights
+    rows = ratings.own + ratings.shared
+    values = (
+        rows @ conjugate_gradients(system, rows.T @ weights, 0.0, reduction).checked()
+        + ratings.unseen * weights
+    )
     return values - gauge.means(values)

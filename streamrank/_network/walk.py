@@ -7,19 +7,19 @@ from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Flags, Floats, Ints
 from streamrank._network.blocks import lanes_of, value_variance
-from streamrank._network.chains import Chain, Laws
+from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.coarse import common_drift
 from streamrank._network.keys import LEAGUE, owner_of
 from streamrank._network.network import Network
-from streamrank._network.solver import settle
-from streamrank._network.springs import Loads
+from streamrank._network.solver import newton_solve
+from streamrank._network.springs import Observations
 from streamrank._network.system import System
 
 _TOLERANCE = 0.1
 
 
 def walk(
-    network: Network, laws: Laws, stops: Ints, stride: int, unit: float, report: Callable[[int], None]
+    network: Network, dynamics: Dynamics, stops: Ints, stride: int, unit: float, report: Callable[[int], None]
 ) -> tuple[Floats, Floats]:
     """The mean and own-track variance of the springs from `stops[0]` on, each from before its last stop.
 
@@ -34,17 +34,17 @@ def walk(
         now = int(stops[step])
         last = min(int(stops.searchsorted(now + stride)), len(stops) - 1)
         if now:
-            past, at = _part(network, laws, matrix, _touched(matrix, 0, now), now)
-            past.coarse = None if laws.flat else common_drift(past)
-            network.positions[at] = settle(past, network.positions[at], _TOLERANCE * unit).checked()
+            past, at = _part(network, dynamics, matrix, _touched(matrix, 0, now), now)
+            past.coarse = None if dynamics.flat else common_drift(past)
+            network.positions[at] = newton_solve(past, network.positions[at], _TOLERANCE * unit).checked()
         first = max(now - stride, 0)
-        window, at = _window(network, laws, matrix, first, int(stops[last]))
+        window, at = _window(network, dynamics, matrix, first, int(stops[last]))
         positions = network.positions[at]
-        weights = network.loads.weight[first:]
+        weights = network.observations.weight[first:]
         rated = owner_of(window.keys) != LEAGUE
         for start, end in zip(stops[step:last] - first, stops[step + 1 : last + 1] - first, strict=True):
-            window.loads.weight[:start] = weights[:start]
-            positions = settle(window, positions, _TOLERANCE * unit).checked()
+            window.observations.weight[:start] = weights[:start]
+            positions = newton_solve(window, positions, _TOLERANCE * unit).checked()
             means[first + start : first + end] = window.lengths[start:end]
             variances[first + start : first + end] = _variances(window, rated, start, end)
         network.positions[at] = positions
@@ -67,23 +67,29 @@ def _rows(matrix: csr_array, nodes: Flags, start: int, end: int) -> csr_array:
     return csr_array(parts, shape=(end - start, int(renumbered[-1]) + 1))
 
 
-def _part(network: Network, laws: Laws, matrix: csr_array, nodes: Flags, end: int) -> tuple[System, Ints]:
+def _part(
+    network: Network, dynamics: Dynamics, matrix: csr_array, nodes: Flags, end: int
+) -> tuple[System, Ints]:
     """These nodes under the springs before `end`, and where their lanes are in the network."""
     keys = network.keys[nodes]
-    system = System(keys, Chain.of(keys, laws).prior(), _rows(matrix, nodes, 0, end), network.loads[:end])
+    system = System(
+        keys, Chain.of(keys, dynamics).prior(), _rows(matrix, nodes, 0, end), network.observations[:end]
+    )
     return system, lanes_of(np.flatnonzero(nodes), network.lanes)
 
 
-def _window(network: Network, laws: Laws, matrix: csr_array, start: int, end: int) -> tuple[System, Ints]:
+def _window(
+    network: Network, dynamics: Dynamics, matrix: csr_array, start: int, end: int
+) -> tuple[System, Ints]:
     """The springs from `start` to `end`, all still without weight, on top of what the earlier ones taught."""
     known, moving = _touched(matrix, 0, end), _touched(matrix, start, end)
-    earlier, at = _part(network, laws, matrix, known, start)
-    forces = earlier.forces(network.positions[at])
+    earlier, at = _part(network, dynamics, matrix, known, start)
+    forces = earlier.linearise(network.positions[at])
     earlier.factorise()
     believed = network.positions[at] + earlier.blocks.solve(forces)
     prior = earlier.blocks.marginal(np.flatnonzero(moving[known]), believed)
-    loads = network.loads[start:end]
-    slack = Loads(loads.target, np.zeros(end - start), loads.gain)
+    observations = network.observations[start:end]
+    slack = Observations(observations.target, np.zeros(end - start), observations.gain)
     window = System(network.keys[moving], prior, _rows(matrix, moving, start, end), slack)
     return window, lanes_of(np.flatnonzero(moving), network.lanes)
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._model.design import Design
-from streamrank._model.link import chances, damped, gains_of
-from streamrank._model.loads import LUCK
+from streamrank._model.link import chances, gains_of, moderated
+from streamrank._model.observations import LUCK
 from streamrank._model.rows import rows_of
 from streamrank._model.table import DUEL, TERMS
 from streamrank._network.arrays import Floats, run_starts
@@ -35,23 +35,23 @@ def calibrate(design: Design, network: Network) -> Calibration:
     if len(stops) < 2:
         return Calibration()
     means, variances = walk(
-        network, design.laws, stops, max(2_000, (len(sources) - first) // 3), 1.0, lambda _: None
+        network, design.dynamics, stops, max(2_000, (len(sources) - first) // 3), 1.0, lambda _: None
     )
     scored = slice(stops[0], None)
     shape = table.matches["shape"][rows.match]
     weights = table.matches["weight"][rows.match] * rows.weight * (shape != TERMS)
     weights[rows.against_field] = 0.0
     weights *= (shape == DUEL) | (rows.outcome != 0.5)
-    odds = damped(means, variances, gains_of(design, table.matches["kind"][sources[scored]]))
+    odds = moderated(means, variances, gains_of(design, table.matches["kind"][sources[scored]]))
     # A result that stands for many is still one forecast.
     weights = weights[scored] / max(weights.max(), 1.0) ** 0.5
     # Chance makes forecasts look too bold or too shy for margins and for wins alike, so the ratio is steady.
-    loads = network.loads[scored]
-    pulls = weights * means * ~loads.logistic
+    observations = network.observations[scored]
+    pulls = weights * means * ~observations.logistic
     evidence = pulls @ means / LUCK**2
-    if evidence < 1 / _SLOPE_DOUBT or np.mean(loads.logistic) > 0.5:
+    if evidence < 1 / _SLOPE_DOUBT or np.mean(observations.logistic) > 0.5:
         return Calibration(*_fit(odds, rows.outcome[scored], weights))
-    followed = float(np.clip(pulls @ loads.target / (pulls @ means), 0.5, 2))
+    followed = float(np.clip(pulls @ observations.target / (pulls @ means), 0.5, 2))
     worth, band = _fit(odds * followed, rows.outcome[scored], weights)
     return Calibration(worth * followed ** (evidence / (evidence + _SLOPE_DOUBT**-2)), band, worth)
 

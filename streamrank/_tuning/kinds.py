@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from streamrank._model.loads import LUCK, MEASURES, scale_of
+from streamrank._model.observations import LUCK, MEASURES, scale_of
 from streamrank._model.rows import Rows
 from streamrank._model.rules import Rules, setting_name
 from streamrank._model.settings import POINTS, Settings
@@ -50,12 +50,14 @@ class Kinds:
         )
         self._measured = float(np.sum(~logistic) / self._counts[~self._following].sum())
 
-    def rescale(self, settings: Settings, system: System, wobble: Floats) -> float:
+    def rescale(self, settings: Settings, system: System, length_variance: Floats) -> float:
         """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
         lengths, stiffness, count = system.lengths, system.stiffness, self._counts.size
-        # Scaling a kind's lengths is one step of expectation maximisation, with the wobble as their variance.
-        slope = sums(self._groups, system.tension * lengths - stiffness * wobble, count).reshape(-1, 3)
-        weight = sums(self._groups, stiffness * (lengths * lengths + wobble), count).reshape(-1, 3)
+        # Scaling a kind's lengths is one step of expectation maximisation, given their variance.
+        slope = sums(self._groups, system.tension * lengths - stiffness * length_variance, count).reshape(
+            -1, 3
+        )
+        weight = sums(self._groups, stiffness * (lengths * lengths + length_variance), count).reshape(-1, 3)
         slope[:, _WINS] -= np.log([settings[name] for name in self._names[:, _WINS]]) / _DOUBT**2
         steps = np.clip(slope / (weight + 1 / _DOUBT**2), -0.5, 0.5)
         moving = self._following.copy()
@@ -70,10 +72,10 @@ class Kinds:
 
     def weigh_wins(self, system: System) -> None:
         """A draw scatters less than the coin that half a win stands for, so results with draws tell more."""
-        loads = system.loads[np.flatnonzero(self._logistic)]
-        if draws := float(loads.weight @ (loads.target == 0.5)):
-            coin = float(np.sum(system.stiffness[self._logistic] / loads.gain**2)) + 5 * float(
-                loads.weight.mean()
+        observations = system.observations[np.flatnonzero(self._logistic)]
+        if draws := float(observations.weight @ (observations.target == 0.5)):
+            coin = float(np.sum(system.stiffness[self._logistic] / observations.gain**2)) + 5 * float(
+                observations.weight.mean()
             )
             self._values["win_weight"] = coin / max(coin - draws / 4, coin / _HEAVIEST_WIN)
 

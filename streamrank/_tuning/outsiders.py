@@ -15,9 +15,9 @@ from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Ints
 from streamrank._network.chains import Beliefs
+from streamrank._network.influence import Influence
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
-from streamrank._network.parts import Parts
-from streamrank._network.solver import settle
+from streamrank._network.solver import newton_solve
 from streamrank._network.system import Meter
 
 _ROUNDS = 3
@@ -32,23 +32,23 @@ def beliefs_in(
     design = Design(table, Settings(replace(rules, preset="static", tuned=values), FEWEST_TO_TUNE))
     network = design.network(Meter())
     main = (facet_of(network.keys) == MAIN) & (owner_of(network.keys) != LEAGUE)
-    free = np.flatnonzero(main & ~design.laws.has_seed(network.keys))
+    free = np.flatnonzero(main & ~design.dynamics.has_seed(network.keys))
     for round_ in range(_ROUNDS):
-        system = network.whole(design.laws)
-        network.positions[:] = settle(
+        system = network.whole(design.dynamics)
+        network.positions[:] = newton_solve(
             system, network.positions, _TOLERANCE * math.sqrt(len(network.keys))
         ).positions
         if round_ < _ROUNDS - 1 and len(free):
             # The spread under which the ratings' own priors hold as much energy as noise would give them.
-            determined = np.sum(1 - system.blocks.filtered(free)[0] / design.laws.prior[MAIN])
+            determined = np.sum(1 - system.blocks.filtered(free)[0] / design.dynamics.prior[MAIN])
             values["spread"] = max(POINTS * math.sqrt(np.sum(network.positions[free] ** 2) / determined), 1.0)
             design = Design(table, Settings(replace(rules, preset="static", tuned=values), FEWEST_TO_TUNE))
             del system
     in_sample = np.zeros(len(table), bool)
     in_sample[sampled] = True
-    parts = Parts.of(system, np.flatnonzero(in_sample[network.sources]))
+    parts = Influence.of(system, np.flatnonzero(in_sample[network.sources]))
     parts = parts.where(outside[parts.competitor])
     who, parts = parts.summed(parts.competitor)
     keys = pack(who + 1, MAIN, 0)
     means = network.positions[network.keys.searchsorted(keys)] - parts.moves()
-    return Beliefs(track_of(keys), means, parts.variance_without())
+    return Beliefs(track_of(keys), means, parts.cavity_variance())

@@ -5,8 +5,8 @@ from collections.abc import Container
 import numpy as np
 
 from streamrank._model.design import Design
-from streamrank._model.laws import TUNED_BY_TYPE
-from streamrank._model.loads import MEASURES, scale_of
+from streamrank._model.dynamics import TUNED_BY_TYPE
+from streamrank._model.observations import MEASURES, scale_of
 from streamrank._model.rules import setting_name
 from streamrank._network.arrays import Ints
 from streamrank._network.chains import Chain
@@ -31,8 +31,8 @@ def families_of(
     of_lanes = 3 * facet_of(network.keys).repeat(lanes)
     of_lanes[::lanes] += ~chain.first
     of_lanes[1::2] += 2 * (lanes - 1)
-    of_lanes[::lanes][chain.first & design.laws.has_seed(network.keys)] = -1
-    of_rows = np.where(network.loads.logistic, -1, len(names) + scale_of(table, network.sources))
+    of_lanes[::lanes][chain.first & design.dynamics.has_seed(network.keys)] = -1
+    of_rows = np.where(network.observations.logistic, -1, len(names) + scale_of(table, network.sources))
     noises = [setting_name(f"{measure}_noise", kind) for kind in table.kinds.names for measure in MEASURES]
     names += [name if name in started else None for name in noises]
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from streamrank._model.loads import LUCK, MEASURES, SOFTENING, margins_of, scale_of, soften
+from streamrank._model.observations import LUCK, MEASURES, SOFTENING, margins_of, scale_of, soften
 from streamrank._model.rules import SETTINGS, setting_name
 from streamrank._model.settings import DAY, POINTS, YEAR, Settings
 from streamrank._model.table import MatchTable

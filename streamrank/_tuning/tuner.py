@@ -10,18 +10,18 @@ from streamrank._errors import UnsolvableError
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER
-from streamrank._model.loads import loads_of
+from streamrank._model.observations import observations_of
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import SETTINGS, Rules
 from streamrank._model.settings import DAY, FEWEST_TO_TUNE, POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
-from streamrank._network.families import weigh
 from streamrank._network.keys import LEAGUE, pack
+from streamrank._network.marginal_likelihood import likelihood_derivatives
 from streamrank._network.network import Network
-from streamrank._network.reading import read
-from streamrank._network.solver import settle
+from streamrank._network.projection import project
+from streamrank._network.solver import newton_solve
 from streamrank._network.system import Meter, System
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.calibration import calibrate
@@ -64,7 +64,7 @@ class _Tuner:
         self._shape: tuple[Any, ...] = ()
         self._network: Network
         self._design()
-        self._kinds = Kinds(self._table, self._rows, self._network.loads.logistic, rules, self._values)
+        self._kinds = Kinds(self._table, self._rows, self._network.observations.logistic, rules, self._values)
 
     def run(self) -> dict[str, float]:
         for round_ in range(_ROUNDS):
@@ -84,39 +84,41 @@ class _Tuner:
             self._network, self._shape = network, shape
             self._noise = noise_of(design, network.keys, network.sources, self._sample.seeds)
         else:
-            self._network.reload(loads_of(self._table, settings, design.scales, self._rows))
+            self._network.reload(observations_of(self._table, settings, design.scales, self._rows))
         return design
 
     def _improve(self, round_: int) -> bool:
         """One Newton step on the logarithms of the variances. True when no more are needed."""
         design = self._design()
         network = self._network
-        system = network.whole(design.laws)
+        system = network.whole(design.dynamics)
         system.coarse = common_drift(system)
-        network.positions[:] = settle(system, network.positions, 0.1).positions
-        chain = Chain.of(system.keys, design.laws)
+        network.positions[:] = newton_solve(system, network.positions, 0.1).positions
+        chain = Chain.of(system.keys, design.dynamics)
         names, families = families_of(design, network, chain, self._values)
         samples = 4 if len(self._rows.match) > 5_000 else 8
-        evidence = weigh(system, chain, network.positions, self._noise, samples, families, len(names))
+        derivatives = likelihood_derivatives(
+            system, chain, network.positions, self._noise, samples, families, len(names)
+        )
 
         values = np.array([design.settings[name] for name in names], float)
         usual = np.array([self._usual.get(name) or SETTINGS[name].default for name in names], float)
         offset = 2 * np.log(values / usual)
         # The prior's pull is bounded, so that clear evidence can take a setting any distance.
         pull = 1 / (_DOUBT**2 * (1 + (offset / (2 * _DOUBT)) ** 2))
-        curvature = evidence.curvature + np.diag(pull + np.abs(evidence.slope) / (2 * _LONGEST_STEP))
+        curvature = derivatives.curvature + np.diag(pull + np.abs(derivatives.slope) / (2 * _LONGEST_STEP))
         step = np.clip(
-            np.linalg.solve(curvature, evidence.slope - pull * offset), -_LONGEST_STEP, _LONGEST_STEP
+            np.linalg.solve(curvature, derivatives.slope - pull * offset), -_LONGEST_STEP, _LONGEST_STEP
         )
         self._values |= dict(zip(names, (values * np.exp(step / 2)).tolist(), strict=True))
         moved = math.sqrt(max(step @ curvature @ step, 0.0))
-        moved += self._kinds.rescale(design.settings, system, evidence.wobble)
+        moved += self._kinds.rescale(design.settings, system, derivatives.length_variance)
         self._kinds.weigh_wins(system)
         self._follow(self._kinds.normalise())
 
         last = (round_ > 0 and moved < _SETTLED * math.sqrt(len(names))) or round_ == _ROUNDS - 1
         # The curvature comes from loose solves, so a direction with no evidence may fall just below zero.
-        strengths, directions = np.linalg.eigh(evidence.curvature)
+        strengths, directions = np.linalg.eigh(derivatives.curvature)
         errors = dict(zip(names, np.sqrt(directions**2 @ (1 / np.maximum(strengths, 1e-6))), strict=True))
         dropped = False
         for name, change in zip(names, step, strict=True):
@@ -135,7 +137,7 @@ class _Tuner:
         self._outsiders = self._outsiders and self._outsiders.scaled(factor)
 
     def _drop_unclear_terms(self, design: Design, system: System) -> bool:
-        terms = read(system.keys, design.laws, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+        terms = project(system.keys, design.dynamics, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
         errors = np.sqrt(np.diag(covariances(system, terms.matrix, 1e-3)))
         clear = np.abs(terms.values(self._network.positions)) > _CLEAR * errors
         before = dict(self._values)

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from streamrank._network.chains import Beliefs, Chain, Laws
+from streamrank._network.chains import Beliefs, Chain, Dynamics
 from streamrank._network.keys import pack
 from streamrank._network.network import Network
-from streamrank._network.springs import Loads, Springs
+from streamrank._network.springs import Observations, Springs
 from streamrank._network.system import Meter
 
 PRIOR, DRIFT, FORM, DECAY = 1.3, 0.05, 0.2, 0.7
 
 
-def laws(lanes=1, prior=PRIOR, drift=DRIFT):
+def dynamics(lanes=1, prior=PRIOR, drift=DRIFT):
     nobody = Beliefs(np.empty(0, np.int64), np.empty(0), np.empty(0))
-    return Laws(
+    return Dynamics(
         np.array([prior]),
         np.array([drift]),
         np.array([FORM * (lanes - 1)]),
@@ -27,8 +27,10 @@ def laws(lanes=1, prior=PRIOR, drift=DRIFT):
 def duels(a, b, steps, targets, gain=0.0, first=0):
     count = len(a)
     keys = np.column_stack([pack(a + 1, 0, steps), pack(b + 1, 0, steps)]).ravel()
-    loads = Loads(np.asarray(targets, float), np.ones(count), np.full(count, gain))
-    return Springs(np.full(count, 2), keys, np.tile([1.0, -1.0], count), loads, first + np.arange(count))
+    observations = Observations(np.asarray(targets, float), np.ones(count), np.full(count, gain))
+    return Springs(
+        np.full(count, 2), keys, np.tile([1.0, -1.0], count), observations, first + np.arange(count)
+    )
 
 
 def random_duels(seed, owners=6, count=40, periods=8, gain=0.0):
@@ -41,7 +43,7 @@ def random_duels(seed, owners=6, count=40, periods=8, gain=0.0):
 
 def system_of(springs, rules):
     system = Network.of([springs], rules.lanes, Meter()).whole(rules)
-    system.forces(np.zeros(len(system.keys) * rules.lanes))
+    system.linearise(np.zeros(len(system.keys) * rules.lanes))
     system.factorise()
     return system, Chain.of(system.keys, rules)
 

@@ -10,7 +10,7 @@ from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.system import System
 
 
-class Parts(NamedTuple):
+class Influence(NamedTuple):
     """Each competitor's part in some rows."""
 
     row: Ints  # among those asked for
@@ -18,10 +18,10 @@ class Parts(NamedTuple):
     force: Floats
     stiffness: Floats
     variance: Floats  # of their node, from their results until then
-    doubt: Floats  # the variance of `force` that comes from the others in the row
+    force_variance: Floats  # the variance of `force` that comes from the others in the row
 
     @classmethod
-    def of(cls, system: System, rows: Ints) -> "Parts":
+    def of(cls, system: System, rows: Ints) -> "Influence":
         matrix = system.matrix
         starts, ends = system.bounds(rows)
         widths = ends - starts
@@ -32,26 +32,26 @@ class Parts(NamedTuple):
         share, stiffness = matrix.data[entries], system.stiffness[rows[row]]
         variance = value_variance(system.blocks.filtered(matrix.indices[entries]))
         own = share * share * variance
-        doubt = (share * stiffness) ** 2 * (np.bincount(row, own, len(rows))[row] - own)
+        force_variance = (share * stiffness) ** 2 * (np.bincount(row, own, len(rows))[row] - own)
         force = share * system.tension[rows[row]]
-        return cls(row, owner_of(keys[main]) - 1, force, share * share * stiffness, variance, doubt)
+        return cls(row, owner_of(keys[main]) - 1, force, share * share * stiffness, variance, force_variance)
 
-    def where(self, chosen: np.ndarray) -> "Parts":
-        return Parts(*(column[chosen] for column in self))
+    def where(self, chosen: np.ndarray) -> "Influence":
+        return Influence(*(column[chosen] for column in self))
 
-    def summed(self, groups: Ints) -> tuple[Ints, "Parts"]:
+    def summed(self, groups: Ints) -> tuple[Ints, "Influence"]:
         """The sorted groups, and one part for each. A group's parts must be on one node."""
         order = groups.argsort(kind="stable")
         first = run_starts(groups[order]).nonzero()[0]
         sums = {
             name: np.add.reduceat(getattr(self, name)[order], first)
-            for name in ("force", "stiffness", "doubt")
+            for name in ("force", "stiffness", "force_variance")
         }
         return groups[order[first]], self.where(order[first])._replace(**sums)
 
     def moves(self) -> Floats:
         """How far each part holds its node from rest: its force times the variance without it."""
-        return self.force * self.variance_without()
+        return self.force * self.cavity_variance()
 
-    def variance_without(self) -> Floats:
+    def cavity_variance(self) -> Floats:
         return self.variance / np.maximum(1 - self.variance * self.stiffness, 1e-6)

@@ -8,7 +8,7 @@ from streamrank._model.rows import Rows
 from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import TERMS, MatchTable
 from streamrank._network.arrays import Floats, Ints
-from streamrank._network.springs import Loads
+from streamrank._network.springs import Observations
 
 LUCK = 1.7
 """The log-odds in one standard deviation of a margin, as the normal curve is close to expit(1.7 x)."""
@@ -72,11 +72,11 @@ def rest_lengths(table: MatchTable, scales: Scales, matches: Ints) -> Floats:
     return lengths
 
 
-def loads_of(table: MatchTable, settings: Settings, scales: Scales, rows: Rows) -> Loads:
+def observations_of(table: MatchTable, settings: Settings, scales: Scales, rows: Rows) -> Observations:
     matches = rows.match
     weight = table.matches["weight"][matches] * (rows.weight / variances_of(table, settings, rows))
     if not settings.paper and not table.matches.has("margin"):
-        return Loads(
+        return Observations(
             rows.outcome, weight * settings["win_weight"], scales.gain[table.matches["kind"][matches]]
         )
     margins = margins_of(table, settings, matches)
@@ -84,9 +84,11 @@ def loads_of(table: MatchTable, settings: Settings, scales: Scales, rows: Rows) 
     if settings.paper:
         # A spring for each set pulls just as one spring at their mean, stiffer by their number.
         sets = np.where(measured, table.matches["sets"][matches], 1)
-        return Loads(np.where(measured, margins, 2 * rows.outcome - 1), weight * sets, np.zeros(len(matches)))
+        return Observations(
+            np.where(measured, margins, 2 * rows.outcome - 1), weight * sets, np.zeros(len(matches))
+        )
     scale = scale_of(table, matches)
-    return Loads(
+    return Observations(
         np.where(measured, rest_lengths(table, scales, matches), rows.outcome),
         np.where(measured, weight / scales.noise[scale] ** 2, weight * settings["win_weight"]),
         np.where(measured, 0.0, scales.gain[scale >> 1]),

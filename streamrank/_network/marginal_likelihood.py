@@ -11,24 +11,24 @@ import numpy as np
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.noise import Noise
-from streamrank._network.solver import respond
+from streamrank._network.solver import conjugate_gradients
 from streamrank._network.system import System
-from streamrank._network.uncertainty import noise_forces
+from streamrank._network.uncertainty import perturbed_right_hand_side
 
 _REDUCTION = 3e-3
 _COUPLED = 12  # families that get a solve each; for the rest, their energy bounds their curvature
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Derivatives:
     """The log likelihood's slope and curvature in the logarithms of the families' variances."""
 
     slope: Floats
     curvature: Floats  # the average information of Gilmour, Thompson and Cullis (1995)
-    wobble: Floats  # the variance of each result spring's length
+    length_variance: Floats  # the variance of each result spring's length
 
 
-def weigh(
+def likelihood_derivatives(
     system: System,
     chain: Chain,
     positions: Floats,
@@ -36,7 +36,7 @@ def weigh(
     samples: int,
     families: tuple[Ints, Ints],
     count: int,
-) -> Evidence:
+) -> Derivatives:
     """`families` numbers the result springs and the chain springs from 0, with `count` if not tuned."""
     row_root, lane_root = np.sqrt(system.stiffness), np.sqrt(chain.stiffness)
 
@@ -44,17 +44,19 @@ def weigh(
         return (sums(families[0], rows, count + 1) + sums(families[1], lanes, count + 1))[:count]
 
     def strains(rows: Floats, lanes: Floats, reduction: float) -> tuple[Floats, Floats, Floats]:
-        move = respond(system, noise_forces(system, chain, rows, lanes), 0.0, reduction).positions
-        lengths = system.measure(move)
+        move = conjugate_gradients(
+            system, perturbed_right_hand_side(system, chain, rows, lanes), 0.0, reduction
+        ).positions
+        lengths = system.stretches(move)
         return rows - row_root * lengths, lanes - lane_root * chain.lengths(move), lengths
 
     real_rows = system.tension / row_root
     real_lanes = lane_root * (chain.rest - chain.lengths(positions))
-    expected, wobble = np.zeros(count), np.zeros(len(row_root))
+    expected, length_variance = np.zeros(count), np.zeros(len(row_root))
     for sample in range(samples):
         rows, lanes, lengths = strains(*noise.signs(sample), _REDUCTION)
         expected += by_family(rows * rows, lanes * lanes) / samples
-        wobble += lengths * lengths / samples
+        length_variance += lengths * lengths / samples
 
     curvature = np.zeros((count, count))
     for family in range(min(count, _COUPLED)):
@@ -66,11 +68,14 @@ def weigh(
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
     curvature[_COUPLED:, _COUPLED:] = np.diag(real[_COUPLED:] / 2)
     slope = (real - expected) / 2
-    if system.loads.logistic.any():
+    if system.observations.logistic.any():
         # Logistic springs skew the belief outward. Leaving that out would make the variances too small.
-        skew = system.spread(system.loads.bend(system.lengths) * wobble / 2, np.zeros(len(positions)))
-        move = respond(system, skew, 0.0, 0.01).positions
-        slope -= by_family(
-            real_rows * row_root * system.measure(move), real_lanes * lane_root * chain.lengths(move)
+        skew = system.add_forces(
+            system.observations.tension_curvature(system.lengths) * length_variance / 2,
+            np.zeros(len(positions)),
         )
-    return Evidence(slope, (curvature + curvature.T) / 2, wobble)
+        move = conjugate_gradients(system, skew, 0.0, 0.01).positions
+        slope -= by_family(
+            real_rows * row_root * system.stretches(move), real_lanes * lane_root * chain.lengths(move)
+        )
+    return Derivatives(slope, (curvature + curvature.T) / 2, length_variance)

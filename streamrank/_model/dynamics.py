@@ -7,7 +7,7 @@ from streamrank._model.rules import setting_name
 from streamrank._model.settings import CENTRE, POINTS, SEED_ERROR, Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.chains import FLAT, NEGLIGIBLE, VAST, Beliefs, Laws
+from streamrank._network.chains import FLAT, NEGLIGIBLE, VAST, Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, pack, track_of
 
 TUNED_BY_TYPE = {
@@ -32,7 +32,7 @@ _FIXED_PRIORS = {"home": 0.5**2, "numbers": 1.5**2, "field": 10.0**2, "level": 1
 _LEAST_DRIFT = 1e-8  # per period; it keeps a timed track in one piece
 
 
-def laws_of(table: MatchTable, settings: Settings, timeline: Timeline, known: Beliefs | None) -> Laws:
+def dynamics_of(table: MatchTable, settings: Settings, timeline: Timeline, known: Beliefs | None) -> Dynamics:
     """What is `known` of a track outranks its seed."""
     count = len(table.facets)
     # Results may be unable to part terms, or two who always play together.
@@ -58,7 +58,7 @@ def laws_of(table: MatchTable, settings: Settings, timeline: Timeline, known: Be
     tracks = sorted(seeds)
     means, variances = np.array([seeds[track] for track in tracks]).reshape(-1, 2).T
     beliefs = Beliefs(np.array(tracks, np.int64), means, variances)
-    return Laws(
+    return Dynamics(
         prior,
         drift,
         form,
