@@ -1,6 +1,7 @@
 """Live ratings with error bars, from a durable and correctable record of results.
 
-The names in ``__all__`` are the whole public library. Modules that begin with an underscore are private.
+The names in ``__all__`` and in ``streamrank.types`` are the whole public library. Modules that begin with an
+underscore are private.
 """
 
 from importlib import import_module
@@ -26,10 +27,15 @@ __all__ = [
 _HOMES = {"League": "streamrank._league", "backtest": "streamrank._backtest"}
 
 
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
-    raise AttributeError(f"module 'streamrank' has no attribute {name!r}")
+# A type checker must not see this, or it would take any misspelt name for one that exists.
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(_HOMES[name]), name)
+        if name == "types":
+            return import_module("streamrank.types")
+        raise AttributeError(f"module 'streamrank' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -7,10 +7,11 @@ import streamrank
 from tests.conftest import ROOT
 
 PACKAGE = ROOT / "streamrank"
-GROUND = {"_errors", "_records", "_reports"}
+GROUND = {"_errors", "_policy", "_records", "_reports"}
 RATING = {"_network", "_model", "_tuning", "_engine"}
 MAY_IMPORT = {
     "__init__": {"_errors", "_league", "_backtest"},
+    "types": {"_errors", "_reports"},
     "__main__": {"_cli"},
     "_cli": GROUND
     | {"__init__", "_files", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"},
@@ -20,16 +21,17 @@ MAY_IMPORT = {
     "_backtest": GROUND | RATING - {"_network"} | {"_readers"},
     "_answers": GROUND | RATING,
     "_engine": GROUND | {"_network", "_model", "_tuning"},
-    "_tuning": {"_errors", "_network", "_model"},
-    "_model": {"_errors", "_records", "_network"},
-    "_network": {"_errors"},
+    "_tuning": {"_errors", "_policy", "_network", "_model"},
+    "_model": {"_errors", "_policy", "_records", "_network"},
+    "_network": {"_errors", "_policy"},
     "_readers": GROUND,
-    "_store": {"_errors", "_records"},
+    "_store": {"_errors", "_policy", "_records"},
     "_simulation": {"_errors"},
     "_reports": {"_errors", "_records"},
     "_records": {"_errors"},
     "_files": {"_errors"},
     "_errors": set(),
+    "_policy": set(),
 }
 
 
@@ -80,7 +82,8 @@ def test_the_public_names_are_exactly_the_promised_ones():
     """A name added here is promised for good, and none may be taken out."""
     errors = {"StreamrankError", "InputError", "NotFoundError", "ConflictError", "StoreError"}
     assert set(streamrank.__all__) == {"League", "backtest", *errors}
-    assert [path.name for path in PACKAGE.iterdir() if not path.name.startswith("_")] == ["py.typed"]
+    public = {path.name for path in PACKAGE.iterdir() if not path.name.startswith("_")}
+    assert public == {"py.typed", "types.py"}
     assert {name for name in dir(streamrank.League) if not name.startswith("_")} == {
         *("add", "add_all", "feed", "replay", "close", "path"),
         *("standings", "show", "history", "compare", "explain", "effects", "upsets", "jacobi"),

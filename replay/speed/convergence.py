@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
-from replay.speed.engines import everyone, fitted, tuned_rules
+from replay.speed.engines import add, everyone, fitted, tuned_rules
 from replay.speed.measures import Row, at_most, duration, verdict
 from replay.speed.workload import Workload
 from streamrank._errors import ConvergenceWarning
@@ -30,7 +30,7 @@ def lag(workload: Workload) -> Iterator[Row]:
     engine = fitted(matches[:known], rules)
     lags = []
     for row in range(known, len(matches)):
-        (acknowledged,) = engine.add([matches[row]], [row + 1])
+        acknowledged = add(engine, matches[row])
         if row in checked:
             converged = everyone(fitted(matches[: row + 1], rules))
             reports: list[RatingChange | Standing] = [*acknowledged, *everyone(engine).values()]

@@ -25,7 +25,7 @@ def sampled_errors(workload: Workload) -> Iterator[Row]:
 
 
 def _rows(where: str, engine: Engine, count: int) -> Iterator[Row]:
-    shown, names = everyone(engine), engine.roster.names
+    shown, names = everyone(engine), engine.roster.names()
     chosen = np.random.default_rng(0).permutation(len(names))[:count]
     misses = np.abs([shown[names[number]].error for number in chosen] / exact_errors(engine, chosen) - 1)
     work = f"{len(chosen):,} sampled error bars {where}, against exact ones: median miss"
@@ -35,12 +35,12 @@ def _rows(where: str, engine: Engine, count: int) -> Iterator[Row]:
 
 def exact_errors(engine: Engine, competitors: NDArray[np.int64]) -> NDArray[np.float64]:
     """A rating less its pool's mean is a row r over the nodes, of variance r' L^-1 r for the Laplacian L."""
-    solved = engine.solved()
-    readings, gauge = solved.ratings_in()[0], solved.gauge()
+    posterior = engine.view().posterior()
+    readings, gauge = posterior.ratings_in()[0], posterior.gauge()
     ratings = (readings.own + readings.shared).tocsr()
     shape = (ratings.shape[1],) * 2
-    laplacian = LinearOperator(shape, solved.system.laplacian_times, dtype=float)
-    preconditioner = LinearOperator(shape, solved.system.precondition, dtype=float)
+    laplacian = LinearOperator(shape, posterior.system.laplacian_times, dtype=float)
+    preconditioner = LinearOperator(shape, posterior.system.precondition, dtype=float)
     variances = gauge.independent(readings.unseen)[competitors]
     for place, number in enumerate(competitors):
         weights = -gauge.weight * (gauge.pool == gauge.pool[number])

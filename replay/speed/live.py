@@ -11,10 +11,11 @@ import click
 import numpy as np
 
 from replay.inputs import read_matches
-from replay.speed.engines import fitted
+from replay.speed import engines
 from replay.speed.measures import Row, at_most, duration, faster, python, streamrank, timed, within
 from replay.speed.workload import Workload
 from streamrank import League
+from streamrank._model.presets import PAPER
 from streamrank._model.rules import Rules
 from streamrank._records.writing import match_fields
 
@@ -91,11 +92,11 @@ def work(workload: Workload) -> Iterator[Row]:
     """Matrix entries touched by one more result, beside a cold solve: a count, not a time."""
     matches = read_matches(workload.sets)
     known = len(matches) - min(200, len(matches) // 10)
-    engine = fitted(matches[:known], Rules(preset="paper"))
-    cold, builds = engine.work, engine.builds
-    for position in range(known, len(matches)):
-        engine.add([matches[position]], [position + 1])
+    engine = engines.fitted(matches[:known], Rules(PAPER))
+    cold, builds = engine.meter.entries, engine.builds
+    for match in matches[known:]:
+        engines.add(engine, match)
     added = len(matches) - known
     label = f"One more result under `paper`: matrix entries touched, mean of {added}"
-    yield within(label, (engine.work - cold) / added, "a cold solve", cold, 0.25, "{:,.0f}".format)
+    yield within(label, (engine.meter.entries - cold) / added, "a cold solve", cold, 0.25, "{:,.0f}".format)
     yield at_most("The same: matrices rebuilt", engine.builds - builds, 0, str)

@@ -1,1 +1,1 @@
-"""Questions put to an engine, answered as reports."""
+"""Questions answered as reports. Each reads an immutable view of the engine, and changes nothing."""

@@ -5,7 +5,8 @@ import numpy as np
 from streamrank._answers.forecasts import predict
 from streamrank._answers.narration import Facts, narrate
 from streamrank._answers.strengths import against_nobody, strengths
-from streamrank._engine.engine import Engine
+from streamrank._engine.jobs import fitted
+from streamrank._engine.ratings import Ratings
 from streamrank._model.settings import CENTRE
 from streamrank._network.arrays import Floats
 from streamrank._records.match import Match, names_in
@@ -13,26 +14,26 @@ from streamrank._reports.forecasts import Explanation
 from streamrank._reports.ratings import RatingChange
 
 
-def explain(engine: Engine, log_position: int, match: Match) -> Explanation:
-    table, board = engine.table, engine.board()
-    (index,) = np.flatnonzero(table.matches["log_position"] == log_position).tolist()
-    without = _without(engine, index)
-    who = np.array(list(dict.fromkeys(map(engine.roster.require, names_in(match)))))
-    names = [engine.roster.names[number] for number in who]
-    ratings, errors = board.ratings(who), board.header.points * board.uncertainties(who)
-    moves = board.header.points * (board.placed(who) - without.board().placed(who))
+def explain(view: Ratings, log_position: int, match: Match) -> Explanation:
+    table, board = view.table, view.board
+    (index,) = table.at([log_position]).tolist()
+    without = _without(view, index)
+    who = np.array(list(dict.fromkeys(map(view.roster.require, names_in(match)))))
+    names = [view.roster[number] for number in who]
+    ratings, errors = board.ratings(who), board.errors(who)
+    moves = board.summary.points * (board.placed(who) - without.board.placed(who))
     changes = list(map(RatingChange, names, ratings.tolist(), errors.tolist(), moves.tolist()))
 
     match = match._replace(time=float(table.times(np.array([index]))[0]) if table.dated else None)
-    before = CENTRE + board.header.points * _positions_then(without, names, match)
+    before = CENTRE + board.summary.points * _positions_then(without, names, match)
     expected, circumstances = None, {}
     if match.a is not None:
         expected = predict(without, match)
         plain = Match(match.a, match.b, time=match.time)
         for field in ("home", "context", "covariates"):
-            if getattr(match, field) and engine.rules.preset != "paper":
+            if getattr(match, field) and view.settings.preset.has_priors:
                 pair = [plain._replace(**{field: getattr(match, field)}), plain]
-                circumstances[field] = board.header.points * float(
+                circumstances[field] = board.summary.points * float(
                     np.subtract(*strengths(without, pair).means)
                 )
     facts = Facts(
@@ -41,27 +42,27 @@ def explain(engine: Engine, log_position: int, match: Match) -> Explanation:
         moves=dict(
             zip(
                 names,
-                (CENTRE + board.header.points * _positions_then(engine, names, match) - before).tolist(),
+                (CENTRE + board.summary.points * _positions_then(view, names, match) - before).tolist(),
                 strict=True,
             )
         ),
         moves_now=dict(zip(names, moves.tolist(), strict=True)),
         expected=expected,
         circumstances=circumstances,
-        wins_only=bool(board.settings["wins_only"]),
+        wins_only=board.settings.wins_only,
     )
     return Explanation(str(match.id), expected, changes, narrate(facts))
 
 
-def _without(engine: Engine, index: int) -> Engine:
+def _without(view: Ratings, index: int) -> Ratings:
     """With priors the match stays, at no weight, so that the league's clock and settings do too."""
-    everything = np.arange(engine.match_count)
-    if engine.rules.preset == "paper":
-        return Engine(engine.rules, engine.table.subset(np.delete(everything, index)))
-    table = engine.table.subset(everything)
-    table.matches.hold_all()["weight"][index] = 0.0
-    return Engine(engine.rules, table)
+    matches = view.table.counting()
+    if not view.settings.preset.has_priors:
+        return fitted(view.table.subset(matches[matches != index]), view.settings.rules)
+    table = view.table.subset(matches)
+    table.matches.hold_all()["weight"][matches == index] = 0.0
+    return fitted(table, view.settings.rules)
 
 
-def _positions_then(engine: Engine, names: list[str], match: Match) -> Floats:
-    return strengths(engine, [against_nobody(name, Match(time=match.time)) for name in names]).means
+def _positions_then(view: Ratings, names: list[str], match: Match) -> Floats:
+    return strengths(view, [against_nobody(name, Match(time=match.time)) for name in names]).means

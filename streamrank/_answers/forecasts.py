@@ -4,30 +4,30 @@ import numpy as np
 from scipy.special import expit, softmax
 
 from streamrank._answers.strengths import against_nobody, strengths
-from streamrank._engine.engine import Engine
-from streamrank._model.link import chances, draw_band, gains_of, margin_scale, moderated
+from streamrank._engine.ratings import Ratings
+from streamrank._model.link import chances, draw_band, moderated
 from streamrank._records.match import Match, members, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
 
 
-def predict(engine: Engine, fixture: Match) -> Forecast:
-    (mean,), (variance,), scale = strengths(engine, [fixture])
-    design, kind = engine.fit().design, _kind(engine, fixture)
+def predict(view: Ratings, fixture: Match) -> Forecast:
+    (mean,), (variance,), scale = strengths(view, [fixture])
+    design, kind = view.design, _kind(view, fixture)
     settings = design.settings
-    odds = moderated(scale * mean, scale * scale * variance, gains_of(design, np.array(kind)))
-    band = draw_band(settings, *engine.table.total_draws_and_duels())
-    p_a, p_draw, p_b = map(float, chances(odds, settings["forecast_slope"], band))
-    margins = margin_scale(design, 2 * kind)
+    odds = moderated(scale * mean, scale * scale * variance, design.gains(np.array(kind)))
+    band = draw_band(settings, *view.table.total_draws_and_duels)
+    p_a, p_draw, p_b = map(float, chances(odds, settings.forecast_slope, band))
+    margins = design.margin_scale(2 * kind)
     return Forecast(p_a, p_draw, p_b, None if margins is None else float(margins.expected(mean, variance)))
 
 
-def predict_field(engine: Engine, fixture: Match) -> list[Chance]:
+def predict_field(view: Ratings, fixture: Match) -> list[Chance]:
     """Each pair is a logistic duel, so the winner follows the choice rule of Luce (1959)."""
     sides = sides_of(fixture)
-    means, variances, scale = strengths(engine, [against_nobody(side, fixture) for side in sides])
-    design = engine.fit().design
-    gain = gains_of(design, np.array(_kind(engine, fixture)))
-    odds = design.settings["forecast_slope"] * moderated(
+    means, variances, scale = strengths(view, [against_nobody(side, fixture) for side in sides])
+    design = view.design
+    gain = design.gains(np.array(_kind(view, fixture)))
+    odds = design.settings.forecast_slope * moderated(
         scale * means, 2 * scale * scale * variances.mean(), gain
     )
     return [
@@ -36,5 +36,5 @@ def predict_field(engine: Engine, fixture: Match) -> list[Chance]:
     ]
 
 
-def _kind(engine: Engine, fixture: Match) -> int:
-    return engine.table.kinds.require(fixture.kind or "")
+def _kind(view: Ratings, fixture: Match) -> int:
+    return view.table.kinds.require(fixture.kind or "")

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._answers.standings import amount
-from streamrank._engine.engine import Engine
+from streamrank._engine.jobs import as_of
+from streamrank._engine.ratings import Ratings
 from streamrank._model.experience import Experience
 from streamrank._model.settings import CENTRE
 from streamrank._network.arrays import Floats, Ints, run_starts
@@ -17,13 +19,12 @@ from streamrank._reports.ratings import HistoryPoint
 
 _FEW_PERIODS = 10  # with fewer, a history has a point for each time played instead
 _MOST_POINTS = 100  # of those
-_CHEAP = 40_000  # points times matches
 
 
-def history(engine: Engine, name: str, exact: bool | None = None) -> list[HistoryPoint]:
-    table, number = engine.table, engine.roster.require(name)
-    board, timeline = engine.board(), engine.fit().design.timeline
-    matches = table.matches_of(number)
+def history(view: Ratings, name: str, exact: bool | None = None) -> list[HistoryPoint]:
+    table, number = view.table, view.roster.require(name)
+    board, timeline = view.board, view.design.timeline
+    matches = view.matches_of(number)
     if not len(matches):
         return []
     matches = matches[table.times(matches).argsort(kind="stable")]
@@ -32,20 +33,21 @@ def history(engine: Engine, name: str, exact: bool | None = None) -> list[Histor
     ends, moments = _last_of_each(timeline.steps(times)), _last_of_each(times)
     moments = moments[::-1][:: -(-len(moments) // _MOST_POINTS)][::-1]
     if not timed or (
-        len(ends) < _FEW_PERIODS and (exact or (exact is None and len(moments) * len(table) <= _CHEAP))
+        len(ends) < _FEW_PERIODS
+        and (exact or (exact is None and len(moments) * table.count <= policy.EXACT_HISTORY_WORK))
     ):
         ends = moments
 
     earlier = times.searchsorted(times[ends])
     counted = Experience.of(np.append(0, games)[earlier], times[ends] - times[earlier - 1])
-    terms = board.header.newcomer * counted.newcomer + board.header.layoff * counted.layoff
-    columns = _from_track(engine, number, timeline.steps(times[ends]), terms)
+    terms = board.summary.newcomer * counted.newcomer + board.summary.layoff * counted.layoff
+    columns = _from_track(view, number, timeline.steps(times[ends]), terms)
     if exact is None:
-        exact = len(ends) * len(table) <= _CHEAP
+        exact = len(ends) * table.count <= policy.EXACT_HISTORY_WORK
     if exact:
-        columns[2:] = _solved_afresh(engine, number, times[ends])
+        columns[2:] = _solved_afresh(view, number, times[ends])
     elif not timed:
-        columns[2:] = _from_results(engine, number, matches, ends)
+        columns[2:] = _from_results(view, number, matches, ends)
     return [
         HistoryPoint(
             format_time(time) if table.dated else None, amount(count), now, error, then, error_then, exact
@@ -60,31 +62,30 @@ def _last_of_each(values: np.ndarray) -> Ints:
     return np.append(np.flatnonzero(run_starts(values))[1:], len(values)) - 1
 
 
-def _from_track(engine: Engine, number: int, steps: Ints, terms: Floats) -> Floats:
+def _from_track(view: Ratings, number: int, steps: Ints, terms: Floats) -> Floats:
     """Rows of rating and error from the whole track, then from the track up to each step."""
-    fit, who = engine.fit(), np.array([number])
-    board, dynamics = fit.board, fit.design.dynamics
-    patch = fit.cut(who + 1)
-    projection = project(patch.system.keys, dynamics, pack(number + 1, MAIN, steps))
+    who = np.array([number])
+    board, dynamics = view.board, view.design.dynamics
+    tracks = view.tracks_of(who)
+    projection = project(tracks.system.keys, dynamics, pack(number + 1, MAIN, steps))
     if not projection.found.all():  # under `paper`, someone who is measured in dimensions alone
-        return np.tile([board.ratings(who), board.header.points * board.uncertainties(who)], (2, len(steps)))
-    values, variances = filtered_values(patch.system, dynamics, patch.positions, projection.nodes)
-    hindsight = projection.values(patch.positions), smoothed_variances(patch.system, projection.nodes)
+        return np.tile([board.ratings(who), board.errors(who)], (2, len(steps)))
+    values, variances = filtered_values(tracks.system, dynamics, tracks.positions, projection.nodes)
+    hindsight = projection.values(tracks.positions), smoothed_variances(tracks.system, projection.nodes)
     return np.array(
         [
-            *_in_points(engine, number, hindsight[0] + terms, hindsight[1]),
-            *_in_points(engine, number, values + terms, variances),
+            *_in_points(view, number, hindsight[0] + terms, hindsight[1]),
+            *_in_points(view, number, values + terms, variances),
         ]
     )
 
 
-def _from_results(engine: Engine, number: int, matches: Ints, ends: Ints) -> tuple[Floats, Floats]:
+def _from_results(view: Ratings, number: int, matches: Ints, ends: Ints) -> tuple[Floats, Floats]:
     """For a track of one node: its rating and error without the pull of the later matches."""
-    fit = engine.fit()
-    patch = fit.cut(np.array([number + 1]))
-    system, place = patch.system, np.zeros(len(engine.table) + 1, int)
+    tracks = view.tracks_of(np.array([number]))
+    system, place = tracks.system, np.zeros(len(view.table) + 1, int)
     place[matches] = np.arange(len(matches))
-    places, share = place[fit.network.sources[patch.rows]], system.matrix.tocsr()[:, [0]].toarray().ravel()
+    places, share = place[view.network.sources[tracks.rows]], system.matrix.tocsr()[:, [0]].toarray().ravel()
 
     def later(values: Floats) -> Floats:
         so_far = np.bincount(places, values, len(matches)).cumsum()
@@ -93,20 +94,20 @@ def _from_results(engine: Engine, number: int, matches: Ints, ends: Ints) -> tup
     stiffness = system.prior.band[0, 0] + system.diagonal[0] - later(share * share * system.stiffness)
     variances = 1 / np.maximum(stiffness, 1e-12)
     return _in_points(
-        engine, number, patch.positions[0] - later(share * system.tension) * variances, variances
+        view, number, tracks.positions[0] - later(share * system.tension) * variances, variances
     )
 
 
-def _in_points(engine: Engine, number: int, values: Floats, own_variances: Floats) -> tuple[Floats, Floats]:
-    """Doubt about the opponents is taken to have been what it is now."""
-    board, who = engine.fit().board, np.array([number])
+def _in_points(view: Ratings, number: int, values: Floats, own_variances: Floats) -> tuple[Floats, Floats]:
+    """The neighbour variance is taken to have been what it is now."""
+    board, who = view.board, np.array([number])
     errors = board.uncertainties(who, own_variances)
-    return CENTRE + board.header.points * (values + board.shifts(who)), board.header.points * errors
+    return CENTRE + board.summary.points * (values + board.shifts(who)), board.summary.points * errors
 
 
-def _solved_afresh(engine: Engine, number: int, times: Floats) -> Floats:
+def _solved_afresh(view: Ratings, number: int, times: Floats) -> Floats:
     who, columns = np.array([number]), []
     for time in times.tolist():
-        board = (engine if time >= engine.table.now else engine.before(time)).board()
-        columns.append([board.ratings(who)[0], board.header.points * board.uncertainties(who)[0]])
+        board = (view if time >= view.table.now else as_of(view, time)).board
+        columns.append([board.ratings(who)[0], board.errors(who)[0]])
     return np.array(columns).T

@@ -5,26 +5,26 @@ from collections.abc import Callable
 import numpy as np
 
 from streamrank._engine.energies import energies_of
-from streamrank._engine.engine import Engine
-from streamrank._model.design import Design
+from streamrank._engine.ratings import Ratings
+from streamrank._model.designs import design_of
+from streamrank._model.presets import PAPER
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
 from streamrank._model.table import TERMS
 from streamrank._network.keys import MAIN, pack
 from streamrank._network.projection import project
-from streamrank._network.system import Meter
 from streamrank._reports.ratings import LadderFit, Upset
 
 _ROUNDING = 1e-9  # of the energy that equal competitors would leave
 
 
-def fit(engine: Engine, top: int, id_at: Callable[[int], str]) -> LadderFit:
-    table = engine.table
-    if not len(table):
+def fit(view: Ratings, top: int, id_at: Callable[[int], str]) -> LadderFit:
+    if not view.table.count:
         return LadderFit(0.0, 0.0, 0.0, 0.0, None, [])
-    solved = engine.solved()
-    left, level, counts = energies_of(solved)
+    posterior = view.posterior()
+    table = posterior.design.table
+    left, level, counts = energies_of(posterior)
     energy, flat, results = float(left.sum()), float(level.sum()), float(counts.sum())
     worst = (-left).argsort(kind="stable")[:top]
     upsets = [
@@ -34,18 +34,18 @@ def fit(engine: Engine, top: int, id_at: Callable[[int], str]) -> LadderFit:
     rows = rows_of(table, 0, len(table))
     decided = (rows.outcome != 0.5) & (table.matches["shape"][rows.match] != TERMS)
     weights = table.matches["weight"][rows.match] * rows.weight * decided
-    right = (1 + np.sign(solved.system.lengths[solved.network.sources >= 0] * (rows.outcome - 0.5))) / 2
+    right = (1 + np.sign(posterior.system.lengths[posterior.network.sources >= 0] * (rows.outcome - 0.5))) / 2
     agreement = float(weights @ right / weights.sum()) if decided.any() else None
     return LadderFit(energy, results, energy / results, 1 - energy / flat if flat else 0.0, agreement, upsets)
 
 
-def jacobi(engine: Engine, steps: int) -> dict[str, float]:
+def jacobi(view: Ratings, steps: int) -> dict[str, float]:
     """On the paper's springs, whatever the preset: each step puts everybody where their results pull them."""
-    table = engine.table
+    table = view.table.surviving()
     if not len(table):
         return {}
-    design = Design(table, Settings(Rules("paper", engine.rules.pinned), len(table)))
-    system = design.network(Meter()).whole(design.dynamics)
+    design = design_of(table, Settings(Rules(PAPER, view.rules.pinned)))
+    system = design.network().system(design.dynamics)
     positions = np.zeros(len(system.keys))
     system.linearise(positions)
     system.factorise()
@@ -53,4 +53,6 @@ def jacobi(engine: Engine, steps: int) -> dict[str, float]:
         positions += system.blocks.solve(system.linearise(positions))
     projection = project(system.keys, design.dynamics, pack(np.arange(len(table.roster)) + 1, MAIN, 0))
     values = projection.values(positions)
-    return {table.roster.names[number]: float(values[number]) for number in np.flatnonzero(projection.found)}
+    return {
+        table.roster[number]: float(values[number]) for number in np.flatnonzero(projection.found).tolist()
+    }

@@ -7,7 +7,7 @@ import numpy as np
 
 from streamrank._answers.forecasts import predict
 from streamrank._answers.strengths import against_nobody, league_values, strengths
-from streamrank._engine.engine import Engine
+from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
 from streamrank._model.facets import NUMBERS
 from streamrank._network.arrays import Floats, Ints
@@ -20,16 +20,16 @@ _MOST_TO_ENUMERATE = 20
 _MOST_NAMES = 1_000
 
 
-def fair_teams(engine: Engine, names: list[str], count: int, context: str | None) -> list[Lineup]:
+def fair_teams(view: Ratings, names: list[str], count: int, context: str | None) -> list[Lineup]:
     """With an odd number, the second team has the extra member."""
     if not 2 <= len(names) <= _MOST_NAMES:
         raise InputError(f"Two teams cannot be made of {len(names):,} names. Give from 2 to {_MOST_NAMES:,}.")
     if len(set(names)) < len(names):
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(f"{quoted(twice)} is in the list twice. Give each name once.")
-    skills = strengths(engine, [against_nobody(name, Match(context=context)) for name in names]).means
+    skills = strengths(view, [against_nobody(name, Match(context=context)) for name in names]).means
     size, others = len(names) // 2, (len(names) + 1) // 2
-    numbers = league_values(engine.fit(), pack(LEAGUE, [NUMBERS], 0))[0] * math.log(size / others)
+    numbers = league_values(view, pack(LEAGUE, [NUMBERS], 0))[0] * math.log(size / others)
     # The teams' mean skills, with the effect of numbers, are equal when the first team's sum is this.
     target = (skills.sum() / others - numbers) / (1 / size + 1 / others)
     teams = (
@@ -40,7 +40,7 @@ def fair_teams(engine: Engine, names: list[str], count: int, context: str | None
         a = [names[member] for member in sorted(team)]
         b = [name for name in names if name not in a]
         first, second = (tuple((name, 1.0) for name in side) for side in (a, b))
-        lineups.append(Lineup(a, b, predict(engine, Match(first, second, context=context))))
+        lineups.append(Lineup(a, b, predict(view, Match(first, second, context=context))))
     return lineups
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from streamrank._answers.forecasts import predict
-from streamrank._engine.engine import Engine
+from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
 from streamrank._model.link import moderated
 from streamrank._model.settings import POINTS
@@ -15,17 +15,17 @@ from streamrank._reports.forecasts import Pairing
 _MOST_CANDIDATES = 300  # of more, those with the largest errors
 
 
-def suggest(engine: Engine, count: int, among: list[str] | None) -> list[Pairing]:
+def suggest(view: Ratings, count: int, among: list[str] | None) -> list[Pairing]:
     """Greedy: each pair is the best one given that those before it are played. No pair comes twice."""
-    board, names = engine.board(), engine.roster.names
+    board, names = view.board, view.roster
     if among is None:
         who = np.flatnonzero(board.listed() & ~board.idle())
     else:
-        who = np.unique([engine.roster.require(name) for name in among]).astype(int)
+        who = np.unique([view.roster.require(name) for name in among]).astype(int)
     if len(who) < 2:
         raise InputError("A pair needs two competitors who are not idle. Name two or more, or add results.")
     who = who[np.sort((-board.uncertainties(who)).argsort(kind="stable")[:_MOST_CANDIDATES])]
-    covariance = _covariance(engine, who)
+    covariance = _covariance(view, who)
     ratings = board.ratings(who) / POINTS
     gaps, variances = ratings[:, None] - ratings, np.maximum(_of_differences(covariance), 1e-12)
     # Variance matters where it could turn an order round: weigh each pair by the density of that at zero.
@@ -45,17 +45,17 @@ def suggest(engine: Engine, count: int, among: list[str] | None) -> list[Pairing
         pull = covariance[i] - covariance[j]
         covariance = covariance - learned[i, j] * np.outer(pull, pull)
         a, b = (names[who[k]] for k in ((i, j) if gaps[i, j] >= 0 else (j, i)))
-        pairings.append(Pairing(a, b, predict(engine, Match(a, b)).p_a, float(gains[i, j]) / total))
+        pairings.append(Pairing(a, b, predict(view, Match(a, b)).p_a, float(gains[i, j]) / total))
     return pairings
 
 
-def _covariance(engine: Engine, who: Ints) -> Floats:
+def _covariance(view: Ratings, who: Ints) -> Floats:
     """In log-odds. Where the whole matrix is dear, ratings are taken to be independent."""
-    board = engine.board()
-    scale = (board.header.points / POINTS) ** 2
-    if not engine.fit().is_cheap_to_invert:
+    board = view.board
+    scale = (board.summary.points / POINTS) ** 2
+    if not view.is_cheap_to_invert:
         return np.diag(scale * board.uncertainties(who) ** 2)
-    return scale * board.header.unit**2 * engine.solved().covariance(who)
+    return scale * board.summary.unit**2 * view.posterior().covariance(who)
 
 
 def _of_differences(matrix: Floats) -> Floats:

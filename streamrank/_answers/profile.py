@@ -1,12 +1,14 @@
 """One competitor: their matches, their record, and their rating in each facet."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from streamrank._answers.standings import amount, standing_of
-from streamrank._engine.engine import Engine
-from streamrank._engine.fit import Fit
+from streamrank._engine.board import EVERYBODY
+from streamrank._engine.posterior import Posterior
+from streamrank._engine.ratings import Ratings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Ints
 from streamrank._network.keys import MAIN, pack
@@ -16,25 +18,30 @@ from streamrank._records.times import format_time
 from streamrank._reports.ratings import Profile
 
 
-def log_positions(engine: Engine, name: str | None) -> Ints:
+def log_positions(view: Ratings, name: str | None, limit: int | None = None) -> Ints:
     """Of the league's matches, or one competitor's, latest first."""
-    table = engine.table
-    matches = np.arange(len(table)) if name is None else table.matches_of(engine.roster.require(name))
-    return table.matches["log_position"][matches[table.times(matches).argsort(kind="stable")[::-1]]]
+    table = view.table
+    matches = table.counting() if name is None else view.matches_of(view.roster.require(name))
+    times = table.times(matches)
+    if limit is not None and 0 < limit < len(matches):
+        is_recent = times >= np.partition(times, -limit)[-limit]
+        matches, times = matches[is_recent], times[is_recent]
+    found = table.matches["log_position"][matches]
+    return found[np.lexsort((found, times))[::-1]][:limit]
 
 
-def profile(engine: Engine, name: str) -> Profile:
-    table, number = engine.table, engine.roster.require(name)
-    entries = np.flatnonzero(table.entries["competitor"] == number)
-    matches = table.matches["start"].searchsorted(entries, "right") - 1
+def profile(view: Ratings, name: str) -> Profile:
+    table, number = view.table, view.roster.require(name)
+    appearances = view.appearances(np.array([number]))
+    entries, matches = appearances.entry, appearances.match
     outcomes, weights = _outcomes(table, matches, entries), table.matches["weight"][matches]
     wins, draws, losses = (amount(float(weights @ (outcomes == outcome))) for outcome in (1, 0.5, 0))
     first = np.fmin.reduce(table.matches["time"][matches], initial=math.nan)
-    contexts = table.matches["context"][matches] if engine.rules.preset != "paper" else entries[:0]
-    in_contexts = _estimates(engine, number, contexts)
-    in_dimensions = _estimates(engine, number, table.entries["dimension"][entries])
+    contexts = table.matches["context"][matches] if view.settings.preset.has_priors else entries[:0]
+    in_contexts = _estimates(view, number, contexts)
+    in_dimensions = _estimates(view, number, table.entries["dimension"][entries])
     first_played = None if math.isnan(first) else format_time(first)
-    standing = standing_of(engine.board(), number)
+    standing = standing_of(view.board, number)
     return Profile(standing, wins, draws, losses, first_played, in_contexts, in_dimensions)
 
 
@@ -50,31 +57,31 @@ def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
     return result
 
 
-def _estimates(engine: Engine, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
-    board, fit = engine.board(), engine.fit()
-    estimate = _from_everybody if fit.design.dynamics.flat or fit.is_cheap_to_invert else _from_own_tracks
+def _estimates(view: Ratings, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
+    facets = np.unique(facets[facets > 0])
+    is_whole = len(facets) and (view.design.dynamics.flat or view.is_cheap_to_invert)
+    estimate = partial(_from_everybody, view.posterior()) if is_whole else partial(_from_own_tracks, view)
     found = {}
-    for facet in np.unique(facets[facets > 0]).tolist():
-        rating, uncertainty = estimate(fit, number, facet)
-        found[engine.table.facets.describe(facet)[1]] = (rating, board.header.points * uncertainty)
+    for facet in facets.tolist():
+        rating, uncertainty = estimate(number, facet)
+        found[view.table.facets.describe(facet)[1]] = (rating, view.board.summary.points * uncertainty)
     return dict(sorted(found.items()))
 
 
-def _from_everybody(fit: Fit, number: int, facet: int) -> tuple[float, float]:
-    solved, board = fit.solved(), fit.board
-    readings, gauge, positions, _ = solved.placed_in(facet)
-    rating = board.ratings(slice(None), positions)[number]
-    variance = covariances_with(solved.system, readings, gauge, number)[number]
-    return float(rating), math.sqrt(max(variance, 0) * board["noise"][gauge.pool[number]])
+def _from_everybody(posterior: Posterior, number: int, facet: int) -> tuple[float, float]:
+    rows, gauge, positions, _ = posterior.placed_in(facet)
+    rating = posterior.board.ratings(EVERYBODY, positions)[number]
+    variance = covariances_with(posterior.system, rows, gauge, number)[number]
+    return float(rating), math.sqrt(max(variance, 0) * posterior.board.noise[gauge.pool[number]])
 
 
-def _from_own_tracks(fit: Fit, number: int, facet: int) -> tuple[float, float]:
-    """Doubt about the opponents is taken to add what it adds to the overall rating."""
-    board, who = fit.board, np.array([number])
-    patch = fit.cut(who + 1)
+def _from_own_tracks(view: Ratings, number: int, facet: int) -> tuple[float, float]:
+    """Uncertainty about the opponents is taken to add what it adds to the overall rating."""
+    board, who = view.board, np.array([number])
+    tracks = view.tracks_of(who)
     projection = project(
-        patch.system.keys, fit.design.dynamics, pack(number + 1, [MAIN, facet], int(board.header.step))
+        tracks.system.keys, view.design.dynamics, pack(number + 1, [MAIN, facet], board.summary.step)
     )
-    variance = covariances(patch.system, projection.matrix).sum() + projection.unseen.sum()
-    rating = board.ratings(who)[0] + board.header.points * projection.values(patch.positions)[1]
+    variance = covariances(tracks.system, projection.matrix).sum() + projection.unseen.sum()
+    rating = board.ratings(who)[0] + board.summary.points * projection.values(tracks.positions)[1]
     return float(rating), float(board.uncertainties(who, variance)[0])

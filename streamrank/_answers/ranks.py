@@ -1,9 +1,8 @@
 """The order of a table, and the ranks that each row could plausibly hold."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from streamrank._model.roster import Roster
 from streamrank._network.arrays import Floats, Ints
 from streamrank._records.names import name_key
 
@@ -11,7 +10,7 @@ _CLEAR = 1.96  # standard deviations of a difference, for one competitor to be c
 _BANDS = 64
 
 
-def best_first(who: Ints, ratings: Floats, names: Sequence[str]) -> Ints:
+def best_first(who: Ints, ratings: Floats, names: Roster) -> Ints:
     """`who` in order of rating, and equal ratings in order of name."""
     order = who[(-ratings[who]).argsort()]
     same = np.diff(ratings[order]) == 0

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from streamrank._engine.board import Board
-from streamrank._engine.engine import Engine
+from streamrank._engine import jobs
+from streamrank._engine.board import EVERYBODY, Board
+from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Floats, sums
@@ -27,41 +28,39 @@ class Sheet:
 
     @classmethod
     def of(cls, board: Board) -> "Sheet":
-        everybody = slice(None)
-        positions = board.positions(everybody)
-        ratings, uncertainties = board.ratings(everybody, positions), board.uncertainties(everybody)
-        return cls(board, board.listed(), ratings, positions, uncertainties, board["games"], board["change"])
+        positions = board.positions(EVERYBODY)
+        ratings, uncertainties = board.ratings(EVERYBODY, positions), board.uncertainties(EVERYBODY)
+        return cls(board, board.listed(), ratings, positions, uncertainties, board.games[:], board.change[:])
 
 
-def view(
-    engine: Engine, as_of: float | None, context: str | None, dimension: str | None, relative_to: str | None
+def sheet_of(
+    view: Ratings, as_of: float | None, context: str | None, dimension: str | None, relative_to: str | None
 ) -> Sheet:
-    facet = _facet(engine, context, dimension)
-    if as_of is not None and engine.match_count and not engine.table.dated:
+    facet = _facet(view, context, dimension)
+    if as_of is not None and view.table.count and not view.table.dated:
         raise InputError("No match has a time, so there are no standings as of one. Leave the time out.")
-    if as_of is not None and as_of < engine.table.now:
-        engine = engine.before(as_of)
-        engine.set_rules(replace(engine.rules, tuned=engine.tune()))
-    if not engine.match_count or (facet == MAIN and relative_to is None):
-        return Sheet.of(engine.board())
-    solved = engine.solved()
-    sheet = Sheet.of(solved.board)
-    readings, gauge, positions, found = solved.placed_in(facet)
-    noise = solved.board["noise"][solved.board["pool"].astype(int)]
+    if as_of is not None and as_of < view.table.now:
+        view = jobs.as_of(view, as_of, retune=True)
+    if not view.table.count or (facet == MAIN and relative_to is None):
+        return Sheet.of(view.board)
+    posterior = view.posterior()
+    sheet = Sheet.of(posterior.board)
+    rows, gauge, positions, found = posterior.placed_in(facet)
+    noise = posterior.board.noise[posterior.board.pool[:]]
     if facet != MAIN:
         sheet = Sheet(
             sheet.board,
-            sheet.listed & (found | (not solved.design.dynamics.flat)),
-            sheet.board.ratings(slice(None), positions),
+            sheet.listed & found,
+            sheet.board.ratings(EVERYBODY, positions),
             positions,
-            np.sqrt(noise * solved.variances(readings, gauge)),
-            _games_in(engine.table, facet),
+            np.sqrt(noise * posterior.variances(rows, gauge)),
+            _games_in(posterior.design.table, facet),
             np.zeros(len(positions)),
         )
     if relative_to is None:
         return sheet
-    fixed = engine.roster.require(relative_to)
-    shared = noise * covariances_with(solved.system, readings, gauge, fixed)
+    fixed = view.roster.require(relative_to)
+    shared = noise * covariances_with(posterior.system, rows, gauge, fixed)
     variances = np.maximum(sheet.uncertainties**2 + shared[fixed] - 2 * shared, 0)
     variances[fixed] = 0.0
     comparable = gauge.pool == gauge.pool[fixed]
@@ -72,14 +71,14 @@ def view(
     )
 
 
-def _facet(engine: Engine, context: str | None, dimension: str | None) -> int:
+def _facet(view: Ratings, context: str | None, dimension: str | None) -> int:
     if context is not None and dimension is not None:
         raise InputError("Standings are for a context or for a dimension. Leave out one of the two.")
-    if context is not None and engine.rules.preset == "paper":
+    if context is not None and not view.settings.preset.has_priors:
         raise InputError("The paper preset does not rate contexts. Use a league with the static preset.")
     if context is not None:
-        return engine.table.facets.known("context", context)
-    return MAIN if dimension is None else engine.table.facets.known("dimension", dimension)
+        return view.table.facets.known("context", context)
+    return MAIN if dimension is None else view.table.facets.known("dimension", dimension)
 
 
 def _games_in(table: MatchTable, facet: int) -> Floats:

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from streamrank._answers.ranks import best_first, rank_ranges
 from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
-from streamrank._engine.engine import Engine
+from streamrank._engine.ratings import Ratings
 from streamrank._network.arrays import Ints
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import name_key
@@ -34,7 +34,7 @@ def table(
     search: str | None = None,
 ) -> Table:
     sheet = source if isinstance(source, Sheet) else Sheet.of(source)
-    board, names = sheet.board, sheet.board.roster.names
+    board, names = sheet.board, sheet.board.roster
     eligible = sheet.listed & (sheet.games >= min_games - 1e-9)
     hidden = eligible & board.idle() & (not include_idle)
     order = best_first(np.flatnonzero(eligible & ~hidden), sheet.ratings, names)
@@ -42,7 +42,7 @@ def table(
     if search and (wanted := name_key(search.strip())):
         places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
     rows = _rows(sheet, order, places[offset:][:top])
-    pools = np.count_nonzero(np.bincount(board["pool"][order].astype(int)))
+    pools = np.count_nonzero(np.bincount(board.pool[order]))
     now = None if board.now is None else format_time(board.now)
     return Table(rows, len(order), int(hidden.sum()), int(pools), now)
 
@@ -52,7 +52,7 @@ def standing_of(board: Board, number: int) -> Standing:
     sheet, idle = Sheet.of(board), board.idle()
     shown = sheet.listed & (~idle | idle[number])
     shown[number] = True
-    order = best_first(np.flatnonzero(shown), sheet.ratings, board.roster.names)
+    order = best_first(np.flatnonzero(shown), sheet.ratings, board.roster)
     return _rows(sheet, order, np.flatnonzero(order == number))[0]
 
 
@@ -63,17 +63,17 @@ def amount(count: float) -> int | float:
 
 def _rows(sheet: Sheet, order: Ints, places: Ints) -> list[Standing]:
     board, who = sheet.board, order[places]
-    settings, points = board.settings, board.header.points
+    settings, points = board.settings, board.summary.points
     errors, games = points * sheet.uncertainties[who], sheet.games[who]
     low, high = rank_ranges(sheet.ratings[order], points * sheet.uncertainties[order], places)
-    provisional = games < settings["provisional_games"]
-    if not settings.paper:
-        provisional |= errors > settings["provisional_error"]
-    last = np.where(board["dated"][who], board["last_time"][who], -math.inf).tolist()
+    provisional = games < settings.provisional_games
+    if settings.preset.has_priors:
+        provisional |= errors > settings.provisional_error
+    last = np.where(board.dated[who], board.last_time[who], -math.inf).tolist()
     times = {time: format_time(time) for time in set(last) if math.isfinite(time)}
     columns = (
         (places + 1).tolist(),
-        map(board.roster.names.__getitem__, who.tolist()),
+        map(board.roster.__getitem__, who.tolist()),
         sheet.ratings[who].tolist(),
         errors.tolist(),
         map(amount, games.tolist()),
@@ -85,14 +85,14 @@ def _rows(sheet: Sheet, order: Ints, places: Ints) -> list[Standing]:
         (points * sheet.changes[who]).tolist(),
         map(times.get, last),
         provisional.tolist(),
-        board.idle()[who].tolist(),
+        board.idle(who).tolist(),
     )
     return [Standing(*row) for row in zip(*columns, strict=True)]
 
 
 def _pool_labels(board: Board) -> Ints:
     """Pools count from 1, largest first. Names settle ties, so that the order of arrival does not."""
-    pools = board["pool"].astype(int)
+    pools = board.pool[:]
     sizes = np.bincount(pools, board.listed(), len(board))
     founders = np.flatnonzero(sizes)
     labels = np.ones(len(board), int)
@@ -103,19 +103,19 @@ def _pool_labels(board: Board) -> Ints:
     return labels[pools]
 
 
-def compare(engine: Engine, a: str, b: str) -> Comparison:
-    solved = engine.solved()
-    board, pair = solved.board, np.array([engine.roster.require(a), engine.roster.require(b)])
-    first, second = board["pool"][pair].astype(int)
+def compare(view: Ratings, a: str, b: str) -> Comparison:
+    board, pair = view.board, np.array([view.roster.require(a), view.roster.require(b)])
+    first, second = board.pool[pair]
     if pair[0] == pair[1]:
         variance = 0.0
-    elif first != second and solved.design.dynamics.flat:
+    elif first != second and view.design.dynamics.flat:
         variance = float((board.uncertainties(pair) ** 2).sum())
     else:
-        readings = solved.ratings_in()[0]
-        rows = readings.own[pair] + readings.shared[pair]
-        seen = covariances(solved.system, rows[[0]] - rows[[1]])[0, 0] if rows.nnz else 0.0
-        variance = board["noise"][first] * (max(seen, 0.0) + readings.unseen[pair].sum())
-    difference, error = float(np.subtract(*board.ratings(pair))), board.header.points * math.sqrt(variance)
+        posterior = view.posterior()
+        ratings = posterior.ratings_in()[0]
+        rows = ratings.own[pair] + ratings.shared[pair]
+        seen = covariances(posterior.system, rows[[0]] - rows[[1]])[0, 0] if rows.nnz else 0.0
+        variance = board.noise[first] * (max(seen, 0.0) + ratings.unseen[pair].sum())
+    difference, error = float(np.subtract(*board.ratings(pair))), board.summary.points * math.sqrt(variance)
     p_better = float(ndtr(difference / error) if error else (1 + np.sign(difference)) / 2)
     return Comparison(a, b, difference, error, p_better, bool(first == second))

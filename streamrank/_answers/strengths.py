@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._engine.engine import Engine
-from streamrank._engine.fit import Fit
-from streamrank._model.experience import Experience, career_before
+from streamrank._engine.ratings import Ratings
+from streamrank._model.experience import Experience
 from streamrank._model.settings import POINTS
 from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of, value_variance
@@ -29,55 +28,58 @@ def against_nobody(side: Side, like: Match) -> Match:
     return Match(side, (), time=like.time, context=like.context, kind=like.kind)
 
 
-def strengths(engine: Engine, fixtures: Sequence[Match]) -> Strengths:
+def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     """The fixtures are duels, and share their time, context, kind and covariates."""
-    _require_known(engine, fixtures)
-    board, fit = engine.board(), engine.fit()
-    table, dynamics = engine.table, fit.design.dynamics
+    _require_known(view, fixtures)
+    board = view.board
+    table, dynamics = view.table, view.design.dynamics
     wanted = fixtures[0].time
-    time = fit.design.timeline.clip(table.now if wanted is None or not table.dated else wanted)
+    time = view.design.timeline.clip(table.now if wanted is None or not table.dated else wanted)
     dated = [fixture._replace(time=time) for fixture in fixtures]
-    springs = fit.design.trial(dated, lambda who: experience_at(engine, who, time))
+    springs = view.design.trial(dated, lambda who: experience_at(view, who, time))
     owners = owner_of(springs.keys)
     rated = owners != LEAGUE
     values, variances = np.zeros(len(owners)), np.zeros(len(owners))
-    values[~rated] = league_values(fit, springs.keys[~rated])
+    values[~rated] = league_values(view, springs.keys[~rated])
 
-    patch = fit.cut(distinct(owners[rated]))
-    projection = project(patch.system.keys, dynamics, springs.keys[rated])
+    tracks = view.tracks_of(distinct(owners[rated]) - 1)
+    projection = project(tracks.system.keys, dynamics, springs.keys[rated])
     own = projection.unseen.copy()
     if len(projection.nodes):
         own[projection.found] += value_variance(
-            patch.system.blocks.filtered(projection.nodes), projection.kept
+            tracks.system.blocks.filtered(projection.nodes), projection.kept
         )
-    values[rated], variances[rated] = projection.values(patch.positions), own * board.header.unit**2
+    values[rated], variances[rated] = projection.values(tracks.positions), own * board.summary.unit**2
     main = rated & (facet_of(springs.keys) == MAIN)
     values[main] += board.shifts(owners[main] - 1)
 
     rows, shares = np.arange(len(dated)).repeat(springs.widths), springs.coefficients
     means, variances = sums(rows, shares * values), sums(rows, shares * shares * variances)
-    return Strengths(means, variances, board.header.points / POINTS)
+    return Strengths(means, variances, board.summary.points / POINTS)
 
 
-def league_values(fit: Fit, keys: Ints) -> Floats:
+def league_values(view: Ratings, keys: Ints) -> Floats:
     """The league's own tracks, such as home advantage, at these keys."""
-    network = fit.network
-    nodes = network.nodes_of(np.array([LEAGUE]))
-    return project(network.keys[nodes], fit.design.dynamics, keys).values(
+    network = view.network
+    nodes = network.league_nodes()
+    return project(network.keys[nodes], view.design.dynamics, keys).values(
         network.positions[lanes_of(nodes, network.lanes)]
     )
 
 
-def experience_at(engine: Engine, who: Ints, time: float) -> Experience:
-    board = engine.fit().board
-    if (board["last_time"][who] <= time).all():
-        return board.experience(who, time)
-    return Experience.of(*np.array([career_before(engine.table, number, time) for number in who.tolist()]).T)
+def experience_at(view: Ratings, who: Ints, time: float) -> Experience:
+    careers = view.board.careers(who)
+    if (careers.last_time <= time).all():
+        return careers.experience_at(time)
+    each = distinct(who)
+    appearances = view.appearances(each.astype(np.int64))
+    earlier = appearances.where(appearances.time < time)
+    return earlier.careers(each).take(each.searchsorted(who)).experience_at(time)
 
 
-def _require_known(engine: Engine, fixtures: Sequence[Match]) -> None:
+def _require_known(view: Ratings, fixtures: Sequence[Match]) -> None:
     """A question must not enter a name, and a misspelt one must not pass for an average newcomer."""
-    table, first = engine.table, fixtures[0]
+    table, first = view.table, fixtures[0]
     for fixture in fixtures:
         for name in names_in(fixture):
             table.roster.require(name)

@@ -12,7 +12,9 @@ from streamrank._backtest.scoring import Duels, Floats, calibration, pair_accura
 from streamrank._backtest.sources import History, Reference, match_ids, read_history
 from streamrank._engine.walk_forward import walk_forward
 from streamrank._errors import InputError
-from streamrank._model.rules import Rules, parse_preset, parse_setting
+from streamrank._model.presets import PRESETS
+from streamrank._model.rules import Rules
+from streamrank._model.setting_input import parse_preset, parse_setting
 from streamrank._readers import ReadOptions
 from streamrank._records.match import Match
 from streamrank._records.times import format_time, parse_time
@@ -82,7 +84,7 @@ def backtest(
 def _rules(preset: str, config: Mapping[str, Any]) -> Rules:
     settings = dict(parse_setting(name, value) for name, value in config.items())
     return Rules(
-        preset=parse_preset(preset),
+        preset=PRESETS[parse_preset(preset)],
         pinned={name: value for name, value in settings.items() if value is not None},
     )
 

@@ -1,1 +1,4 @@
-"""The streaming engine: a network at equilibrium, and a board of ratings kept in step with it."""
+"""The streaming engine: one writer takes in changes, and everything else reads immutable views.
+
+Read in this order: `change`, `engine`, `update`, `relaxation`, `ratings`, `backlog`, `solving`, `refresh`.
+"""

@@ -6,26 +6,38 @@ import numpy as np
 
 from streamrank._engine.board import Board
 from streamrank._model.design import Design
-from streamrank._network.springs import Observations, Springs
+from streamrank._network.arrays import Ints, distinct
+from streamrank._network.growing import GrowingNetwork
+from streamrank._network.springs import Observations
 from streamrank._records.match import Match
 
 _SLACK = 0.1  # points; the standard deviation of the stiff spring
+_SOURCE = -1  # in place of a match
 
 
-def has_stiff_anchors(board: Board) -> bool:
-    return any(len(anchored) > 1 for anchored in board.anchors().values())
+def tied_anchors(board: Board) -> list[tuple[tuple[int, float], tuple[int, float]]]:
+    """Each further anchor and the first of its pool, as a number and a rating."""
+    return [(anchor, first) for first, *others in board.anchors().values() for anchor in others]
 
 
-def anchor_springs(board: Board, design: Design) -> Springs:
-    names, header = board.roster.names, board.header
-    pairs = [(anchor, first) for first, *others in board.anchors().values() for anchor in others]
+def retie_anchors(design: Design, board: Board, network: GrowingNetwork, earlier: Ints) -> Ints:
+    """Replaces the springs among the `earlier` tied competitors by those for now. Gives the ones now tied."""
+    if len(earlier):
+        rows = network.rows_of(earlier + 1)
+        network.remove(rows[network.sources[rows] == _SOURCE])
+    if not (pairs := tied_anchors(board)):
+        return earlier[:0]
+    roster, summary, count = board.roster, board.summary, len(pairs)
     matches = [
-        Match(names[anchor], names[first], winner="a", time=header.now) for (anchor, _), (first, _) in pairs
+        Match(roster[one], roster[first], winner="a", time=summary.now) for (one, _), (first, _) in pairs
     ]
-    gaps = np.array([rating - base for (_, rating), (_, base) in pairs]) / header.points
-    observations = Observations(
-        gaps, np.full(len(gaps), (header.unit * header.points / _SLACK) ** 2), np.zeros(len(gaps))
+    gaps = np.array([rating - base for (_, rating), (_, base) in pairs]) / summary.points
+    stiff = Observations(gaps, np.full(count, (summary.unit * summary.points / _SLACK) ** 2), np.zeros(count))
+    network.append(
+        replace(design.trial(matches, board.experience), observations=stiff, source=np.full(count, _SOURCE))
     )
-    return replace(
-        design.trial(matches, board.experience), observations=observations, source=np.full(len(gaps), -1)
-    )
+    return tied_competitors(board)
+
+
+def tied_competitors(board: Board) -> Ints:
+    return distinct(np.array([number for pair in tied_anchors(board) for number, _ in pair], np.int64))

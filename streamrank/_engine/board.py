@@ -1,235 +1,289 @@
 """Where everybody stands now: one row a competitor, enough for standings with no history at hand."""
 
-import json
 import math
-import zlib
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, astuple, dataclass, fields
-from typing import Any
+from collections.abc import Callable
+from copy import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamrank._model.experience import Experience
-from streamrank._model.roster import Roster, join_names, split_names
-from streamrank._model.rules import Rules
+from streamrank._model.design import Design
+from streamrank._model.experience import Careers, Experience
+from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS, Settings
-from streamrank._network.arrays import Arrays, Columns, Flags, Floats, Ints, prefixed, section
+from streamrank._network.arrays import Arrays, Flags, Floats, Ints
+from streamrank._network.chains import Dynamics
+from streamrank._network.keys import MAIN, pack, step_of
+from streamrank._network.revisable import Revisable
+from streamrank._network.system import System
 
-LARGE_LEAGUE = 10_000
-"""From this many matches on, reports may lag the converged ratings by a tenth of their errors."""
-
-_COLUMNS = {
-    "level": 0.0,  # of the latest node, as are the next five
-    "form": 0.0,
-    "step": math.inf,
-    "level_variance": 0.0,  # with every other track held still
-    "covariance": 0.0,
-    "form_variance": 0.0,
-    "pulled": 0.0,  # the variance that doubt about the other tracks adds
-    "games": 0.0,
-    "earlier_games": 0.0,  # before `last_time`
-    "dated": 0.0,  # 1 if any of their matches has a time
-    "last_time": -math.inf,
-    "previous_time": -math.inf,
-    "change": 0.0,
-    "pool": 0.0,  # the lowest number in the pool, whose row also holds the next two
-    "peers": 1.0,  # how many the error is relative to
-    "noise": 1.0,  # the paper's c; 1 where variances are in log-odds
-}
+Who = Ints | slice
+EVERYBODY = slice(None)
 
 
-@dataclass
-class Header:
-    matches: float = 0
+class Summary(NamedTuple):
+    """What holds for the whole league."""
+
+    matches: int = 0
     now: float = 0.0
-    dated: float = False
-    step: float = 0  # of now
+    dated: bool = False
+    step: int = 0  # of now
     drift: float = 0.0  # these three are the dynamics of a main track
     form: float = 0.0
     decay: float = 0.0
-    newcomer: float = 0.0
+    newcomer: float = 0.0  # these two are league-wide effects
     layoff: float = 0.0
     points: float = POINTS  # per unit of position
     unit: float = 1.0  # the root of a typical spring's energy
-    largest_pool: float = 0  # a member of it
-    rules: float = 0  # checksums, of the rules and of the names in order
-    names: float = 0
+    largest_pool: int = 0  # a member of it
 
 
-def checksum(rules: Rules) -> int:
-    ordered = asdict(rules) | {"anchors": list(rules.anchors.items())}
-    return zlib.crc32(json.dumps(json.loads(json.dumps(ordered), parse_int=float), sort_keys=True).encode())
+ROW = np.dtype(
+    [
+        *(
+            (name, "<f8")
+            for name in ("level", "form", "step", "level_variance", "covariance", "form_variance")
+        ),
+        *((name, "<f8") for name in ("neighbour_variance", "change", "noise")),
+        *((name, "<f8") for name in ("games", "earlier_games", "last_time", "previous_time")),
+        ("pool", "<i4"),
+        ("peers", "<i4"),
+        ("dated", "?"),
+    ]
+)
+"""One competitor. The board holds each field as a column of its own."""
+
+_FIELDS = tuple(ROW.names or ())
 
 
 class Board:
-    def __init__(self, settings: Settings, roster: Roster) -> None:
-        self.settings, self.roster = settings, roster
-        self.header = Header(rules=checksum(settings.rules))
-        self._rows = Columns(**{name: np.float64(value) for name, value in _COLUMNS.items()}).hold_all()
-        self.changed: set[int] | None = None  # since the last patch; None for everybody
-        self._published = 0
+    """Only its own methods write to it, and they note whose rows they touch."""
 
-    def __getitem__(self, column: str) -> Floats:
-        return self._rows[column]
+    # Of each competitor's latest node. The variances are with every other track held still.
+    level: Revisable
+    form: Revisable
+    step: Revisable
+    level_variance: Revisable
+    covariance: Revisable
+    form_variance: Revisable
+    neighbour_variance: Revisable  # what uncertainty about the other tracks adds to the rating's variance
+    change: Revisable  # what the results at their latest time did to their position
+    # As in `Careers`.
+    games: Revisable
+    earlier_games: Revisable
+    dated: Revisable
+    last_time: Revisable
+    previous_time: Revisable
+    # A pool is known by one of its members, whose row also holds the last two.
+    pool: Revisable
+    peers: Revisable  # how many an error is relative to
+    noise: Revisable  # the paper's c; 1 where variances are in log-odds
+
+    def __init__(
+        self,
+        settings: Settings,
+        roster: Roster,
+        summary: Summary | None = None,
+        columns: Arrays | None = None,
+    ) -> None:
+        self.settings, self.roster, self.summary = settings, roster, summary or Summary()
+        for name in _FIELDS:
+            setattr(self, name, Revisable(np.empty(0, ROW[name]) if columns is None else columns[name]))
+        self._touched: list[Ints] | None = None  # None for everybody
+
+    def frozen(self, roster: Roster) -> "Board":
+        """The board as it is now, to be read by any thread."""
+        return self._copy(roster, Revisable.frozen)
+
+    def thawed(self, roster: Roster) -> "Board":
+        """A copy that can be changed without any effect on this one."""
+        return self._copy(roster, lambda column: Revisable(column[:]))
+
+    def _copy(self, roster: Roster, copied: Callable[[Revisable], Revisable]) -> "Board":
+        board = copy(self)
+        board.roster, board._touched = roster, None
+        vars(board).update({name: copied(getattr(self, name)) for name in _FIELDS})
+        return board
+
+    def columns(self, who: Who = EVERYBODY) -> Arrays:
+        return {name: getattr(self, name)[who] for name in _FIELDS}
+
+    # Reading
 
     def __len__(self) -> int:
-        return self._rows.size
-
-    @property
-    def match_count(self) -> int:
-        return int(self.header.matches)
+        return len(self.level)
 
     @property
     def now(self) -> float | None:
-        return self.header.now if self.header.dated else None
+        return self.summary.now if self.summary.dated else None
 
     @property
     def pool_count(self) -> int:
-        return int(np.count_nonzero(self.listed() & (self["pool"] == np.arange(len(self)))))
+        return int(np.count_nonzero(self.listed() & (self.pool[:] == np.arange(len(self)))))
 
     def listed(self) -> Flags:
         """Those who have played or have a seed."""
-        listed = self["games"] > 0
+        listed = self.games[:] > 0
         listed[[self.roster.require(name) for name in self.settings.rules.seeds]] = True
         return listed
 
-    def admit(self, levels: Floats, variances: Floats) -> None:
-        """Add rows for the newest names of the roster, each alone in a pool."""
-        first = len(self)
-        self.header.names = zlib.crc32(join_names(self.roster.names[first:]), int(self.header.names))
-        numbers = np.arange(first, first + len(levels))
-        starting = {
-            "level": levels,
-            "level_variance": variances,
-            "form_variance": self.header.form,
-            "pool": numbers,
-        }
-        self._rows.append(len(levels), starting)
-        self.touch(numbers)
+    def idle(self, who: Who = EVERYBODY) -> Flags:
+        return (self.games[who] > 0) & (self.summary.now - self.last_time[who] > self.settings.idle)
 
-    def touch(self, who: Ints) -> None:
-        if self.changed is not None:
-            self.changed.update(who.tolist())
+    def careers(self, who: Who) -> Careers:
+        return Careers(*(getattr(self, name)[who] for name in Careers._fields))
 
-    def experience(self, who: Ints | slice, time: float | None = None) -> Experience:
-        """At a time no earlier than their latest match: by default, now."""
-        time = self.header.now if time is None else time
-        last = self["last_time"][who]
-        over = last < time
-        games = np.where(over, self["games"][who], self["earlier_games"][who])
-        return Experience.of(games, time - np.where(over, last, self["previous_time"][who]))
+    def experience(self, who: Who) -> Experience:
+        return self.careers(who).experience_at(self.summary.now)
 
-    def _gap(self, who: Ints | slice) -> Floats:
-        return np.maximum(self.header.step - self["step"][who], 0)
+    def _gap(self, who: Who) -> Floats:
+        return np.maximum(self.summary.step - self.step[who], 0)
 
-    def positions(self, who: Ints | slice) -> Floats:
-        """What a neutral forecast would use. Under `paper`, each pool's sum to zero."""
-        header = self.header
-        result = self["level"][who].copy()
-        if header.form:
-            result += self["form"][who] * header.decay ** self._gap(who)
-        if header.newcomer or header.layoff:
+    def _unshifted(self, who: Who) -> Floats:
+        summary, result = self.summary, self.level[who].copy()
+        if summary.form:
+            result += self.form[who] * summary.decay ** self._gap(who)
+        if summary.newcomer or summary.layoff:
             newcomer, layoff = self.experience(who)
-            result += header.newcomer * newcomer + header.layoff * layoff
-        if self.settings.paper and len(result):
-            pools = self["pool"].astype(int)
-            result -= np.bincount(pools, self["level"])[pools[who]] / np.bincount(pools)[pools[who]]
+            result += summary.newcomer * newcomer + summary.layoff * layoff
         return result
 
-    def own_variances(self, who: Ints | slice) -> Floats:
-        header, gap = self.header, self._gap(who)
-        result = self["level_variance"][who] + header.drift * gap
-        if header.form:
-            kept = header.decay**gap
-            result += header.form + kept * (
-                2 * self["covariance"][who] + kept * (self["form_variance"][who] - header.form)
+    def positions(self, who: Who) -> Floats:
+        """What a neutral forecast would use. Where no prior holds a pool, its positions sum to zero."""
+        result = self._unshifted(who)
+        if not self.settings.preset.has_priors and len(result):
+            pools = self.pool[:]
+            result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
+        return result
+
+    def own_variances(self, who: Who) -> Floats:
+        """Now, with every other track held still."""
+        summary, gap = self.summary, self._gap(who)
+        result = self.level_variance[who] + summary.drift * gap
+        if summary.form:
+            kept = summary.decay**gap
+            result += summary.form + kept * (
+                2 * self.covariance[who] + kept * (self.form_variance[who] - summary.form)
             )
         return result
 
-    def gauged(self, who: Ints | slice, own_variances: Floats | None = None) -> Floats:
+    def gauged(self, who: Who, own_variances: Floats | None = None) -> Floats:
         """The own variance, less what taking it relative to the pool's mean removes."""
-        peers = self["peers"][self["pool"][who].astype(int)]
+        peers = self.peers[self.pool[who]]
         own = self.own_variances(who) if own_variances is None else own_variances
         return own * (1 - (peers > 1) / peers)
 
-    def uncertainties(self, who: Ints | slice, own_variances: Floats | None = None) -> Floats:
-        noise = self["noise"][self["pool"][who].astype(int)]
-        return np.sqrt(noise * np.maximum(self.gauged(who, own_variances) + self["pulled"][who], 0))
+    def uncertainties(self, who: Who, own_variances: Floats | None = None) -> Floats:
+        variances = np.maximum(self.gauged(who, own_variances) + self.neighbour_variance[who], 0)
+        return np.sqrt(self.noise[self.pool[who]] * variances)
 
-    def idle(self) -> Flags:
-        return (self["games"] > 0) & (self.header.now - self["last_time"] > self.settings.idle)
+    def errors(self, who: Who) -> Floats:
+        return self.summary.points * self.uncertainties(who)
 
     def anchors(self) -> dict[int, list[tuple[int, float]]]:
         """Each pool's anchored competitors and their ratings, in the order set."""
         pools: dict[int, list[tuple[int, float]]] = {}
         for name, rating in self.settings.rules.anchors.items():
             if (number := self.roster.find(name)) is not None and number < len(self):
-                pools.setdefault(int(self["pool"][number]), []).append((number, rating))
+                pools.setdefault(int(self.pool[number]), []).append((number, rating))
         return pools
 
-    def ratings(self, who: Ints | slice, positions: Floats | None = None) -> Floats:
+    def ratings(self, who: Who, positions: Floats | None = None) -> Floats:
         """On the Elo scale, with each pool shifted to its first anchor."""
-        points = self.header.points
+        points = self.summary.points
         result = CENTRE + points * (self.positions(who) if positions is None else positions)
         for pool, ((anchor, rating), *_) in self.anchors().items():
-            result[self["pool"][who] == pool] += (
-                rating - CENTRE - points * self.positions(np.array([anchor]))[0]
-            )
+            result[self.pool[who] == pool] += rating - CENTRE - points * self.positions(np.array([anchor]))[0]
         return result
 
     def placed(self, who: Ints) -> Floats:
-        """Ratings in units of position, which stay comparable as the points of `paper` change."""
-        return (self.ratings(who) - CENTRE) / self.header.points
+        """Ratings in units of position, which stay comparable as the points in a unit change."""
+        return (self.ratings(who) - CENTRE) / self.summary.points
 
     def shifts(self, who: Ints) -> Floats:
         """What the gauge and the anchors add to these competitors' positions in the network."""
-        unshifted = self["level"][who] if self.settings.paper else self.positions(who)
-        return self.placed(who) - unshifted
+        return self.placed(who) - self._unshifted(who)
 
-    def save(self) -> Arrays:
-        self.changed, self._published = set(), len(self)
-        header = np.array(astuple(self.header), float)
-        return {
-            "header": header,
-            **prefixed(self._rows.save(), "row."),
-            **prefixed(self.roster.save(), "roster."),
-        }
+    # Changing
 
-    def load(self, arrays: Mapping[str, np.ndarray]) -> None:
-        self.header = Header(*arrays["header"].tolist())
-        self._rows.load(section(arrays, "row."))
-        self.roster.load(section(arrays, "roster."))
-        self.changed, self._published = set(), len(self)
+    def _write(self, who: Who, **columns: Any) -> None:
+        for name, values in columns.items():
+            getattr(self, name)[who] = values
+        if isinstance(who, slice):
+            self._touched = None
+        elif self._touched is not None:
+            self._touched.append(who)
 
-    def take_patch(self) -> bytes:
-        """The header, the rows that changed and the names that are new, since the last patch or save."""
-        who = np.arange(len(self)) if self.changed is None else np.fromiter(self.changed, int)
-        head = [len(who), self._published, *vars(self.header).values()]
-        numbers = np.concatenate([head, who, *self._rows.take(who).values()]).astype("<f8")
-        names = join_names(self.roster.names[self._published :])
-        self.changed, self._published = set(), len(self)
-        return numbers.tobytes() + names
+    def take_touched(self) -> Ints | None:
+        """Whose rows have changed since the last call. None for everybody."""
+        touched, self._touched = self._touched, []
+        return None if touched is None else np.unique(np.concatenate([np.empty(0, np.intp), *touched]))
 
-    def _apply(self, patch: bytes) -> bool:
-        """False if the patch comes from a process that numbered the names in another order."""
-        size = 2 + len(fields(Header))
-        count, first, *header = np.frombuffer(patch, "<f8", size).tolist()
-        rows = np.frombuffer(patch, "<f8", int(count) * (len(_COLUMNS) + 1), 8 * size).reshape(
-            len(_COLUMNS) + 1, -1
+    def keep_time(self, design: Design) -> None:
+        """Move to the table's latest time, and add a row for each new name, alone in a pool."""
+        table, dynamics = design.table, design.dynamics
+        self.settings = design.settings
+        self.summary = self.summary._replace(
+            matches=table.count,
+            now=table.now,
+            dated=table.dated,
+            step=int(design.timeline.steps(table.now)),
+            drift=float(dynamics.drift[MAIN]),
+            form=float(dynamics.form[MAIN]),
+            decay=dynamics.decay,
         )
-        new = split_names(patch[8 * size + rows.nbytes :])[len(self) - int(first) :]
-        names, self.header = zlib.crc32(join_names(new), int(self.header.names)), Header(*header)
-        if names != self.header.names:
-            return False
-        self.roster.names += new
-        self._rows.grow(len(self.roster))
-        for column, values in zip(_COLUMNS, rows[1:], strict=True):
-            self[column][rows[0].astype(int)] = values
-        return True
+        if len(new := np.arange(len(self), len(table.roster))):
+            for name in _FIELDS:
+                getattr(self, name).append(len(new), 0)
+            self._write(new, last_time=-math.inf, previous_time=-math.inf, pool=new, peers=1, noise=1.0)
+            self.reset_tracks(new, dynamics)
 
-    @classmethod
-    def restore(cls, rules: Rules, arrays: Mapping[str, Any], patches: Sequence[bytes]) -> "Board | None":
-        """From a snapshot's "board." arrays and the patches since. None if they do not fit each other."""
-        board = cls(Settings(rules, LARGE_LEAGUE), Roster())
-        board.load(section(arrays, "board."))
-        return board if all(map(board._apply, patches)) and board.header.rules == checksum(rules) else None
+    def reset_tracks(self, who: Ints, dynamics: Dynamics) -> None:
+        """To the prior, for those who have no results."""
+        levels, variances = dynamics.start(pack(who + 1, MAIN, 0))
+        self._write(who, level=levels, form=0.0, step=math.inf, neighbour_variance=0.0, change=0.0)
+        self._write(
+            who,
+            level_variance=variances * (not dynamics.flat),
+            covariance=0.0,
+            form_variance=self.summary.form,
+        )
+
+    def set_tracks(self, who: Ints, system: System, positions: Floats) -> None:
+        """From the latest node of each one's main track in a solved system, if it has any."""
+        first = pack(who + 1, MAIN, 0)
+        nodes = system.keys.searchsorted(first + pack(0, 1, 0)) - 1
+        found = (system.keys[nodes] >= first) & (nodes >= 0)
+        who, nodes = who[found], nodes[found]
+        level_variance, covariance, form_variance = system.blocks.filtered(nodes)
+        level, step = positions[:: system.lanes][nodes], step_of(system.keys[nodes])
+        self._write(who, level=level, step=step, level_variance=level_variance)
+        if system.lanes == 2:
+            self._write(who, form=positions[1::2][nodes], covariance=covariance, form_variance=form_variance)
+
+    def set_effects(self, newcomer: float, layoff: float) -> None:
+        self.summary = self.summary._replace(newcomer=newcomer, layoff=layoff)
+        self._touched = None
+
+    def set_careers(self, who: Who, careers: Careers) -> None:
+        self._write(who, **careers._asdict())
+
+    def set_changes(self, who: Who, changes: Floats | float) -> None:
+        self._write(who, change=changes)
+
+    def set_neighbour_variances(self, who: Who, variances: Floats | float) -> None:
+        self._write(who, neighbour_variance=variances)
+
+    def set_pools(self, who: Who, pools: Ints | int) -> None:
+        self._write(who, pool=pools)
+
+    def set_gauge(self, pools: Who, peers: Any, noise: Any) -> None:
+        self._write(pools, peers=peers, noise=noise)
+
+    def set_largest_pool(self, member: int) -> None:
+        self.summary = self.summary._replace(largest_pool=member)
+
+    def set_scale(self, levels: Floats, points: float, unit: float) -> None:
+        """Where no prior sets the scale, the results' own size does."""
+        self._write(EVERYBODY, level=levels)
+        self.summary = self.summary._replace(points=points, unit=unit)

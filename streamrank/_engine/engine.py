@@ -1,179 +1,272 @@
-"""The streaming engine: matches go in, and the board keeps up at the least cost that is accurate."""
+"""The one writer: changes go in, and immutable views come out."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._engine.board import LARGE_LEAGUE, Board, checksum
-from streamrank._engine.error_bars import Solved
+from streamrank import _policy as policy
+from streamrank._engine.anchors import retie_anchors, tied_anchors
+from streamrank._engine.backlog import Backlog, Due, jobs_due
+from streamrank._engine.board import EVERYBODY, Board
+from streamrank._engine.change import Change
 from streamrank._engine.fit import Fit
+from streamrank._engine.moves import Moves, note_results
+from streamrank._engine.pools import pools_of
+from streamrank._engine.posterior import Posterior
+from streamrank._engine.ratings import Ratings
+from streamrank._engine.refresh import refresh_uncertainties
+from streamrank._engine.solving import solve
+from streamrank._engine.update import Update
+from streamrank._model.design import Design
+from streamrank._model.designs import design_of
+from streamrank._model.experience import Appearances
 from streamrank._model.roster import Roster
 from streamrank._model.rules import Rules
+from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Arrays, prefixed, section
+from streamrank._model.timeline import Timeline
+from streamrank._network.arrays import Floats, Ints, distinct
+from streamrank._network.growing import GrowingNetwork
+from streamrank._network.network import Network
 from streamrank._network.system import Meter
-from streamrank._records.match import Match
-from streamrank._reports.ratings import RatingChange
-from streamrank._tuning.schedule import tuning_due
 
-SNAPSHOT_VERSION = 1
-"""Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
+_NONE: Ints = np.empty(0, np.intp)
 
-_LONGEST_TAIL = 300  # matches after a snapshot, or this share of the league if that is more
-_LONGEST_TAIL_SHARE = 0.01
-_LARGEST_PATCH = 50_000  # rows of the board
+
+class _Followed(NamedTuple):
+    """The table and the rules as the fit last had them."""
+
+    rows: int
+    matches: int
+    start: float
+    undated: int
+    rules: Rules
 
 
 class Engine:
+    """For one thread at a time. A league under `EXACT_BELOW` matches is left with no solve or refresh due."""
+
     def __init__(self, rules: Rules, table: MatchTable | None = None) -> None:
         self.table = MatchTable() if table is None else table
-        self.builds = 0  # of the matrix from the table
-        self._meter = Meter()
+        self.rules = rules
+        self.meter = Meter()
+        self.builds = self.solves = 0
         self._fit: Fit | None = None
-        self._saved: tuple[Fit | None, int] = (None, 0)
-        self.set_rules(rules)
+        self._followed = self._state()
+        self._removed = _NONE  # matches that the fit still has
+        self._view: Ratings | None = None
+        self.roster.enter_all(list(rules.seeds))
+
+    @classmethod
+    def resumed(
+        cls, design: Design, board: Board, network: GrowingNetwork, backlog: Backlog, rules: Rules
+    ) -> "Engine":
+        """An engine that takes over these parts, which nobody else may change."""
+        engine = cls(rules, design.table)
+        engine._fit = Fit(design, board, network, backlog, engine.meter)
+        return engine
 
     @property
     def roster(self) -> Roster:
         return self.table.roster
 
     @property
-    def match_count(self) -> int:
-        return len(self.table)
+    def is_small(self) -> bool:
+        return self.table.count < policy.EXACT_BELOW
+
+    # Changes
+
+    def stage(self, change: Change) -> None:
+        """Takes a change into the table. The rest is left for `update`, which can do many at once."""
+        if change.removed:
+            self.update()
+        self._view = None
+        for old, new in change.renamed:
+            self.roster.rename(self.roster.require(old), new)
+            if self._fit is not None:
+                self._fit.rules = self._fit.rules.renamed(old, new)
+        unseeded: Sequence[str] = ()
+        if change.rules is not None:
+            unseeded = [name for name in self.rules.seeds if name not in change.rules.seeds]
+            self.rules = change.rules
+            self.roster.enter_all(list(self.rules.seeds))
+        leaving = [number for number in map(self.roster.find, unseeded) if number is not None]
+        if change.removed:
+            self._removed = self.table.at(change.removed)
+            leaving += self.table.competitors_of(self._removed).tolist()
+            self.table.remove(self._removed)
+        self.table.append(change.added, change.log_positions)
+        if leaving:
+            self._forget(distinct(np.array(leaving)))
+
+    def _forget(self, who: Ints) -> None:
+        """Those of them who are left with no match and no seed."""
+        self.update()
+        seeded = set(map(self.roster.find, self.rules.seeds))
+        self.roster.forget(set(who[self._fitted().board.games[who] == 0].tolist()) - seeded)
+
+    def update(self, watched: bool = False) -> Floats:
+        """Brings the ratings in step with the table.
+
+        With `watched`, gives how far each entry of the new matches moved its competitor, in positions.
+        """
+        fit, followed, removed, table = self._fit, self._followed, self._removed, self.table
+        new = len(table) - followed.rows
+        if fit is not None and not new and not len(removed) and followed.rules is self.rules:
+            return np.empty(0)
+        if fit is None or self.must_rebuild:
+            del fit
+            return self._moves(self.rebuild(new * watched), new * watched)
+
+        update = fit.update(None if followed.rules is self.rules else self.rules, followed.rows, removed)
+        self._followed, self._removed = self._state(), _NONE
+        # Where every result gets a whole solve, a lone result's move is simply after less before.
+        solves_each = followed.matches < policy.SOLVE_EACH_BELOW and self.is_small
+        who = table.competitors_from(followed.rows)
+        before = fit.board.placed(who) if watched and solves_each and new == 1 else None
+        rows = _NONE if solves_each else fit.network.rows_of(update.disturbed + 1)
+        is_wide = len(rows) > policy.SOLVE_WHOLE_SHARE * len(fit.network.sources)
+        if solves_each or is_wide or (self.is_small and self.due().solve):
+            moves = self._solve(self.is_small and self.due().refresh, solves_each, update, new)
+        else:
+            moves = fit.relax(update, rows, followed.rows)
+            if self.is_small and self.due().solve:
+                self._solve(refresh=False, exactly=False)
+        return (
+            self._moves(moves, new * watched) if before is None else self._fitted().board.placed(who) - before
+        )
+
+    def _moves(self, moves: Moves | None, new: int) -> Floats:
+        return moves.of_entries(self.table, len(self.table) - new) if moves and new else np.empty(0)
 
     @property
-    def work(self) -> int:
-        """Matrix entries touched so far."""
-        return self._meter.entries
-
-    def set_rules(self, rules: Rules) -> None:
-        self.rules = rules
-        for name in rules.seeds:
-            self.roster.enter(name)
-
-    def extend(self, matches: Sequence[Match], log_positions: Sequence[int]) -> None:
-        """Take in matches, and leave solving until it is needed."""
-        self.table.append(matches, log_positions)
-
-    def add(self, matches: Sequence[Match], log_positions: Sequence[int]) -> list[list[RatingChange]]:
-        """Take in live matches. Each gets its competitors' new ratings, and how far it moved them."""
-        if not matches:
-            return []
-        if len(matches) == 1:
-            self.fit()
-        start = len(self.table)
-        self.extend(matches, log_positions)
-        fit = self._catch_up(start)
-        who = self.table.competitors_from(start)
-        changes = self._changes(who, fit.board.header.points * fit.moves)
-        ends = self.table.matches["width"][start:].cumsum().tolist()
-        records = [changes[begin:end] for begin, end in zip([0, *ends], ends, strict=False)]
+    def must_rebuild(self) -> bool:
+        """True if what is staged touches a large share of the league, or changes what old springs mean."""
+        fit, followed, table = self._fit, self._followed, self.table
+        if fit is None:
+            return True
+        crosses = (followed.matches < policy.FEWEST_TO_TUNE) != (table.count < policy.FEWEST_TO_TUNE)
         return (
-            [list(dict.fromkeys(record)) for record in records]
-            if self.table.entries.has("dimension")
-            else records
+            len(table) - followed.rows + len(self._removed) > largest_update(followed.matches)
+            or not fit.design.timeline.holds(table, fit.design.settings)
+            or (crosses and self.rules.tuned is not None)
+            or (table.start != followed.start and table.undated + followed.undated > 0)
+            or (self.is_small and fit.rules is not self.rules and not fit.rules.has_settings_of(self.rules))
         )
 
-    def restate(self, records: list[list[RatingChange]]) -> list[list[RatingChange]]:
-        """The same changes, with the ratings and errors as they are now."""
-        self.fit()
-        flat = [change for record in records for change in record]
-        who = np.array([self.roster.enter(change.name) for change in flat], int)
-        changes = iter(self._changes(who, np.array([change.change for change in flat])))
-        return [[next(changes) for _ in record] for record in records]
+    def _state(self) -> _Followed:
+        table = self.table
+        return _Followed(len(table), table.count, table.start, table.undated, self.rules)
 
-    def _changes(self, who: np.ndarray, moves: np.ndarray) -> list[RatingChange]:
-        board, names = self.fit().board, self.roster.names
-        ratings, errors = board.ratings(who), board.header.points * board.uncertainties(who)
-        return list(
-            map(
-                RatingChange,
-                map(names.__getitem__, who.tolist()),
-                ratings.tolist(),
-                errors.tolist(),
-                moves.tolist(),
-            )
-        )
-
-    def fit(self) -> Fit:
-        """The network and the board, within a tenth of each rating's error of converged."""
-        fit = self._fit
-        if fit is None or fit.count < len(self.table) or fit.design.settings.rules is not self.rules:
-            del fit
-            return self._catch_up(None)
-        return fit
-
-    def _catch_up(self, watched: int | None) -> Fit:
-        """`watched` is the first of the matches whose moves are wanted."""
-        old = self._fit
-        if old is not None and old.design.settings.rules == self.rules:
-            self.rules = old.design.settings.rules
-            if old.take_in(watched):
-                return old
-        # The old network goes first, so that a large league does not hold two.
-        warm = old.warm_start() if old is not None else None
-        self._fit = old = None
-        self._saved = (None, 0)
-        self._fit = Fit.built(self.table, self.rules, self._meter, warm, watched)
-        self.builds += 1
+    def _fitted(self) -> Fit:
+        assert self._fit is not None
         return self._fit
 
-    def converge(self) -> None:
-        self.fit().converge()
+    # Views
 
-    def solved(self) -> Solved:
-        """The whole network at equilibrium, for reports that look beyond the board."""
-        return self.fit().solved()
+    def view(self) -> Ratings:
+        """The ratings as they are now, which no later change affects."""
+        self.update()
+        if self._view is None:
+            fit, table = self._fitted(), self.table.frozen()
+            board = fit.board.frozen(table.roster)
+            self._view = Ratings(self.rules, fit.design.over(table), board, fit.network.frozen(), fit.backlog)
+        return self._view
 
-    def board(self) -> Board:
-        fit = self.fit()
-        if len(self.table) < LARGE_LEAGUE:
-            fit.converge()
-        return fit.board
+    def take_touched(self) -> Ints | None:
+        """Whose rows of the board have changed since the last call. None for everybody."""
+        self.update()
+        return self._fitted().board.take_touched()
 
-    def before(self, time: float) -> "Engine":
-        """An engine with only the matches up to and at this time."""
-        past = np.flatnonzero(self.table.times() <= time) if self.table.dated else np.arange(len(self.table))
-        return Engine(self.rules, self.table.subset(past))
+    def prepare(self) -> None:
+        """Make every index now, so that no later change has to."""
+        self._fitted().network.prepare()
+        self.roster.prepare()
 
-    @property
-    def tuning_due(self) -> bool:
-        return tuning_due(self.rules, len(self.table), self.table.span)
+    # Work on the whole league
 
-    def tune(self) -> dict[str, Any] | None:
-        """Settings fitted to the matches alone. None if there is nothing to tune."""
-        from streamrank._tuning.tuner import tune
+    def due(self) -> Due:
+        fit = self._fitted()
+        return jobs_due(fit.design, self.rules, fit.backlog, len(fit.network.positions))
 
-        return tune(self.table, replace(self.rules, tuned=None))
+    def solve(self, refresh: bool, exactly: bool = False) -> None:
+        """A whole solve, and with `refresh` the uncertainties too."""
+        self.update()
+        self._solve(refresh, exactly)
 
-    @property
-    def snapshot_due(self) -> bool:
-        fit, (saved, count) = self.fit(), self._saved
-        changed = len(fit.board) if fit.board.changed is None else len(fit.board.changed)
-        tail = len(self.table) - count
-        crossed = count < LARGE_LEAGUE <= len(self.table)
-        if len(self.table) < LARGE_LEAGUE:
-            return tail >= _LONGEST_TAIL
-        longest = max(_LONGEST_TAIL, _LONGEST_TAIL_SHARE * count)
-        return saved is not fit or crossed or tail >= longest or changed > _LARGEST_PATCH
+    def _solve(
+        self, refresh: bool, exactly: bool, update: Update | None = None, new: int = 0
+    ) -> Moves | None:
+        fit = self._fitted()
+        # Without priors the anchors' springs depend on the scale, which a refresh sets.
+        if refresh and (self.due().rebuild or (fit.design.dynamics.flat and len(fit.tied))):
+            del fit
+            return self.rebuild(new)
+        network, board, backlog = fit.network.compacted(self.table.removed), fit.board, fit.backlog
+        self.table = self.table.surviving()
+        design, rules, self._fit = fit.design.over(self.table), fit.rules, None
+        del fit
+        posterior = solve(design, board, network, exactly, self.meter)
+        moves = None
+        if update is not None and len(network.keys):
+            moves = note_results(
+                board, self.table, posterior.system, network.sources, len(self.table) - new, update
+            )
+        backlog = (
+            self._refresh(posterior, exactly) if refresh else backlog._replace(unsolved=0, estimated_lag=0.0)
+        )
+        del posterior
+        self._take_over(design, board, network, backlog)
+        self._fitted().rules = rules
+        return moves
 
-    def snapshot(self) -> Arrays:
-        """Views of the engine's own arrays, to be written before it next changes."""
-        fit = self.fit()
-        self._saved = (fit, len(self.table))
-        return prefixed(self.table.save(), "table.") | fit.save()
+    def rebuild(self, watched: int = 0) -> Moves | None:
+        """Builds every spring again, under the latest rules. Gives the last `watched` matches' moves."""
+        warm = self._warm_start()
+        self.table = table = self.table.surviving()
+        design = design_of(table, Settings(self.rules, len(table)))
+        board = Board(design.settings, table.roster)
+        board.keep_time(design)
+        board.set_careers(EVERYBODY, Appearances.of_all(table).careers(np.arange(len(board))))
+        board.set_pools(EVERYBODY, pools_of(table))
+        network = design.network()
+        if warm is not None:
+            network.warm_start(design.timeline.convert(warm[0], warm[2]), warm[1])
+        del warm
+        if tied_anchors(board):
+            network = self._with_anchors(design, board, network)
+        posterior = solve(design, board, network, True, self.meter)
+        backlog = self._refresh(posterior, exactly=True)
+        rows = np.flatnonzero(network.sources >= len(table) - watched) if watched else _NONE
+        moves = Moves(posterior.system, rows, network.sources[rows]) if watched else None
+        del posterior
+        self.builds += 1
+        self._take_over(design, board, network, backlog)
+        return moves
 
-    def take_patch(self) -> bytes:
-        return self.fit().board.take_patch() if len(self.table) >= LARGE_LEAGUE else b""
+    def _warm_start(self) -> tuple[Ints, Floats, Timeline] | None:
+        """Lets go of the old network, so that a large league does not hold two."""
+        fit, self._fit, self._view = self._fit, None, None
+        return None if fit is None else (*fit.network.sorted_positions(), fit.design.timeline)
 
-    @classmethod
-    def restore(cls, rules: Rules, arrays: Mapping[str, np.ndarray]) -> "Engine":
-        engine = cls(Rules())
-        engine.table.load(section(arrays, "table."))
-        fit = Fit.loaded(engine.table, rules, engine._meter, arrays)
-        if fit.board.header.rules == checksum(rules):
-            engine._fit, engine._saved = fit, (fit, len(engine.table))
-        engine.set_rules(rules)
-        return engine
+    def _with_anchors(self, design: Design, board: Board, network: Network) -> Network:
+        if design.dynamics.flat:  # for the scale, which turns the anchors' points into positions
+            refresh_uncertainties(solve(design, board, network, True, self.meter))
+        growing = GrowingNetwork(network)
+        retie_anchors(design, board, growing, _NONE)
+        return growing.compacted(_NONE)
+
+    def _refresh(self, posterior: Posterior, exactly: bool) -> Backlog:
+        refresh_uncertainties(posterior)
+        return Backlog(refreshed_time=self.table.now, is_exact=exactly)
+
+    def _take_over(self, design: Design, board: Board, network: Network, backlog: Backlog) -> None:
+        self._fit = Fit(design, board, GrowingNetwork(network), backlog, self.meter)
+        self._followed, self._removed, self._view = self._state(), _NONE, None
+        self.solves += 1
+
+
+def largest_update(matches: int) -> int:
+    """The most that one change may add to or remove from so many matches, and not rebuild them all."""
+    return max(policy.REBUILD_AFTER, int(policy.REBUILD_AFTER_SHARE * matches))

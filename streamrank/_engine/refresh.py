@@ -1,78 +1,77 @@
-"""The periodic refresh of everything on the board that takes a pass over the whole network."""
+"""The periodic uncertainty refresh: everything on the board that takes the whole posterior."""
 
 import math
 from collections import defaultdict
 
 import numpy as np
 
+from streamrank import _policy as policy
+from streamrank._engine.board import EVERYBODY
 from streamrank._engine.energies import energies_of
-from streamrank._engine.error_bars import Solved
+from streamrank._engine.posterior import Posterior
 from streamrank._model.settings import POINTS
+from streamrank._network.arrays import Floats, sums
 from streamrank._network.influence import Influence
 from streamrank._network.uncertainty import Gauge, RatingRows, whiten
 
-_MOST_EXACT_ROWS = 500
 _PAPER_ODDS = 2.0
 """Log-odds in a typical result under `paper`. For wins of +1 it is the slope of the binomial model."""
 
 
-def refresh(solved: Solved) -> None:
-    board = solved.board
-    readings, values, _ = solved.ratings_in()
-    gauge = solved.gauge()
-    board["peers"][:] = np.maximum(np.bincount(gauge.pool, gauge.weight > 0, len(board)), 1)
-    board.header.largest_pool = int(np.bincount(gauge.pool, minlength=1).argmax())
-    board["pulled"][:] = solved.variances(readings, gauge) - board.gauged(slice(None))
-    if solved.design.settings.paper:
-        board["level"][:] = values
-        _estimate_noise(solved)
-    _note_latest_moves(solved, readings, gauge)
-    board.changed = None
+def refresh_uncertainties(posterior: Posterior) -> None:
+    board = posterior.board
+    rows, values, _ = posterior.ratings_in()
+    gauge = posterior.gauge()
+    noise = _estimate_scale(posterior, values) if posterior.design.dynamics.flat else 1.0
+    board.set_gauge(EVERYBODY, np.maximum(sums(gauge.pool, gauge.weight > 0, len(board)), 1), noise)
+    board.set_largest_pool(int(np.bincount(gauge.pool, minlength=1).argmax()))
+    board.set_neighbour_variances(EVERYBODY, posterior.variances(rows, gauge) - board.gauged(EVERYBODY))
+    board.set_changes(EVERYBODY, _latest_changes(posterior, rows, gauge))
 
 
-def _estimate_noise(solved: Solved) -> None:
-    """The noise level is the energy per result, c = E / L (Timár, 2021), in each pool."""
-    board, table = solved.board, solved.design.table
-    energy = energies_of(solved)
-    pools = board["pool"][table.entries["competitor"][table.matches["start"]]].astype(int)
-    results = np.bincount(pools, energy.results, len(board))
-    board["noise"][:] = np.bincount(pools, energy.left, len(board)) / np.where(results > 0, results, 1)
+def _estimate_scale(posterior: Posterior, levels: Floats) -> Floats:
+    """Sets the points in a unit, and gives each pool's energy per result, c = E / L (Timár, 2021)."""
+    board, table = posterior.board, posterior.design.table
+    energy, points, unit = energies_of(posterior), board.summary.points, board.summary.unit
     if energy.level.any():
-        observations = solved.system.observations
-        real = solved.network.sources >= 0
-        typical = (
-            math.sqrt(np.average(observations.target[real] ** 2, weights=observations.weight[real])) or 1.0
-        )
-        board.header.points = POINTS * _PAPER_ODDS / typical
-        board.header.unit = math.sqrt(
-            max(energy.left.sum(), 1e-6 * energy.level.sum()) / energy.results.sum()
-        )
+        real = posterior.system.observations[np.flatnonzero(posterior.network.sources >= 0)]
+        points = POINTS * _PAPER_ODDS / (math.sqrt(np.average(real.target**2, weights=real.weight)) or 1.0)
+        unit = math.sqrt(max(energy.left.sum(), 1e-6 * energy.level.sum()) / energy.results.sum())
+    board.set_scale(levels, points, unit)
+    pools = board.pool[table.entries["competitor"][table.matches["start"]]]
+    results = sums(pools, energy.results, len(board))
+    return sums(pools, energy.left, len(board)) / np.where(results > 0, results, 1)
 
 
-def _note_latest_moves(solved: Solved, readings: RatingRows, gauge: Gauge) -> None:
-    board, table, sources = solved.board, solved.design.table, solved.network.sources
-    board["change"][:] = 0.0
+def _latest_changes(posterior: Posterior, ratings: RatingRows, gauge: Gauge) -> Floats:
+    """How far each competitor's results at their latest time have moved them."""
+    board, table, system, sources = (
+        posterior.board,
+        posterior.design.table,
+        posterior.system,
+        posterior.network.sources,
+    )
+    changes = np.zeros(len(board))
     if not table.dated:
-        return
-    matches, last = table.entry_matches(), board["last_time"]
+        return changes
+    matches, last = table.entry_matches(), board.last_time[:]
     latest = np.zeros(len(table) + 1, bool)
     latest[matches[table.matches["time"][matches] == last[table.entries["competitor"]]]] = True
     rows = np.flatnonzero(latest[sources])
-    parts = Influence.of(solved.system, rows)
+    parts = Influence.of(system, rows)
     parts = parts.where(table.times(sources[rows[parts.row]]) == last[parts.competitor])
-    if solved.system.dense_factor is None or len(rows) > _MOST_EXACT_ROWS:
+    if system.dense_factor is None or len(rows) > policy.EXACT_CHANGE_ROWS:
         who, parts = parts.summed(parts.competitor)
-        board["change"][who] = parts.moves()
-        return
+        changes[who] = parts.moves()
+        return changes
     # With the whole covariance at hand, taking rows out is one exact Newton step (the Woodbury identity).
-    system = solved.system
-    ratings = whiten(system, readings.own.toarray() + readings.shared.toarray())
+    white = whiten(system, ratings.own.toarray() + ratings.shared.toarray())
     slack = 1e-9
-    if solved.design.dynamics.flat:
+    if posterior.design.dynamics.flat:
         # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
-        ratings, slack = ratings - gauge.column_means(ratings), 1e-4
+        white, slack = white - gauge.column_means(white), 1e-4
     lengths = whiten(system, system.matrix.tocsr()[rows].toarray().repeat(system.lanes, axis=1))
-    among, shared = lengths.T @ lengths * system.stiffness[rows, None], ratings.T @ lengths
+    among, shared = lengths.T @ lengths * system.stiffness[rows, None], white.T @ lengths
     own_rows = defaultdict(list)
     for number, row in zip(parts.competitor.tolist(), parts.row.tolist(), strict=True):
         own_rows[number].append(row)
@@ -80,4 +79,5 @@ def _note_latest_moves(solved: Solved, readings: RatingRows, gauge: Gauge) -> No
         pulls = np.linalg.solve(
             (1 + slack) * np.eye(len(own)) - among[own][:, own], system.tension[rows[own]]
         )
-        board["change"][number] = shared[number, own] @ pulls
+        changes[number] = shared[number, own] @ pulls
+    return changes

@@ -6,23 +6,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from streamrank._engine.engine import Engine
-from streamrank._model.design import Design
-from streamrank._model.link import chances, draw_band, gains_of, moderated
+from streamrank import _policy as policy
+from streamrank._engine.jobs import fitted
+from streamrank._model.designs import design_of
+from streamrank._model.link import chances, draw_band, moderated
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
-from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
+from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Floats, Ints, run_starts
-from streamrank._network.system import Meter
 from streamrank._network.walk import walk
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._reports.progress import Progress
 from streamrank._tuning.schedule import next_tuning, tuning_due
 from streamrank._tuning.tuner import tune
-
-_STRIDE = 2_000  # springs between whole solves, or this share of them if that is more
-_STRIDE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -43,9 +41,8 @@ def walk_forward(
     progress: Progress | None = None,
 ) -> Forecasts:
     given = MatchTable()
-    for name in rules.seeds:
-        given.roster.enter(name)
-    given.append(matches, range(len(matches)))
+    given.roster.enter_all(list(rules.seeds))
+    given.append(MatchBatch.of(matches), range(len(matches)))
     order = np.nan_to_num(given.matches["time"], nan=-math.inf).argsort(kind="stable")
     table = given.subset(order)
     times = table.times()
@@ -61,9 +58,9 @@ def walk_forward(
     while done < len(table):
         past = table.subset(np.arange(done))
         if tuning_due(rules, done, past.span):
-            rules = replace(rules, tuned=tune(past, replace(rules, tuned=None)))
-        count, age = next_tuning(rules) if rules.preset != "paper" else (2 * done, math.inf)
-        due = min(count, max(times.searchsorted(times[0] + age) + 1, FEWEST_TO_TUNE), len(table))
+            rules = replace(rules, tuned=tune(past, rules))
+        count, age = next_tuning(rules) if rules.preset.has_priors else (2 * done, math.inf)
+        due = min(count, max(times.searchsorted(times[0] + age) + 1, policy.FEWEST_TO_TUNE), len(table))
         end = int(moments[moments.searchsorted(max(due, done + 1))])
         stops = moments[(moments >= done) & (moments <= end)]
         stage = _Stage(table.subset(np.arange(end)), past, rules, stops, report)
@@ -80,16 +77,16 @@ class _Stage:
     def __init__(
         self, table: MatchTable, past: MatchTable, rules: Rules, stops: Ints, report: Callable[[int], None]
     ) -> None:
-        self._design = design = Design(table, Settings(rules, len(past)))
+        self._design = design = design_of(table, Settings(rules, len(past)))
         self._stops = stops
-        network = design.network(Meter())
+        network = design.network()
         rows = network.sources.searchsorted(stops)
         self._sources = network.sources[rows[0] :]
         scale, unit, noise = 1.0, 1.0, 1.0
-        if design.settings.paper and len(past):
-            header = Engine(rules, past).board().header
-            scale, unit, noise = header.points / POINTS, header.unit / 10, header.unit**2
-        stride = max(_STRIDE, int(_STRIDE_SHARE * rows[0]))
+        if design.dynamics.flat and len(past):
+            summary = fitted(past, rules).board.summary
+            scale, unit, noise = summary.points / POINTS, summary.unit / 10, summary.unit**2
+        stride = max(policy.WALK_STRIDE, int(policy.WALK_STRIDE_SHARE * rows[0]))
         means, variances = walk(
             network, design.dynamics, rows, stride, unit, lambda row: report(network.sources[row - 1] + 1)
         )
@@ -101,15 +98,13 @@ class _Stage:
         table, matches = design.table, np.arange(stops[0], stops[-1])
         rows = self._sources.searchsorted(matches)
         odds = moderated(
-            self._means[rows], self._variances[rows], gains_of(design, table.matches["kind"][matches])
+            self._means[rows], self._variances[rows], design.gains(table.matches["kind"][matches])
         )
         so_far = (
             np.append(0, counts.cumsum())[stops[:-1]].repeat(np.diff(stops))
             for counts in table.draws_and_duels()
         )
-        result = np.array(
-            chances(odds, design.settings["forecast_slope"], draw_band(design.settings, *so_far))
-        )
+        result = np.array(chances(odds, design.settings.forecast_slope, draw_band(design.settings, *so_far)))
         return np.where(table.matches["shape"][matches] == DUEL, result, math.nan)
 
     def fields(self) -> dict[int, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from streamrank._errors import InputError
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match, Side, names_in
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
@@ -27,16 +28,16 @@ def _side(side: Side, rename: Callable[[str], str]) -> Side:
 class Aliases:
     """An earlier name goes on counting for its competitor, so old files and clients still work."""
 
-    def __init__(self) -> None:
-        self._names: dict[str, str] = {}  # by key
+    def __init__(self, names: dict[str, str] | None = None) -> None:
+        self._names = names or {}  # by key
 
     def __bool__(self) -> bool:
         return bool(self._names)
 
-    def join(self, source: str, into: str) -> None:
+    def joined(self, source: str, into: str) -> "Aliases":
         keys = (name_key(source), name_key(into))
         earlier = [key for key, name in self._names.items() if name_key(name) in keys]
-        self._names.update(dict.fromkeys([*earlier, *keys], into))
+        return Aliases(self._names | dict.fromkeys([*earlier, *keys], into))
 
     def name(self, name: str) -> str:
         return self._names.get(name_key(name), name)
@@ -44,6 +45,9 @@ class Aliases:
     def match(self, match: Match) -> Match:
         """The match under today's names: the same object, if none of them changed."""
         return renamed(match, self.name) if self._names else match
+
+    def batch(self, batch: MatchBatch) -> MatchBatch:
+        return MatchBatch.of(list(map(self.match, batch.matches()))) if self._names else batch
 
     def repeated(self, match: Match) -> str | None:
         """Whoever is in the match twice, once today's names are used."""

@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 from typing import Any
 
-from streamrank._league.state import State
+from streamrank._league.moment import Moment
 from streamrank._records.times import format_time
 from streamrank._records.writing import describe_match, match_fields
 from streamrank._reports.ledger import LogEntry
@@ -12,33 +12,33 @@ from streamrank._store import rows
 from streamrank._store.log import Event, Stored
 
 
-def entry_with_warnings(state: State, event: Event, warnings: list[str]) -> LogEntry:
-    plain = entry(state, event)
+def entry_with_warnings(moment: Moment, event: Event, warnings: list[str]) -> LogEntry:
+    plain = entry(moment, event)
     return replace(plain, text=". ".join([plain.text, *warnings]))
 
 
-def trail(state: State, limit: int | None) -> list[LogEntry]:
+def trail(moment: Moment, limit: int | None) -> list[LogEntry]:
     """The entries, latest first. Whatever a replay brought is covered by the replay's own entry."""
     entries: list[LogEntry] = []
-    room, until = state.end if limit is None else limit, state.end
-    for event in [*reversed(state.ledger.events), None]:
+    room, until = moment.end if limit is None else limit, moment.end
+    for event in [*reversed(moment.ledger.events), None]:
         after = 0 if event is None else event.log_position
         if len(entries) < room and after <= until:
-            matches = state.log.latest(after, until, room - len(entries))
-            entries += [_match_entry(state, stored) for stored in matches]
+            matches = moment.log.latest(after, until, room - len(entries))
+            entries += [_match_entry(moment, stored) for stored in matches]
             if event is not None:
-                entries.append(entry(state, event))
+                entries.append(entry(moment, event))
                 until = (event.data["first"] if event.event == "replay" else after) - 1
     return entries[:room]
 
 
-def entry(state: State, event: Event) -> LogEntry:
-    undone = event.event != "undo" and not state.ledger.stands(event)
-    return LogEntry(event.log_position, _when(event.recorded), event.event, _words(state, event), undone)
+def entry(moment: Moment, event: Event) -> LogEntry:
+    undone = event.event != "undo" and not moment.ledger.stands(event)
+    return LogEntry(event.log_position, _when(event.recorded), event.event, _words(moment, event), undone)
 
 
-def _match_entry(state: State, stored: Stored) -> LogEntry:
-    undone = state.ledger.is_undone(stored.log_position)
+def _match_entry(moment: Moment, stored: Stored) -> LogEntry:
+    undone = moment.ledger.is_undone(stored.log_position)
     return LogEntry(stored.log_position, _when(stored.recorded or 0), "match", _added(stored), undone)
 
 
@@ -50,16 +50,16 @@ def _added(stored: Stored) -> str:
     return f"Added {stored.id}: {describe_match(stored.match)}"
 
 
-def _words(state: State, event: Event) -> str:
+def _words(moment: Moment, event: Event) -> str:
     kind, data = event.event, event.data
     if kind == "undo":
-        target = next((other for other in state.ledger.events if other.log_position == data["target"]), None)
-        words = _words(state, target) if target else _added(state.log.at([data["target"]])[0])
+        target = next((other for other in moment.ledger.events if other.log_position == data["target"]), None)
+        words = _words(moment, target) if target else _added(moment.log.at([data["target"]])[0])
         return f"Undid entry {data['target']} ({words})"
     if kind == "void":
-        return _voided(state, data) + (f". Reason: {data['reason']}" if "reason" in data else "")
+        return _voided(moment, data) + (f". Reason: {data['reason']}" if "reason" in data else "")
     if kind == "amend":
-        return _amended(state, data)
+        return _amended(moment, data)
     if kind == "merge":
         return f"Merged {data['source']} into {data['into']}"
     if kind == "rename":
@@ -86,16 +86,16 @@ def _words(state: State, event: Event) -> str:
     return f"Replayed {sources}: {_matches(data['added'])} added{known}"
 
 
-def _voided(state: State, data: dict[str, Any]) -> str:
+def _voided(moment: Moment, data: dict[str, Any]) -> str:
     if "competitor" in data:
         return f"Removed {data['competitor']}, voiding {_matches(len(data['matches']))}"
-    (stored,) = state.log.at(data["matches"])
-    latest = state.ledger.amended.get(stored.log_position, [stored.match])[-1]
+    (stored,) = moment.log.at(data["matches"])
+    latest = moment.ledger.amended.get(stored.log_position, [stored.match])[-1]
     return f"Voided {stored.id}: {describe_match(latest)}"
 
 
-def _amended(state: State, data: dict[str, Any]) -> str:
-    (stored,) = state.log.at([data["match"]])
+def _amended(moment: Moment, data: dict[str, Any]) -> str:
+    (stored,) = moment.log.at([data["match"]])
     before, after = rows.from_data(data["before"]), rows.from_data(data["fields"])
     old, new = match_fields(before), match_fields(after)
     told = describe_match(before) != describe_match(after)

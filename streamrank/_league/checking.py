@@ -1,49 +1,52 @@
 """The league as it is shown, against the league rebuilt from its log."""
 
+from streamrank import _policy as policy
 from streamrank._answers import standings
-from streamrank._engine.board import LARGE_LEAGUE, Board
-from streamrank._league.state import State
+from streamrank._engine.board import Board
+from streamrank._league import cache
+from streamrank._league.moment import ReadMoment
+from streamrank._league.state import engine_from_log
 from streamrank._records.text import quoted
 from streamrank._reports.ledger import Check
 
 SMALL_LEAGUE_POINTS = 0.1
-LARGE_LEAGUE_ERRORS = 0.1
 _SHOWN_PROBLEMS = 10
 
 
-def check(state: State) -> Check:
-    faults = state.database.connection.execute(f"PRAGMA integrity_check({_SHOWN_PROBLEMS})").fetchall()
-    problems = [f"The file is damaged: {fault}" for (fault,) in faults if fault != "ok"]
-    engine = state.engine_from_log()
-    engine.converge()
-    rebuilt, largest_gap = engine.board(), 0.0
+def check(moment: ReadMoment) -> Check:
+    problems = [f"The file is damaged: {fault}" for fault in moment.log.faults(_SHOWN_PROBLEMS)]
+    if problems:
+        problems.append("Make a backup and check that: it leaves out any damage that is only in the cache.")
+    rebuilt, largest_gap = engine_from_log(moment).view().board, 0.0
+    database = moment.log.database
+    stored = None if database.path is None else cache.stored_board(database, moment.ledger, moment.end)
     # A large league is shown from its stored board by some processes, and from the engine by others.
-    for shown in (state.stored_board(), state.engine().board()):
+    for shown in (stored, moment.board):
         if shown is not None:
             gap, differences = _compare(shown, rebuilt)
             largest_gap = max(largest_gap, gap)
             problems += [difference for difference in differences if difference not in problems]
-    return Check(not problems, engine.match_count, largest_gap, problems)
+    return Check(not problems, rebuilt.summary.matches, largest_gap, problems)
 
 
 def _compare(shown: Board, rebuilt: Board) -> tuple[float, list[str]]:
     problems = []
     for what, found, expected in (
-        ("matches", shown.match_count, rebuilt.match_count),
-        ("competitors", len(shown.roster.names), len(rebuilt.roster.names)),
+        ("matches", shown.summary.matches, rebuilt.summary.matches),
+        ("competitors", shown.roster.count, rebuilt.roster.count),
         ("pools", shown.pool_count, rebuilt.pool_count),
     ):
         if found != expected:
             problems.append(f"The league shows {found:,} {what}, but its log gives {expected:,}.")
     rows = {row.name: row for row in standings.table(shown, include_idle=True).rows}
-    is_small, largest_gap = rebuilt.match_count < LARGE_LEAGUE, 0.0
+    is_small, largest_gap = rebuilt.summary.matches < policy.EXACT_BELOW, 0.0
     for true in standings.table(rebuilt, include_idle=True).rows:
         row = rows.get(true.name)
         if row is None:
             problems.append(f"{quoted(true.name)} is in the log but not in the standings.")
             continue
         allowed = (
-            SMALL_LEAGUE_POINTS if is_small else max(SMALL_LEAGUE_POINTS, LARGE_LEAGUE_ERRORS * true.error)
+            SMALL_LEAGUE_POINTS if is_small else max(SMALL_LEAGUE_POINTS, policy.PROMISED_LAG * true.error)
         )
         gap = abs(row.rating - true.rating)
         largest_gap = max(largest_gap, gap)

@@ -5,7 +5,7 @@ from typing import Any
 
 from streamrank._answers import profile
 from streamrank._errors import InputError, NotFoundError
-from streamrank._league.spelling import Spelling
+from streamrank._league.moment import Moment
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
 from streamrank._records.match import names_in
@@ -19,10 +19,11 @@ _RESULT = ("score", "margin", "winner")
 _SHOWN_IDS = 5
 
 
-def surviving(state: State, id: Any) -> Stored:
+def surviving(state: Moment, id: Any) -> Stored:
     """The match with this id, which must still count."""
     id = clean_name(id, "the id")
-    found = [stored for stored in state.log.with_ids([id]) if not state.ledger.is_undone(stored.log_position)]
+    logged = (stored for stored in state.log.with_ids([id]) if stored.log_position <= state.end)
+    found = [stored for stored in logged if not state.ledger.is_undone(stored.log_position)]
     if not found:
         meant = state.log.generated_id_near(id)
         advice = f"Did you mean {quoted(meant)}?" if meant and meant != id else "List the ids with matches."
@@ -55,7 +56,10 @@ def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
         data = {"matches": [surviving(state, id).log_position]}
     else:
         name = state.competitor(competitor)
-        data = {"matches": sorted(map(int, profile.log_positions(state.engine(), name))), "competitor": name}
+        data = {
+            "matches": sorted(map(int, profile.log_positions(state.engine.view(), name))),
+            "competitor": name,
+        }
     return _correct(state, "void", data | ({"reason": reason} if reason else {}))
 
 
@@ -71,11 +75,9 @@ def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, lis
     if after == before:
         raise InputError(f"That would leave the match {quoted(stored.id)} as it is. Give a field to change.")
     data = {"match": stored.log_position, "fields": rows.to_data(after), "before": rows.to_data(before)}
-    warnings: list[str] = []
-    if names_in(after) != names_in(before):
-        roster = state.engine().roster
-        new = [name for name in dict.fromkeys(names_in(after)) if roster.find(name) is None]
-        warnings += Spelling().warnings([*roster.names, *new], len(roster)).values()
+    # The names are compared first, as the amendment may remove the very one that a new name is a slip for.
+    new = [name for name in dict.fromkeys(names_in(after)) if state.roster.find(name) is None]
+    warnings = state.spelling.warnings_before(state.roster, new)
     return _correct(state, "amend", data), warnings
 
 
@@ -87,8 +89,8 @@ def merge(state: State, source: Any, into: Any) -> Event:
         raise NotFoundError(f"{error} To give {quoted(source)} a new name, use rename.") from None
     if source == into:
         raise InputError(f"Both names already mean {quoted(into)}. To change the spelling, use rename.")
-    engine = state.engine()
-    if met := set(profile.log_positions(engine, source)) & set(profile.log_positions(engine, into)):
+    view = state.engine.view()
+    if met := set(profile.log_positions(view, source)) & set(profile.log_positions(view, into)):
         ids = ", ".join(quoted(stored.id) for stored in state.log.at(sorted(map(int, met))[:_SHOWN_IDS]))
         raise InputError(
             f"{quoted(source)} and {quoted(into)} have been in a match together "
@@ -106,7 +108,7 @@ def rename(state: State, old: Any, new: Any) -> Event:
     if name_key(holder) != name_key(old):
         if name_key(holder) != name_key(new):
             raise InputError(f"{quoted(new)} is an earlier name of {quoted(holder)}. Choose another.")
-        if state.engine().roster.find(new) is not None:
+        if state.roster.find(new) is not None:
             raise InputError(
                 f"There is a competitor named {quoted(new)} already. To join the two, use merge."
             )
@@ -115,5 +117,5 @@ def rename(state: State, old: Any, new: Any) -> Event:
 
 def _correct(state: State, event: str, data: dict[str, Any]) -> Event:
     logged = state.record(event, data)
-    state.settle()
+    state.retune_if_due()
     return logged

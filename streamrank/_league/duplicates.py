@@ -146,7 +146,8 @@ class KnownRows:
     def _read_parts_near(self, rows: Part) -> None:
         for part in filter(rows.may_share_rows, self._unread):
             self._read.append(part)
-            for _, matches in self._state.log.pages(part.first - 1, part.last):
+            for _, batch in self._state.log.pages(part.first - 1, part.last):
+                matches = batch.matches()
                 keys = self._keys(matches, part.source)
                 self._stored.update(keys)
                 self._stored_without_ids.update(compress(keys, [match.id is None for match in matches]))

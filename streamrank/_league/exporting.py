@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from streamrank._league.aliases import renamed
+from streamrank._league.keeper import Keeper
 from streamrank._league.ledger import Ledger
-from streamrank._league.transactions import Transactions
+from streamrank._league.transactions import Need, Transactions
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._records.writing import match_fields
@@ -22,11 +23,10 @@ def fields_of(
     return {"id": id_of(log_position, stored), **match_fields(current)}
 
 
-def export(transactions: Transactions) -> Iterator[dict[str, Any]]:
-    """The league as it is at this call. No lock is held between pages: the log's past never changes."""
-    with transactions.reading() as state:
-        ledger, end = Ledger(state.ledger.events), state.end
-    return _records(transactions, ledger, end)
+def export(keeper: Keeper) -> Iterator[dict[str, Any]]:
+    """The league as it is at this call. No transaction lasts between pages: the log's past never changes."""
+    with keeper.reading(Need.LOG, ratings=False) as moment:
+        return _records(keeper.transactions, moment.ledger, moment.end)
 
 
 def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[dict[str, Any]]:
@@ -34,7 +34,7 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
     for name, value in ledger.pins().items():
         yield {"event": "setting", "name": name, "value": value}
     if ledger.tuned is not None:
-        yield {"event": "tuning", "tuning": ledger.tuned}
+        yield {"event": "tuning", "tuning": ledger.tuned.to_json()}
     for name, rating, error in ledger.seeds.values():
         yield {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
     # Spellings are worked out here and not asked of the engine, so that an export needs nothing but the log.
@@ -45,10 +45,10 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
 
     for after, until in ledger.spans(0, end):
         while after < until:
-            with transactions.reading() as state:
-                log_positions, matches = state.log.page(after, until, _PAGE_ROWS)
+            with transactions.log() as log:
+                log_positions, matches = log.page(after, until, _PAGE_ROWS)
             after = log_positions[-1] if matches else until
-            for log_position, match in zip(log_positions, matches, strict=True):
+            for log_position, match in zip(log_positions, matches.matches(), strict=True):
                 if log_position not in ledger.voided:
                     yield fields_of(ledger, log_position, match, spell)
     for name, rating in ledger.anchors.values():

@@ -8,7 +8,8 @@ from typing import Any
 from streamrank._errors import InputError
 from streamrank._league import settings
 from streamrank._league.state import State
-from streamrank._model.rules import check_tuning, parse_preset
+from streamrank._model.rules import Tuning
+from streamrank._model.setting_input import check_tuning, parse_preset
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
 
@@ -35,6 +36,7 @@ def apply(state: State, events: Sequence[tuple[str, dict[str, Any]]], was_empty:
             ) from None
         except InputError as error:
             raise type(error)(f"{label}, in a {quoted(event['event'])} event: {error}") from None
+    importer.log_seeds()
     return importer.warnings
 
 
@@ -42,10 +44,13 @@ class _Importer:
     def __init__(self, state: State, was_empty: bool) -> None:
         self._state, self._was_empty = state, was_empty
         self._shares_preset = True
+        self._seeds: dict[str, dict[str, Any]] = {}  # by name key; they are logged together
         self.warnings: list[str] = []
 
     def take(self, event: dict[str, Any]) -> None:
         kind = event["event"]
+        if kind != "seed":
+            self.log_seeds()
         if kind == "preset":
             self._preset(parse_preset(event["preset"]))
         elif kind == "setting":
@@ -55,40 +60,50 @@ class _Importer:
             self._tuning(check_tuning(event["tuning"]))
         elif kind == "seed":
             error = settings.parse_error(event.get("error"))
-            self._belief("seed", self._state.ledger.seeds, event, {"error": error})
+            self._belief("seed", event, {"error": error})
         elif kind == "anchor":
-            self._belief("anchor", self._state.ledger.anchors, event, {})
+            self._belief("anchor", event, {})
         else:
             raise InputError(
                 "there is no such event. The events are preset, setting, tuning, seed and anchor."
             )
 
+    def log_seeds(self) -> None:
+        if self._seeds:
+            self._state.record_all("seed", list(self._seeds.values()))
+            self._seeds = {}
+
     def _preset(self, preset: str) -> None:
-        ledger = self._state.ledger
-        if self._was_empty and ledger.preset is None:
+        if self._was_empty and self._state.ledger.preset is None:
             settings.pin(self._state, {"preset": preset})
+        ledger = self._state.ledger
         self._shares_preset = preset == ledger.preset_name
         if not self._shares_preset:
             self.warnings.append(
                 f"The file comes from a league with the {preset} preset. This one keeps {ledger.preset_name}."
             )
 
-    def _tuning(self, tuning: dict[str, Any]) -> None:
+    def _tuning(self, tuning: Tuning) -> None:
         # A tuning belongs to the matches that it came with, so a league with others keeps its own.
         if self._was_empty and self._shares_preset and tuning != self._state.ledger.tuned:
-            self._state.record("tuning", {"tuning": tuning, "automatic": True})
+            self._state.record_tuning(tuning)
 
-    def _belief(self, kind: str, table: dict[str, Any], event: dict[str, Any], more: dict[str, Any]) -> None:
+    def _belief(self, kind: str, event: dict[str, Any], more: dict[str, Any]) -> None:
         name, rating = self._state.spelt(event["name"]), settings.parse_rating(event["rating"])
         if rating is None:
             raise KeyError("rating")
+        if name_key(name) in self._seeds:
+            self.log_seeds()
+            name = self._state.spelt(name)
+        table = self._state.ledger.seeds if kind == "seed" else self._state.ledger.anchors
         if table.get(name_key(name), ())[1:] == (rating, *more.values()):
             return
-        if kind == "seed" and self._state.ledger.preset_name == "paper":
+        if kind == "seed" and not self._state.ledger.rules.preset.has_priors:
             self.warnings.append(f"The seed of {quoted(name)} has no effect under the paper preset.")
-        is_known = (
-            self._state.engine().roster.find(name) is not None or name_key(name) in self._state.ledger.seeds
-        )
-        if kind == "anchor" and not is_known:
+        if kind == "anchor" and self._state.roster.find(name) is None:
             self.warnings.append(f"{quoted(name)} has an anchor but no matches. Check the spelling.")
-        self._state.record(kind, {"name": name, "rating": rating, **more})
+        data = {"name": name, "rating": rating, **more}
+        if kind == "seed":
+            self._seeds[name_key(name)] = data
+        else:
+            self._state.record(kind, data)

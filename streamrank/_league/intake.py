@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from streamrank._answers.receipts import rating_changes
 from streamrank._errors import InputError
 from streamrank._league.duplicates import KnownIds
 from streamrank._league.leaps import leap_warning
 from streamrank._league.state import State
+from streamrank._records.batch import MatchBatch
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
@@ -70,22 +72,19 @@ def take(state: State, parsed: Sequence[Match | Receipt], all_or_nothing: bool) 
 
 
 def _add(state: State, matches: list[Match]) -> list[Receipt]:
-    engine = state.engine()
-    now, competitors, latest = round(time.time(), 3), len(engine.roster.names), engine.table.latest
+    now, earlier = round(time.time(), 3), state.engine.view()
     stamped = [int(match.time is None) for match in matches]
     if any(stamped):
         matches = [match._replace(time=now) if match.time is None else match for match in matches]
-    log_positions = state.log.append_matches(state.end, matches, now, stamped)
-    current = list(map(state.ledger.aliases.match, matches)) if state.ledger.aliases else matches
-    changes = engine.add(current, log_positions)
-    state.appended(log_positions[-1])
-    if state.settle():
-        changes = engine.restate(changes)
+    log_positions, moves = state.add(MatchBatch.of(matches), now, stamped)
+    moves = moves * state.engine.view().board.summary.points
+    state.retune_if_due()
+    view = state.engine.view()
+    changes = rating_changes(view, len(matches), moves)
     warnings: list[list[str]] = [[] for _ in matches]
-    if len(engine.roster.names) > competitors:
-        _warn_of_names(warnings, changes, state.spelling.warnings(engine.roster.names, competitors))
-    if leap := leap_warning(engine, latest):
-        warnings[[match.time for match in matches].index(engine.table.latest)].append(leap)
+    _warn_of_names(warnings, changes, state.spelling.warnings(view.roster, earlier.roster))
+    if leap := leap_warning(view.table, view.settings.idle, earlier.table.latest):
+        warnings[[match.time for match in matches].index(view.table.latest)].append(leap)
     return [
         Receipt(id, "added", ratings, None, texts)
         for id, ratings, texts in zip(map(id_of, log_positions, matches), changes, warnings, strict=True)

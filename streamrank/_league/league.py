@@ -1,9 +1,11 @@
-"""The one public object. Each method checks its arguments, opens a transaction and hands the work on."""
+"""The one public object. Each method checks its arguments, and hands the work to a read or a write."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from streamrank._answers import (
     effects,
@@ -18,10 +20,13 @@ from streamrank._answers import (
 )
 from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
-from streamrank._errors import InputError
+from streamrank._errors import InputError, StoreError
 from streamrank._league import arguments, audit, checking, corrections, exporting, intake, queries, settings
-from streamrank._league.transactions import Transactions
-from streamrank._model.rules import parse_preset
+from streamrank._league.keeper import Keeper
+from streamrank._league.keywords import AddFields, AmendFields
+from streamrank._league.state import State
+from streamrank._league.transactions import Need, Transactions
+from streamrank._model.setting_input import parse_preset
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import parse_time
@@ -52,8 +57,9 @@ class League:
     def __init__(self, path: str | os.PathLike[str] | None = None, *, preset: str | None = None) -> None:
         file = None if path is None or path == ":memory:" else arguments.file_path(path)
         self._preset = None if preset is None else parse_preset(preset)
-        self._transactions = Transactions(file, self._preset)
-        self._reading, self._writing = self._transactions.reading, self._transactions.writing
+        self._transactions = Transactions(file)
+        self._keeper = Keeper(self._transactions, self._preset)
+        self._reading, self._write = self._keeper.reading, self._keeper.write
         if file is None and preset is not None:
             self.init(preset)
 
@@ -72,22 +78,24 @@ class League:
         return self._transactions.database.path
 
     def close(self) -> None:
-        """Lets go of the file. Nothing is lost without this: every write is durable when it returns."""
-        self._transactions.close()
+        """Finishes any background work, and lets go of the file. Every write is durable without this."""
+        self._keeper.close()
 
     # Results
 
-    def add(self, a: Any = None, b: Any = None, score: str | None = None, **fields: Any) -> Receipt:
+    def add(
+        self, a: Any = None, b: Any = None, score: str | None = None, **fields: Unpack[AddFields]
+    ) -> Receipt:
         """Stores and rates one match, durably. With no score, margin or winner, `a` won.
 
         The keywords are the fields of a match, such as `time`, `id`, `home`, or `sides` and `places`.
         """
-        fields = {"a": a, "b": b, "score": score, **fields}
+        record = {"a": a, "b": b, "score": score, **fields}
         if all(
-            fields.get(name) is None for name in ("score", "margin", "winner", "sides", "places", "terms")
+            record.get(name) is None for name in ("score", "margin", "winner", "sides", "places", "terms")
         ):
-            fields["winner"] = "a"
-        return self.add_all([fields])[0]
+            record["winner"] = "a"
+        return self.add_all([record])[0]
 
     def add_all(self, records: Iterable[Mapping[str, Any]]) -> list[Receipt]:
         """Stores several matches in one commit, or none of them if any is refused."""
@@ -112,17 +120,30 @@ class League:
         the amount done, and the total if it is known.
         """
         # Imported here so that a process that only adds a result does not load the readers.
+        from streamrank._league.read_ahead import opener
         from streamrank._league.replaying import Replay
         from streamrank._readers import ReadOptions
 
         if not sources:
             raise InputError("There is nothing to replay. Give at least one file.")
         reading, preset = ReadOptions.of(options), None if preset is None else parse_preset(preset)
-        transactions = self._transactions
-        if dry_run and not transactions.database.exists():
-            transactions = Transactions(None, self._preset)
-        with transactions.writing(keep=not dry_run) as state:
-            return Replay(state, reading, progress).run(sources, preset, dry_run)
+        keeper = self._keeper
+        if dry_run and not self._transactions.database.exists():
+            keeper = Keeper(Transactions(None), self._preset)
+        with ExitStack() as stack:
+            self._transactions.refuse_misuse()
+            openers = [opener(source, reading, progress, stack) for source in sources]
+            report, tuned = keeper.write(
+                lambda state: (Replay(state, progress).run(openers, preset, dry_run), state.ledger.tuned),
+                keep=not dry_run,
+            )
+        if dry_run:
+            return report
+        self._keeper.finish_jobs()
+        published = self._transactions.published
+        return replace(
+            report, tuned=report.tuned or (published is not None and published.ledger.tuned != tuned)
+        )
 
     # Ratings
 
@@ -150,53 +171,54 @@ class League:
         context = arguments.optional_text(context, "context")
         dimension = arguments.optional_text(dimension, "dimension")
         search = None if search is None else str(search)
-        with self._reading() as state:
+        is_plain = (until, context, dimension, relative_to) == (None, None, None, None)
+        with self._reading(Need.BOARD if is_plain else Need.HISTORY) as moment:
             board: Board | Sheet
-            if (until, context, dimension, relative_to) == (None, None, None, None):
-                board = state.board()
+            if is_plain:
+                board = moment.board
             else:
-                fixed = None if relative_to is None else state.competitor(relative_to)
-                board = sheet.view(state.engine(), until, context, dimension, fixed)
+                fixed = None if relative_to is None else moment.competitor(relative_to)
+                board = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
             table = standings.table(board, top, all, min_games, offset, search)
         return Standings(table.rows, table.total, table.idle_hidden, table.pools, table.now)
 
     def show(self, name: str) -> Profile:
         """One competitor's standing and record, and their ratings in each context and dimension."""
-        with self._reading() as state:
-            return profile.profile(state.engine(), state.competitor(name))
+        with self._reading() as moment:
+            return profile.profile(moment.ratings, moment.competitor(name))
 
     def history(self, name: str, exact: bool | None = None) -> History:
         """A competitor's rating over time, with hindsight and as it was believed then.
 
         `exact` solves the league afresh for each point; by default that is done where it is quick.
         """
-        with self._reading() as state:
-            return History(history.history(state.engine(), state.competitor(name), exact))
+        with self._reading() as moment:
+            return History(history.history(moment.ratings, moment.competitor(name), exact))
 
     def compare(self, a: str, b: str) -> Comparison:
         """The rating of `a` minus that of `b`, with the error of the difference itself."""
-        with self._reading() as state:
-            return standings.compare(state.engine(), state.competitor(a), state.competitor(b))
+        with self._reading() as moment:
+            return standings.compare(moment.ratings, moment.competitor(a), moment.competitor(b))
 
     def explain(self, id: str) -> Explanation:
         """What one match did to the ratings, and why."""
-        with self._reading() as state:
-            return queries.explanation(state, id)
+        with self._reading() as moment:
+            return queries.explanation(moment, id)
 
     def effects(self) -> list[Effect]:
         """The learned league-wide effects, such as home advantage and each covariate."""
-        with self._reading() as state:
-            return effects.effects(state.engine())
+        with self._reading() as moment:
+            return effects.effects(moment.ratings)
 
     def upsets(self, top: int = 10) -> LadderFit:
         """How well one ladder explains the results, and those that fit it worst."""
-        with self._reading() as state:
-            return queries.upsets(state, arguments.count(top, "top"))
+        with self._reading() as moment:
+            return queries.upsets(moment, arguments.count(top, "top"))
 
     def jacobi(self, steps: int = 1) -> dict[str, float]:
         """Everyone's position after some Jacobi steps from zero. One step is the first-order estimate."""
-        with self._reading() as state:
-            return ladder.jacobi(state.engine(), arguments.count(steps, "steps"))
+        with self._reading() as moment:
+            return ladder.jacobi(moment.ratings, arguments.count(steps, "steps"))
 
     # Matches to come
 
@@ -213,38 +235,48 @@ class League:
     ) -> Forecast:
         """The chances of a match between two sides, at `time` or else at that of the latest match."""
         setting = {"home": home, "context": context, "kind": kind, "time": time, "covariates": covariates}
-        with self._reading() as state:
-            return forecasts.predict(state.engine(), queries.fixture(state, {"a": a, "b": b, **setting}))
+        with self._reading() as moment:
+            return forecasts.predict(moment.ratings, queries.fixture(moment, {"a": a, "b": b, **setting}))
 
     def predict_field(
         self, sides: Iterable[Any], *, context: str | None = None, kind: str | None = None, time: Any = None
     ) -> list[Chance]:
         """Each side's chance of winning a free-for-all."""
         fields = {"sides": arguments.several(sides, "sides"), "context": context, "kind": kind, "time": time}
-        with self._reading() as state:
-            return forecasts.predict_field(state.engine(), queries.fixture(state, fields))
+        with self._reading() as moment:
+            return forecasts.predict_field(moment.ratings, queries.fixture(moment, fields))
 
     def teams(self, names: Iterable[str], *, count: int = 1, context: str | None = None) -> list[Lineup]:
         """The `count` fairest ways to split these competitors into two teams."""
         names, count = arguments.several(names, "names"), arguments.count(count, "count", 1)
         context = arguments.optional_text(context, "context")
-        with self._reading() as state:
-            return lineups.fair_teams(state.engine(), queries.line_up(state, names), count, context)
+        with self._reading() as moment:
+            return lineups.fair_teams(moment.ratings, queries.line_up(moment, names), count, context)
 
     def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> list[Pairing]:
         """The pairs whose next match would teach the most, among `names` or among everyone."""
         count = arguments.count(count, "count", 1)
         names = None if names is None else arguments.several(names, "names")
-        with self._reading() as state:
-            among = None if names is None else list(map(state.competitor, names))
-            return pairings.suggest(state.engine(), count, among)
+        with self._reading() as moment:
+            among = None if names is None else list(map(moment.competitor, names))
+            return pairings.suggest(moment.ratings, count, among)
 
     # Corrections
 
     def undo(self) -> LogEntry:
         """Takes back the latest match, replay, correction or change of settings. Repeat it to go further."""
-        with self._writing(create=False) as state:
-            return audit.entry(state, corrections.undo(state))
+
+        def undo(state: State) -> tuple[LogEntry, bool]:
+            rules, event = state.ledger.rules, corrections.undo(state)
+            was_tune = any(
+                e.log_position == event.data["target"] and e.event == "tuning" for e in state.ledger.events
+            )
+            return audit.entry(state, event), was_tune or not state.ledger.rules.has_pins_of(rules)
+
+        entry, is_reset = self._write(undo, create=False)
+        if is_reset:
+            self._keeper.finish_jobs()
+        return entry
 
     def void(
         self, id: str | None = None, *, competitor: str | None = None, reason: str | None = None
@@ -253,58 +285,74 @@ class League:
         if (id is None) == (competitor is None):
             raise InputError("Say what to void: either the id of a match, or a competitor.")
         reason = arguments.optional_text(reason, "the reason")
-        with self._writing(create=False) as state:
-            return audit.entry(state, corrections.void(state, id, competitor, reason))
+        return self._write(
+            lambda state: audit.entry(state, corrections.void(state, id, competitor, reason)), create=False
+        )
 
-    def amend(self, id: str, **fields: Any) -> LogEntry:
+    def amend(self, id: str, **fields: Unpack[AmendFields]) -> LogEntry:
         """Changes some fields of a match; None removes one. A new score or margin replaces the result."""
-        with self._writing(create=False) as state:
-            return audit.entry_with_warnings(state, *corrections.amend(state, id, fields))
+        return self._write(
+            lambda state: audit.entry_with_warnings(state, *corrections.amend(state, id, fields)),
+            create=False,
+        )
 
     def merge(self, source: str, into: str) -> LogEntry:
         """Makes two competitors one. Results under the name `source`, past and future, count for `into`."""
-        with self._writing(create=False) as state:
-            return audit.entry(state, corrections.merge(state, source, into))
+        return self._write(
+            lambda state: audit.entry(state, corrections.merge(state, source, into)), create=False
+        )
 
     def rename(self, old: str, new: str) -> LogEntry:
         """Gives a competitor a new name or spelling. Results under the old one still count for them."""
-        with self._writing(create=False) as state:
-            return audit.entry(state, corrections.rename(state, old, new))
+        return self._write(
+            lambda state: audit.entry(state, corrections.rename(state, old, new)), create=False
+        )
 
     # Settings
 
     def init(self, preset: str | None = None) -> None:
         """Creates the league, by default with the live preset. This is optional, and harmless to repeat."""
         preset = None if preset is None else parse_preset(preset)
-        with self._writing() as state:
-            settings.start(state, preset or state.ledger.preset_name)
+        self._write(lambda state: settings.start(state, preset or state.ledger.preset_name))
 
     def seed(self, name: str, rating: float | None, error: float | None = None) -> LogEntry:
         """Sets the belief about a competitor before their first match, creating them. None removes it."""
         name, rating, error = clean_name(name), settings.parse_rating(rating), settings.parse_error(error)
-        with self._writing() as state:
-            return audit.entry_with_warnings(state, *settings.seed(state, name, rating, error))
+        return self._write(
+            lambda state: audit.entry_with_warnings(state, *settings.seed(state, name, rating, error))
+        )
 
     def anchor(self, name: str, rating: float | None) -> LogEntry:
         """Fixes a competitor's rating, which shifts the scale of their pool. None lets it go."""
         rating = settings.parse_rating(rating)
-        with self._writing(create=False) as state:
-            return audit.entry(state, settings.anchor(state, name, rating))
+        return self._write(
+            lambda state: audit.entry(state, settings.anchor(state, name, rating)), create=False
+        )
 
     def tune(self) -> list[Setting]:
         """Refits the settings to the surviving matches now, and gives them."""
-        with self._writing(create=False) as state:
-            state.settle(retune=True, automatic=False)
-            state.engine().converge()
-            state.snapshot_wanted = True
-            return effects.settings(state.engine())
+        with self._reading(ratings=False) as moment:
+            proposal = settings.propose(moment)
+        self._write(lambda state: settings.tune(state, proposal), create=False)
+        return self._settings()
 
     def config(self, changes: Mapping[str, Any] | None = None, **more: Any) -> list[Setting]:
         """Gives the settings, after pinning any that are passed. None or "auto" unpins one."""
         checked = settings.parse_changes(arguments.mapping(changes, "changes") | more)
-        with self._writing() if checked else self._reading() as state:
-            settings.configure(state, checked)
-            return effects.settings(state.engine())
+        if checked:
+            proposal = None
+            # A file that is not yet a league is one that the write will start.
+            with suppress(StoreError), self._reading(ratings=False) as moment:
+                proposal = settings.propose(moment, checked)
+            self._write(lambda state: settings.configure(state, checked, proposal))
+        return self._settings(wait=bool(checked))
+
+    def _settings(self, wait: bool = True) -> list[Setting]:
+        """With `wait`, once a large league has been rebuilt under them."""
+        if wait:
+            self._keeper.finish_jobs()
+        with self._reading() as moment:
+            return effects.settings(moment.ratings)
 
     # The record
 
@@ -313,32 +361,35 @@ class League:
     ) -> list[dict[str, Any]]:
         """The matches that count, or one competitor's, latest first, each with its `id`."""
         limit, offset = arguments.optional_count(limit, "limit"), arguments.count(offset, "offset")
-        with self._reading() as state:
-            return queries.matches(state, name, limit, offset)
+        with self._reading(ratings=False) as moment:
+            return queries.matches(moment, name, limit, offset)
 
     def log(self, limit: int | None = None) -> list[LogEntry]:
         """The audit trail, latest first."""
-        with self._reading() as state:
-            return audit.trail(state, arguments.optional_count(limit, "limit"))
+        with self._reading(Need.LOG, ratings=False) as moment:
+            return audit.trail(moment, arguments.optional_count(limit, "limit"))
 
     def info(self) -> Info:
         """The league's size, preset and latest time."""
-        with self._reading() as state:
-            return queries.info(state)
+        with self._reading(Need.BOARD, ratings=False) as moment:
+            return queries.info(moment)
 
     def check(self) -> Check:
         """Tests the file, rebuilds the ratings from the log, and compares them with those shown."""
-        with self._reading() as state:
-            return checking.check(state)
+        with self._reading(ratings=False):
+            pass  # which shows what jobs are due
+        self._keeper.finish_jobs()
+        with self._reading() as moment:
+            return checking.check(moment)
 
     def export(self) -> Iterator[dict[str, Any]]:
         """The surviving matches and everything that was set, as JSON values that `replay` reads back."""
-        return exporting.export(self._transactions)
+        return exporting.export(self._keeper)
 
     def backup(self, path: str | os.PathLike[str]) -> None:
         """Copies the whole league to a new file. It is safe while others write."""
-        with self._reading() as state:
-            backup.copy(state.database, arguments.file_path(path))
+        with self._transactions.log() as log:
+            backup.copy(log.database, arguments.file_path(path))
 
     # For the command line and the web server
 
@@ -352,23 +403,30 @@ class League:
         parsed = intake.parse(records, all_or_nothing)
         if cursor is None and not any(isinstance(item, Match) for item in parsed):
             return [item for item in parsed if not isinstance(item, Match)]
-        with self._writing() as state:
+
+        def take(state: State) -> list[Receipt]:
             if cursor is not None:
-                cursors.save(state.database, *cursor)
+                cursors.save(state.log.database, *cursor)
             return intake.take(state, parsed, all_or_nothing)
+
+        return self._write(take)
+
+    def _abandon_jobs(self) -> None:
+        """For a process that was told to stop. The next one to write finds the same jobs due."""
+        self._keeper.worker.stop()
 
     def _cursor(self, source: str) -> str | None:
         if not self._transactions.database.exists():
             return None
-        with self._reading() as state:
-            return cursors.load(state.database, source)
+        with self._transactions.log() as log:
+            return cursors.load(log.database, source)
 
     def _log_position(self) -> int:
         if not self._transactions.database.exists():
             return 0
-        with self._reading() as state:
-            return state.end
+        with self._transactions.log() as log:
+            return log.end()
 
     def _match(self, id: str) -> dict[str, Any]:
-        with self._reading() as state:
-            return queries.match(state, id)
+        with self._reading(ratings=False) as moment:
+            return queries.match(moment, id)

@@ -4,20 +4,17 @@ import math
 
 import numpy as np
 
-from streamrank._engine.engine import Engine
-from streamrank._model.settings import Settings
+from streamrank._model.table import MatchTable
 from streamrank._records.times import format_time
 
 
-def leap_warning(engine: Engine, latest_before: float) -> str | None:
+def leap_warning(table: MatchTable, idle: float, latest_before: float) -> str | None:
     """For a latest match that is new, and comes longer after every other than it takes to be idle."""
-    table = engine.table
     if not table.latest > latest_before and not math.isnan(latest_before):
         return None
-    idle = Settings(engine.rules, len(table)).idle
     if table.span <= idle or table.latest - latest_before <= idle:
         return None
-    times = table.matches["time"]
+    times = table.matches["time"][table.counting()]
     before = float(np.max(times, where=times < table.latest, initial=-math.inf))
     if table.latest - before <= idle:
         return None

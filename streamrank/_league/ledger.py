@@ -2,32 +2,52 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from typing import Any
 
 from streamrank._errors import StoreError
 from streamrank._league.aliases import Aliases
-from streamrank._model.rules import Rules
+from streamrank._model.presets import PRESETS
+from streamrank._model.rules import OWN_VARIANCE, Rules, Tuning
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._store import rows
 from streamrank._store.log import Event, Log, Stored
 
-OWN_VARIANCE = "variance."
-CORRECTIONS = frozenset({"void", "amend", "merge", "rename", "undo"})
-"""Events that change the matches themselves, which an engine cannot follow without a rebuild."""
-
 
 class Ledger:
-    """A fold over the events that are not undone."""
+    """A fold over the events that are not undone. It never changes: `after` gives the next one."""
 
     def __init__(self, events: Iterable[Event] = ()) -> None:
         self.events = list(events)
         self._fold()
+        self.rules = self._rules()
+
+    def after(self, events: Sequence[Event]) -> "Ledger":
+        if not events:
+            return self
+        if any(event.event == "undo" for event in events):
+            return Ledger([*self.events, *events])
+        ledger = copy(self)
+        vars(ledger).update(
+            {name: copy(part) for name, part in vars(self).items() if isinstance(part, dict | set)}
+        )
+        ledger.events = [*self.events, *events]
+        for event in events:
+            ledger._apply(event.event, event.data)
+        ledger.rules = ledger._rules()
+        return ledger
+
+    def until(self, log_position: int) -> "Ledger":
+        """As it was at an earlier log position."""
+        earlier = [event for event in self.events if event.log_position <= log_position]
+        return self if len(earlier) == len(self.events) else Ledger(earlier)
 
     def _fold(self) -> None:
         self.preset: str | None = None  # None until one is chosen
         self.pinned: dict[str, Any] = {}
-        self.tuned: dict[str, Any] | None = None
+        self.tuned: Tuning | None = None
         self.seeds: dict[str, tuple[str, float, float | None]] = {}  # by name key
         self.anchors: dict[str, tuple[str, float]] = {}
         self.variances: dict[str, tuple[str, float]] = {}
@@ -44,13 +64,6 @@ class Ledger:
         for event in self.standing_events():
             self._apply(event.event, event.data)
 
-    def append(self, event: Event) -> None:
-        self.events.append(event)
-        if event.event == "undo":
-            self._fold()
-        else:
-            self._apply(event.event, event.data)
-
     def _apply(self, event: str, data: dict[str, Any]) -> None:
         if event == "preset":
             self._configure("preset", data["preset"])
@@ -58,7 +71,7 @@ class Ledger:
             for name, value in data["settings"].items():
                 self._configure(name, value)
         elif event == "tuning":
-            self.tuned = data["tuning"]
+            self.tuned = data["tuning"] and Tuning.from_json(data["tuning"])
         elif event == "seed":
             _set(self.seeds, data["name"], data["rating"], data["error"])
         elif event == "anchor":
@@ -69,7 +82,10 @@ class Ledger:
                 for table in (self.seeds, self.anchors, self.variances):
                     _set(table, data["competitor"], None)
         elif event == "amend":
-            self.amended.setdefault(data["match"], []).append(rows.from_data(data["fields"]))
+            self.amended[data["match"]] = [
+                *self.amended.get(data["match"], ()),
+                rows.from_data(data["fields"]),
+            ]
         elif event in ("merge", "rename"):
             self._join(data["source"], data["into"])
         elif event != "replay":
@@ -88,7 +104,7 @@ class Ledger:
             self.pinned[name] = value
 
     def _join(self, source: str, into: str) -> None:
-        self.aliases.join(source, into)
+        self.aliases = self.aliases.joined(source, into)
         self.seeds = _joined(self.seeds, source, into)
         self.anchors = _joined(self.anchors, source, into)
         self.variances = _joined(self.variances, source, into)
@@ -101,9 +117,9 @@ class Ledger:
         """Every pinned setting, with competitors' own variances."""
         return self.pinned | {OWN_VARIANCE + name: value for name, value in self.variances.values()}
 
-    def rules(self) -> Rules:
+    def _rules(self) -> Rules:
         return Rules(
-            preset=self.preset_name,
+            preset=PRESETS[self.preset_name],
             pinned=self.pins(),
             tuned=self.tuned,
             seeds={name: (rating, error) for name, rating, error in self.seeds.values()},
@@ -113,6 +129,10 @@ class Ledger:
     def is_undone(self, log_position: int) -> bool:
         index = bisect_left(self._undone, log_position, key=lambda span: span[1])
         return index < len(self._undone) and self._undone[index][0] <= log_position
+
+    def counts(self, log_position: int) -> bool:
+        """Whether the match there is neither void nor undone."""
+        return log_position not in self.voided and not self.is_undone(log_position)
 
     def stands(self, event: Event) -> bool:
         """Whether the event is in force. The preset that a league was started with is never undone."""
@@ -140,17 +160,19 @@ class Ledger:
         """A stored match after its amendments, under today's names."""
         return self.aliases.match(self.amended.get(log_position, [match])[-1])
 
-    def surviving(self, log: Log, after: int, until: int) -> Iterator[tuple[Sequence[int], list[Match]]]:
-        """The matches that count, with their log positions, a page at a time."""
+    def surviving(self, log: Log, after: int, until: int) -> Iterator[tuple[Sequence[int], MatchBatch]]:
+        """The matches that count, as they count, with their log positions, a page at a time."""
         for span in self.spans(after, until):
-            for log_positions, matches in log.pages(*span):
-                if not self.voided.isdisjoint(log_positions):
-                    matches = [m for p, m in zip(log_positions, matches, strict=True) if p not in self.voided]
-                    log_positions = [p for p in log_positions if p not in self.voided]
-                if self.aliases or not self.amended.keys().isdisjoint(log_positions):
-                    matches = list(map(self.current, log_positions, matches))
-                if matches:
-                    yield log_positions, matches
+            for log_positions, batch in log.pages(*span):
+                is_plain = self.voided.isdisjoint(log_positions) and self.amended.keys().isdisjoint(
+                    log_positions
+                )
+                if self.aliases or not is_plain:
+                    stored = zip(log_positions, batch.matches(), strict=True)
+                    current = {p: self.current(p, match) for p, match in stored if p not in self.voided}
+                    log_positions, batch = list(current), MatchBatch.of(list(current.values()))
+                if batch:
+                    yield log_positions, batch
 
 
 def _set(table: dict[str, Any], name: str, value: float | None, *more: float | None) -> None:

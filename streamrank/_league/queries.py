@@ -8,7 +8,7 @@ from streamrank._errors import NotFoundError
 from streamrank._league import corrections
 from streamrank._league.aliases import renamed
 from streamrank._league.exporting import fields_of
-from streamrank._league.state import State
+from streamrank._league.moment import ReadMoment
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match
 from streamrank._records.times import format_time
@@ -19,61 +19,63 @@ from streamrank._store.log import Stored
 from streamrank._store.schema import FORMAT_VERSION
 
 
-def info(state: State) -> Info:
-    board, path = state.board(), state.database.path
+def info(moment: ReadMoment) -> Info:
+    board, path = moment.counts, moment.log.database.path
     return Info(
-        matches=board.match_count,
-        competitors=len(board.roster.names),
+        matches=board.summary.matches,
+        competitors=board.roster.count,
         pools=board.pool_count,
-        preset=state.ledger.preset_name,
+        preset=moment.ledger.preset_name,
         now=None if board.now is None else format_time(board.now),
-        log_position=state.end,
+        log_position=moment.end,
         format_version=FORMAT_VERSION,
         path=None if path is None else str(path),
     )
 
 
-def matches(state: State, name: Any, limit: int | None, offset: int) -> list[dict[str, Any]]:
-    log_positions = profile.log_positions(state.engine(), None if name is None else state.competitor(name))
-    wanted = list(map(int, log_positions[offset : None if limit is None else offset + limit]))
-    return _listed(state, state.log.at(wanted))
+def matches(moment: ReadMoment, name: Any, limit: int | None, offset: int) -> list[dict[str, Any]]:
+    name = None if name is None else moment.competitor(name)
+    wanted = profile.log_positions(moment.view, name, None if limit is None else offset + limit)[
+        offset:
+    ].tolist()
+    return _listed(moment, moment.log.at(wanted))
 
 
-def match(state: State, id: Any) -> dict[str, Any]:
-    return _listed(state, [corrections.surviving(state, id)])[0]
+def match(moment: ReadMoment, id: Any) -> dict[str, Any]:
+    return _listed(moment, [corrections.surviving(moment, id)])[0]
 
 
-def _listed(state: State, found: Iterable[Stored]) -> list[dict[str, Any]]:
-    spell = _speller(state)
-    return [fields_of(state.ledger, stored.log_position, stored.match, spell) for stored in found]
+def _listed(moment: ReadMoment, found: Iterable[Stored]) -> list[dict[str, Any]]:
+    spell = _speller(moment)
+    return [fields_of(moment.ledger, stored.log_position, stored.match, spell) for stored in found]
 
 
-def _speller(state: State) -> Callable[[str], str]:
-    roster = state.engine().roster
-    return lambda name: roster.names[roster.require(name)]
+def _speller(moment: ReadMoment) -> Callable[[str], str]:
+    roster = moment.roster
+    return lambda name: roster[roster.require(name)]
 
 
-def explanation(state: State, id: Any) -> Explanation:
-    stored = corrections.surviving(state, id)
-    current = renamed(state.ledger.current(stored.log_position, stored.match), _speller(state))
-    return explain.explain(state.engine(), stored.log_position, current._replace(id=stored.id))
+def explanation(moment: ReadMoment, id: Any) -> Explanation:
+    stored = corrections.surviving(moment, id)
+    current = renamed(moment.ledger.current(stored.log_position, stored.match), _speller(moment))
+    return explain.explain(moment.ratings, stored.log_position, current._replace(id=stored.id))
 
 
-def upsets(state: State, top: int) -> LadderFit:
-    return ladder.fit(state.engine(), top, lambda log_position: state.log.at([int(log_position)])[0].id)
+def upsets(moment: ReadMoment, top: int) -> LadderFit:
+    return ladder.fit(moment.ratings, top, lambda log_position: moment.log.at([int(log_position)])[0].id)
 
 
-def fixture(state: State, fields: Mapping[str, Any]) -> Match:
+def fixture(moment: ReadMoment, fields: Mapping[str, Any]) -> Match:
     """A match yet to be played, checked like any other by lending it a result."""
     if "sides" in fields:
         parsed = parse_match({**fields, "places": [1] * len(fields["sides"])})
     else:
         parsed = parse_match({**fields, "winner": "a"})._replace(winner=None)
-    return state.ledger.aliases.checked(parsed)
+    return moment.ledger.aliases.checked(parsed)
 
 
-def line_up(state: State, names: Iterable[Any]) -> list[str]:
+def line_up(moment: ReadMoment, names: Iterable[Any]) -> list[str]:
     try:
-        return list(map(state.competitor, names))
+        return list(map(moment.competitor, names))
     except NotFoundError as error:
         raise NotFoundError(f"{error} For somebody new, first set a seed, such as 1500.") from None

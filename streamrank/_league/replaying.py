@@ -1,6 +1,6 @@
 """History in bulk: whole files in one transaction, a batch at a time."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from streamrank._errors import ConflictError
@@ -8,8 +8,10 @@ from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
 from streamrank._league.leaps import leap_warning
+from streamrank._league.read_ahead import Source
 from streamrank._league.state import State
-from streamrank._readers import ReadOptions, read
+from streamrank._model.settings import Settings
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.text import printable
 from streamrank._reports.ledger import ReplayReport
@@ -23,10 +25,10 @@ _ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct th
 class Replay:
     """One call's work. It is one entry in the log, and is undone as a whole."""
 
-    def __init__(self, state: State, options: ReadOptions, progress: Progress | None) -> None:
-        self._state, self._options, self._progress = state, options, progress
+    def __init__(self, state: State, progress: Progress | None) -> None:
+        self._state, self._progress = state, progress
         self._start = state.end
-        self._was_empty = state.ledger.latest_match(state.log, state.end) is None
+        self._was_empty = not state.has_matches
         self._rows = KnownRows(state)
         self._parts: list[Part] = []
         self._files: list[FileReport] = []
@@ -35,15 +37,15 @@ class Replay:
         self._warnings: list[str] = []
         self._added = self._duplicates = 0
 
-    def run(self, sources: Iterable[Any], preset: str | None, dry_run: bool) -> ReplayReport:
+    def run(self, sources: Iterable[Callable[[], Source]], preset: str | None, dry_run: bool) -> ReplayReport:
         state = self._state
         if preset is not None:
             settings.start(state, preset, undoable=True)
-        competitors, latest = len(state.engine().roster.names), state.engine().table.latest
+        earlier, latest = state.roster.frozen(), state.engine.table.latest
         with collector_paused():
             for source in sources:
-                self._load(source)
-        self._warnings += state.spelling.summary(state.engine().roster.names, competitors)
+                self._load(source())
+        self._warnings += state.spelling.summary(state.roster, earlier)
         self._warnings += importing.apply(state, self._events, self._was_empty)
         tuned = False
         if state.end != self._start:
@@ -51,27 +53,30 @@ class Replay:
             events = [importing.fingerprint(event) for _, event in self._events]
             summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
             state.record("replay", {"first": self._start + 1, **summary, "parts": parts, "events": events})
-            tuned = self._rate(dry_run)
-            self._warnings += filter(None, [leap_warning(state.engine(), latest)])
-        engine = state.engine()
+            tuned = not dry_run and self._rate()
+            self._warnings += filter(
+                None, [leap_warning(state.engine.table, Settings(state.ledger.rules).idle, latest)]
+            )
         return ReplayReport(
             files=self._files,
             added=self._added,
             duplicates=self._duplicates,
-            matches=engine.match_count,
-            competitors=len(engine.roster.names),
+            matches=state.engine.table.count,
+            competitors=state.roster.count,
             warnings=self._warnings,
             tuned=tuned,
             dry_run=dry_run,
         )
 
-    def _rate(self, dry_run: bool) -> bool:
-        if dry_run:
-            self._state.follow_rules()
-            return False
+    def _rate(self) -> bool:
+        """A replay of a large share of the league is tuned, rated and saved whole, in its own transaction."""
+        state = self._state
         self._report("Rating", 0)
-        tuned = self._state.settle()
-        self._state.engine().converge()
+        state.is_whole |= state.engine.must_rebuild
+        tuned = state.retune_if_due()
+        state.engine.update()
+        if state.engine.is_small and not state.engine.view().backlog.is_exact:
+            state.engine.solve(refresh=True, exactly=True)  # which spares the next process doing so
         self._report("Saving", 0)
         return tuned
 
@@ -79,8 +84,7 @@ class Replay:
         if self._progress is not None:
             self._progress(label, done, None)
 
-    def _load(self, source: Any) -> None:
-        reading = read(source, self._options, self._progress)
+    def _load(self, reading: Source) -> None:
         name = reading.name.encode(errors="backslashreplace").decode()
         label = printable(name) or "the records"
         parts, duplicates, merged_lines = [], self._duplicates, []
@@ -144,10 +148,6 @@ class Replay:
         return known
 
     def _append(self, matches: list[Match], source: str) -> Part:
-        state, aliases = self._state, self._state.ledger.aliases
-        engine = state.engine()
-        log_positions = state.log.append_matches(state.end, matches)
-        engine.extend(list(map(aliases.match, matches)) if aliases else matches, log_positions)
-        state.appended(log_positions[-1])
+        log_positions = self._state.extend(MatchBatch.of(matches))
         self._added += len(matches)
         return part_of(matches, source, log_positions[0])

@@ -1,12 +1,17 @@
 """Everything that is set rather than played: the preset, pinned settings, seeds and anchors."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
+from streamrank import _policy as policy
+from streamrank._engine import jobs
 from streamrank._errors import InputError
-from streamrank._league.ledger import OWN_VARIANCE
+from streamrank._league.moment import Moment, ReadMoment
 from streamrank._league.state import State
-from streamrank._model.rules import affects_tuning, parse_preset, parse_setting
+from streamrank._model.definitions import Role
+from streamrank._model.rules import OWN_VARIANCE, Rules, Tuning
+from streamrank._model.setting_input import parse_preset, parse_setting
+from streamrank._model.settings import definition_of
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 from streamrank._records.values import parse_number
@@ -32,12 +37,12 @@ def parse_changes(changes: Mapping[str, Any]) -> dict[str, Any]:
     )
 
 
-def refuse_other_preset(state: State, preset: str) -> None:
+def refuse_other_preset(state: Moment, preset: str) -> None:
     """Naming a preset never quietly rates a league's matches afresh."""
     current = state.ledger.preset_name
-    if preset != current and state.ledger.latest_match(state.log, state.end) is not None:
+    if preset != current and state.has_matches:
         raise InputError(
-            f"{state.database.label} already holds matches under the {current} preset. "
+            f"{state.log.database.label} already holds matches under the {current} preset. "
             f"Use a new file, or switch the whole league with: streamrank config preset {preset}"
         )
 
@@ -45,7 +50,7 @@ def refuse_other_preset(state: State, preset: str) -> None:
 def start(state: State, preset: str, undoable: bool = False) -> None:
     """Makes sure that the league has this preset."""
     refuse_other_preset(state, preset)
-    if state.ledger.preset == preset or state.ledger.latest_match(state.log, state.end) is not None:
+    if state.ledger.preset == preset or state.has_matches:
         return
     if undoable:
         state.record("config", {"settings": {"preset": preset}})
@@ -55,28 +60,69 @@ def start(state: State, preset: str, undoable: bool = False) -> None:
 
 def pin(state: State, changes: Mapping[str, Any], check_names: bool = True) -> list[str]:
     """Logs those of the checked settings that differ from the league's, and gives their names."""
-    changes = {_with_spelling(state, name, check_names): value for name, value in changes.items()}
-    current = {name_key(name): value for name, value in state.ledger.pins().items()}
-    current["preset"] = state.ledger.preset_name
-    differing = {name: value for name, value in changes.items() if current.get(name_key(name)) != value}
-    if differing:
+    if differing := _differing(state, changes, check_names):
         state.record("config", {"settings": differing})
     return list(differing)
 
 
-def configure(state: State, changes: Mapping[str, Any]) -> None:
-    changed = pin(state, changes)
-    if changed:
-        state.settle(retune=any(name == "preset" or affects_tuning(name) for name in changed))
+def _differing(moment: Moment, changes: Mapping[str, Any], check_names: bool = True) -> dict[str, Any]:
+    changes = {_with_spelling(moment, name, check_names): value for name, value in changes.items()}
+    current = {name_key(name): value for name, value in moment.ledger.pins().items()}
+    current["preset"] = moment.ledger.preset_name
+    return {name: value for name, value in changes.items() if current.get(name_key(name)) != value}
 
 
-def _with_spelling(state: State, setting: str, check_name: bool) -> str:
+def _with_spelling(moment: Moment, setting: str, check_name: bool) -> str:
     if not setting.startswith(OWN_VARIANCE):
         return setting
     name = setting.removeprefix(OWN_VARIANCE)
     # Before the first match there is nobody to check the name against.
-    is_free = not check_name or not state.engine().match_count or name_key(name) in state.ledger.variances
-    return OWN_VARIANCE + (state.spelt(name) if is_free else state.competitor(name))
+    is_free = not check_name or name_key(name) in moment.ledger.variances or not moment.has_matches
+    return OWN_VARIANCE + (moment.spelt(name) if is_free else moment.competitor(name))
+
+
+class Proposal(NamedTuple):
+    """A tuning that was worked out before the write that logs it, so that it held up no other."""
+
+    rules: Rules  # that it is for
+    tuning: Tuning | None
+
+
+def propose(moment: ReadMoment, changes: Mapping[str, Any] | None = None) -> Proposal | None:
+    """For a large league, as it is or as it would be after these changes if they call for a tuning."""
+    ledger = moment.ledger
+    if changes is not None:
+        if not _affects_tuning(differing := _differing(moment, changes)):
+            return None
+        ledger = ledger.after([Event(moment.end + 1, 0.0, "config", {"settings": differing})])
+    is_small = moment.view.table.count < policy.EXACT_BELOW
+    return None if is_small else Proposal(ledger.rules, jobs.tuned(moment.view.table, ledger.rules))
+
+
+def _affects_tuning(names: Iterable[str]) -> bool:
+    return any(name == "preset" or definition_of(name).role is not Role.AFTER_THE_FIT for name in names)
+
+
+def configure(state: State, changes: Mapping[str, Any], proposal: Proposal | None) -> None:
+    changed = pin(state, changes)
+    if _affects_tuning(changed):
+        tuning = _tuning(state, proposal)
+        if tuning != state.ledger.tuned:
+            state.record_tuning(tuning)
+    elif changed:
+        state.retune_if_due()
+
+
+def tune(state: State, proposal: Proposal | None) -> None:
+    # It is logged even if it changes nothing, or an undo of it would take back a match instead.
+    state.record_tuning(_tuning(state, proposal), automatic=False)
+
+
+def _tuning(state: State, proposal: Proposal | None) -> Tuning | None:
+    rules = state.ledger.rules
+    if proposal is not None and proposal.rules.has_pins_of(rules):
+        return proposal.tuning
+    return jobs.tuned(state.engine.table, rules)
 
 
 def seed(state: State, name: Any, rating: float | None, error: float | None) -> tuple[Event, list[str]]:
@@ -85,12 +131,12 @@ def seed(state: State, name: Any, rating: float | None, error: float | None) -> 
         name = state.competitor(name)
         if name_key(name) not in state.ledger.seeds:
             raise InputError(f"{quoted(name)} has no seed to remove. Give a rating to set one.")
-    elif state.ledger.preset_name == "paper":
+    elif not state.ledger.rules.preset.has_priors:
         raise InputError("The paper preset has no starting beliefs to seed. Use anchor, or another preset.")
-    competitors = len(state.engine().roster.names)
+    earlier = state.roster.frozen()
     event = state.record("seed", {"name": state.spelt(name), "rating": rating, "error": error})
-    state.settle()
-    return event, list(state.spelling.warnings(state.engine().roster.names, competitors).values())
+    state.retune_if_due()
+    return event, list(state.spelling.warnings(state.roster, earlier).values())
 
 
 def anchor(state: State, name: Any, rating: float | None) -> Event:
@@ -99,5 +145,5 @@ def anchor(state: State, name: Any, rating: float | None) -> Event:
     if rating is None and not is_anchored:
         raise InputError(f"{quoted(name)} has no anchor to remove. Give a rating to set one.")
     event = state.record("anchor", {"name": name, "rating": rating})
-    state.settle()
+    state.retune_if_due()
     return event

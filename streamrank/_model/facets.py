@@ -3,6 +3,7 @@
 from streamrank._errors import InputError
 from streamrank._model.roster import Roster
 from streamrank._network.keys import FACETS
+from streamrank._records.names import name_key
 from streamrank._records.suggestions import unknown_name
 
 # A competitor owns the first two and their contexts and dimensions. The league owns the rest.
@@ -19,7 +20,7 @@ class Facets(Roster):
     def number(self, type_: str, label: str) -> int:
         """The facet's number, which is new if need be. A dimension's league-wide level has the next one."""
         name = f"{type_}:{label}"
-        if len(self) >= FACETS - 1 and self.find(name) is None:
+        if len(self) >= FACETS - 1 and self._number(name_key(name)) is None:
             raise InputError(
                 f"a league can have {FACETS - len(_FIXED) - 1:,} contexts, dimensions and covariates in all. "
                 f"Use fewer values of {type_}."
@@ -31,12 +32,12 @@ class Facets(Roster):
 
     def describe(self, number: int) -> tuple[str, str]:
         """A facet's type and label."""
-        type_, _, label = self.names[number].partition(":")
+        type_, _, label = self[number].partition(":")
         return type_, label
 
     def labels(self, type_: str) -> dict[int, str]:
-        described = map(self.describe, range(len(self)))
-        return {number: label for number, (found, label) in enumerate(described) if found == type_}
+        described = {number: self.describe(number) for number in self.present()}
+        return {number: label for number, (found, label) in described.items() if found == type_}
 
     def known(self, type_: str, label: str) -> int:
         if (number := self.find(f"{type_}:{label.strip()}")) is None:

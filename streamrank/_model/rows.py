@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._model.table import FIELD_OF_SIDES, MatchTable
+from streamrank._model.table import FIELD_OF_SIDES, LARGEST_PAIRED_FIELD, MatchTable
 from streamrank._network.arrays import Floats, Ints, offsets, spans
-
-LARGEST_PAIRED_FIELD = 40
-"""In a larger field each side meets the field's own level instead, so that its rows grow in step with it."""
 
 _FIELD_WEIGHT = 3.0
 """Among k equals, the pull on one side's pairs has variance (k² - 1) / 12 and stiffness (k - 1) / 4.

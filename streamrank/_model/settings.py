@@ -1,76 +1,141 @@
-"""The settings in force: defaults, then the latest tuning, then pins, as far as the preset has them."""
+"""Every setting in people's units, and those in force: defaults, then the latest tuning, then pins."""
 
 import math
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from streamrank._model.rules import SETTINGS, Rules, setting_name
+from streamrank import _policy as policy
+from streamrank._model.definitions import Attribute, Definition, Needs, Role, Value
+from streamrank._model.rules import OWN_VARIANCE, Rules
 
 CENTRE = 1500.0
 POINTS = 400 / math.log(10)
-"""Elo points per unit of log-odds, which is the unit of position everywhere but under `paper`."""
+"""Elo points per unit of log-odds, which is the unit of position wherever there are priors."""
 
 DAY = 86_400.0
 YEAR = 365.25 * DAY
-FEWEST_TO_TUNE = 200
 SEED_ERROR = 100.0
 
-_OF_TIME = {
-    "drift_per_year",
-    "form",
-    "form_half_life_days",
-    "period_days",
-    "home_drift_per_year",
-    "dimension_drift_per_year",
-    "newcomer_effect",
-    "newcomer_spread",
-    "layoff_effect",
-    "layoff_spread",
-    "idle_days",
-}
-_OF_THE_PAPER = {"variance", "wins_only", "provisional_games", "draw_band", "forecast_slope"}
-
-
-def applies(preset: str, name: str) -> bool:
-    """False for a setting that the preset does without."""
-    stem = name.partition(".")[0]
-    return stem in _OF_THE_PAPER if preset == "paper" else preset == "live" or stem not in _OF_TIME
+_Number = Attribute[float]
+_Learned = Attribute[float | None]
+_timed = partial(_Number, needs=Needs.TIME)
+_spread = partial(_Number, role=Role.RATING_SCALE)
+_drift = partial(_Number, needs=Needs.TIME, role=Role.RATING_SCALE)
+_worth = partial(_Learned, None, 1e-15, 1e15, "points", per="kind", role=Role.MARGIN_WORTH)
+_noise = partial(_Number, 295, 0.1, 1e5, "points", per="kind", role=Role.MARGIN_NOISE)
+_shown = partial(_Number, role=Role.AFTER_THE_FIT)
 
 
 class Settings:
-    def __init__(self, rules: Rules, matches: int) -> None:
-        self.rules = rules
-        self.paper = rules.preset == "paper"
-        self.live = rules.preset == "live"
-        self.tuned = (rules.tuned if matches >= FEWEST_TO_TUNE else None) or {}
-        given = self.tuned | rules.pinned
-        self.given = {name: value for name, value in given.items() if applies(rules.preset, name)}
-        self.timed = any(self[name] for name in ("drift_per_year", "form"))
-        self.lanes = 2 if self["form"] else 1
-        self.period = self["period_days"] * DAY if self.live else math.inf
-        self.idle = self["idle_days"] * DAY if self.live else math.inf
-        self.newcomers, self.layoffs = (
-            bool(self.given.get(f"{term}_effect", self[f"{term}_spread"])) for term in ("newcomer", "layoff")
-        )
-        self.own_variances = {
-            name.partition(".")[2]: value
-            for name, value in self.given.items()
-            if name.startswith("variance.")
-        }
-        self.decay = 0.5 ** (self["period_days"] / self["form_half_life_days"]) if self.live else 0.0
+    """A setting that the preset does without is 0."""
 
-    def __getitem__(self, name: str) -> Any:
-        """The value in people's units: None if it comes from the data, and 0 if the preset does without."""
+    spread = _spread(200, 1, 1e6, "points", "How far competitors are thought to be from 1500 at first")
+    drift_per_year = _drift(60, 0, 1e6, "points", "How far skill typically wanders in one year")
+    form = _drift(0, 0, 1e4, "points", "The size of good and bad spells that pass")
+    form_half_life_days = _timed(180, 1e-4, 1e5, "days", "The time in which half of a spell passes")
+    period_days = _timed(1, 1e-4, 1e5, "days", "The time for which a rating is taken to stand still")
+    home_advantage = _Learned(None, -2e3, 2e3, "points", "The worth of being at home or moving first")
+    home_drift_per_year = _drift(3, 0, 1e4, "points", "How far home advantage wanders in one year")
+    home_spread = _spread(15, 0, 1e4, "points", "How much hosts differ in their home advantage")
+    context_spread = _spread(60, 0.01, 1e6, "points", "How far skill in a context is from overall skill")
+    dimension_spread = _spread(200, 0.01, 1e6, "points", "How far a dimension is from overall skill")
+    dimension_drift_per_year = _drift(30, 0, 1e6, "points", "How far a dimension wanders in one year")
+    numbers_effect = _Learned(None, -1e4, 1e4, "points", "The gain per unit of log(size of the side)")
+    newcomer_effect = _Learned(
+        None, -1e3, 1e3, "points", "The gain per unit of log(1 + games / 2)", needs=Needs.TIME
+    )
+    newcomer_spread = _timed(0, 0, 1e3, "points", "The prior on the newcomer effect; 0 leaves it off")
+    layoff_effect = _Learned(
+        None, -1e3, 1e3, "points", "The gain per unit of log(1 + idle months)", needs=Needs.TIME
+    )
+    layoff_spread = _timed(0, 0, 1e3, "points", "The prior on the lay-off effect; 0 leaves it off")
+    covariate_spread = _Number(
+        500, 1e-12, 1e12, "points", "The prior on a covariate's effect", per="covariate"
+    )
+    wins_only = Attribute(False, 0, 1, "", "Count who won, and ignore by how much", needs=Needs.NOTHING)
+    margin_points = _worth("The worth of one unit of margin")
+    margin_softening = _Learned(None, 1e-15, 1e15, "margin", "Margins past this count for less", per="kind")
+    margin_noise = _noise("The luck in one result with a margin")
+    terms_points = _worth("The worth of one unit measured by terms")
+    terms_noise = _noise("The luck in one result with terms")
+    win_scale = _Number(1, 0.01, 100, "times", "How much skill counts toward winning", per="kind")
+    win_weight = _Number(1, 0.01, 100, "times", "The weight of a result without a margin; draws raise it")
+    forecast_slope = _shown(
+        1, 0.01, 100, "times", "How much forecasts stretch a difference in rating", needs=Needs.NOTHING
+    )
+    draw_band = _Learned(
+        None,
+        0,
+        1e4,
+        "points",
+        "Performances closer than this are forecast as draws",
+        needs=Needs.NOTHING,
+        role=Role.AFTER_THE_FIT,
+    )
+    variance = _Number(
+        0.5,
+        1e-6,
+        1e6,
+        "relative",
+        "A side's own variance of performance",
+        per="competitor",
+        needs=Needs.NOTHING,
+    )
+    idle_days = _shown(
+        365, 1e-4, 1e7, "days", "With no match for longer, a competitor is idle", needs=Needs.TIME
+    )
+    provisional_games = _shown(
+        5, 0, 1e9, "games", "With fewer games, a rating is provisional", needs=Needs.NOTHING
+    )
+    provisional_error = _shown(110, 0, 1e9, "points", "With a larger error, a rating is provisional")
+
+    def __init__(self, rules: Rules, matches: float = math.inf) -> None:
+        """A tuning does not count while the league has too few `matches` for one."""
+        self.rules, self.preset = rules, rules.preset
+        is_tuned = matches >= policy.FEWEST_TO_TUNE
+        self.tuned: Mapping[str, float] = rules.tuned.values if rules.tuned and is_tuned else {}
+        given = {**self.tuned, **rules.pinned}
+        self.given = {name: given[name] for name in given if definition_of(name).applies_to(self.preset)}
+        self.timed = bool(self.drift_per_year or self.form)
+        self.lanes = 2 if self.form else 1
+        has_time = self.preset.has_time
+        self.period = self.period_days * DAY if has_time else math.inf
+        self.idle = self.idle_days * DAY if has_time else math.inf
+        self.decay = 0.5 ** (self.period_days / self.form_half_life_days) if has_time else 0.0
+        self.newcomers = bool(self.newcomer_spread if self.newcomer_effect is None else self.newcomer_effect)
+        self.layoffs = bool(self.layoff_spread if self.layoff_effect is None else self.layoff_effect)
+        self.own_variances = {
+            name.removeprefix(OWN_VARIANCE): value
+            for name, value in self.given.items()
+            if name.startswith(OWN_VARIANCE)
+        }
+
+    def of(self, definition: Definition[Value], label: str = "") -> Value:
+        """For one kind or covariate, which does not inherit the plain setting."""
+        return self.named(definition.named(label))
+
+    def named(self, name: str) -> Any:
+        """For code that treats all settings alike."""
         if name in self.given:
             return self.given[name]
-        return SETTINGS[name.partition(".")[0]].default if applies(self.rules.preset, name) else 0
+        definition = definition_of(name)
+        return definition.default if definition.applies_to(self.preset) else 0
 
-    def of(self, stem: str, label: str) -> Any:
-        return self[setting_name(stem, label)]
-
-    def variance(self, name: str) -> float:
+    def variance_of(self, definition: Definition[float], label: str = "") -> float:
         """A setting given in points, as a variance in log-odds."""
-        return (self[name] / POINTS) ** 2
+        return (self.of(definition, label) / POINTS) ** 2
 
-    def drift(self, name: str) -> float:
+    def drift_of(self, definition: Definition[float]) -> float:
         """The variance that a drift adds in one period."""
-        return self.variance(name) * self.period / YEAR if self.timed else 0.0
+        return self.variance_of(definition) * self.period / YEAR if self.timed else 0.0
+
+
+DEFINITIONS: dict[str, Definition[Any]] = {
+    name: value for name, value in vars(Settings).items() if isinstance(value, Definition)
+}
+
+
+def definition_of(name: str) -> Definition[Any]:
+    """What follows the dot is only a label, whatever it spells."""
+    return DEFINITIONS[name.partition(".")[0]]

@@ -1,8 +1,9 @@
-"""The surviving matches as columns of numbers, with one entry for each competitor in each match."""
+"""The matches as columns of numbers, with one entry for each competitor in each match."""
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain
+from copy import copy
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,13 +11,30 @@ import numpy as np
 from streamrank._model.facets import Facets
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster
-from streamrank._network.arrays import Arrays, Columns, Floats, Ints, offsets, prefixed, section, spans
+from streamrank._network.arrays import (
+    Arrays,
+    Columns,
+    Floats,
+    Ints,
+    among,
+    distinct,
+    offsets,
+    prefixed,
+    section,
+    spans,
+)
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match, members, sides_of
 
 DUEL, FIELD_OF_SIDES, TERMS = range(3)
 
+LARGEST_PAIRED_FIELD = 40
+"""In a larger field each side meets the field's own level instead, so that its rows grow in step with it."""
+
 
 class MatchTable:
+    """Rows are only appended. One that no longer counts is listed in `removed` until `surviving` drops it."""
+
     def __init__(self, like: "MatchTable | None" = None) -> None:
         """`like` lends its names, so that numbers mean the same in both tables."""
         self.roster: Roster = like.roster if like is not None else Roster()
@@ -38,6 +56,7 @@ class MatchTable:
             home=np.False_,
             context=np.int16(0),
             kind=np.int32(0),
+            large_field=np.int32(0),  # from 1, which tells apart the levels of large fields
         )
         self.entries = Columns(
             competitor=np.int32(0),
@@ -48,16 +67,39 @@ class MatchTable:
             dimension=np.int16(0),
         )
         self.covariates = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
+        self.removed: Ints = np.empty(0, np.intp)  # sorted
+        # The rest is of the matches that count.
         self.earliest = self.latest = math.nan
         self.undated = 0
-        self._tally = (0, np.zeros(3))
+        self.total_draws_and_duels: Floats = np.zeros(3)
+
+    def frozen(self) -> "MatchTable":
+        """The table as it is now, to be read by any thread."""
+        table = copy(self)
+        for name, part in self._parts().items():
+            setattr(table, name, part.frozen())
+        return table
+
+    def thawed(self) -> "MatchTable":
+        """A copy that can be changed without any effect on this one."""
+        table = copy(self)
+        for name, part in self._parts().items():
+            setattr(table, name, part.thawed())
+        return table
+
+    # Reading
 
     def __len__(self) -> int:
+        """Counts the removed matches too."""
         return self.matches.size
 
     @property
+    def count(self) -> int:
+        return len(self) - len(self.removed)
+
+    @property
     def dated(self) -> bool:
-        return self.undated < len(self)
+        return self.undated < self.count
 
     @property
     def has_groups(self) -> bool:
@@ -65,29 +107,42 @@ class MatchTable:
         return any(map(self.entries.has, ("share", "size", "dimension")))
 
     @property
+    def has_partners(self) -> bool:
+        """True if a result may hold a competitor's track together with team-mates', or with a context's."""
+        return self.has_groups or self.matches.has("context")
+
+    @property
     def now(self) -> float:
         return self.latest if self.dated else 0.0
 
     @property
+    def start(self) -> float:
+        return self.earliest if self.dated else 0.0
+
+    @property
     def span(self) -> float:
-        return self.latest - self.earliest if self.dated else 0.0
+        return self.now - self.start
 
     def times(self, matches: Ints | slice = slice(None)) -> Floats:
         """An undated match counts at the earliest time."""
         times = self.matches["time"][matches]
-        return np.fmax(times, self.earliest if self.dated else 0.0) if self.undated else times
+        return np.where(np.isnan(times), self.start, times) if self.undated or len(self.removed) else times
 
-    def draws_and_duels(self, start: int = 0) -> Floats:
+    def counting(self) -> Ints:
+        """The matches that are not removed."""
+        return np.delete(np.arange(len(self)), self.removed)
+
+    def at(self, log_positions: Sequence[int]) -> Ints:
+        """The matches that count at any of these log positions."""
+        found = np.flatnonzero(among(self.matches["log_position"], np.array(log_positions, np.int64)))
+        return found[~among(found, self.removed)]
+
+    def draws_and_duels(self, matches: Ints | slice = slice(None)) -> Floats:
         """Rows of each match's weight as a draw, as a duel, and as a duel with one score or margin."""
         given = self.matches
-        duels = given["weight"][start:] * (given["shape"][start:] == DUEL)
-        scored = ~np.isnan(given["margin"][start:]) & (given["sets"][start:] == 1)
-        return np.array([duels * (given["outcome"][start:] == 0.5), duels, duels * scored])
-
-    def total_draws_and_duels(self) -> Floats:
-        counted, totals = self._tally
-        self._tally = (len(self), totals + self.draws_and_duels(counted).sum(axis=1))
-        return self._tally[1]
+        duels = given["weight"][matches] * (given["shape"][matches] == DUEL)
+        scored = ~np.isnan(given["margin"][matches]) & (given["sets"][matches] == 1)
+        return np.array([duels * (given["outcome"][matches] == 0.5), duels, duels * scored])
 
     def entry_range(self, start: int, end: int) -> slice:
         starts = self.matches["start"]
@@ -104,56 +159,92 @@ class MatchTable:
         widths = self.matches["width"][start:end]
         return np.arange(start, start + len(widths), dtype=np.int32).repeat(widths)
 
-    def matches_of(self, competitor: int) -> Ints:
-        entries = np.flatnonzero(self.entries["competitor"] == competitor)
-        return np.unique(self.matches["start"].searchsorted(entries, "right") - 1)
+    def entries_of(self, matches: Ints) -> Ints:
+        return spans(self.matches["start"][matches], self.matches["width"][matches])
 
-    def append(self, matches: Sequence[Match], log_positions: Sequence[int]) -> None:
-        count = len(matches)
+    def competitors_of(self, matches: Ints) -> Ints:
+        """The competitor of each entry of these matches."""
+        return self.entries["competitor"][self.entries_of(matches)]
+
+    # Changing
+
+    def append(self, batch: MatchBatch, log_positions: Sequence[int]) -> None:
+        count, start, first = len(batch), len(self), self.entries.size
         if not count:
             return
-        given = dict(zip(Match._fields, zip(*matches, strict=True), strict=True))
-        columns = {"log_position": log_positions, "time": np.array(given["time"], float), **_results(given)}
-        for name in ("weight", "variance", "home"):
-            if given[name].count(Match._field_defaults[name]) < count:
-                columns[name] = np.array(given[name], float)
-        if any(given["context"]):
+        columns = {"log_position": log_positions, "time": np.array(batch["time"], float), **_results(batch)}
+        columns |= {
+            name: np.array(batch[name], float) for name in ("weight", "variance", "home") if batch.has(name)
+        }
+        if batch.has("context"):
             numbers = {
-                c: self.facets.number("context", c) if c else 0 for c in dict.fromkeys(given["context"])
+                c: self.facets.number("context", c) if c else 0 for c in dict.fromkeys(batch["context"])
             }
-            columns["context"] = list(map(numbers.get, given["context"]))
-        if any(given["kind"]):
-            columns["kind"] = [self.kinds.enter(kind or "") for kind in given["kind"]]
-        if any(given["covariates"]):
-            self._append_covariates(given["covariates"])
+            columns["context"] = list(map(numbers.get, batch["context"]))
+        if batch.has("kind"):
+            columns["kind"] = self.kinds.enter_all([kind or "" for kind in batch["kind"]])
+        if batch.has("covariates"):
+            self._append_covariates(batch["covariates"])
 
-        first = self.entries.size
-        sides = list(chain.from_iterable(zip(given["a"], given["b"], strict=True)))
+        sides = list(chain.from_iterable(zip(batch["a"], batch["b"], strict=True)))
         if set(map(type, sides)) == {str}:
-            self._append_pairs(sides)
+            pairs = {"competitor": self.roster.enter_all(sides), "side": np.arange(len(sides)) & 1}
+            self.entries.append(len(sides), pairs)
             columns["start"] = np.arange(first, first + 2 * count, 2)
         else:
+            matches = batch.matches()
             widths = self._append_entries(matches)
             shapes = [TERMS if match.terms else FIELD_OF_SIDES if match.sides else DUEL for match in matches]
             columns |= {"start": first + offsets(widths)[:-1], "width": widths}
             if any(shapes):
                 columns["shape"] = shapes
+            large = np.array([len(match.sides or ()) > LARGEST_PAIRED_FIELD for match in matches])
+            if large.any():
+                columns["large_field"] = large * (large.cumsum() + self.matches["large_field"].max(initial=0))
         self.matches.append(count, columns)
-        self._note_times(columns["time"])
+        self._count_from(start)
 
-    def _note_times(self, times: Floats) -> None:
+    def _count_from(self, start: int) -> None:
+        times = self.matches["time"][start:]
         self.earliest = float(np.fmin.reduce(times, initial=self.earliest))
         self.latest = float(np.fmax.reduce(times, initial=self.latest))
         self.undated += int(np.count_nonzero(np.isnan(times)))
+        self.total_draws_and_duels = self.total_draws_and_duels + self.draws_and_duels(
+            slice(start, None)
+        ).sum(1)
 
-    def _append_pairs(self, names: list[str]) -> None:
-        numbers = list(map(self.roster.by_spelling.get, names))
-        if None in numbers:
-            enter = self.roster.enter
-            numbers = [
-                enter(name) if known is None else known for name, known in zip(names, numbers, strict=True)
-            ]
-        self.entries.append(len(names), {"competitor": numbers, "side": np.arange(len(names)) & 1})
+    def remove(self, matches: Ints) -> None:
+        """Stops these matches from counting, and forgets the kinds and facets that only they had."""
+        self.removed = distinct(np.append(self.removed, matches))
+        times = self.matches["time"][matches]
+        self.undated -= int(np.count_nonzero(np.isnan(times)))
+        # Sums of fractions may not cancel exactly, and a league without draws must forecast none.
+        totals = self.total_draws_and_duels - self.draws_and_duels(matches).sum(axis=1)
+        self.total_draws_and_duels = totals * (totals > 1e-9)
+        if self.earliest in times:
+            self.earliest = self._extreme_time(np.fmin)
+        if self.latest in times:
+            self.latest = self._extreme_time(np.fmax)
+        self._forget_labels(matches)
+
+    def _extreme_time(self, extreme: np.ufunc) -> float:
+        """Over the runs between removed matches, which spares a copy of every time."""
+        times, edges = self.matches["time"], [-1, *self.removed.tolist(), len(self)]
+        runs = (times[after + 1 : until] for after, until in pairwise(edges))
+        return float(extreme.reduce([extreme.reduce(run, initial=math.nan) for run in runs]))
+
+    def _forget_labels(self, matches: Ints) -> None:
+        def only_in_removed(column: Ints, rows: Ints, removed_rows: Ints) -> list[int]:
+            labels, gone = set(column[rows].tolist()) - {0}, column[removed_rows]
+            return [n for n in labels if np.count_nonzero(column == n) == np.count_nonzero(gone == n)]
+
+        self.kinds.forget(only_in_removed(self.matches["kind"], matches, self.removed))
+        self.facets.forget(only_in_removed(self.matches["context"], matches, self.removed))
+        for column, rows_of in (
+            (self.entries["dimension"], self.entries_of),
+            (self.covariates["facet"], lambda chosen: spans(*self._covariates_of(chosen))),
+        ):
+            self.facets.forget(only_in_removed(column, rows_of(matches), rows_of(self.removed)))
 
     def _append_entries(self, matches: Sequence[Match]) -> Ints:
         enter = self.roster.enter
@@ -186,48 +277,53 @@ class MatchTable:
             len(rows), dict(zip(("match", "facet", "value"), np.array(rows).T, strict=True))
         )
 
-    def entries_of(self, matches: Ints) -> Ints:
-        return spans(self.matches["start"][matches], self.matches["width"][matches])
+    def _covariates_of(self, matches: Ints) -> tuple[Ints, Ints]:
+        """Where each match's covariates start, and how many it has."""
+        first = self.covariates["match"].searchsorted(matches)
+        return first, self.covariates["match"].searchsorted(matches, "right") - first
+
+    # Other tables, which share this one's names
 
     def subset(self, matches: Ints) -> "MatchTable":
-        """These matches, in this order."""
+        """These matches, in this order. Nothing of the others is left, not even a column of theirs."""
         table = MatchTable(self)
         entries = self.entries_of(matches)
         starts = offsets(self.matches["width"][matches])[:-1]
-        table.matches.append(len(matches), self.matches.take(matches) | {"start": starts})
-        table.entries.append(len(entries), self.entries.take(entries))
+        table.matches.append(len(matches), self.matches.varying(matches) | {"start": starts})
+        table.entries.append(len(entries), self.entries.varying(entries))
         if self.covariates.size:
-            first = self.covariates["match"].searchsorted(matches)
-            counts = self.covariates["match"].searchsorted(matches, "right") - first
+            first, counts = self._covariates_of(matches)
             owners = np.arange(len(matches)).repeat(counts)
             table.covariates.append(
                 len(owners), self.covariates.take(spans(first, counts)) | {"match": owners}
             )
-        table._note_times(table.matches["time"])
+        table._count_from(0)
         return table
 
+    def surviving(self) -> "MatchTable":
+        """Without the removed matches: this very table, if there are none."""
+        return self.subset(self.counting()) if len(self.removed) else self
+
+    # Saving
+
     def save(self) -> Arrays:
-        """All but the roster, which is saved with the board."""
-        return {
-            name: array for key, part in self._parts() for name, array in prefixed(part.save(), key).items()
-        }
+        """Of a table with no removed matches. The roster is left out, as it is saved with the board."""
+        saved = (
+            prefixed(part.save(), f"{name}.") for name, part in self._parts().items() if name != "roster"
+        )
+        return {name: array for arrays in saved for name, array in arrays.items()}
 
     def load(self, arrays: Mapping[str, np.ndarray]) -> None:
-        for key, part in self._parts():
-            part.load(section(arrays, key))
-        self._note_times(self.matches["time"])
+        for name, part in self._parts().items():
+            if name != "roster":
+                part.load(section(arrays, f"{name}."))
+        self._count_from(0)
 
-    def _parts(self) -> list[tuple[str, Columns | Roster]]:
-        return [
-            ("match.", self.matches),
-            ("entry.", self.entries),
-            ("covariate.", self.covariates),
-            ("kind.", self.kinds),
-            ("facet.", self.facets),
-        ]
+    def _parts(self) -> dict[str, Columns | Roster]:
+        return {name: part for name, part in vars(self).items() if isinstance(part, Columns | Roster)}
 
 
-def _results(given: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
+def _results(given: MatchBatch) -> dict[str, Any]:
     """The columns of `Result`, each distinct result judged once."""
     numbers: dict[tuple[Any, ...], int] = {}
     stated = zip(given["score"], given["margin"], given["winner"], strict=True)

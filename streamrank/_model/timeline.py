@@ -17,12 +17,8 @@ class Timeline(NamedTuple):
 
     @classmethod
     def of(cls, table: MatchTable, settings: Settings) -> "Timeline":
-        if not settings.timed:
-            return cls(math.inf, 0)
-        period = settings.period
-        while table.span / period > STEPS // 2:
-            period *= 2
-        return cls(period, math.floor((table.now - table.span) / period) - STEPS // 8)
+        period = _period(table, settings)
+        return cls(period, math.floor(table.start / period) - STEPS // 8 if settings.timed else 0)
 
     def steps(self, times: Any) -> Ints:
         return np.floor(times / self.period).astype(np.int64) - self.origin
@@ -33,10 +29,10 @@ class Timeline(NamedTuple):
             return time
         return min(max(time, (self.origin + 1.5) * self.period), (self.origin + STEPS - 0.5) * self.period)
 
-    def holds(self, table: MatchTable) -> bool:
-        """False once the matches have outgrown the steps that a key has room for."""
-        first = math.floor((table.now - table.span) / self.period) - self.origin
-        return self.period == math.inf or (0 < first < STEPS // 2 and table.span / self.period <= STEPS // 2)
+    def holds(self, table: MatchTable, settings: Settings) -> bool:
+        """False once the matches no longer fit the steps that a key has room for."""
+        first = math.floor(table.start / self.period) - self.origin
+        return self.period == _period(table, settings) and (not settings.timed or 0 < first < STEPS // 2)
 
     def convert(self, keys: Ints, old: "Timeline") -> Ints:
         """The keys of another timeline's nodes in this one, in the same order."""
@@ -48,3 +44,10 @@ class Timeline(NamedTuple):
         return (
             keys - steps + (steps > 0) * np.clip(self.steps((steps + old.origin) * old.period), 0, STEPS - 1)
         )
+
+
+def _period(table: MatchTable, settings: Settings) -> float:
+    period = settings.period if settings.timed else math.inf
+    while table.span / period > STEPS // 2:
+        period *= 2
+    return period

@@ -1,6 +1,7 @@
 """Array types, and arrays that grow."""
 
 from collections.abc import Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ Seeds = NDArray[np.uint64]
 Arrays = dict[str, NDArray[Any]]
 
 _CONSTANT_LENGTH = 1 << 40
+_FEW = 8  # values, for which comparing with each is quicker than any look-up
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:
@@ -41,6 +43,21 @@ def distinct(values: Ints) -> Ints:
     return ordered[run_starts(ordered)]
 
 
+def among(values: NDArray[Any], wanted: NDArray[Any]) -> Flags:
+    """`numpy.isin`, without its overhead where only a few values are wanted."""
+    if len(wanted) > _FEW:
+        return np.isin(values, wanted)
+    found = np.zeros(len(values), bool)
+    for value in wanted.tolist():
+        found |= values == value
+    return found
+
+
+def room_for(size: int) -> int:
+    """The capacity of an array that is to grow. Memory that is never written costs nothing."""
+    return size + size // 2 + 64
+
+
 def sums(groups: Ints, values: NDArray[Any], count: int = 0) -> Floats:
     """The sum of the values in each group, for at least `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
@@ -66,6 +83,25 @@ class Columns:
         self._constants = {name: np.broadcast_to(value, _CONSTANT_LENGTH) for name, value in defaults.items()}
         self._held: Arrays = {}
 
+    @classmethod
+    def of(cls, **columns: NDArray[Any]) -> "Columns":
+        """With copies of these values."""
+        made = cls(**{name: values.dtype.type(0) for name, values in columns.items()})
+        made.append(len(next(iter(columns.values()))), columns)
+        return made
+
+    def frozen(self) -> "Columns":
+        """The rows so far, without copying them: appends never touch those."""
+        frozen = copy(self)
+        frozen._held, frozen._capacity = dict(self._held), self.size
+        return frozen
+
+    def thawed(self) -> "Columns":
+        """A copy that shares nothing, with room to grow."""
+        thawed = Columns(**self._defaults)
+        thawed.append(self.size, self.take(slice(None)))
+        return thawed
+
     def __getitem__(self, name: str) -> NDArray[Any]:
         held = self._held.get(name)
         return (self._constants[name] if held is None else held)[: self.size]
@@ -78,8 +114,7 @@ class Columns:
         """Add rows. Columns left out take their default."""
         start, end = self.size, self.size + count
         if end > self._capacity:
-            # Memory that is never written costs nothing, so spare room is free.
-            self._capacity = end + end // 2 + 64
+            self._capacity = room_for(end)
             for name in self._held:
                 self._hold(name)
         for name in columns:
@@ -108,8 +143,17 @@ class Columns:
         """The chosen rows of the columns that have values."""
         return {name: column[: self.size][rows] for name, column in self._held.items()}
 
+    def varying(self, rows: Ints) -> Arrays:
+        """`take`, without the columns that are at their default in all these rows."""
+        taken = self.take(rows).items()
+        return {name: values for name, values in taken if not _all_equal(values, self._defaults[name])}
+
     def save(self) -> Arrays:
         return {"#": np.array([self.size]), **self.take(slice(None))}
 
     def load(self, arrays: Mapping[str, NDArray[Any]]) -> None:
         self.append(int(arrays["#"][0]), {name: arrays[name] for name in arrays if name != "#"})
+
+
+def _all_equal(values: NDArray[Any], value: np.generic) -> bool:
+    return bool((np.isnan(values) if value != value else values == value).all())

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._errors import ConvergenceWarning
 from streamrank._network.arrays import Floats
 from streamrank._network.coarse import add_multigrid, use_dense_inverse
+from streamrank._network.interruption import checkpoint
 from streamrank._network.system import System
 
-_PATIENCE = 100  # iterations before a stronger preconditioner is set up
-_DENSE_LANES = 2_500
 _ITERATIONS = 3000
 _NEWTON_STEPS = 100
 _ROUNDING = 1e-14
@@ -67,6 +67,7 @@ def conjugate_gradients(
     floor = max(floor * floor, _ROUNDING**2 * squared * system.can_slide)
     longest, iterations = 1.0, 0
     while squared > floor and squared * longest > tolerance * tolerance and iterations < _ITERATIONS:
+        checkpoint()
         iterations += 1
         resistance = system.laplacian_times(direction)
         curvature = float(direction @ resistance)
@@ -77,9 +78,10 @@ def conjugate_gradients(
         move += step * direction
         resistance *= step
         residual -= resistance
-        restart = iterations == _PATIENCE and not system.multilevel
+        restart = iterations == policy.PLAIN_ITERATIONS and not system.multilevel
         if restart:
-            (add_multigrid if len(forces) > _DENSE_LANES else use_dense_inverse)(system)
+            is_small = len(forces) <= policy.DENSE_PRECONDITIONER_LANES
+            (use_dense_inverse if is_small else add_multigrid)(system)
         smoothed = system.precondition(residual)
         previous, squared = squared, float(residual @ smoothed)
         direction *= 0.0 if restart else squared / previous

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
+from streamrank import _policy as policy
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.dense import dense_factor
@@ -15,12 +16,6 @@ from streamrank._network.solver import conjugate_gradients
 from streamrank._network.system import System
 
 _BATCH = 4
-_MOST_SAMPLES = 512
-_SAMPLING_WORK = 6e6  # lanes and springs times samples, beyond which only the fewest samples are drawn
-_MEDIAN_ERROR, _TAIL_ERROR = (
-    0.02,
-    0.06,
-)  # standard errors of an error bar, at the median and the 99th percentile
 _SAMPLE_REDUCTION = 3e-3
 
 
@@ -82,21 +77,23 @@ def sampled_variances(
     Samples are drawn until their own scatter says that there are enough, or the work allowed is spent.
     """
     known = (1 - gauge.weight) ** 2 * ratings.own_variance + gauge.independent(ratings.unseen)
-    most = min(_MOST_SAMPLES, max(2 * _BATCH, _SAMPLING_WORK // (len(chain.carry) + len(system.stiffness))))
+    affordable = policy.SAMPLING_WORK // (len(chain.carry) + len(system.stiffness))
+    most = min(policy.MOST_SAMPLES, max(policy.FEWEST_SAMPLES, affordable))
     squares = np.zeros(len(known))
     samples = 0
     while True:
         for sample in range(samples, samples + _BATCH):
             forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
-            shaken = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
-            own_response = ratings.own @ system.blocks.solve(system.laplacian_times(shaken))
-            values = ratings.own @ shaken + ratings.shared @ shaken
+            draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
+            own_response = ratings.own @ system.blocks.solve(system.laplacian_times(draw))
+            values = ratings.own @ draw + ratings.shared @ draw
             squares += (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
         samples += _BATCH
         variances = known + squares / samples
-        doubt = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)
-        median, tail = np.quantile(doubt, [0.5, 0.99])
-        if samples >= most or (samples > _BATCH and median <= _MEDIAN_ERROR and tail <= _TAIL_ERROR):
+        relative_error = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)
+        median, tail = np.quantile(relative_error, [0.5, 0.99])
+        is_sure = median <= policy.SAMPLING_MEDIAN_ERROR and tail <= policy.SAMPLING_TAIL_ERROR
+        if samples >= most or (samples >= policy.FEWEST_SAMPLES and is_sure):
             return variances
 
 

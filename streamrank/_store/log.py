@@ -1,20 +1,23 @@
 """The append-only log: matches and events, in one sequence of log positions."""
 
 import json
-import sqlite3
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._store import rows
 from streamrank._store.database import Database
 from streamrank._store.failures import damaged
 from streamrank._store.ids import id_of, positions_named
+from streamrank._store.schema import LOG_END
 
 PAGE_ROWS = 50_000
 _VALUES_PER_QUERY = 900  # old builds of SQLite take 999 parameters
+_BETWEEN = "log_position > ? AND log_position <= ?"
 _SELECT = f"SELECT log_position, recorded, stamped, {', '.join(rows.COLUMNS)} FROM matches"
 
 
@@ -41,23 +44,25 @@ class Stored(NamedTuple):
 class Log:
     """Reads and appends inside a transaction that the caller holds."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
+    def __init__(self, database: Database, lock: AbstractContextManager[Any] | None = None) -> None:
+        """`lock` is held for each statement, where threads share the connection."""
+        self.database = database
+        self._lock = lock or nullcontext()
 
-    def _execute(self, sql: str, parameters: Sequence[Any] = ()) -> sqlite3.Cursor:
-        return self._database.connection.execute(sql, parameters)
+    def _execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        with self._lock:
+            return self.database.connection.execute(sql, parameters).fetchall()
 
     def end(self) -> int:
         """The last log position in use, or 0."""
-        return int(
-            self._execute(
-                "SELECT max(ifnull((SELECT max(log_position) FROM matches), 0), "
-                "ifnull((SELECT max(log_position) FROM events), 0))"
-            ).fetchone()[0]
-        )
+        return int(self._execute(f"SELECT {LOG_END}")[0][0])
+
+    def faults(self, limit: int) -> list[str]:
+        """What SQLite's own check finds wrong with the file."""
+        return [fault for (fault,) in self._execute(f"PRAGMA integrity_check({limit})") if fault != "ok"]
 
     def append_matches(
-        self, end: int, matches: Sequence[Match], recorded: float | None = None, stamped: Sequence[int] = ()
+        self, end: int, matches: MatchBatch, recorded: float | None = None, stamped: Sequence[int] = ()
     ) -> range:
         """Appends after the log position `end`, and gives the matches' positions."""
         columns = rows.encode(matches)
@@ -69,7 +74,8 @@ class Log:
             columns["recorded"] = [recorded] * len(matches)
         if any(stamped):
             columns["stamped"] = stamped
-        self._insert(columns, len(matches))
+        with self._lock:
+            self._insert(columns, len(matches))
         return log_positions
 
     def _insert(self, columns: Mapping[str, Sequence[Any]], count: int) -> None:
@@ -81,8 +87,8 @@ class Log:
         if count >= (together := _VALUES_PER_QUERY // len(columns)):
             values = chain.from_iterable(islice(found, count - count % together))
             statements = zip(*[values] * (together * len(columns)), strict=True)
-            self._database.connection.executemany(insert + ", ".join([row] * together), statements)
-        self._database.connection.executemany(insert + row, found)
+            self.database.connection.executemany(insert + ", ".join([row] * together), statements)
+        self.database.connection.executemany(insert + row, found)
 
     def append_event(self, end: int, event: str, data: dict[str, Any]) -> Event:
         """Appends after the log position `end`, and gives the event as it will be read back."""
@@ -90,23 +96,30 @@ class Log:
         self._execute("INSERT INTO events VALUES (?, ?, ?, ?)", (end + 1, recorded, event, text))
         return Event(end + 1, recorded, event, json.loads(text))
 
-    def events(self, after: int = 0) -> list[Event]:
-        found = self._execute("SELECT * FROM events WHERE log_position > ? ORDER BY 1", (after,)).fetchall()
+    def events(self, after: int, until: int) -> list[Event]:
+        found = self._execute(f"SELECT * FROM events WHERE {_BETWEEN} ORDER BY 1", (after, until))
         try:
             return [Event(position, when, event, json.loads(data)) for position, when, event, data in found]
         except (ValueError, TypeError) as error:
-            raise damaged(self._database.label, "an event in its log cannot be read") from error
+            raise damaged(self.database.label, "an event in its log cannot be read") from error
 
-    def pages(self, after: int, until: int) -> Iterator[tuple[Sequence[int], list[Match]]]:
+    def pages(self, after: int, until: int) -> Iterator[tuple[Sequence[int], MatchBatch]]:
         """The matches between two log positions, in order, a bounded number at a time."""
         while after < until and (page := self.page(after, until, PAGE_ROWS))[0]:
             after = page[0][-1]
             yield page
 
-    def page(self, after: int, until: int, limit: int) -> tuple[Sequence[int], list[Match]]:
-        where = "log_position > ? AND log_position <= ? ORDER BY log_position LIMIT ?"
+    def page(self, after: int, until: int, limit: int) -> tuple[Sequence[int], MatchBatch]:
+        where = f"{_BETWEEN} ORDER BY log_position LIMIT ?"
         columns, matches = self._select(where, (after, until, limit))
         return (columns[0] if matches else ()), matches
+
+    def positions(self, after: int, until: int, limit: int) -> list[int]:
+        """Of some of the matches between two log positions."""
+        found = self._execute(
+            f"SELECT log_position FROM matches WHERE {_BETWEEN} LIMIT ?", (after, until, limit)
+        )
+        return [position for (position,) in found]
 
     def at(self, log_positions: Sequence[int]) -> list[Stored]:
         """The matches at these positions, in the same order. A position without one is left out."""
@@ -116,7 +129,7 @@ class Log:
     def with_ids(self, ids: Sequence[str]) -> list[Stored]:
         """Every match ever stored under one of these ids, given or generated."""
         if len(ids) > _VALUES_PER_QUERY:
-            self._database.widen_cache()
+            self.database.widen_cache()
         found = self._where_in("id", ids)
         if named := positions_named(ids):
             wanted = set(ids)
@@ -130,7 +143,7 @@ class Log:
 
     def latest(self, after: int, until: int, limit: int) -> list[Stored]:
         """The last matches between two log positions, latest first."""
-        where = "log_position > ? AND log_position <= ? ORDER BY log_position DESC LIMIT ?"
+        where = f"{_BETWEEN} ORDER BY log_position DESC LIMIT ?"
         return self._stored(where, (after, until, limit))
 
     def _where_in(self, column: str, values: Sequence[Any]) -> list[Stored]:
@@ -142,11 +155,11 @@ class Log:
 
     def _stored(self, where: str, parameters: Sequence[Any]) -> list[Stored]:
         columns, matches = self._select(where, parameters)
-        return list(map(Stored, *columns[:3], matches)) if matches else []
+        return list(map(Stored, *columns[:3], matches.matches())) if matches else []
 
-    def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], list[Match]]:
-        columns = list(zip(*self._execute(f"{_SELECT} WHERE {where}", parameters).fetchall(), strict=True))
+    def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], MatchBatch]:
+        columns = list(zip(*self._execute(f"{_SELECT} WHERE {where}", parameters), strict=True))
         try:
-            return columns, rows.decode(columns[3:]) if columns else []
+            return columns, rows.decode(columns[3:]) if columns else MatchBatch.of([])
         except (ValueError, TypeError) as error:
-            raise damaged(self._database.label, "a match in its log cannot be read") from error
+            raise damaged(self.database.label, "a match in its log cannot be read") from error

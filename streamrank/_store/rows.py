@@ -1,13 +1,13 @@
-"""Between matches and rows of the `matches` table, a column at a time.
+"""Between batches of matches and rows of the `matches` table, a column at a time.
 
 Nothing is validated on the way back, so that no later rule of input can shut out a stored match.
 """
 
 import json
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 
 COLUMNS = (*Match._fields, "a_team", "b_team")
@@ -15,15 +15,12 @@ COLUMNS = (*Match._fields, "a_team", "b_team")
 _NESTED = frozenset({"sides", "places", "terms", "covariates"})
 _DEFAULTS = tuple(Match())
 _encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
-_new_match: Callable[[Sequence[Any]], Match] = partial(tuple.__new__, Match)
 
 
-def encode(matches: Sequence[Match]) -> dict[str, Sequence[Any]]:
+def encode(batch: MatchBatch) -> dict[str, Sequence[Any]]:
     """The table's columns for these matches. One that is at its default throughout is left out."""
     columns: dict[str, Sequence[Any]] = {}
-    for name, default, values in zip(Match._fields, _DEFAULTS, zip(*matches, strict=True), strict=True):
-        if values[0] == default and values.count(default) == len(values):
-            continue
+    for name, values in batch.columns.items():
         if name in _NESTED:
             columns[name] = [value and _encode_json(value) for value in values]
         elif name == "home":
@@ -36,7 +33,7 @@ def encode(matches: Sequence[Match]) -> dict[str, Sequence[Any]]:
     return columns
 
 
-def decode(columns: Sequence[Sequence[Any]]) -> list[Match]:
+def decode(columns: Sequence[Sequence[Any]]) -> MatchBatch:
     """The matches in columns that are in the order of `COLUMNS`."""
     fields = dict(zip(COLUMNS, columns, strict=True))
     for side in ("a", "b"):
@@ -48,7 +45,7 @@ def decode(columns: Sequence[Sequence[Any]]) -> list[Match]:
         if any(fields[name]):
             fields[name] = list(map(_decode_json, fields[name]))
     fields["home"] = list(map(bool, fields["home"]))
-    return list(map(_new_match, zip(*fields.values(), strict=True)))
+    return MatchBatch(fields, len(columns[0]))
 
 
 def to_data(match: Match) -> dict[str, Any]:

@@ -45,6 +45,12 @@ _LOG = (
     "CREATE TABLE cursors (source TEXT PRIMARY KEY, place TEXT NOT NULL)",
 )
 
+LOG_END = (
+    "max(ifnull((SELECT max(log_position) FROM matches), 0), "
+    "ifnull((SELECT max(log_position) FROM events), 0))"
+)
+"""The last log position in use, or 0, as an SQL expression."""
+
 # Anything in these may be dropped at any time.
 CACHE_TABLES = (
     """CREATE TABLE IF NOT EXISTS snapshot (

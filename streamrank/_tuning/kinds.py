@@ -4,24 +4,23 @@ import math
 
 import numpy as np
 
+from streamrank._model.definitions import Role
 from streamrank._model.observations import LUCK, MEASURES, scale_of
 from streamrank._model.rows import Rows
-from streamrank._model.rules import Rules, setting_name
-from streamrank._model.settings import POINTS, Settings
+from streamrank._model.rules import Rules
+from streamrank._model.settings import POINTS, Settings, definition_of
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Floats, sums
 from streamrank._network.system import System
 from streamrank._tuning.starting_values import FEWEST_OF_A_KIND
 
-_STEMS = (
-    "margin_points",
-    "terms_points",
-    "win_scale",
-)  # the setting for each of a kind's three groups of rows
+_SCALES = (Settings.margin_points, Settings.terms_points, Settings.win_scale)
+"""The setting for each of a kind's three groups of rows."""
+
 _WINS = 2
-_DOUBT = 0.3  # the prior on the logarithm of one kind's scale
+_SCALE_PRIOR = 0.3  # the standard deviation of the prior on the logarithm of one kind's scale
 _WIDEST = 2_000.0  # points; results without any luck would drive spreads to infinity
-_IN_POINTS = ("_points", "_noise", "spread", "_per_year", "form")
+_OF_MARGINS = (Role.MARGIN_WORTH, Role.MARGIN_NOISE)
 _HEAVIEST_WIN = 3.0
 
 
@@ -32,13 +31,11 @@ class Kinds:
         self, table: MatchTable, rows: Rows, logistic: Flags, rules: Rules, values: dict[str, float]
     ) -> None:
         scales = scale_of(table, rows.match)
-        self._values, self._labels, self._logistic = values, table.kinds.names, logistic
+        self._values, self._labels, self._logistic = values, table.kinds.names(), logistic
         self._groups = 3 * (scales >> 1) + np.where(logistic, _WINS, scales & 1)
         self._counts = np.bincount(self._groups, minlength=3 * len(self._labels)).reshape(-1, 3)
-        self._names = np.array(
-            [[setting_name(stem, label) for stem in _STEMS] for label in self._labels], object
-        )
-        self._is_pinned = any("_noise" in name or "_points" in name for name in rules.pinned)
+        self._names = np.array([[scale.named(label) for scale in _SCALES] for label in self._labels], object)
+        self._is_pinned = any(definition_of(name).role in _OF_MARGINS for name in rules.pinned)
 
         self._scaled = np.vectorize(values.__contains__)(self._names[:, :_WINS])
         free = (self._counts >= FEWEST_OF_A_KIND) & ~np.vectorize(rules.pinned.__contains__)(self._names)
@@ -58,8 +55,8 @@ class Kinds:
             -1, 3
         )
         weight = sums(self._groups, stiffness * (lengths * lengths + length_variance), count).reshape(-1, 3)
-        slope[:, _WINS] -= np.log([settings[name] for name in self._names[:, _WINS]]) / _DOUBT**2
-        steps = np.clip(slope / (weight + 1 / _DOUBT**2), -0.5, 0.5)
+        slope[:, _WINS] -= np.log([settings.named(name) for name in self._names[:, _WINS]]) / _SCALE_PRIOR**2
+        steps = np.clip(slope / (weight + 1 / _SCALE_PRIOR**2), -0.5, 0.5)
         moving = self._following.copy()
         for peers in (self._free_wins & ~self._following, self._free_margins):
             if peers.sum() > 1:
@@ -67,7 +64,7 @@ class Kinds:
                 moving |= peers
         steps[:, :_WINS] *= -1
         for name, step in zip(self._names[moving], steps[moving].tolist(), strict=True):
-            self._values[name] = settings[name] * math.exp(step)
+            self._values[name] = settings.named(name) * math.exp(step)
         return math.sqrt(weight[moving] @ steps[moving] ** 2)
 
     def weigh_wins(self, system: System) -> None:
@@ -86,10 +83,7 @@ class Kinds:
             counts[:, 1] = 0
         if not counts.any():
             return 1.0
-        names = [
-            setting_name(f"{MEASURES[measure]}_noise", self._labels[kind])
-            for kind, measure in np.argwhere(counts)
-        ]
+        names = [MEASURES[measure].noise.named(self._labels[kind]) for kind, measure in np.argwhere(counts)]
         noise = math.exp(
             np.average([math.log(self._values[name]) for name in names], weights=counts[counts > 0])
         )
@@ -103,9 +97,8 @@ class Kinds:
         factor = min(factor, max(_WIDEST / values.get("spread", 1.0), 1.0))
         following = factor**self._measured
         for name in values:
-            stem = name.partition(".")[0]
-            if stem.endswith(_IN_POINTS) and not stem.startswith(("newcomer", "layoff", "covariate")):
-                values[name] *= factor if stem.startswith(MEASURES) else following
+            role = definition_of(name).role
+            values[name] *= factor if role in _OF_MARGINS else following if role is Role.RATING_SCALE else 1
         for name in self._names[self._following]:
             values[name] /= following
         return following
@@ -114,5 +107,5 @@ class Kinds:
         """The noisier a kind's margins, the less a lead says about who wins."""
         for kind in np.flatnonzero(self._scaled[:, 0] & (self._counts[:, 0] > self._counts[:, _WINS])):
             self._values[self._names[kind, _WINS]] = (
-                LUCK * POINTS / settings.of("margin_noise", self._labels[kind])
+                LUCK * POINTS / settings.of(Settings.margin_noise, self._labels[kind])
             )

@@ -9,16 +9,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from streamrank._model.design import Design
-from streamrank._model.rules import Rules
-from streamrank._model.settings import FEWEST_TO_TUNE, POINTS, Settings
+from streamrank._model.designs import design_of
+from streamrank._model.presets import STATIC
+from streamrank._model.rules import Rules, Tuning
+from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Ints
 from streamrank._network.chains import Beliefs
 from streamrank._network.influence import Influence
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
 from streamrank._network.solver import newton_solve
-from streamrank._network.system import Meter
 
 _ROUNDS = 3
 _TOLERANCE = 0.03  # errors, for a typical competitor
@@ -29,12 +29,12 @@ def beliefs_in(
 ) -> Beliefs:
     """From a fit of the whole league without drift, less the pull of the sampled matches."""
     values = dict(values)
-    design = Design(table, Settings(replace(rules, preset="static", tuned=values), FEWEST_TO_TUNE))
-    network = design.network(Meter())
+    design = design_of(table, Settings(replace(rules, preset=STATIC, tuned=Tuning(values))))
+    network = design.network()
     main = (facet_of(network.keys) == MAIN) & (owner_of(network.keys) != LEAGUE)
     free = np.flatnonzero(main & ~design.dynamics.has_seed(network.keys))
     for round_ in range(_ROUNDS):
-        system = network.whole(design.dynamics)
+        system = network.system(design.dynamics)
         network.positions[:] = newton_solve(
             system, network.positions, _TOLERANCE * math.sqrt(len(network.keys))
         ).positions
@@ -42,7 +42,7 @@ def beliefs_in(
             # The spread under which the ratings' own priors hold as much energy as noise would give them.
             determined = np.sum(1 - system.blocks.filtered(free)[0] / design.dynamics.prior[MAIN])
             values["spread"] = max(POINTS * math.sqrt(np.sum(network.positions[free] ** 2) / determined), 1.0)
-            design = Design(table, Settings(replace(rules, preset="static", tuned=values), FEWEST_TO_TUNE))
+            design = design_of(table, Settings(replace(rules, preset=STATIC, tuned=Tuning(values))))
             del system
     in_sample = np.zeros(len(table), bool)
     in_sample[sampled] = True

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._model.content import match_seeds
 from streamrank._model.experience import Experience, experience_of
 from streamrank._model.rules import Rules
@@ -14,10 +15,6 @@ from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
 from streamrank._tuning.outsiders import beliefs_in
 from streamrank._tuning.starting_values import starting_values
-
-_MOST_ENTRIES = 300_000
-_SAMPLE_ENTRIES = 200_000
-_IN_PASSING = 20  # sampled matches for the average opponent
 
 
 class Sample(NamedTuple):
@@ -33,7 +30,7 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
 
     Whole careers, because matches picked one by one would hold too little of anybody to show their drift.
     """
-    if table.entries.size > _MOST_ENTRIES:
+    if table.entries.size > policy.TUNE_ALL_ENTRIES:
         chosen, seeds, outside = _some_careers(table)
     else:
         chosen, seeds, outside = np.arange(len(table)), match_seeds(table), np.zeros(len(table.roster), bool)
@@ -45,12 +42,12 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
 
     competitors = sample.entries["competitor"]
     passing = outside[competitors]
-    sparse = 0 < passing.sum() < _IN_PASSING * len(np.unique(competitors[passing]))
+    sparse = 0 < passing.sum() < policy.MET_IN_PASSING * len(np.unique(competitors[passing]))
     experience = None
-    if rules.preset == "live" and table.span > 0 and sparse:
+    if rules.preset.has_time and table.span > 0 and sparse:
         # An outsider's belief is in their whole strength, experience included.
         experience = Experience(*(term * ~passing for term in experience_of(sample)))
-    elif rules.preset == "live" and table.span > 0:
+    elif rules.preset.has_time and table.span > 0:
         experience = experience_of(table).take(table.entries_of(chosen))
     outsiders = beliefs_in(table, rules, values, chosen, outside) if sparse else None
     return Sample(sample, experience, seeds, values, outsiders)
@@ -60,7 +57,7 @@ def _some_careers(table: MatchTable) -> tuple[Ints, Seeds, Flags]:
     """The matches and their seeds, and the competitors who were not picked."""
     lots = mix(table.roster.hashes())
     best = np.minimum.reduceat(lots[table.entries["competitor"]], table.matches["start"])
-    wanted = max(len(table) * _SAMPLE_ENTRIES // table.entries.size, 1)
+    wanted = max(len(table) * policy.TUNING_SAMPLE_ENTRIES // table.entries.size, 1)
     last = np.partition(best, wanted - 1)[wanted - 1]
     chosen = np.flatnonzero(best <= last)
     seeds = match_seeds(table.subset(chosen))

@@ -2,25 +2,26 @@
 
 import math
 
+from streamrank import _policy as policy
 from streamrank._model.rules import Rules
-from streamrank._model.settings import DAY, FEWEST_TO_TUNE
-
-_SETTLED = 2_000  # matches; past this a league must double, and before it grow by half
-_SETTLED_DAYS = 730
+from streamrank._model.settings import DAY
 
 
 def next_tuning(rules: Rules) -> tuple[float, float]:
     """The number of matches, and the span in seconds, at either of which a tuning falls due."""
-    if rules.preset == "paper":
+    if not rules.preset.has_priors:
         return math.inf, math.inf
     if rules.tuned is None:
-        return FEWEST_TO_TUNE, math.inf
-    matches, days = rules.tuned["matches"], rules.tuned["span_days"]
-    # Periods and drift that suited a young league's short life no longer do when it is four times as old.
-    young = rules.preset == "live" and days < _SETTLED_DAYS
-    return matches * (1.5 if matches < _SETTLED else 2), max(4 * days, 1) * DAY if young else math.inf
+        return policy.FEWEST_TO_TUNE, math.inf
+    _, matches, days = rules.tuned
+    growth = policy.RETUNE_GROWTH if matches < policy.SETTLED_MATCHES else policy.SETTLED_GROWTH
+    is_young = rules.preset.has_time and days < policy.SETTLED_DAYS
+    return matches * growth, max(policy.RETUNE_AGEING * days, 1) * DAY if is_young else math.inf
 
 
 def tuning_due(rules: Rules, matches: int, span: float) -> bool:
+    """Also where a league has shrunk below the size for tuning, and must go back to the defaults."""
+    if matches < policy.FEWEST_TO_TUNE:
+        return rules.tuned is not None
     count, age = next_tuning(rules)
-    return matches >= FEWEST_TO_TUNE and (matches >= count or span >= age)
+    return matches >= count or span >= age

@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from streamrank._model.observations import LUCK, MEASURES, SOFTENING, margins_of, scale_of, soften
-from streamrank._model.rules import SETTINGS, setting_name
+from streamrank._model.observations import LUCK, MARGIN, MEASURES, SOFTENING, margins_of, scale_of, soften
 from streamrank._model.settings import DAY, POINTS, YEAR, Settings
 from streamrank._model.table import MatchTable
 
@@ -21,17 +20,17 @@ def starting_values(table: MatchTable, settings: Settings) -> dict[str, float]:
     for facet, label in table.facets.labels("covariate").items():
         given = table.covariates["value"][table.covariates["facet"] == facet]
         if given.any():
-            values[setting_name("covariate_spread", label)] = settings["covariate_spread"] / _rms(given)
-    if settings.live:
+            values[Settings.covariate_spread.named(label)] = settings.covariate_spread / _rms(given)
+    if settings.preset.has_time:
         days = table.span / DAY
         values["period_days"] = max(
             p for p in _PERIOD_DAYS if p <= max(days / _FEWEST_PERIODS, _PERIOD_DAYS[0])
         )
         if days > values["period_days"]:
             drift = _LIFETIME_DRIFT / math.sqrt(table.span / YEAR)
-            values["drift_per_year"] = max(SETTINGS["drift_per_year"].default or 0, drift)
+            values["drift_per_year"] = max(Settings.drift_per_year.default, drift)
             values["form_half_life_days"] = min(
-                settings["form_half_life_days"], max(days / 4, values["period_days"])
+                settings.form_half_life_days, max(days / 4, values["period_days"])
             )
             values |= {"form": 35.0, "newcomer_spread": 30.0, "layoff_spread": 30.0}
     return values
@@ -44,17 +43,17 @@ def _of_margins(table: MatchTable, settings: Settings) -> dict[str, float]:
     values = {}
     for scale in np.flatnonzero(np.bincount(scales[measured]) >= FEWEST_OF_A_KIND).tolist():
         own = margins[measured & (scales == scale)]
-        measure, kind = MEASURES[scale & 1], table.kinds.names[scale >> 1]
+        measure, kind = MEASURES[scale & 1], table.kinds[scale >> 1]
         if not own.any():
             continue
-        if measure == "margin":
-            name = setting_name("margin_softening", kind)
-            values[name] = settings[name] or SOFTENING * float(np.abs(own).mean())
+        if measure is MARGIN:
+            name = Settings.margin_softening.named(kind)
+            values[name] = settings.named(name) or SOFTENING * float(np.abs(own).mean())
             size = _rms(soften(own, values[name]))
         else:
             size = float(own.std()) or _rms(own)
-        values[setting_name(f"{measure}_points", kind)] = POINTS * LUCK / (0.9 * size)
-        values[setting_name(f"{measure}_noise", kind)] = POINTS * LUCK
+        values[measure.points.named(kind)] = POINTS * LUCK / (0.9 * size)
+        values[measure.noise.named(kind)] = POINTS * LUCK
     return values
 
 

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 from streamrank import League
-from streamrank._engine.engine import Engine
+from streamrank._engine import saving
+from streamrank._league import cache
 from streamrank._store.log import Log
+from streamrank._store.snapshots import Saving
 from tests.league.samples import EVERY_SHAPE, assert_same, league_of, run_sql, season, table
 
 AGAIN = [match | {"id": None} for match in EVERY_SHAPE]
@@ -47,8 +49,11 @@ def test_a_snapshot_holds_every_shape_of_match(tmp_path, monkeypatch, preset):
 
 def test_a_snapshot_of_other_arrays_under_the_same_version_is_passed_over(small):
     path, expected = small
-    with League(path) as league, league._writing() as state:
-        state.snapshots.save({"table.other": np.zeros(3)}, state.end, "another lineage")
+    with League(path) as league:
+        other = Saving(
+            cache.ENGINE, cache.NAMES, {"table.other": np.zeros(3)}, league._log_position(), "another"
+        )
+        league._write(lambda state: other.run(state.log.database))
     with League(path) as league:
         assert_same(league, expected)
 
@@ -120,7 +125,7 @@ def test_a_large_league_shows_two_writers_results_without_loading_history(large,
         expected = table(one)
         assert one.check().ok
     assert run_sql(large, "SELECT count(*) > 0 FROM patches") == [(1,)]
-    forbid(monkeypatch, Engine, "restore")
+    forbid(monkeypatch, saving, "load_engine")
     forbid(monkeypatch, Log, "page")
     with League(large) as league:
         assert (league.info().matches, league.info().competitors) == (10_016, 303)
@@ -144,10 +149,11 @@ def test_a_damaged_patch_is_passed_over(large):
 
 
 def test_the_next_process_does_not_repeat_a_costly_solve(large):
-    def work_of_adding(time):
+    def solves_in_adding(time):
         with League(large) as league:
             league.add("P1", "P2", time=time)
-            return league._transactions._state.engine().work
+            league._keeper.finish_jobs()
+            return league._transactions._state.engine.solves
 
-    leap = work_of_adding("2026-01-01")  # which refreshes every error
-    assert work_of_adding("2026-01-01T00:01") < leap / 5
+    assert solves_in_adding("2026-01-01") == 1  # a leap in time, which refreshes every error
+    assert solves_in_adding("2026-01-01T00:01") == 0

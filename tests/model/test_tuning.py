@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from streamrank import _policy as policy
+from streamrank._model.presets import LIVE, STATIC
 from streamrank._model.rules import Rules
 from streamrank._records.match import Match
 from streamrank._simulation import simulate
-from streamrank._tuning import sample
-from tests.model.engines import engine_of, parsed
+from tests.model.engines import parsed, tuned
 
 
 def matchmade(players=1_500, rounds=24, spread=200):
@@ -25,36 +26,36 @@ def matchmade(players=1_500, rounds=24, spread=200):
 
 @pytest.fixture
 def sampling(monkeypatch):
-    monkeypatch.setattr(sample, "_MOST_ENTRIES", 1_000)
-    monkeypatch.setattr(sample, "_SAMPLE_ENTRIES", 10_000)
+    monkeypatch.setattr(policy, "TUNE_ALL_ENTRIES", 1_000)
+    monkeypatch.setattr(policy, "TUNING_SAMPLE_ENTRIES", 10_000)
 
 
 @pytest.mark.parametrize("spread", [100, 300])
 def test_a_sample_roughly_finds_the_spread_where_like_is_paired_with_like(sampling, spread):
     # With the opponents taken as average, tuning finds a spread of under 20.
-    assert engine_of(matchmade(spread=spread)).tune()["spread"] == pytest.approx(spread, rel=0.4)
+    assert tuned(matchmade(spread=spread))["spread"] == pytest.approx(spread, rel=0.4)
 
 
 def test_a_sample_is_chosen_by_content(sampling):
     matches = matchmade(rounds=10)
-    assert engine_of(matches).tune() == pytest.approx(engine_of(matches[::-1]).tune(), rel=1e-3)
+    assert tuned(matches) == pytest.approx(tuned(matches[::-1]), rel=1e-3)
 
 
 @pytest.mark.parametrize("scores", [False, True])
 def test_the_spread_is_recovered_from_few_games_each(scores):
     matches = parsed(simulate(1_500, 9_000, scores=scores, drift=0, spread=250).records())
-    assert engine_of(matches, Rules("static")).tune()["spread"] == pytest.approx(250, rel=0.15)
+    assert tuned(matches, Rules(STATIC))["spread"] == pytest.approx(250, rel=0.15)
 
 
 def test_a_pinned_setting_is_left_out_of_the_tuning():
-    tuned = engine_of(parsed(simulate(10, 300).records()), Rules("live", {"drift_per_year": 5.0})).tune()
-    assert "drift_per_year" not in tuned and "spread" in tuned
+    values = tuned(parsed(simulate(10, 300).records()), Rules(LIVE, {"drift_per_year": 5.0}))
+    assert "drift_per_year" not in values and "spread" in values
 
 
 def test_draws_are_not_taken_for_stillness():
     matches = parsed(simulate(400, 16_000, scores=False, draws=True, days=1460).records())
-    tuned = engine_of(matches).tune()
-    assert tuned["win_weight"] > 1.2 and tuned["drift_per_year"] == pytest.approx(60, rel=1 / 3)
+    values = tuned(matches)
+    assert values["win_weight"] > 1.2 and values["drift_per_year"] == pytest.approx(60, rel=1 / 3)
 
 
 def test_a_kind_without_margins_is_scaled_against_those_with_them():
@@ -65,5 +66,5 @@ def test_a_kind_without_margins_is_scaled_against_those_with_them():
         duel, lead = Match(str(a), str(b)), skills[a] - skills[b]
         blitz = duel._replace(kind="blitz", winner="a" if lead / 2 + rng.logistic() > 0 else "b")
         matches.append(duel._replace(margin=lead + rng.logistic()) if number % 3 else blitz)
-    tuned = engine_of(matches).tune()
-    assert tuned["win_scale.blitz"] / tuned["win_scale"] == pytest.approx(0.5, abs=0.1)
+    values = tuned(matches)
+    assert values["win_scale.blitz"] / values["win_scale"] == pytest.approx(0.5, abs=0.1)

@@ -6,7 +6,6 @@ from streamrank._network.chains import Beliefs, Chain, Dynamics
 from streamrank._network.keys import pack
 from streamrank._network.network import Network
 from streamrank._network.springs import Observations, Springs
-from streamrank._network.system import Meter
 
 PRIOR, DRIFT, FORM, DECAY = 1.3, 0.05, 0.2, 0.7
 
@@ -42,7 +41,7 @@ def random_duels(seed, owners=6, count=40, periods=8, gain=0.0):
 
 
 def system_of(springs, rules):
-    system = Network.of([springs], rules.lanes, Meter()).whole(rules)
+    system = Network.of([springs], rules.lanes).system(rules)
     system.linearise(np.zeros(len(system.keys) * rules.lanes))
     system.factorise()
     return system, Chain.of(system.keys, rules)

@@ -9,10 +9,10 @@ from streamrank._errors import ConvergenceWarning
 from streamrank._network import solver
 from streamrank._network.chains import FLAT
 from streamrank._network.coarse import common_drift
+from streamrank._network.growing import GrowingNetwork
 from streamrank._network.network import Network
 from streamrank._network.solver import newton_solve
 from streamrank._network.springs import Observations
-from streamrank._network.system import Meter
 from tests.network.networks import dense_prior, dense_rows, duels, dynamics, random_duels, system_of
 
 SEEDS, LANES = st.integers(0, 10_000), st.sampled_from([1, 2])
@@ -90,12 +90,24 @@ def test_a_solve_that_stops_short_says_so(monkeypatch):
 @given(SEEDS, LANES)
 def test_appending_and_reloading_give_the_network_built_at_once(seed, lanes):
     first, second = random_duels(seed), random_duels(seed + 1, owners=8, periods=12)
-    grown = Network.of([first], lanes, Meter())
+    grown = GrowingNetwork(Network.of([first], lanes))
     grown.append(second)
-    whole = Network.of([first, second], lanes, Meter())
+    whole = Network.of([first, second], lanes)
     owners = np.array([2, 7])
-    assert_allclose(grown.keys[grown.nodes_of(owners)], whole.keys[whole.nodes_of(owners)])
-    assert_allclose(grown.rows_of(owners), whole.rows_of(owners))
-    reloaded = Network.loaded(grown.save(), Meter())
+    assert_allclose(grown.rows_of(owners), GrowingNetwork(whole).rows_of(owners))
+    reloaded = Network.loaded(grown.compacted(np.empty(0, int)).save(), lanes)
     assert_allclose(reloaded.keys, whole.keys)
     assert_allclose(reloaded.matrix().toarray(), whole.matrix().toarray())
+
+
+@given(SEEDS)
+def test_removing_springs_gives_the_network_built_without_them(seed):
+    first, second = random_duels(seed), random_duels(seed + 1, owners=8, periods=12)
+    grown = GrowingNetwork(Network.of([first], 1))
+    grown.append(second)
+    before = grown.frozen()
+    grown.remove(np.arange(len(first.widths)))
+    left, whole = grown.compacted(np.empty(0, int)), Network.of([second], 1)
+    assert_allclose(left.keys, whole.keys)
+    assert_allclose(left.matrix().toarray(), whole.matrix().toarray())
+    assert len(before.rows_of(np.arange(1, 9))) == 80

@@ -62,12 +62,11 @@ def test_a_refused_first_write_leaves_no_file(tmp_path, write):
 def test_a_refused_first_write_spares_a_file_that_another_has_opened(tmp_path):
     with League(tmp_path / "club.db") as first, League(tmp_path / "club.db") as second:
 
-        def records():
+        def look(*progress):
             assert second.info().matches == 0
-            yield {"a": "Ada", "b": "Bo", "score": "lots"}
 
         with pytest.raises(InputError):
-            first.replay(records())
+            first.replay(season(3), [{"a": "Ada", "b": "Bo", "score": "lots"}], progress=look)
         second.add("Ada", "Bo")
         assert first.info().matches == 1
 

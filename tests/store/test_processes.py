@@ -76,11 +76,11 @@ def test_four_writers_of_five_hundred_leave_two_thousand(tmp_path):
 
 
 def replay_and_die(path):
-    def last_file():
-        os.kill(os.getpid(), signal.SIGKILL)
-        yield
+    def die_when_rating(label, done, total):
+        if label == "Rating":
+            os.kill(os.getpid(), signal.SIGKILL)
 
-    League(path).replay(season(10_000, seed=1) * 8, last_file())
+    League(path).replay(season(10_000, seed=1) * 8, progress=die_when_rating)
 
 
 @pytest.mark.parametrize("before", [0, 20])

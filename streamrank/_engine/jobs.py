@@ -1,0 +1,61 @@
+"""Work on the whole league, as functions of a view. None changes the view, so any thread may run them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from streamrank._engine.backlog import Due
+from streamrank._engine.engine import Engine
+from streamrank._engine.ratings import Ratings
+from streamrank._model.rules import Rules, Tuning
+from streamrank._model.table import MatchTable
+from streamrank._network.interruption import on_checkpoint
+
+
+def solved(ratings: Ratings, due: Due) -> Engine:
+    """A new engine for the view's matches, with the solve, refresh or rebuild that is due done."""
+    engine = _resumed(ratings)
+    if due.rebuild:
+        engine.rebuild()
+    else:
+        engine.solve(due.refresh)
+    return engine
+
+
+def exact(ratings: Ratings) -> Ratings:
+    """Converged and refreshed: what a league rebuilt from the same matches would show."""
+    if ratings.backlog.is_exact:
+        return ratings
+    engine = _resumed(ratings)
+    engine.solve(refresh=True, exactly=True)
+    return engine.view()
+
+
+def _resumed(ratings: Ratings) -> Engine:
+    """Its network is still the view's, so a whole solve or a rebuild must come before any change."""
+    table = ratings.table.thawed()
+    board = ratings.board.thawed(table.roster)
+    return Engine.resumed(ratings.design.over(table), board, ratings.network, ratings.backlog, ratings.rules)
+
+
+def tuned(table: MatchTable, rules: Rules) -> Tuning | None:
+    from streamrank._tuning.tuner import tune  # most processes never need it
+
+    return tune(table, rules)
+
+
+def fitted(table: MatchTable, rules: Rules) -> Ratings:
+    """The converged ratings of other matches, such as a subset of a view's."""
+    return Engine(rules, table).view()
+
+
+def as_of(ratings: Ratings, time: float, retune: bool = False) -> Ratings:
+    """From the matches up to and at a time: under today's settings, or with `retune` under their own."""
+    table, rules = ratings.table, ratings.settings.rules
+    matches = table.counting()
+    past = table.subset(matches[table.times(matches) <= time] if table.dated else matches)
+    return fitted(past, replace(rules, tuned=tuned(past, rules)) if retune else rules)
+
+
+def interrupt_with(callback: Callable[[], None]) -> None:
+    """Has this thread's jobs call it at short intervals. It stops them by raising."""
+    on_checkpoint.set(callback)

@@ -1,0 +1,104 @@
+"""A view as plain arrays, for a snapshot; and the board alone, with patches that follow it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from streamrank._engine.backlog import Backlog
+from streamrank._engine.board import ROW, Board, Summary
+from streamrank._engine.engine import Engine
+from streamrank._engine.ratings import Ratings
+from streamrank._model.designs import design_of
+from streamrank._model.roster import Roster
+from streamrank._model.rules import Rules
+from streamrank._model.settings import Settings
+from streamrank._model.table import MatchTable
+from streamrank._model.timeline import Timeline
+from streamrank._network.arrays import Arrays, Ints, prefixed, section
+from streamrank._network.growing import GrowingNetwork
+from streamrank._network.network import Network
+
+SNAPSHOT_VERSION = 2
+"""Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
+
+
+def save_ratings(ratings: Ratings) -> Arrays:
+    state = {
+        "rules": ratings.settings.rules.to_json(),
+        "timeline": ratings.design.timeline,
+        "backlog": ratings.backlog,
+    }
+    return {
+        "state": _packed(state),
+        **save_board(ratings),
+        **prefixed(ratings.table.surviving().save(), "table."),
+        **prefixed(ratings.network.compacted(ratings.table.removed).save(), "network."),
+    }
+
+
+def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
+    """`rules` are those of the log at the snapshot's position."""
+    state, table = _unpacked(arrays["state"]), MatchTable()
+    table.load(section(arrays, "table."))
+    table.roster.load(section(arrays, "roster."))
+    in_force = Rules.from_json(state["rules"])
+    settings = Settings(rules if in_force.checksum == rules.checksum else in_force, len(table))
+    design = design_of(table, settings, Timeline(*state["timeline"]))
+    summary = Summary(*_unpacked(arrays["head"])["summary"])
+    board = Board(settings, table.roster, summary, section(arrays, "board."))
+    network = GrowingNetwork(Network.loaded(section(arrays, "network."), settings.lanes))
+    return Engine.resumed(design, board, network, Backlog(*state["backlog"]), rules)
+
+
+def save_board(ratings: Ratings) -> Arrays:
+    return {
+        "head": _packed(_head(ratings)),
+        **prefixed(ratings.board.columns(), "board."),
+        **prefixed(ratings.roster.save(), "roster."),
+    }
+
+
+def board_patch(ratings: Ratings, who: Ints, earlier: Roster) -> bytes:
+    """The rows of these competitors, and the names that have changed since an earlier roster."""
+    roster, rows = ratings.roster, np.empty(len(who), ROW)
+    for name, values in ratings.board.columns(who).items():
+        rows[name] = values
+    names = [(number, roster[number], number in roster.absent) for number in roster.changed_since(earlier)]
+    head = _head(ratings) | {"names": names, "who": who.tolist()}
+    return json.dumps(head).encode() + b"\n" + rows.tobytes()
+
+
+def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules: Rules) -> Board | None:
+    """None if it is not under these rules, or was saved while it waited for a solve."""
+    parts = [patch.partition(b"\n") for patch in patches]
+    heads = [_unpacked(arrays["head"]), *(json.loads(head) for head, _, _ in parts)]
+    if any(head["is_lagging"] for head in heads) or heads[-1]["rules"] != rules.checksum:
+        return None
+    roster = Roster()
+    roster.load(section(arrays, "roster."), (change for head in heads[1:] for change in head["names"]))
+    who = np.array([number for head in heads[1:] for number in head["who"]], np.intp)
+    rows = np.frombuffer(b"".join(rows for _, _, rows in parts), ROW)
+    who, latest = np.unique(who[::-1], return_index=True)
+    columns = {name: np.resize(values, len(roster)) for name, values in section(arrays, "board.").items()}
+    for name, values in columns.items():
+        values[who] = rows[name][::-1][latest]
+    summary = Summary(*heads[-1]["summary"])
+    return Board(Settings(rules, summary.matches), roster, summary, columns).frozen(roster.frozen())
+
+
+def _head(ratings: Ratings) -> dict[str, Any]:
+    return {
+        "summary": ratings.board.summary,
+        "rules": ratings.settings.rules.checksum,
+        "is_lagging": ratings.is_lagging,
+    }
+
+
+def _packed(value: Any) -> np.ndarray:
+    return np.frombuffer(json.dumps(value).encode(), np.uint8)
+
+
+def _unpacked(array: np.ndarray) -> Any:
+    return json.loads(array.tobytes())

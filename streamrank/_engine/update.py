@@ -1,0 +1,172 @@
+"""Bringing the springs and the board's counts in step with the table, at the cost of the careers involved."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from streamrank import _policy as policy
+from streamrank._engine.board import Board
+from streamrank._engine.lag import estimated_lag
+from streamrank._engine.pools import join_pools, split_pools
+from streamrank._model.design import Design
+from streamrank._model.experience import Appearances, Careers, Experience
+from streamrank._model.facets import FIELD
+from streamrank._model.rows import rows_of
+from streamrank._network.arrays import Floats, Ints, among, distinct, sums
+from streamrank._network.growing import GrowingNetwork
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
+
+
+@dataclass
+class Update:
+    """What was done to the springs, and what follows from it."""
+
+    disturbed: Ints  # the competitors to relax, sorted
+    played: Ints  # those among them who only gained matches, at or after their latest time
+    revised: Ints  # those whose past was changed
+    revised_variances: Floats  # their own variances before it was
+    new_fields: Ints | None = None  # the keys of the levels of new large fields
+    estimated_lag: float = 0.0
+    gauge_change: float = 0.0
+    needs_rebuild: bool = False
+
+
+class Updater:
+    """It lasts from one whole solve to the next."""
+
+    def __init__(self, board: Board, network: GrowingNetwork) -> None:
+        self._board, self._network = board, network
+        self._effect_springs: Counter[int] = Counter()  # gained less lost by each league-wide track
+
+    def update(self, design: Design, start: int, removed: Ints) -> Update:
+        """The table's matches from `start` on are new, and those in `removed` have just stopped counting."""
+        board, network, table = self._board, self._network, design.table
+        added = np.arange(start, len(table))
+        who = distinct(np.append(table.competitors_from(start), table.competitors_of(removed))).astype(
+            np.int64
+        )
+        before, old_rows = board.careers(who), network.rows_of(who + 1)
+        old_matches = distinct(network.sources[old_rows]).astype(np.intp)
+        old_matches = old_matches[old_matches >= 0]
+        kept = old_matches[~among(old_matches, removed)]
+
+        appearances = Appearances.of_some(table, who, np.append(kept, added))
+        after = appearances.careers(who)
+        board.set_careers(who, after)
+        is_revised = among(who, table.competitors_of(removed))
+        is_new, own = appearances.match >= start, who.searchsorted(appearances.competitor)
+        is_revised[own[is_new & (appearances.time < before.last_time[own])]] = True
+        update = Update(who, who[~is_revised], who[is_revised], board.own_variances(who[is_revised]))
+
+        experience = appearances.experience() if design.counts_experience else None
+        if experience is not None and is_revised.any():
+            earlier = Appearances.of_some(table, who, old_matches)
+            was = earlier.experience().take(~among(earlier.match, removed))
+            stretched = self._recount(
+                design, who, old_rows, kept, appearances.entry[~is_new], was, experience.take(~is_new)
+            )
+            update.disturbed = distinct(np.append(who, table.competitors_of(stretched)))
+        if len(added):
+            self._add(design, start, experience and experience.take(is_new), update)
+        if len(removed):
+            self._remove(design, old_rows[among(network.sources[old_rows], removed)], removed, update)
+        if len(moved_on := who[after.last_time != before.last_time]):
+            board.set_changes(moved_on, 0.0)
+        if len(unplayed := who[after.games == 0]):
+            board.reset_tracks(unplayed, design.dynamics)
+        update.gauge_change += self._count_returns(who, before, after)
+        return update
+
+    def _add(self, design: Design, start: int, experience: Experience | None, update: Update) -> None:
+        table, flat = design.table, design.dynamics.flat
+        springs = design.springs(start, len(table), experience)
+        self._network.append(springs)
+        league = springs.keys[owner_of(springs.keys) == LEAGUE]
+        if len(fields := league[facet_of(league) == FIELD]):
+            update.new_fields = distinct(fields)
+        self._count_effect_springs(league, 1, update)
+        prior = 0.0 if flat else float(design.dynamics.prior[MAIN])
+        self._note_regrouping(
+            design, join_pools(self._board, table, np.arange(start, len(table)), prior), update
+        )
+
+    def _remove(self, design: Design, rows: Ints, removed: Ints, update: Update) -> None:
+        board, network = self._board, self._network
+        widths, entries, nodes = network.entries_of(rows)
+        keys, forces = (
+            network.keys[nodes],
+            network.coefficients(entries) * network.tensions(rows).repeat(widths),
+        )
+        main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
+        lag = estimated_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
+        update.estimated_lag = math.hypot(update.estimated_lag, lag)
+        network.remove(rows)
+        self._count_effect_springs(keys[owner_of(keys) == LEAGUE], -1, update)
+        if (leavers := split_pools(board, design.table, network, removed)) is None:
+            update.needs_rebuild = True
+        elif len(leavers):
+            board.set_neighbour_variances(leavers, 0.0)
+            update.disturbed = distinct(np.append(update.disturbed, leavers))
+            self._note_regrouping(design, len(leavers), update)
+
+    def _recount(
+        self,
+        design: Design,
+        who: Ints,
+        rows: Ints,
+        matches: Ints,
+        entries: Ints,
+        was: Experience,
+        now: Experience,
+    ) -> Ints:
+        """Revises the springs of `matches` for the new experience at `entries`.
+
+        The entries and the `rows` are all those of the competitors `who`.
+        Gives the matches that this has stretched by enough to be felt.
+        """
+        network, table = self._network, design.table
+        differs = (np.abs(now.newcomer - was.newcomer) > 1e-12) | (np.abs(now.layoff - was.layoff) > 1e-12)
+        entries = entries[differs]
+        matches = distinct(matches[table.matches["start"][matches].searchsorted(entries, "right") - 1])
+        if not len(matches):
+            return matches
+        rows = rows[among(network.sources[rows], matches)]
+        parts, all_entries = rows_of(table.subset(matches), 0, len(matches)), table.entries_of(matches)
+        # In a free-for-all, the rows between two others are not among those given.
+        is_theirs = among(table.entries["competitor"][all_entries[parts.part_entry]], who)
+        theirs, stretch = distinct(parts.part_row[is_theirs]), np.zeros(len(rows))
+        for (facet, old), (_, new) in zip(
+            was.terms(design.settings), now.terms(design.settings), strict=True
+        ):
+            by_entry = np.zeros(len(all_entries))
+            by_entry[all_entries.searchsorted(entries)] = (new - old)[differs]
+            amounts = sums(parts.part_row, parts.part_share * by_entry[parts.part_entry])[theirs]
+            stretch += network.add_to_coefficients(rows, int(pack(LEAGUE, facet, 0)), amounts)
+        return distinct(network.sources[rows[np.abs(stretch) > policy.FELT_STRETCH]])
+
+    def _count_effect_springs(self, keys: Ints, sign: int, update: Update) -> None:
+        """Relaxation holds league-wide effects still, which will not do while few results tell of one."""
+        for track, count in Counter(track_of(keys[facet_of(keys) != FIELD]).tolist()).items():
+            self._effect_springs[track] += sign * count
+            base = self._network.base_springs_on(track)
+            if abs(self._effect_springs[track]) > (policy.EFFECT_GROWTH - 1) * base:
+                update.estimated_lag = math.inf
+
+    def _note_regrouping(self, design: Design, members: int, update: Update) -> None:
+        """Errors are relative to a pool's mean. Without priors, so are positions and the noise level."""
+        if members and (design.dynamics.flat or members > policy.REFRESH_AFTER_SHARE * len(self._board)):
+            update.estimated_lag = update.gauge_change = math.inf
+
+    def _count_returns(self, who: Ints, before: Careers, after: Careers) -> float:
+        """The more are active, the surer is their mean. Gives the change in its variance."""
+        board = self._board
+        played = before.games > 0
+        back = who[played][after.last_time[played] - before.last_time[played] > board.settings.idle]
+        if not len(back):
+            return 0.0
+        largest = board.pool[np.array([board.summary.largest_pool])]
+        peers, count = int(board.peers[largest][0]), np.count_nonzero(board.pool[back] == largest)
+        board.set_gauge(largest, peers + count, board.noise[largest])
+        return 1 / peers - 1 / (peers + count)

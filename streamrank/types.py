@@ -1,0 +1,53 @@
+"""The reports that the library answers with, for annotations, and the warning that it may issue.
+
+Later releases may add fields to a report, so read reports but do not construct them.
+"""
+
+from streamrank._errors import ConvergenceWarning
+from streamrank._reports.backtest import Backtest, Bin, FieldScores, MatchForecast, Scores
+from streamrank._reports.forecasts import Chance, Explanation, Forecast, Lineup, Pairing
+from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport
+from streamrank._reports.ratings import (
+    Comparison,
+    Effect,
+    HistoryPoint,
+    LadderFit,
+    Profile,
+    RatingChange,
+    Setting,
+    Standing,
+    Upset,
+)
+from streamrank._reports.reading import FileReport
+from streamrank._reports.tables import History, Standings
+
+__all__ = [
+    "Backtest",
+    "Bin",
+    "Chance",
+    "Check",
+    "Comparison",
+    "ConvergenceWarning",
+    "Effect",
+    "Explanation",
+    "FieldScores",
+    "FileReport",
+    "Forecast",
+    "History",
+    "HistoryPoint",
+    "Info",
+    "LadderFit",
+    "Lineup",
+    "LogEntry",
+    "MatchForecast",
+    "Pairing",
+    "Profile",
+    "RatingChange",
+    "Receipt",
+    "ReplayReport",
+    "Scores",
+    "Setting",
+    "Standing",
+    "Standings",
+    "Upset",
+]
