@@ -8,17 +8,23 @@ from pathlib import Path
 
 from streamrank._errors import StoreError
 from streamrank._store import failures
-from streamrank._store.file import READ_WAIT_MS, LeagueFile
+from streamrank._store.file import Identity, LeagueFile
+from streamrank._store.opening import Opening
 from streamrank._store.schema import FORMAT_VERSION, migrate
 
 LOCK_WAIT_SECONDS = 900.0  # long enough to sit out another process's largest replay
+READ_WAIT_SECONDS = 30.0  # readers wait only while a file is being created, recovered or closed
 WAL_BYTES = 4 * 2**20
+_INDEX_WAIT_SECONDS = 1.0
+_RETRY_SECONDS = 0.002
 _CACHE_KIB, _WIDE_CACHE_KIB = 2_000, 2**18
-_WRITE_ATTEMPT_MS = 20  # SQLite backs off ever longer within one attempt, and cannot be interrupted
 
 
 class Database:
-    """One league file, opened on first use; in memory if `path` is None. The caller keeps threads apart."""
+    """One league file, opened on first use; in memory if `path` is None.
+
+    The caller keeps threads apart. A process may have any number of these on one file.
+    """
 
     def __init__(self, path: Path | None) -> None:
         self.path = path
@@ -26,9 +32,9 @@ class Database:
         self.label = "the league" if self._file is None else self._file.label
         self.openings = 0  # changes whenever the connection may be to another file than before
         self._connection: sqlite3.Connection | None = None
-        self._identity: tuple[int, int] | None = None
-        self._created = self._is_cache_wide = self._is_alone = False
-        self._wait_ms = READ_WAIT_MS
+        self._opening: Opening | None = None
+        self._created = self._is_cache_wide = self._is_for_writing = False
+        self._may_wait = True
 
     @property
     def connection(self) -> sqlite3.Connection:
@@ -36,36 +42,47 @@ class Database:
             raise StoreError(f"{self.label} is not open.")
         return self._connection
 
+    @property
+    def identity(self) -> Identity | None:
+        """The device and inode of the file that is open. None in memory, and while none is."""
+        return None if self._opening is None else self._opening.identity
+
     def exists(self) -> bool:
         """Whether there is anything at the path. An empty file does not count."""
         return self._file is None or self._file.size() > 0
 
     def begin_read(self) -> None:
         """Starts a transaction that sees one moment of the league and blocks no writer."""
-        if self._connection is None or self._moved():
-            self._open(create=False)
-        self._wait_at_most(READ_WAIT_MS)
-        self.connection.execute("BEGIN")
-        self._refuse_newer()
+        start = time.monotonic()
+        while True:
+            try:
+                return self._begin(create=False, writing=False)
+            except sqlite3.Error as error:
+                waited = time.monotonic() - start
+                is_brief = failures.awaits_index(error) and waited < _INDEX_WAIT_SECONDS
+                if not (is_brief or failures.is_busy(error)) or waited > READ_WAIT_SECONDS:
+                    raise
+            time.sleep(_RETRY_SECONDS)
 
     def begin_write(self, create: bool = True, wait_seconds: float | None = None) -> None:
         """Takes the one write lock, waiting for other writers."""
         deadline = time.monotonic() + (LOCK_WAIT_SECONDS if wait_seconds is None else wait_seconds)
         while True:
             try:
-                if self._connection is None:
-                    self._open(create)
-                self._wait_at_most(_WRITE_ATTEMPT_MS)
-                self.connection.execute("BEGIN IMMEDIATE")
-                if not self._moved():
-                    break
+                return self._begin(create, writing=True)
             except sqlite3.Error as error:
-                if not (failures.is_busy(error) or self._moved()) or time.monotonic() > deadline:
+                if not failures.is_busy(error) or time.monotonic() > deadline:
                     raise
-                time.sleep(0.001)
-            if self._moved():
-                self.close()
-        self._refuse_newer()
+            if not self._may_wait:
+                raise StoreError(
+                    f"This write was not made: streamrank is stopping, and another program has {self.label} "
+                    "locked. Try again later."
+                )
+            time.sleep(_RETRY_SECONDS)
+
+    def stop_waiting(self) -> None:
+        """From now on a write that finds the league locked is refused. Any thread may call this."""
+        self._may_wait = False
 
     def widen_cache(self) -> None:
         """Until the transaction ends. Ids arrive in any order, so their whole index is wanted in memory."""
@@ -75,40 +92,79 @@ class Database:
 
     def commit(self) -> None:
         """Makes the write durable."""
-        self.connection.execute("COMMIT")
+        if self._opening is None:
+            self.connection.execute("COMMIT")
+            return
+        self._opening.commit()
         self._created = False
-        if self._file is not None:
-            # The write is safe in the WAL whatever becomes of the checkpoint.
-            with suppress(OSError, sqlite3.Error):
-                if os.stat(self._file.wal_path).st_size > WAL_BYTES:
-                    self._checkpoint(self._file)
+        # The write is safe in the WAL whatever becomes of the checkpoint.
+        with suppress(OSError, sqlite3.Error):
+            if os.stat(self._opening.file.wal_path).st_size > WAL_BYTES:
+                self._checkpoint(self._opening.file)
+
+    def confirm_read(self) -> None:
+        """Refuses a read that may have seen two moments, as only one without the right to write can."""
+        if self._opening is not None and self._opening.is_overwritten():
+            self.close()
+            raise StoreError(f"{self.label} changed while it was being read. Try again.")
 
     def end(self) -> None:
         """Ends a read, or takes back a write. A file that was made for that write alone is removed."""
-        if self._connection is None:
-            return
-        try:
-            if self._connection.in_transaction:
-                self._connection.execute("ROLLBACK")
-            if self._is_cache_wide:
-                self._is_cache_wide = False
-                self._connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
-        except sqlite3.Error:
-            self.close()
-            return
-        if self._created and self._file is not None:
-            self._remove_if_unused(self._file)
-        elif self._is_alone:
+        if self._opening is not None and self._opening.is_in_use:
+            self.confirm_read()
+        self._roll_back()
+        if self._opening is not None and self._created:
+            self._remove_if_unused(self._opening)
+        elif self._opening is not None and self._opening.is_alone:
             self.close()
 
     def close(self) -> None:
-        if self._connection is not None:
-            self._connection.close()
-        self._connection = self._identity = None
-        self._created = self._is_cache_wide = self._is_alone = False
-        self._wait_ms = READ_WAIT_MS
+        opened = self._opening or self._connection
+        self._connection = self._opening = None
+        self._created = self._is_cache_wide = False
+        if opened is not None:
+            opened.close()
 
-    def _open(self, create: bool) -> None:
+    def _begin(self, create: bool, writing: bool) -> None:
+        """One attempt. A failure of SQLite leaves no transaction, and counts as "busy" if the file moved."""
+        try:
+            if not self._is_usable(writing):
+                self._open(create, writing)
+            if self._opening is None:
+                self.connection.execute("BEGIN")
+                return
+            (self._opening.begin_write if writing else self._opening.begin_read)()
+            # A newer streamrank may have migrated the file since it was opened.
+            self._opening.file.refuse_newer(self.connection.execute("PRAGMA user_version").fetchone()[0])
+        except sqlite3.Error as error:
+            is_moved = self._opening is not None and self._opening.is_moved()
+            self._roll_back()
+            if is_moved:
+                raise failures.busy() from error
+            raise
+
+    def _is_usable(self, writing: bool) -> bool:
+        if self._opening is None:
+            return self._connection is not None
+        if not self._opening.resume():
+            return False
+        return not writing or (self._opening.is_writable and (self._opening.has_wal or self._is_for_writing))
+
+    def _roll_back(self) -> None:
+        if self._connection is None:
+            return
+        try:
+            if self._is_cache_wide:
+                self._is_cache_wide = False
+                self._connection.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+            if self._opening is None:
+                self._connection.rollback()
+            else:
+                self._opening.rest()
+        except sqlite3.Error:
+            self.close()
+
+    def _open(self, create: bool, writing: bool) -> None:
         self.close()
         self.openings += 1
         try:
@@ -116,26 +172,31 @@ class Database:
                 self._connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
                 self._upgrade()
             else:
-                self._open_file(self._file, create)
-        except BaseException:
-            self.end()
+                self._open_file(self._file, create, writing)
+        except BaseException as error:
+            is_moved = self._opening is not None and self._opening.is_moved()
+            is_contested = isinstance(error, sqlite3.Error) and (is_moved or failures.is_busy(error))
+            if self._opening is not None and self._created and not is_contested:
+                self._remove_if_unused(self._opening)
             self.close()
+            if is_contested:
+                raise failures.busy() from error
             raise
 
-    def _open_file(self, file: LeagueFile, create: bool) -> None:
+    def _open_file(self, file: LeagueFile, create: bool, writing: bool) -> None:
         file.check_path(create)
-        self._created = file.identity() is None
-        self._connection, self._identity = file.connect(create), file.identity()
+        self._created, self._is_for_writing = file.identity() is None, writing
+        if writing and not (self._created or file.is_writable()):
+            raise failures.not_permitted(file.label, "it is read-only")
+        self._opening = opening = Opening(file, create)
+        self._connection = opening.connection
         try:
             version = file.version(self.connection)
         except sqlite3.Error as error:
             if create or not failures.lacks_shared_memory(error):
                 raise
-            # A full disk has no room for the file in which processes share their locks.
-            # SQLite can do without it by keeping the league to itself, which it does for one transaction.
-            self.connection.close()
-            self._connection, self._is_alone = file.connect(), True
-            self.connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+            opening.keep_to_itself()  # for one transaction
+            self._connection = opening.connection
             version = file.version(self.connection)
         if version == 0 and not create:
             raise file.missing()
@@ -143,42 +204,40 @@ class Database:
         self.connection.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves it in the drive's cache
         if version < FORMAT_VERSION:
             self._upgrade()
-        if create:
-            self.connection.execute("PRAGMA journal_mode = WAL")
+        if writing:
+            self.connection.execute("PRAGMA journal_mode = WAL").fetchall()
+        opening.join_wal()
         self.connection.execute("PRAGMA wal_autocheckpoint = 0")
         self.connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
         self.connection.execute("PRAGMA secure_delete = OFF")  # or each old snapshot is overwritten first
-
-    def _refuse_newer(self) -> None:
-        """A newer streamrank may have migrated the file since it was opened."""
-        if self._file is not None:
-            self._file.refuse_newer(self.connection.execute("PRAGMA user_version").fetchone()[0])
+        if opening.has_wal:
+            self.connection.execute(
+                "PRAGMA busy_timeout = 0"
+            )  # all waiting is in `begin_read` and `begin_write`
 
     def _upgrade(self) -> None:
         self.connection.execute("BEGIN IMMEDIATE")
         migrate(self.connection)
         self.connection.execute("COMMIT")
 
-    def _wait_at_most(self, milliseconds: int) -> None:
-        if milliseconds != self._wait_ms:
-            self.connection.execute(f"PRAGMA busy_timeout = {milliseconds}")
-            self._wait_ms = milliseconds
-
     def _checkpoint(self, file: LeagueFile) -> None:
         # Up to version 3.51.2, SQLite can corrupt a file if one connection commits just as another starts
         # a checkpoint (its "WAL-reset bug"). So a second connection holds the write lock meanwhile.
         # The only other checkpoint is on closing, which SQLite does only with the file to itself.
-        with closing(file.connect()) as guard:
-            guard.execute(f"PRAGMA busy_timeout = {_WRITE_ATTEMPT_MS}")
-            guard.execute("BEGIN IMMEDIATE")
+        with closing(Opening(file)) as guard:
+            guard.connection.execute("PRAGMA busy_timeout = 20")
+            guard.connection.execute("PRAGMA user_version").fetchall()
+            guard.join_wal()
+            guard.begin_write()
             self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
 
-    def _remove_if_unused(self, file: LeagueFile) -> None:
+    def _remove_if_unused(self, opening: Opening) -> None:
+        opening.resume()
         with suppress(sqlite3.Error, OSError):
-            self._wait_at_most(0)
-            # Leaving WAL mode fails if anyone else has the file open, and then the file stays.
-            self.connection.execute("PRAGMA journal_mode = DELETE")
-            if not file.size():
+            self.connection.rollback()
+            self.connection.execute("PRAGMA busy_timeout = 0")
+            opening.leave_wal()  # fails if anyone else has the file open, and then the file stays
+            if not opening.file.size():
                 self.connection.execute("PRAGMA journal_mode = MEMORY")  # a full disk has no room for one
             self.connection.execute("BEGIN EXCLUSIVE")
             tables = {name for (name,) in self.connection.execute("SELECT name FROM sqlite_master")}
@@ -186,12 +245,6 @@ class Database:
                 self.connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchone()
                 for table in tables & {"matches", "events", "cursors"}
             )
-            if not used and not self._moved():
-                os.unlink(file.path)
+            if not used and not opening.is_moved():
+                os.unlink(opening.file.path)
         self.close()
-
-    def _moved(self) -> bool:
-        """Whether the file was removed or replaced while open. Writing to it then would lose the write."""
-        if self._file is None or self._connection is None:
-            return False
-        return self._identity is None or self._identity != self._file.identity()

@@ -14,6 +14,19 @@ def is_busy(error: sqlite3.Error) -> bool:
     return error_code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
 
 
+def busy() -> sqlite3.Error:
+    """The error that SQLite gives for a lock that somebody else has."""
+    error = sqlite3.OperationalError("database is locked")
+    error.sqlite_errorcode = sqlite3.SQLITE_BUSY
+    return error
+
+
+def awaits_index(error: sqlite3.Error) -> bool:
+    """What one who may only read gets while another process is making or changing the WAL's index."""
+    codes = (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY_RECOVERY, sqlite3.SQLITE_READONLY_CANTINIT)
+    return getattr(error, "sqlite_errorcode", None) in codes
+
+
 def lacks_shared_memory(error: sqlite3.Error) -> bool:
     codes = (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE, sqlite3.SQLITE_IOERR_SHMMAP)
     return getattr(error, "sqlite_errorcode", None) in codes
@@ -34,6 +47,20 @@ def damaged(label: str, detail: object) -> StoreError:
     return StoreError(f"{label} is damaged ({detail}). Restore it from a backup, or replay an export of it.")
 
 
+def not_permitted(label: str, detail: object) -> StoreError:
+    return StoreError(
+        f"Cannot use {label} ({detail}). Check the permissions of the file, of its folder, "
+        "and of any -wal and -shm files beside it."
+    )
+
+
+def wal_removed(label: str) -> StoreError:
+    return StoreError(
+        f"The -wal or -shm file of {label} was removed during this write, so it may not be stored. "
+        "Look for it, and make it again if it is missing. To copy a league that is open, use backup."
+    )
+
+
 def explained(error: sqlite3.Error, label: str) -> StoreError:
     """The refusal for a failure of SQLite on the file called `label`."""
     code = error_code(error)
@@ -52,7 +79,7 @@ def explained(error: sqlite3.Error, label: str) -> StoreError:
             "Everything stored before is safe. Free some space and try again."
         )
     if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_PERM):
-        return StoreError(f"Cannot use {label} ({error}). Check the permissions of the file and its folder.")
+        return not_permitted(label, error)
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_ERROR, 0):
         return damaged(label, error)
     return StoreError(f"Cannot use {label}: {error}.")

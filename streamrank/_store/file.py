@@ -2,14 +2,43 @@
 
 import os
 import sqlite3
-from pathlib import Path
+import stat
+import sys
+from contextlib import suppress
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from streamrank._errors import StoreError
 from streamrank._records.text import printable
 from streamrank._store import failures
 from streamrank._store.schema import APPLICATION_ID, FORMAT_VERSION
 
-READ_WAIT_MS = 30_000  # readers wait only while a file is being created, recovered or closed
+Identity = tuple[int, int]  # device and inode
+
+JOURNAL_MODE_OFFSET, WAL_MODE = 18, b"\x02\x02"  # in SQLite's header
+
+_OPENING_WAIT_SECONDS = 0.25  # SQLite's wait cannot be interrupted, so callers try again instead
+
+
+def identity_of(path: str) -> Identity | None:
+    """Differs once the file is removed or replaced."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def may_write(path: str) -> bool:
+    return os.access(path, os.W_OK, effective_ids=os.access in os.supports_effective_ids)
+
+
+def uri(path: PurePath, query: str) -> str:
+    """SQLite's name for an absolute path. It refuses a host, so that of a Windows share stays in the path."""
+    text = path.as_posix()
+    if path.drive.startswith("\\\\?\\"):  # Windows takes this prefix for long paths only with backslashes
+        return f"file:{quote(os.fsencode(str(path)))}?{query}"
+    return f"file://{'' if text.startswith('/') else '/'}{quote(os.fsencode(text), safe='/:')}?{query}"
 
 
 class LeagueFile:
@@ -17,6 +46,7 @@ class LeagueFile:
         self.label = printable(str(path))
         self.path = os.path.realpath(path)
         self.wal_path = self.path + "-wal"
+        self.index_path = self.path + "-shm"
 
     def size(self) -> int:
         """0 if there is no file."""
@@ -25,13 +55,43 @@ class LeagueFile:
         except OSError:
             return 0
 
-    def identity(self) -> tuple[int, int] | None:
-        """Differs once the file is removed or replaced."""
+    def identity(self) -> Identity | None:
+        return identity_of(self.path)
+
+    def companions(self) -> tuple[Identity | None, Identity | None]:
+        """The identities of the WAL and its index."""
+        wal, index = identity_of(self.wal_path), identity_of(self.index_path)
+        # On a FAT disk, macOS gives an empty file another inode than it will have once it is written.
+        return wal and index if sys.platform == "darwin" else wal, index
+
+    def stamp(self) -> tuple[int, ...] | None:
+        """Differs once anything is written to the file itself."""
         try:
             status = os.stat(self.path)
         except OSError:
             return None
-        return status.st_dev, status.st_ino
+        return status.st_size, status.st_mtime_ns
+
+    def has_wal(self) -> bool:
+        return os.path.exists(self.wal_path)
+
+    def has_journal(self) -> bool:
+        try:
+            return os.stat(self.path + "-journal").st_size > 0
+        except OSError:
+            return False
+
+    def is_writable(self) -> bool:
+        """Whether we may write the league, and have or may make the files that SQLite needs beside it."""
+        return may_write(self.path) and (may_write(os.path.dirname(self.path)) or self.has_wal())
+
+    def mend_permissions(self) -> None:
+        """SQLite gives its files the mode of the league, and they keep it when the league's is changed."""
+        for path in (self.index_path, self.wal_path) if self.is_writable() else (self.index_path,):
+            with suppress(OSError):
+                mode = os.lstat(path).st_mode
+                if stat.S_ISREG(mode) and not mode & stat.S_IWUSR:
+                    os.chmod(path, stat.S_IMODE(mode) | stat.S_IWUSR)
 
     def missing(self) -> StoreError:
         return StoreError(
@@ -48,14 +108,13 @@ class LeagueFile:
         if os.path.exists(self.path) and not os.path.isfile(self.path):
             raise failures.not_a_league(self.label)
 
-    def connect(self, create: bool = False) -> sqlite3.Connection:
-        # SQLite needs files of its own beside a league. Where none can be made and none are there,
-        # nobody is writing, and the league can be read as it lies.
-        is_shared = os.access(os.path.dirname(self.path), os.W_OK) or os.path.exists(self.wal_path)
-        mode = "mode=rwc" if create else "mode=rw" if is_shared else "immutable=1"
-        uri = f"{Path(self.path).as_uri()}?{mode}"
+    def connect(self, query: str = "mode=rw") -> sqlite3.Connection:
         return sqlite3.connect(
-            uri, uri=True, timeout=READ_WAIT_MS / 1000, isolation_level=None, check_same_thread=False
+            uri(Path(self.path), query),
+            uri=True,
+            timeout=_OPENING_WAIT_SECONDS,
+            isolation_level=None,
+            check_same_thread=False,
         )
 
     def version(self, connection: sqlite3.Connection) -> int:
