@@ -24,7 +24,7 @@ MAY_IMPORT = {
     "_model": {"_errors", "_records", "_network"},
     "_network": {"_errors"},
     "_readers": GROUND,
-    "_store": {"_errors", "_records"},
+    "_store": {"_errors", "_records", "_files"},
     "_simulation": {"_errors"},
     "_reports": {"_errors", "_records"},
     "_records": {"_errors"},
