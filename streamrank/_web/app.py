@@ -14,6 +14,7 @@ from streamrank._web.access import Access
 from streamrank._web.bodies import MAX_BODY_BYTES
 from streamrank._web.events import Changes
 from streamrank._web.guard import Guard
+from streamrank._web.lanes import Lanes
 from streamrank._web.page_routes import page_routes
 from streamrank._web.parameters import check_query
 from streamrank._web.read_routes import read_routes
@@ -25,7 +26,9 @@ from streamrank._web.write_routes import write_routes
 _STATIC = Path(__file__).parent / "static"
 
 
-def create_app(league: League, access: Access, changes: Changes, title: str | None = None) -> FastAPI:
+def create_app(
+    league: League, access: Access, changes: Changes, lanes: Lanes, title: str | None = None
+) -> FastAPI:
     # FastAPI's own documentation pages load scripts from other hosts, so only the description is served.
     app = FastAPI(
         title="streamrank",
@@ -35,11 +38,11 @@ def create_app(league: League, access: Access, changes: Changes, title: str | No
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    for router in (read_routes(league, changes), write_routes(league)):
+    for router in (read_routes(league, changes, lanes), write_routes(league, lanes.writes)):
         app.include_router(
             router, prefix="/api", dependencies=[Depends(check_query)], responses={"4XX": {"model": Refusal}}
         )
-    app.include_router(page_routes(league, access, title or default_title(league)))
+    app.include_router(page_routes(league, access, lanes, title or default_title(league)))
 
     @app.api_route("/", methods=["GET", "HEAD"], include_in_schema=False)
     def page() -> HTMLResponse:

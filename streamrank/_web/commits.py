@@ -1,11 +1,13 @@
 """Group commit: posts that arrive during one write to disk share the next."""
 
-import asyncio
 from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
+from starlette.requests import Request
+
 from streamrank._errors import InputError
+from streamrank._web.lanes import Lane
 
 Records = list[Any]
 
@@ -16,27 +18,12 @@ class SharedCommits:
     `add_all` makes one commit and gives a receipt for each record, or raises and stores nothing.
     """
 
-    def __init__(self, add_all: Callable[[Records], list[Any]]) -> None:
+    def __init__(self, add_all: Callable[[Records], list[Any]], lane: Lane) -> None:
         self._add_all = add_all
-        self._waiting: list[tuple[Records, asyncio.Future[list[Any] | Exception]]] = []
-        self._writer: asyncio.Task[None] | None = None
+        self._lane = lane
 
-    async def add(self, records: Records) -> list[Any]:
-        answer: asyncio.Future[list[Any] | Exception] = asyncio.get_running_loop().create_future()
-        self._waiting.append((records, answer))
-        if self._writer is None or self._writer.done():
-            self._writer = asyncio.create_task(self._write_waiting())
-        outcome = await asyncio.shield(answer)
-        if isinstance(outcome, Exception):
-            raise outcome
-        return outcome
-
-    async def _write_waiting(self) -> None:
-        while self._waiting:
-            group, self._waiting = self._waiting, []
-            outcomes = await asyncio.to_thread(self._commit, [records for records, _ in group])
-            for (_, answer), outcome in zip(group, outcomes, strict=True):
-                answer.set_result(outcome)
+    async def add(self, records: Records, request: Request | None = None) -> list[Any]:
+        return await self._lane.share(request, self._commit, records)
 
     def _commit(self, posts: list[Records]) -> list[list[Any] | Exception]:
         try:

@@ -2,10 +2,14 @@
 
 import ipaddress
 import os
+import signal
 import socket
 import sys
-from contextlib import suppress
-from typing import TYPE_CHECKING
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from streamrank._errors import InputError, StreamrankError
 
@@ -14,10 +18,14 @@ if TYPE_CHECKING:
 
 
 def serve(league: "League", host: str, port: int, token: str | None, title: str | None = None) -> None:
-    """Serve the page and the API, and return after Ctrl-C. Port 0 takes any free port."""
-    try:
-        import uvicorn
+    """Serve the page and the API, and return after Ctrl-C or SIGTERM. Port 0 takes any free port."""
+    with suppress(KeyboardInterrupt), _stopped_by(signal.default_int_handler):
+        _serve(league, host, port, _checked_token(token), title)
 
+
+def _serve(league: "League", host: str, port: int, token: str | None, title: str | None) -> None:
+    try:
+        import_module("uvicorn")
         from streamrank._web.app import create_app
     except ModuleNotFoundError as error:
         raise StreamrankError(
@@ -25,36 +33,42 @@ def serve(league: "League", host: str, port: int, token: str | None, title: str 
             'In a clone of streamrank, run: pip install ".[web]"'
         ) from None
     from streamrank._web.access import Access
+    from streamrank._web.connections import connection_limit
     from streamrank._web.events import Changes
+    from streamrank._web.lanes import Lanes
+    from streamrank._web.server import Server
 
-    token = _checked_token(token)
     league._log_position()  # a file that is no league is refused here, not at the first visit
-    changes = Changes(league._log_position)
+    changes, limit = Changes(league._log_position), connection_limit()
+    lanes = Lanes(limit)
 
-    class Server(uvicorn.Server):
-        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-            changes.close()
-            await super().shutdown(sockets)
+    def wind_down() -> None:
+        changes.close()
+        league._transactions.database.stop_waiting()
 
-    with _listen(host, port) as listener, suppress(KeyboardInterrupt):
+    with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         access = Access(ipaddress.ip_address(address).is_loopback, token, _host_names(host))
-        config = uvicorn.Config(
-            create_app(league, access, changes, title),
-            log_level="warning",
-            lifespan="off",
-            ws="none",
-            proxy_headers=False,
-            timeout_graceful_shutdown=5,
-        )
-        print(f"Serving at {_url(address, port)} (Ctrl-C stops it)", file=sys.stderr)
-        if token:
-            print("Writes need the token in STREAMRANK_TOKEN.", file=sys.stderr)
-        elif not access.loopback:
-            print(
-                "Read-only, as other machines can reach it. Set STREAMRANK_TOKEN for writes.", file=sys.stderr
-            )
-        Server(config).run([listener])
+        server = Server(create_app(league, access, changes, lanes, title), listener, limit, lanes, wind_down)
+        with _stopped_by(server.handle_exit):
+            print(f"Serving at {_url(address, port)} (Ctrl-C stops it)", file=sys.stderr)
+            if token:
+                print("Writes need the token in STREAMRANK_TOKEN.", file=sys.stderr)
+            elif not access.loopback:
+                print(
+                    "Read-only, as other machines can reach it. Set STREAMRANK_TOKEN for writes.",
+                    file=sys.stderr,
+                )
+            server.run()
+
+
+@contextmanager
+def _stopped_by(handler: Callable[[int, Any], object]) -> Iterator[None]:
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                restore.callback(signal.signal, number, signal.signal(number, handler))
+        yield
 
 
 def _checked_token(token: str | None) -> str | None:

@@ -3,7 +3,6 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request
-from fastapi.concurrency import run_in_threadpool
 
 from streamrank._errors import InputError
 from streamrank._league import League
@@ -12,22 +11,23 @@ from streamrank._web.absent import or_empty
 from streamrank._web.answers import Answer
 from streamrank._web.bodies import read_body, read_json
 from streamrank._web.commits import SharedCommits
+from streamrank._web.lanes import Lane
 from streamrank._web.parameters import object_with, refuse_unknown, text_fields
 from streamrank._web.schemas import MATCH, MATCH_FIELDS, MATCHES, RECEIPTS, TEXT, answers, fields, takes
 
 Body = Annotated[Any, Depends(read_json)]
 
 
-def write_routes(league: League) -> APIRouter:
+def write_routes(league: League, lane: Lane) -> APIRouter:
     router = APIRouter(tags=["Write"])
-    commits = SharedCommits(league.add_all)
+    commits = SharedCommits(league.add_all, lane)
 
     @router.post("/matches", responses=answers(RECEIPTS), openapi_extra=takes({"oneOf": [MATCH, MATCHES]}))
-    async def add(body: Body) -> Answer:
+    async def add(request: Request, body: Body) -> Answer:
         """Add a match, or a list of them all or nothing. The answer is one record, or a list of them."""
         if isinstance(body, list):
-            return Answer(await commits.add(body) if body else [])
-        [receipt] = await commits.add([body])
+            return Answer(await commits.add(body, request) if body else [])
+        [receipt] = await commits.add([body], request)
         return Answer(receipt)
 
     @router.post(
@@ -35,32 +35,33 @@ def write_routes(league: League) -> APIRouter:
         responses=answers(LogEntry),
         openapi_extra=takes(fields({"id": TEXT, "competitor": TEXT, "reason": TEXT})),
     )
-    def void(body: Body) -> Answer:
+    async def void(request: Request, body: Body) -> Answer:
         """Strike out the match with this `id`, or every match of a `competitor`."""
-        return Answer(or_empty(league).void(**text_fields(body, (), ("id", "competitor", "reason"))))
+        given = text_fields(body, (), ("id", "competitor", "reason"))
+        return await lane.answer(request, lambda: or_empty(league).void(**given))
 
     @router.post("/amend", responses=answers(LogEntry), openapi_extra=takes(fields(MATCH_FIELDS, "id")))
-    def amend(body: Body) -> Answer:
+    async def amend(request: Request, body: Body) -> Answer:
         """Change the given fields of the match with this `id`. A null clears a field."""
         changes = object_with(body, ["id"])
         refuse_unknown(changes, list(MATCH_FIELDS), "field")
-        return Answer(or_empty(league).amend(**changes))
+        return await lane.answer(request, lambda: or_empty(league).amend(**changes))
 
     @router.post(
         "/merge",
         responses=answers(LogEntry),
         openapi_extra=takes(fields({"from": TEXT, "into": TEXT}, "from", "into")),
     )
-    def merge(body: Body) -> Answer:
+    async def merge(request: Request, body: Body) -> Answer:
         """Join two names that are one competitor."""
         names = text_fields(body, ("from", "into"))
-        return Answer(or_empty(league).merge(names["from"], names["into"]))
+        return await lane.answer(request, lambda: or_empty(league).merge(names["from"], names["into"]))
 
     @router.post("/undo", responses=answers(LogEntry))
     async def undo(request: Request) -> Answer:
         """Take back the latest change, whoever made it. To take back a result of your own, void its id."""
         if (await read_body(request)).strip() not in (b"", b"{}"):
             raise InputError("An undo takes no fields. To take back one result, send its id to /api/void.")
-        return Answer(await run_in_threadpool(or_empty(league).undo))
+        return await lane.answer(request, lambda: or_empty(league).undo())
 
     return router

@@ -29,9 +29,10 @@ def client_for(league):
     from streamrank._web.access import Access
     from streamrank._web.app import create_app
     from streamrank._web.events import Changes
+    from streamrank._web.lanes import Lanes
 
     def make(**rules):
-        app = create_app(league, Access(**rules), Changes(league._log_position))
+        app = create_app(league, Access(**rules), Changes(league._log_position), Lanes())
         return TestClient(app, base_url="http://127.0.0.1:8000")
 
     return make

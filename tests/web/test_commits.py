@@ -1,12 +1,18 @@
 import asyncio
 
+import pytest
+
 from streamrank import InputError, StoreError
+
+pytest.importorskip("fastapi", reason='needs the extra "web"')
+
 from streamrank._web.commits import SharedCommits
+from streamrank._web.lanes import Lanes
 
 
 def post_together(add_all, posts):
     async def run():
-        commits = SharedCommits(add_all)
+        commits = SharedCommits(add_all, Lanes().writes)
         return await asyncio.gather(*map(commits.add, posts), return_exceptions=True)
 
     return asyncio.run(run())

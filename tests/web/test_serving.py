@@ -1,10 +1,12 @@
 """A real server in a process of its own."""
 
 import json
+import os
 import signal
 import socket
+import sqlite3
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 import pytest
 
@@ -33,6 +35,65 @@ def test_events_follow_another_process_and_do_not_hold_up_ctrl_c(league):
         stream.read()  # raises if the stream is cut off instead of ended
         assert server.process.wait(60) == 0
         assert server.process.stderr.read() == ""
+
+
+MATCH = b'{"a": "Ada", "b": "Bo", "score": "3-1"}'
+
+
+def status_of(server, *request):
+    with closing(server.connect()) as connection:
+        connection.request(*request)
+        return connection.getresponse().status
+
+
+def test_sigterm_leaves_one_whole_file(league):
+    with serving(league.path) as server:
+        assert status_of(server, "POST", "/api/matches", MATCH) == 200
+        with socket.create_connection(("127.0.0.1", server.port)) as unfinished:
+            unfinished.sendall(b"POST /api/matches HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{")
+            assert status_of(server, "GET", "/api/info") == 200
+            server.process.terminate()
+            assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
+    assert os.listdir(league.path.parent) == ["club.db"]
+    assert league.info().matches == 1
+
+
+@pytest.mark.parametrize("request_", [("/api/matches", MATCH), ("/api/undo", b"")], ids=["add", "undo"])
+def test_ctrl_c_refuses_a_write_that_waits_for_another_process(league, request_):
+    league.add("Ada", "Bo")
+    with (
+        serving(league.path) as server,
+        closing(server.connect()) as connection,
+        closing(sqlite3.connect(league.path, isolation_level=None)) as other,
+    ):
+        other.execute("BEGIN IMMEDIATE")
+        connection.request("POST", *request_)
+        assert status_of(server, "GET", "/") == 200  # so the post has arrived
+        server.process.send_signal(signal.SIGINT)
+        answer = connection.getresponse()
+        other.execute("ROLLBACK")
+        assert (answer.status, "stopping" in json.load(answer)["reason"]) == (503, True)
+        assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
+    assert league.info().matches == 1
+
+
+def test_more_half_requests_than_descriptors_stop_no_write(league):
+    resource = pytest.importorskip("resource")
+    _, most = limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with ExitStack() as stack:
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, limits)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (256, most))
+        server = stack.enter_context(serving(league.path))
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(1024, most), most))
+        head = b"POST /api/matches HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\n{"
+        for number in range(300):
+            client = stack.enter_context(socket.create_connection(("127.0.0.1", server.port), timeout=60))
+            client.sendall(head if number % 2 else head[:30])
+        assert status_of(server, "POST", "/api/matches", MATCH) == 200
+        assert status_of(server, "GET", "/static/app.js") == 200
+        server.process.terminate()
+        assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
+    assert league.info().matches == 1
 
 
 def test_a_client_that_is_still_sending_gets_to_read_why_it_was_refused(league):
