@@ -25,7 +25,7 @@ MAY_IMPORT = {
     "_model": {"_errors", "_policy", "_records", "_network"},
     "_network": {"_errors", "_policy"},
     "_readers": GROUND,
-    "_store": {"_errors", "_policy", "_records"},
+    "_store": {"_errors", "_policy", "_records", "_files"},
     "_simulation": {"_errors"},
     "_reports": {"_errors", "_records"},
     "_records": {"_errors"},
