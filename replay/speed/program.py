@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from replay.command import FILE, print_table
-from replay.speed import convergence, error_bars, fits, live, scale
+from replay.speed import convergence, error_bars, fits, live, scale, stalls
 from replay.speed.workload import Workload
 
 ROWS = {
@@ -22,6 +22,7 @@ ROWS = {
     "feed": live.feed,
     "process": live.processes,
     "work": live.work,
+    "stalls": stalls.stalls,
     "million": scale.million,
     "growth": scale.growth,
     "memory": scale.feed_memory,

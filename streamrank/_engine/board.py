@@ -156,6 +156,13 @@ class Board:
             result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
         return result
 
+    def latest_variances(self, who: Ints) -> Floats:
+        """At their latest nodes, with every other track held still."""
+        variances = self.level_variance[who]
+        return (
+            variances + 2 * self.covariance[who] + self.form_variance[who] if self.summary.form else variances
+        )
+
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
         summary, gap = self.summary, self._gap(who)

@@ -80,19 +80,14 @@ class Fit:
 
     def relax(self, update: Update, rows: Ints, start: int) -> Moves | None:
         """`rows` are the springs of those disturbed. Gives the moves of the matches from `start` on."""
-        table, lag, moves = self.design.table, 0.0, None
-        rounds = self._relaxation.rounds(
-            self.design.dynamics, update.disturbed, rows, self.tied, update.new_fields
-        )
+        board, table, relaxation = self.board, self.design.table, self._relaxation
+        lag, moves = self.backlog.estimated_lag, None
+        rounds = relaxation.rounds(self.design, update.disturbed, rows, self.tied, update.new_fields)
         for number, part in enumerate(rounds if len(rows) else ()):
-            if part is None:
-                lag = math.inf
-            elif number == 0:
-                moves = note_results(
-                    self.board, table, part.system, self.network.sources[rows], start, update
-                )
-                lag = 0.0 if moves is None else moves.estimated_lag(self.board, table)
-        self.backlog = self.backlog._replace(estimated_lag=math.hypot(self.backlog.estimated_lag, lag))
+            if number == 0:
+                moves = note_results(board, table, part.system, self.network.sources[rows], start, update)
+                lag = lag if moves is None else math.hypot(lag, moves.cluster_lag(board, table))
+        self.backlog = self.backlog._replace(estimated_lag=max(lag, relaxation.estimated_lag))
         return moves
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from streamrank._engine.board import Board
-from streamrank._engine.lag import estimated_lag
+from streamrank._engine.lag import cluster_lag
 from streamrank._engine.update import Update
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints, among, sums
@@ -33,8 +33,8 @@ class Moves:
         )
         return sums(who.searchsorted(competitors[latest]), self._moves[latest], len(who))
 
-    def estimated_lag(self, board: Board, table: MatchTable) -> float:
-        return estimated_lag(board, table, self._parts.competitor, self._parts.force)
+    def cluster_lag(self, board: Board, table: MatchTable) -> float:
+        return cluster_lag(board, table, self._parts.competitor, self._parts.force)
 
     def neighbour_variances(self, board: Board, table: MatchTable, who: Ints) -> Floats:
         """Those of these sorted competitors, once the results are in."""
@@ -45,7 +45,11 @@ class Moves:
             # Scale the neighbour variance by (posterior variance / prior variance)²: a new result makes all
             # that was known before count for less, the uncertainty of earlier opponents included.
             np.multiply.at(after, own, (parts.variance / parts.cavity_variance()) ** 2)
-        np.add.at(after, own, parts.variance**2 * parts.force_variance)
+        # Each opponent's uncertainty reaches the rating through the variance. Where results span a long time,
+        # only the latest count: as many as it takes to account for that variance.
+        variances = board.latest_variances(who)
+        accounted = np.maximum(variances * sums(own, parts.stiffness, len(who)), 1)
+        after += variances**2 * sums(own, parts.force_variance, len(who)) / accounted
         # In a small pool it is negative, as it also stands for the gauge. Only a refresh can update that.
         return np.where(before >= 0, after, before)
 

@@ -1,70 +1,82 @@
 """Relaxation: solve the tracks that a change disturbed with all others held still, then those that this
 disturbs in turn. It is block Gauss-Seidel, visiting only the blocks whose residual is large."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
+from streamrank._engine.lag import pool_lag
 from streamrank._engine.solving import tightening
+from streamrank._model.design import Design
 from streamrank._network.arrays import Floats, Ints, among, distinct, room_for
-from streamrank._network.chains import Dynamics
 from streamrank._network.growing import GrowingNetwork
-from streamrank._network.keys import LEAGUE
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.solver import newton_solve
 from streamrank._network.subsystem import Subsystem
 from streamrank._network.system import Meter
 
 
 class Relaxation:
-    """It lasts from one whole solve to the next, and keeps the residual force on each owner meanwhile."""
+    """It lasts from one whole solve to the next, and keeps account of the residual forces meanwhile."""
 
     def __init__(self, board: Board, network: GrowingNetwork, meter: Meter) -> None:
         self._board, self._network, self._meter = board, network, meter
-        self._residuals: Floats = np.zeros(0)
+        self._residuals: Floats = np.zeros(0)  # on each competitor
+        self._pool_residuals: Floats = np.zeros(0)  # their sums over each pool
+        self.estimated_lag = 0.0  # the largest that those have meant; infinite once a disturbance was left
 
     def rounds(
-        self, dynamics: Dynamics, who: Ints, rows: Ints, tied: Ints, free_keys: Ints | None
-    ) -> Iterator[Subsystem | None]:
-        """Yields each round's solved subsystem, and last None if the disturbance spreads too far.
+        self, design: Design, who: Ints, rows: Ints, tied: Ints, free_keys: Ints | None
+    ) -> Iterator[Subsystem]:
+        """Yields each round's solved subsystem, until nobody is disturbed or the disturbance spreads too far.
 
         `rows` are the springs of the competitors `who`. Those who are `tied` can only move together.
         """
         board, network, unit = self._board, self._network, self._board.summary.unit
-        owners, budget = who + 1, max(policy.RELAXATION_SPRINGS, policy.RELAXATION_SPREAD * len(rows))
+        budget = max(policy.RELAXATION_SPRINGS, policy.RELAXATION_SPREAD * len(rows))
         for _ in range(policy.RELAXATION_ROUNDS):
-            part = Subsystem.cut(network, dynamics, owners, rows, free_keys, self._meter)
+            part = Subsystem.cut(network, design.dynamics, who + 1, rows, free_keys, self._meter)
             tolerance = policy.RELAXATION_TOLERANCE * unit
             if len(tied):
                 tolerance *= tightening(part.system.observations.weight / unit**2)
             solution = newton_solve(part.system, part.positions, tolerance)
             network.positions[part.lanes] = solution.positions
-            board.set_tracks(owners - 1, part.system, solution.positions)
+            board.set_tracks(who, part.system, solution.positions)
             yield part
             if not solution.converged:
                 break
-            owners, free_keys = self._disturbed(part, owners, solution.positions), None
-            if not len(owners):
+            neighbours = self._pass_on(part, who, solution.positions)
+            # A move is a force times a variance, so in errors it is the force times the error.
+            errors = np.sqrt(board.level_variance[neighbours] + np.abs(board.neighbour_variance[neighbours]))
+            who = distinct(neighbours[np.abs(self._residuals[neighbours]) * errors > policy.DISTURBED * unit])
+            if not len(who):
+                self.estimated_lag = max(
+                    self.estimated_lag, pool_lag(design, board, neighbours, self._pool_residuals)
+                )
                 return
-            if len(tied) and among(owners, tied + 1).any():
-                owners = distinct(np.append(owners, tied + 1))
-            rows = network.rows_of(owners)
+            if len(tied) and among(who, tied).any():
+                who = distinct(np.append(who, tied))
+            rows, free_keys = network.rows_of(who + 1), None
             if (budget := budget - len(rows)) < 0:
                 break
-        yield None
+        self.estimated_lag = math.inf
 
-    def _disturbed(self, part: Subsystem, owners: Ints, positions: Floats) -> Ints:
-        board, neighbours = self._board, part.held_owners
-        if len(self._residuals) <= len(board):
-            self._residuals = np.append(
-                self._residuals, np.zeros(room_for(len(board)) - len(self._residuals))
+    def _pass_on(self, part: Subsystem, who: Ints, positions: Floats) -> Ints:
+        """Moves the residual from those who were solved to their neighbours, who are given with repeats."""
+        board = self._board
+        if len(self._residuals) < len(board):
+            more = np.zeros(room_for(len(board)) - len(self._residuals))
+            self._residuals, self._pool_residuals = (
+                np.append(self._residuals, more),
+                np.append(self._pool_residuals, more),
             )
-        np.add.at(self._residuals, neighbours, part.residuals_left(positions))
-        self._residuals[owners] = self._residuals[LEAGUE] = 0.0
-        # A force moves its owner by itself times their variance, which is itself times their error in errors.
-        who = neighbours - 1
-        errors = np.sqrt(board.level_variance[who] + np.abs(board.neighbour_variance[who]))
-        return distinct(
-            neighbours[np.abs(self._residuals[neighbours]) * errors > policy.DISTURBED * board.summary.unit]
-        )
+        is_skill = (facet_of(part.held_keys) == MAIN) & (owner_of(part.held_keys) != LEAGUE)
+        neighbours, forces = owner_of(part.held_keys[is_skill]) - 1, part.residuals_left(positions)[is_skill]
+        np.add.at(self._residuals, neighbours, forces)
+        np.add.at(self._pool_residuals, board.pool[neighbours], forces)
+        np.subtract.at(self._pool_residuals, board.pool[who], self._residuals[who])
+        self._residuals[who] = 0.0
+        return neighbours

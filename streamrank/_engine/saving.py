@@ -11,6 +11,7 @@ from streamrank._engine.board import ROW, Board, Summary
 from streamrank._engine.engine import Engine
 from streamrank._engine.ratings import Ratings
 from streamrank._model.designs import design_of
+from streamrank._model.experience import Careers
 from streamrank._model.roster import Roster
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
@@ -84,7 +85,13 @@ def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules
     columns = {name: np.resize(values, len(roster)) for name, values in section(arrays, "board.").items()}
     for name, values in columns.items():
         values[who] = rows[name][::-1][latest]
-    summary = Summary(*heads[-1]["summary"])
+    summaries = [Summary(*head["summary"]) for head in heads]
+    summary = summaries[-1]._replace(newcomer=summaries[0].newcomer, layoff=summaries[0].layoff)
+    # A level goes with the effects that its writer had, which a solve may since have traded against it.
+    gaps = np.array([(each.newcomer - summary.newcomer, each.layoff - summary.layoff) for each in summaries])
+    gaps = gaps[1:].repeat(np.array([len(head["who"]) for head in heads[1:]], int), axis=0)[::-1][latest]
+    experience = Careers._make(columns[name][who] for name in Careers._fields).experience_at(summary.now)
+    columns["level"][who] += (gaps * np.column_stack(experience)).sum(axis=1)
     return Board(Settings(rules, summary.matches), roster, summary, columns).frozen(roster.frozen())
 
 

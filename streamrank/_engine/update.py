@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
-from streamrank._engine.lag import estimated_lag
+from streamrank._engine.lag import cluster_lag
 from streamrank._engine.pools import join_pools, split_pools
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
@@ -100,7 +100,7 @@ class Updater:
             network.coefficients(entries) * network.tensions(rows).repeat(widths),
         )
         main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
-        lag = estimated_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
+        lag = cluster_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
         update.estimated_lag = math.hypot(update.estimated_lag, lag)
         network.remove(rows)
         self._count_effect_springs(keys[owner_of(keys) == LEAGUE], -1, update)

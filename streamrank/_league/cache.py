@@ -105,12 +105,12 @@ class Cache:
         )
         self._mark(engine)
 
-    def adopt(self, engine: Engine, end: int, was_lagging: bool) -> None:
-        """After a job's engine has taken the place of the old one."""
+    def adopt(self, engine: Engine, end: int, old: Ratings) -> None:
+        """After a job's engine has taken the place of one with the `old` view."""
         self._counted = (0, 0)
         self._mark(engine)
         self._is_board_due = True
-        if was_lagging or engine.builds:
+        if old.backlog.estimated_lag > policy.SOLVE_AT_LAG or engine.builds:
             self._board_needed = end
 
     def _mark(self, engine: Engine) -> None:

@@ -120,7 +120,7 @@ class State(Moment):
         """Exchanges our engine for a job's, once that has had the rest of the journal."""
         for change in self.journal or ():
             engine.stage(change)
-        self.cache.adopt(engine, self.end, self.engine.view().is_lagging)
+        self.cache.adopt(engine, self.end, self.engine.view())
         old, self._engine, self.journal = self.engine, engine, None
         return old
 

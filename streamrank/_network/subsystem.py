@@ -24,7 +24,7 @@ class Subsystem:
     rows: Ints  # its springs, among the network's
     lanes: Ints  # its lanes, among the network's
     # One item for each entry that is held still:
-    held_owners: Ints
+    held_keys: Ints
     held_coefficients: Floats
     held_rows: Ints
 
@@ -42,8 +42,7 @@ class Subsystem:
         move, whose springs must be among those."""
         widths, entries, nodes = network.entries_of(rows)
         keys, coefficients = network.keys[nodes], network.coefficients(entries)
-        entry_owners, row_of = owner_of(keys), np.arange(len(rows)).repeat(widths)
-        free = among(entry_owners, owners)
+        free, row_of = among(owner_of(keys), owners), np.arange(len(rows)).repeat(widths)
         if also_free is not None:
             free |= among(keys, also_free)
         inside, outside = free.nonzero()[0], (~free).nonzero()[0]
@@ -61,9 +60,7 @@ class Subsystem:
         system = System(own_keys, prior, matrix, network.observations(rows), held, meter)
         system.meter.entries += len(entries)
         lanes = lanes_of(own_nodes, network.lanes)
-        return cls(
-            system, network.positions[lanes], rows, lanes, entry_owners[outside], held_coefficients, held_rows
-        )
+        return cls(system, network.positions[lanes], rows, lanes, keys[outside], held_coefficients, held_rows)
 
     def residuals_left(self, positions: Floats) -> Floats:
         """For each held entry, the force that moving the free nodes to `positions` takes off it."""
