@@ -34,6 +34,9 @@ SOLVE_WHOLE_SHARE = 0.5
 DISTURBED = 0.04
 """A neighbour whom the force left on them would move by more than this is relaxed next."""
 
+ANCHOR_TIGHTENING = 0.1
+"""The factor on that, and on the tolerance, for an anchor, whose lag is added to everybody's."""
+
 RELAXATION_ROUNDS = 12
 """A disturbance that is still spreading after so many rounds is left to a whole solve."""
 

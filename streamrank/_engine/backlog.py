@@ -1,5 +1,6 @@
 """What has happened since the last whole solve and refresh, and the jobs that are due because of it."""
 
+import math
 from typing import NamedTuple
 
 from streamrank import _policy as policy
@@ -18,6 +19,10 @@ class Backlog(NamedTuple):
     gauge_change: float = 0.0  # the share by which the mean that errors are relative to has changed
     needs_rebuild: bool = False  # something was left that no solve or refresh would put right
     is_exact: bool = False  # nothing at all has changed since a tight solve and a refresh
+
+    def after_solve(self) -> "Backlog":
+        """Where the gauge is unknown, ratings or errors go on lagging until a refresh."""
+        return self._replace(unsolved=0, estimated_lag=math.inf if self.gauge_change == math.inf else 0.0)
 
 
 class Due(NamedTuple):

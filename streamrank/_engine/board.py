@@ -1,7 +1,7 @@
 """Where everybody stands now: one row a competitor, enough for standings with no history at hand."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any, NamedTuple
 
@@ -15,10 +15,14 @@ from streamrank._network.arrays import Arrays, Flags, Floats, Ints
 from streamrank._network.chains import Dynamics
 from streamrank._network.keys import MAIN, pack, step_of
 from streamrank._network.revisable import Revisable
+from streamrank._network.springs import Observations
 from streamrank._network.system import System
 
 Who = Ints | slice
 EVERYBODY = slice(None)
+
+_TYPICAL_ODDS = 2.0
+"""Log-odds in a typical result under `paper`. For wins of +1 it is the slope of the binomial model."""
 
 
 class Summary(NamedTuple):
@@ -33,7 +37,10 @@ class Summary(NamedTuple):
     decay: float = 0.0
     newcomer: float = 0.0  # these two are league-wide effects
     layoff: float = 0.0
+    sensitivities: Sequence[float] = (0.0, 0.0)  # the most errors that a unit force on each moves a rating by
     points: float = POINTS  # per unit of position
+    squares: float = 0.0  # without priors, the weighted sum of the squared rest lengths, which sets `points`
+    weight: float = 0.0  # and the sum of those weights
     unit: float = 1.0  # the root of a typical spring's energy
     largest_pool: int = 0  # a member of it
 
@@ -272,6 +279,9 @@ class Board:
         self.summary = self.summary._replace(newcomer=newcomer, layoff=layoff)
         self._touched = None
 
+    def set_sensitivities(self, sensitivities: Sequence[float]) -> None:
+        self.summary = self.summary._replace(sensitivities=sensitivities)
+
     def set_careers(self, who: Who, careers: Careers) -> None:
         self._write(who, **careers._asdict())
 
@@ -290,7 +300,14 @@ class Board:
     def set_largest_pool(self, member: int) -> None:
         self.summary = self.summary._replace(largest_pool=member)
 
-    def set_scale(self, levels: Floats, points: float, unit: float) -> None:
-        """Where no prior sets the scale, the results' own size does."""
+    def set_levels(self, levels: Floats, unit: float) -> None:
         self._write(EVERYBODY, level=levels)
-        self.summary = self.summary._replace(points=points, unit=unit)
+        self.summary = self.summary._replace(unit=unit)
+
+    def count_in_scale(self, observations: Observations, sign: int = 1, afresh: bool = False) -> None:
+        """Where no prior sets the scale, the root mean square of the rest lengths does."""
+        summary = Summary() if afresh else self.summary
+        squares = summary.squares + sign * float(observations.weight @ observations.target**2)
+        weight = summary.weight + sign * float(observations.weight.sum())
+        points = POINTS * _TYPICAL_ODDS / math.sqrt(squares / weight) if min(squares, weight) > 0 else POINTS
+        self.summary = self.summary._replace(squares=squares, weight=weight, points=points)

@@ -213,9 +213,7 @@ class Engine:
             moves = note_results(
                 board, self.table, posterior.system, network.sources, len(self.table) - new, update
             )
-        backlog = (
-            self._refresh(posterior, exactly) if refresh else backlog._replace(unsolved=0, estimated_lag=0.0)
-        )
+        backlog = self._refresh(posterior, exactly) if refresh else backlog.after_solve()
         del posterior
         self._take_over(design, board, network, backlog)
         self._fitted().rules = rules

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._engine.anchors import retie_anchors, tied_competitors
 from streamrank._engine.backlog import Backlog
 from streamrank._engine.board import Board
@@ -51,6 +52,8 @@ class Fit:
         # A seed or a tie between anchors can move a whole pool, a little at each of its members.
         if has_played.any() or (len(held) and _ties(anchors) != _ties(self.board.anchors())):
             update.estimated_lag = update.gauge_change = math.inf
+        elif anchors != self.board.anchors():  # whose lag, small as it may be, is now added to everybody's
+            update.estimated_lag = max(update.estimated_lag, policy.PROMISED_LAG)
         # Without priors, only a refresh places someone who is measured in dimensions.
         if design.dynamics.flat and table.entries.has("dimension"):
             update.estimated_lag = update.gauge_change = math.inf
@@ -82,7 +85,7 @@ class Fit:
         """`rows` are the springs of those disturbed. Gives the moves of the matches from `start` on."""
         board, table, relaxation = self.board, self.design.table, self._relaxation
         lag, moves = self.backlog.estimated_lag, None
-        rounds = relaxation.rounds(self.design, update.disturbed, rows, self.tied, update.new_fields)
+        rounds = relaxation.rounds(self.design, update, rows, self.tied)
         for number, part in enumerate(rounds if len(rows) else ()):
             if number == 0:
                 moves = note_results(board, table, part.system, self.network.sources[rows], start, update)

@@ -5,6 +5,7 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
 from streamrank._model.design import Design
+from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.keys import MAIN
@@ -33,3 +34,13 @@ def pool_lag(design: Design, board: Board, who: Ints, pool_residuals: Floats) ->
     variances = (design.dynamics.prior[MAIN] + board.summary.drift * periods) / board.peers[pools]
     own = board.latest_variances(who) + np.abs(board.neighbour_variance[who])
     return float(np.max(np.abs(pool_residuals[pools]) * variances / np.sqrt(own)))
+
+
+def on_effects(keys: Ints, forces: Floats) -> Floats:
+    """The sums of those forces that are on the newcomer effect and on the lay-off effect."""
+    return (EXPERIENCE_KEYS[:, None] == keys) @ forces
+
+
+def effect_lag(board: Board, effect_residuals: Floats) -> float:
+    """From the force that is left on those two effects, which relaxation holds still."""
+    return float(np.abs(effect_residuals) @ board.summary.sensitivities)

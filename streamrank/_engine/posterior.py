@@ -10,11 +10,11 @@ from streamrank import _policy as policy
 from streamrank._engine.board import EVERYBODY, Board
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
-from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._network.arrays import Flags, Floats, Ints
 from streamrank._network.blocks import value_variance
 from streamrank._network.chains import Chain
-from streamrank._network.keys import LEAGUE, MAIN, pack
+from streamrank._network.keys import MAIN, pack
 from streamrank._network.network import Network
 from streamrank._network.projection import Projection, project
 from streamrank._network.system import System
@@ -49,7 +49,7 @@ class Posterior:
             extra = self._project(facet)
             shared, unseen, found = extra.matrix, unseen + extra.unseen, extra.found
         if self.design.counts_experience:
-            terms = project(self.system.keys, self.design.dynamics, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+            terms = project(self.system.keys, self.design.dynamics, EXPERIENCE_KEYS)
             counted = np.column_stack(self.board.experience(EVERYBODY))
             shared, rest = shared + csr_array(counted) @ terms.matrix, rest + counted @ terms.rest
         return *self._rows(own, shared, rest, unseen), found

@@ -9,13 +9,14 @@ from streamrank import _policy as policy
 from streamrank._engine.board import EVERYBODY
 from streamrank._engine.energies import energies_of
 from streamrank._engine.posterior import Posterior
-from streamrank._model.settings import POINTS
+from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._network.arrays import Floats, sums
 from streamrank._network.influence import Influence
+from streamrank._network.projection import project
+from streamrank._network.solver import conjugate_gradients
 from streamrank._network.uncertainty import Gauge, RatingRows, whiten
 
-_PAPER_ODDS = 2.0
-"""Log-odds in a typical result under `paper`. For wins of +1 it is the slope of the binomial model."""
+_ROUGHLY = 0.1  # the share of its error that a solve may leave, where it only schedules others
 
 
 def refresh_uncertainties(posterior: Posterior) -> None:
@@ -25,19 +26,32 @@ def refresh_uncertainties(posterior: Posterior) -> None:
     noise = _estimate_scale(posterior, values) if posterior.design.dynamics.flat else 1.0
     board.set_gauge(EVERYBODY, np.maximum(sums(gauge.pool, gauge.weight > 0, len(board)), 1), noise)
     board.set_largest_pool(int(np.bincount(gauge.pool, minlength=1).argmax()))
-    board.set_neighbour_variances(EVERYBODY, posterior.variances(rows, gauge) - board.gauged(EVERYBODY))
+    variances = posterior.variances(rows, gauge)
+    board.set_neighbour_variances(EVERYBODY, variances - board.gauged(EVERYBODY))
+    if posterior.design.counts_experience and len(posterior.design.table) >= policy.SOLVE_EACH_BELOW:
+        board.set_sensitivities(_sensitivities(posterior, rows, variances))
     board.set_changes(EVERYBODY, _latest_changes(posterior, rows, gauge))
+
+
+def _sensitivities(posterior: Posterior, rows: RatingRows, variances: Floats) -> list[float]:
+    """For the newcomer and lay-off effects: the largest covariance with a rating, over its error."""
+    system, found = posterior.system, []
+    for effect in project(system.keys, posterior.design.dynamics, EXPERIENCE_KEYS).matrix:
+        response = conjugate_gradients(system, effect.toarray().ravel(), 0.0, _ROUGHLY).positions
+        found.append(float(np.max(np.abs(rows.own @ response + rows.shared @ response) / np.sqrt(variances))))
+    return found
 
 
 def _estimate_scale(posterior: Posterior, levels: Floats) -> Floats:
     """Sets the points in a unit, and gives each pool's energy per result, c = E / L (Timár, 2021)."""
     board, table = posterior.board, posterior.design.table
-    energy, points, unit = energies_of(posterior), board.summary.points, board.summary.unit
+    energy, unit = energies_of(posterior), board.summary.unit
     if energy.level.any():
-        real = posterior.system.observations[np.flatnonzero(posterior.network.sources >= 0)]
-        points = POINTS * _PAPER_ODDS / (math.sqrt(np.average(real.target**2, weights=real.weight)) or 1.0)
         unit = math.sqrt(max(energy.left.sum(), 1e-6 * energy.level.sum()) / energy.results.sum())
-    board.set_scale(levels, points, unit)
+    board.set_levels(levels, unit)
+    board.count_in_scale(
+        posterior.system.observations[np.flatnonzero(posterior.network.sources >= 0)], afresh=True
+    )
     pools = board.pool[table.entries["competitor"][table.matches["start"]]]
     results = sums(pools, energy.results, len(board))
     return sums(pools, energy.left, len(board)) / np.where(results > 0, results, 1)

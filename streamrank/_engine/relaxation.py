@@ -8,8 +8,9 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
-from streamrank._engine.lag import pool_lag
+from streamrank._engine.lag import effect_lag, on_effects, pool_lag
 from streamrank._engine.solving import tightening
+from streamrank._engine.update import Update
 from streamrank._model.design import Design
 from streamrank._network.arrays import Floats, Ints, among, distinct, room_for
 from streamrank._network.growing import GrowingNetwork
@@ -26,20 +27,24 @@ class Relaxation:
         self._board, self._network, self._meter = board, network, meter
         self._residuals: Floats = np.zeros(0)  # on each competitor
         self._pool_residuals: Floats = np.zeros(0)  # their sums over each pool
+        self._effect_residuals: Floats = np.zeros(2)  # on the newcomer and lay-off effects
         self.estimated_lag = 0.0  # the largest that those have meant; infinite once a disturbance was left
 
-    def rounds(
-        self, design: Design, who: Ints, rows: Ints, tied: Ints, free_keys: Ints | None
-    ) -> Iterator[Subsystem]:
-        """Yields each round's solved subsystem, until nobody is disturbed or the disturbance spreads too far.
+    def rounds(self, design: Design, update: Update, rows: Ints, tied: Ints) -> Iterator[Subsystem]:
+        """Yields each round's solved subsystem, until the disturbance dies out or spreads too far.
 
-        `rows` are the springs of the competitors `who`. Those who are `tied` can only move together.
+        `rows` are the springs of those whom the update disturbed. Those who are `tied` can only move together.
         """
         board, network, unit = self._board, self._network, self._board.summary.unit
+        who, free_keys = update.disturbed, update.new_fields
+        anchors = np.array([number for pool in board.anchors().values() for number, _ in pool], np.int64)
+        self._effect_residuals += update.effect_forces
         budget = max(policy.RELAXATION_SPRINGS, policy.RELAXATION_SPREAD * len(rows))
         for _ in range(policy.RELAXATION_ROUNDS):
             part = Subsystem.cut(network, design.dynamics, who + 1, rows, free_keys, self._meter)
             tolerance = policy.RELAXATION_TOLERANCE * unit
+            if among(who, anchors).any():
+                tolerance *= policy.ANCHOR_TIGHTENING
             if len(tied):
                 tolerance *= tightening(part.system.observations.weight / unit**2)
             solution = newton_solve(part.system, part.positions, tolerance)
@@ -51,11 +56,14 @@ class Relaxation:
             neighbours = self._pass_on(part, who, solution.positions)
             # A move is a force times a variance, so in errors it is the force times the error.
             errors = np.sqrt(board.level_variance[neighbours] + np.abs(board.neighbour_variance[neighbours]))
-            who = distinct(neighbours[np.abs(self._residuals[neighbours]) * errors > policy.DISTURBED * unit])
+            moves = np.abs(self._residuals[neighbours]) * errors / unit
+            moves[among(neighbours, anchors)] /= policy.ANCHOR_TIGHTENING
+            who = distinct(neighbours[moves > policy.DISTURBED])
             if not len(who):
-                self.estimated_lag = max(
-                    self.estimated_lag, pool_lag(design, board, neighbours, self._pool_residuals)
+                lag = pool_lag(design, board, neighbours, self._pool_residuals) + effect_lag(
+                    board, self._effect_residuals
                 )
+                self.estimated_lag = max(self.estimated_lag, lag)
                 return
             if len(tied) and among(who, tied).any():
                 who = distinct(np.append(who, tied))
@@ -73,8 +81,10 @@ class Relaxation:
                 np.append(self._residuals, more),
                 np.append(self._pool_residuals, more),
             )
-        is_skill = (facet_of(part.held_keys) == MAIN) & (owner_of(part.held_keys) != LEAGUE)
-        neighbours, forces = owner_of(part.held_keys[is_skill]) - 1, part.residuals_left(positions)[is_skill]
+        keys, forces = part.held_keys, part.residuals_left(positions)
+        self._effect_residuals += on_effects(keys, forces)
+        is_skill = (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
+        neighbours, forces = owner_of(keys[is_skill]) - 1, forces[is_skill]
         np.add.at(self._residuals, neighbours, forces)
         np.add.at(self._pool_residuals, board.pool[neighbours], forces)
         np.subtract.at(self._pool_residuals, board.pool[who], self._residuals[who])

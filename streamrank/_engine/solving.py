@@ -6,7 +6,7 @@ from streamrank import _policy as policy
 from streamrank._engine.board import Board
 from streamrank._engine.posterior import Posterior, posterior_of
 from streamrank._model.design import Design
-from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._network.arrays import Floats
 from streamrank._network.coarse import common_drift
 from streamrank._network.keys import LEAGUE, MAIN, pack
@@ -29,7 +29,7 @@ def solve(design: Design, board: Board, network: Network, exactly: bool, meter: 
     network.positions = positions = newton_solve(system, network.positions, tolerance).checked()
     if len(network.keys):
         league = system.keys.searchsorted(pack(LEAGUE + 1, MAIN, 0))
-        effects = project(system.keys[:league], design.dynamics, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+        effects = project(system.keys[:league], design.dynamics, EXPERIENCE_KEYS)
         board.set_effects(*effects.values(positions[: league * system.lanes]).tolist())
         board.set_tracks(np.arange(len(board)), system, positions)
     return posterior_of(design, board, network, system)

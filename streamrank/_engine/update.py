@@ -8,7 +8,7 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
-from streamrank._engine.lag import cluster_lag
+from streamrank._engine.lag import cluster_lag, on_effects
 from streamrank._engine.pools import join_pools, split_pools
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
@@ -28,6 +28,7 @@ class Update:
     revised: Ints  # those whose past was changed
     revised_variances: Floats  # their own variances before it was
     new_fields: Ints | None = None  # the keys of the levels of new large fields
+    effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
     estimated_lag: float = 0.0
     gauge_change: float = 0.0
     needs_rebuild: bool = False
@@ -64,9 +65,11 @@ class Updater:
         if experience is not None and is_revised.any():
             earlier = Appearances.of_some(table, who, old_matches)
             was = earlier.experience().take(~among(earlier.match, removed))
+            update.effect_forces = -on_effects(*network.forces(old_rows))
             stretched = self._recount(
                 design, who, old_rows, kept, appearances.entry[~is_new], was, experience.take(~is_new)
             )
+            update.effect_forces += on_effects(*network.forces(old_rows))
             update.disturbed = distinct(np.append(who, table.competitors_of(stretched)))
         if len(added):
             self._add(design, start, experience and experience.take(is_new), update)
@@ -82,7 +85,11 @@ class Updater:
     def _add(self, design: Design, start: int, experience: Experience | None, update: Update) -> None:
         table, flat = design.table, design.dynamics.flat
         springs = design.springs(start, len(table), experience)
-        self._network.append(springs)
+        rows = self._network.append(springs)
+        if experience is not None:
+            update.effect_forces += on_effects(*self._network.forces(rows))
+        if flat:
+            self._board.count_in_scale(springs.observations)
         league = springs.keys[owner_of(springs.keys) == LEAGUE]
         if len(fields := league[facet_of(league) == FIELD]):
             update.new_fields = distinct(fields)
@@ -94,15 +101,14 @@ class Updater:
 
     def _remove(self, design: Design, rows: Ints, removed: Ints, update: Update) -> None:
         board, network = self._board, self._network
-        widths, entries, nodes = network.entries_of(rows)
-        keys, forces = (
-            network.keys[nodes],
-            network.coefficients(entries) * network.tensions(rows).repeat(widths),
-        )
+        keys, forces = network.forces(rows)
+        update.effect_forces -= on_effects(keys, forces)
         main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
         lag = cluster_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
         update.estimated_lag = math.hypot(update.estimated_lag, lag)
         network.remove(rows)
+        if design.dynamics.flat:
+            board.count_in_scale(network.observations(rows), sign=-1)
         self._count_effect_springs(keys[owner_of(keys) == LEAGUE], -1, update)
         if (leavers := split_pools(board, design.table, network, removed)) is None:
             update.needs_rebuild = True

@@ -2,13 +2,16 @@
 
 from streamrank._errors import InputError
 from streamrank._model.roster import Roster
-from streamrank._network.keys import FACETS
+from streamrank._network.keys import FACETS, LEAGUE, pack
 from streamrank._records.names import name_key
 from streamrank._records.suggestions import unknown_name
 
 # A competitor owns the first two and their contexts and dimensions. The league owns the rest.
 _FIXED = ("main", "own_home", "home", "numbers", "newcomer", "layoff", "field")
 OWN_HOME, HOME, NUMBERS, NEWCOMER, LAYOFF, FIELD = range(1, len(_FIXED))
+
+EXPERIENCE_KEYS = pack(LEAGUE, [NEWCOMER, LAYOFF], 0)
+"""The nodes of the two league-wide effects that are part of every rating."""
 
 
 class Facets(Roster):

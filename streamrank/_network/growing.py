@@ -104,10 +104,12 @@ class GrowingNetwork:
         levels = 2 * nodes
         return self.positions[levels] + self.positions[levels + 1]
 
-    def tensions(self, rows: Ints) -> Floats:
+    def forces(self, rows: Ints) -> tuple[Ints, Floats]:
+        """The key of each entry of these springs, and the force that its spring now puts on that node."""
         widths, entries, nodes = self.entries_of(rows)
-        parts = self._coefficients[entries] * self.values(nodes)
-        return self.observations(rows).linearise(sums(np.arange(len(rows)).repeat(widths), parts))[0]
+        coefficients, row_of = self._coefficients[entries], np.arange(len(rows)).repeat(widths)
+        tensions, _ = self.observations(rows).linearise(sums(row_of, coefficients * self.values(nodes)))
+        return self.keys[nodes], coefficients * tensions[row_of]
 
     def league_nodes(self) -> Ints:
         """The nodes of the league's own tracks, in the order of their keys."""

@@ -63,6 +63,6 @@ class Subsystem:
         return cls(system, network.positions[lanes], rows, lanes, keys[outside], held_coefficients, held_rows)
 
     def residuals_left(self, positions: Floats) -> Floats:
-        """For each held entry, the force that moving the free nodes to `positions` takes off it."""
-        eased = self.system.stiffness * self.system.stretches(positions - self.positions)
-        return eased[self.held_rows] * self.held_coefficients
+        """For each held entry, the force that moving the free nodes to `positions` adds on its node."""
+        tensions = self.system.stiffness * self.system.stretches(self.positions - positions)
+        return tensions[self.held_rows] * self.held_coefficients

@@ -16,14 +16,13 @@ from streamrank._model.content import noise_of
 from streamrank._model.definitions import Role
 from streamrank._model.design import Design
 from streamrank._model.designs import design_of
-from streamrank._model.facets import LAYOFF, NEWCOMER
+from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.settings import DAY, POINTS, Settings, definition_of
 from streamrank._model.table import MatchTable
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
-from streamrank._network.keys import LEAGUE, pack
 from streamrank._network.marginal_likelihood import likelihood_derivatives
 from streamrank._network.network import Network
 from streamrank._network.projection import project
@@ -148,7 +147,7 @@ class _Tuner:
         self._outsiders = self._outsiders and self._outsiders.scaled(factor)
 
     def _drop_unclear_terms(self, design: Design, system: System) -> bool:
-        terms = project(system.keys, design.dynamics, pack(LEAGUE, [NEWCOMER, LAYOFF], 0))
+        terms = project(system.keys, design.dynamics, EXPERIENCE_KEYS)
         errors = np.sqrt(np.diag(covariances(system, terms.matrix, 1e-3)))
         clear = np.abs(terms.values(self._network.positions)) > _CLEAR * errors
         before = dict(self._values)
