@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from copy import copy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from streamrank._model.design import Design
 from streamrank._model.experience import Careers, Experience
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS, Settings
-from streamrank._network.arrays import Arrays, Flags, Floats, Ints
+from streamrank._network.arrays import Arrays, Flags, Floats, Ints, distinct, shallow_copy
 from streamrank._network.chains import Dynamics
 from streamrank._network.keys import MAIN, pack, step_of
 from streamrank._network.revisable import Revisable
@@ -107,7 +106,7 @@ class Board:
         return self._copy(roster, lambda column: Revisable(column[:]))
 
     def _copy(self, roster: Roster, copied: Callable[[Revisable], Revisable]) -> "Board":
-        board = copy(self)
+        board = shallow_copy(self)
         board.roster, board._touched = roster, None
         vars(board).update({name: copied(getattr(self, name)) for name in _FIELDS})
         return board
@@ -231,7 +230,7 @@ class Board:
     def take_touched(self) -> Ints | None:
         """Whose rows have changed since the last call. None for everybody."""
         touched, self._touched = self._touched, []
-        return None if touched is None else np.unique(np.concatenate([np.empty(0, np.intp), *touched]))
+        return None if touched is None else distinct(np.concatenate([np.empty(0, np.intp), *touched]))
 
     def keep_time(self, design: Design) -> None:
         """Move to the table's latest time, and add a row for each new name, alone in a pool."""

@@ -28,7 +28,12 @@ def _components(left: Ints, right: Ints, count: int) -> Ints:
 
 def matches_of(network: GrowingNetwork, who: Ints) -> Ints:
     """The matches that count of these sorted competitors."""
-    sources = network.sources[network.rows_of(who + 1)]
+    return matches_in(network, network.rows_of(who + 1))
+
+
+def matches_in(network: GrowingNetwork, rows: Ints) -> Ints:
+    """A spring between anchors is of no match."""
+    sources = network.sources[rows]
     return distinct(sources[sources >= 0]).astype(np.intp)
 
 
@@ -38,12 +43,15 @@ def _links(table: MatchTable, matches: Ints) -> tuple[Ints, Ints]:
     return leaders.repeat(table.matches["width"][matches]), table.competitors_of(matches)
 
 
-def join_pools(board: Board, table: MatchTable, matches: Ints, prior: float) -> int:
-    """Joins the pools that new matches connect. Gives the size of the largest one that went into another.
+def join_pools(board: Board, table: MatchTable, start: int, prior: float) -> int:
+    """Joins the pools that the matches from `start` on connect. Gives the most members that changed pool.
 
     Someone who was alone does not count. `prior` is the variance of a competitor without results.
     """
-    left, right = (board.pool[ends] for ends in _links(table, matches))
+    pools = board.pool[table.competitors_from(start)]
+    if (pools == pools[0]).all():
+        return 0
+    left, right = (board.pool[ends] for ends in _links(table, np.arange(start, len(table))))
     if not (apart := left != right).any():
         return 0
     involved = distinct(np.append(left[apart], right[apart]))

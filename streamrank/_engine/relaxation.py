@@ -33,7 +33,7 @@ class Relaxation:
     def rounds(self, design: Design, update: Update, rows: Ints, tied: Ints) -> Iterator[Subsystem]:
         """Yields each round's solved subsystem, until the disturbance dies out or spreads too far.
 
-        `rows` are the springs of those whom the update disturbed. Those who are `tied` can only move together.
+        `rows` are the springs of those whom the update disturbed. The `tied` can only move together.
         """
         board, network, unit = self._board, self._network, self._board.summary.unit
         who, free_keys = update.disturbed, update.new_fields
@@ -43,7 +43,7 @@ class Relaxation:
         for _ in range(policy.RELAXATION_ROUNDS):
             part = Subsystem.cut(network, design.dynamics, who + 1, rows, free_keys, self._meter)
             tolerance = policy.RELAXATION_TOLERANCE * unit
-            if among(who, anchors).any():
+            if len(anchors) and among(who, anchors).any():
                 tolerance *= policy.ANCHOR_TIGHTENING
             if len(tied):
                 tolerance *= tightening(part.system.observations.weight / unit**2)

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
 from streamrank._engine.lag import cluster_lag, on_effects
-from streamrank._engine.pools import join_pools, split_pools
+from streamrank._engine.pools import join_pools, matches_in, split_pools
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
@@ -25,8 +25,10 @@ class Update:
 
     disturbed: Ints  # the competitors to relax, sorted
     played: Ints  # those among them who only gained matches, at or after their latest time
-    revised: Ints  # those whose past was changed
-    revised_variances: Floats  # their own variances before it was
+    revised: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # those whose past was changed
+    revised_variances: Floats = field(
+        default_factory=lambda: np.empty(0)
+    )  # their own variances before it was
     new_fields: Ints | None = None  # the keys of the levels of new large fields
     effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
     estimated_lag: float = 0.0
@@ -43,44 +45,63 @@ class Updater:
 
     def update(self, design: Design, start: int, removed: Ints) -> Update:
         """The table's matches from `start` on are new, and those in `removed` have just stopped counting."""
-        board, network, table = self._board, self._network, design.table
-        added = np.arange(start, len(table))
-        who = distinct(np.append(table.competitors_from(start), table.competitors_of(removed))).astype(
-            np.int64
-        )
-        before, old_rows = board.careers(who), network.rows_of(who + 1)
-        old_matches = distinct(network.sources[old_rows]).astype(np.intp)
-        old_matches = old_matches[old_matches >= 0]
-        kept = old_matches[~among(old_matches, removed)]
-
-        appearances = Appearances.of_some(table, who, np.append(kept, added))
-        after = appearances.careers(who)
-        board.set_careers(who, after)
-        is_revised = among(who, table.competitors_of(removed))
-        is_new, own = appearances.match >= start, who.searchsorted(appearances.competitor)
-        is_revised[own[is_new & (appearances.time < before.last_time[own])]] = True
-        update = Update(who, who[~is_revised], who[is_revised], board.own_variances(who[is_revised]))
-
-        experience = appearances.experience() if design.counts_experience else None
-        if experience is not None and is_revised.any():
-            earlier = Appearances.of_some(table, who, old_matches)
-            was = earlier.experience().take(~among(earlier.match, removed))
-            update.effect_forces = -on_effects(*network.forces(old_rows))
-            stretched = self._recount(
-                design, who, old_rows, kept, appearances.entry[~is_new], was, experience.take(~is_new)
+        board, table = self._board, design.table
+        playing = table.competitors_from(start)
+        who = distinct(np.concatenate([playing, table.competitors_of(removed)]) if len(removed) else playing)
+        who = who.astype(np.int64)
+        before, update = board.careers(who), Update(disturbed=who, played=who)
+        time = table.matches["time"][start] if len(table) == start + 1 and not len(removed) else math.nan
+        if len(who) and (before.last_time <= time).all():
+            # The usual case, one match in order of time, needs nothing but the counts so far.
+            after = before.after(time, table.matches["weight"][start])
+            experience = (
+                before.take(who.searchsorted(playing)).experience_at(time)
+                if design.counts_experience
+                else None
             )
-            update.effect_forces += on_effects(*network.forces(old_rows))
-            update.disturbed = distinct(np.append(who, table.competitors_of(stretched)))
-        if len(added):
-            self._add(design, start, experience and experience.take(is_new), update)
+        else:
+            after, experience = self._count_afresh(design, start, removed, before, update)
+        board.set_careers(who, after)
+        if start < len(table):
+            self._add(design, start, experience, update)
         if len(removed):
-            self._remove(design, old_rows[among(network.sources[old_rows], removed)], removed, update)
+            self._remove(design, removed, update)
+            board.reset_tracks(who[after.games == 0], design.dynamics)
         if len(moved_on := who[after.last_time != before.last_time]):
             board.set_changes(moved_on, 0.0)
-        if len(unplayed := who[after.games == 0]):
-            board.reset_tracks(unplayed, design.dynamics)
-        update.gauge_change += self._count_returns(who, before, after)
+            update.gauge_change += self._count_returns(who, before, after)
         return update
+
+    def _count_afresh(
+        self, design: Design, start: int, removed: Ints, before: Careers, update: Update
+    ) -> tuple[Careers, Experience | None]:
+        """The careers of those involved, and the experience at the new entries, from all their matches.
+
+        A late or a removed match also changes the experience in their later springs, which are revised.
+        """
+        network, table, who = self._network, design.table, update.played
+        rows = network.rows_of(who + 1)
+        old = matches_in(network, rows)
+        kept = old[~among(old, removed)]
+        appearances = Appearances.of_some(table, who, np.concatenate([kept, np.arange(start, len(table))]))
+        is_new, own = appearances.match >= start, who.searchsorted(appearances.competitor)
+        is_revised = among(who, table.competitors_of(removed))
+        is_revised[own[is_new & (appearances.time < before.last_time[own])]] = True
+        update.played, update.revised = who[~is_revised], who[is_revised]
+        update.revised_variances = self._board.own_variances(update.revised)
+        if not design.counts_experience:
+            return appearances.careers(who), None
+        experience = appearances.experience()
+        if is_revised.any():
+            earlier = Appearances.of_some(table, who, old)
+            was = earlier.experience().take(~among(earlier.match, removed))
+            update.effect_forces = -on_effects(*network.forces(rows))
+            stretched = self._revise(
+                design, who, rows, kept, appearances.entry[~is_new], was, experience.take(~is_new)
+            )
+            update.effect_forces += on_effects(*network.forces(rows))
+            update.disturbed = distinct(np.concatenate([who, table.competitors_of(stretched)]))
+        return appearances.careers(who), experience.take(is_new)
 
     def _add(self, design: Design, start: int, experience: Experience | None, update: Update) -> None:
         table, flat = design.table, design.dynamics.flat
@@ -95,12 +116,12 @@ class Updater:
             update.new_fields = distinct(fields)
         self._count_effect_springs(league, 1, update)
         prior = 0.0 if flat else float(design.dynamics.prior[MAIN])
-        self._note_regrouping(
-            design, join_pools(self._board, table, np.arange(start, len(table)), prior), update
-        )
+        self._note_regrouping(design, join_pools(self._board, table, start, prior), update)
 
-    def _remove(self, design: Design, rows: Ints, removed: Ints, update: Update) -> None:
+    def _remove(self, design: Design, removed: Ints, update: Update) -> None:
         board, network = self._board, self._network
+        rows = network.rows_of(update.revised + 1)
+        rows = rows[among(network.sources[rows], removed)]
         keys, forces = network.forces(rows)
         update.effect_forces -= on_effects(keys, forces)
         main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
@@ -117,7 +138,7 @@ class Updater:
             update.disturbed = distinct(np.append(update.disturbed, leavers))
             self._note_regrouping(design, len(leavers), update)
 
-    def _recount(
+    def _revise(
         self,
         design: Design,
         who: Ints,

@@ -6,7 +6,6 @@ It is a pure function of arrays, so a log can be built in parts. This is what al
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 from typing import Self
 
 import numpy as np
@@ -19,7 +18,7 @@ from streamrank._model.rows import Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.arrays import Floats, Ints, run_starts
+from streamrank._network.arrays import Floats, Ints, run_starts, shallow_copy
 from streamrank._network.chains import Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, STEPS, pack
 from streamrank._network.network import Network
@@ -47,7 +46,7 @@ class Design(ABC):
 
     def over(self, table: MatchTable) -> Self:
         """The same for a later state of the table, or for another that numbers its names alike."""
-        design = copy(self)
+        design = shallow_copy(self)
         design.table = table
         design._derived_from = design._basis()
         if design._derived_from != self._derived_from:
@@ -67,7 +66,7 @@ class Design(ABC):
 
     def trial(self, matches: Sequence[Match], experience: Callable[[Ints], Experience]) -> Springs:
         """The springs that these matches would be. Every name in them must be known to the table."""
-        design = copy(self)
+        design = shallow_copy(self)
         design.table = MatchTable(self.table)
         design.table.append(MatchBatch.of(matches), [0] * len(matches))
         counted = experience(design.table.entries["competitor"]) if self.counts_experience else None

@@ -50,6 +50,15 @@ class Careers(NamedTuple):
         games = np.where(over, self.games, self.earlier_games)
         return Experience.of(games, time - np.where(over, self.last_time, self.previous_time))
 
+    def after(self, time: float, games: float) -> "Careers":
+        """With one more match each, no earlier than their latest."""
+        over, count = self.last_time < time, len(self.games)
+        earlier_games = np.where(over, self.games, self.earlier_games)
+        previous_time = np.where(over, self.last_time, self.previous_time)
+        return Careers(
+            self.games + games, earlier_games, np.ones(count, bool), np.full(count, time), previous_time
+        )
+
     def take(self, which: Ints | Flags) -> "Careers":
         return Careers._make(column[which] for column in self)
 

@@ -3,12 +3,11 @@
 import threading
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from copy import copy
 from typing import Self
 
 import numpy as np
 
-from streamrank._network.arrays import Arrays, Columns, Seeds
+from streamrank._network.arrays import Arrays, Columns, Seeds, shallow_copy
 from streamrank._records.names import name_key
 from streamrank._records.suggestions import unknown_name
 
@@ -55,13 +54,13 @@ class Roster:
 
     def frozen(self) -> Self:
         """The roster as it is now, to be read by any thread."""
-        frozen = copy(self)
+        frozen = shallow_copy(self)
         frozen._is_frozen, frozen._by_spelling = True, {}
         return frozen
 
     def thawed(self) -> Self:
         """A copy that can be changed, and shares nothing."""
-        thawed = copy(self)
+        thawed = shallow_copy(self)
         thawed._start(self.names(), self.hashes(), self.absent)
         return thawed
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from copy import copy
 from itertools import chain, pairwise
 from typing import Any
 
@@ -21,6 +20,7 @@ from streamrank._network.arrays import (
     offsets,
     prefixed,
     section,
+    shallow_copy,
     spans,
 )
 from streamrank._records.batch import MatchBatch
@@ -75,14 +75,14 @@ class MatchTable:
 
     def frozen(self) -> "MatchTable":
         """The table as it is now, to be read by any thread."""
-        table = copy(self)
+        table = shallow_copy(self)
         for name, part in self._parts().items():
             setattr(table, name, part.frozen())
         return table
 
     def thawed(self) -> "MatchTable":
         """A copy that can be changed without any effect on this one."""
-        table = copy(self)
+        table = shallow_copy(self)
         for name, part in self._parts().items():
             setattr(table, name, part.thawed())
         return table

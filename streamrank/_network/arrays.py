@@ -1,8 +1,7 @@
 """Array types, and arrays that grow."""
 
 from collections.abc import Mapping
-from copy import copy
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +11,7 @@ Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Seeds = NDArray[np.uint64]
 Arrays = dict[str, NDArray[Any]]
+Copied = TypeVar("Copied")
 
 _CONSTANT_LENGTH = 1 << 40
 _FEW = 8  # values, for which comparing with each is quicker than any look-up
@@ -53,6 +53,13 @@ def among(values: NDArray[Any], wanted: NDArray[Any]) -> Flags:
     return found
 
 
+def shallow_copy(original: Copied) -> Copied:
+    """`copy.copy`, several times faster. Every write makes a few dozen."""
+    copied = object.__new__(type(original))
+    vars(copied).update(vars(original))
+    return copied
+
+
 def room_for(size: int) -> int:
     """The capacity of an array that is to grow. Memory that is never written costs nothing."""
     return size + size // 2 + 64
@@ -92,7 +99,7 @@ class Columns:
 
     def frozen(self) -> "Columns":
         """The rows so far, without copying them: appends never touch those."""
-        frozen = copy(self)
+        frozen = shallow_copy(self)
         frozen._held, frozen._capacity = dict(self._held), self.size
         return frozen
 

@@ -4,13 +4,22 @@ This is where the Laplacian P + A'WA and its right-hand side are updated increme
 form, so a new result is a new row of A, and removing one strikes its row out. Neither passes over the rest.
 """
 
-from copy import copy
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Columns, Floats, Ints, among, distinct, offsets, spans, sums
+from streamrank._network.arrays import (
+    Columns,
+    Floats,
+    Ints,
+    among,
+    distinct,
+    offsets,
+    shallow_copy,
+    spans,
+    sums,
+)
 from streamrank._network.blocks import lanes_of
 from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of, track_of
 from streamrank._network.network import Network, add_springs, spring_columns
@@ -53,7 +62,7 @@ class GrowingNetwork:
 
     def frozen(self) -> "GrowingNetwork":
         """The network as it is now, whatever is done to this one afterwards."""
-        frozen = copy(self)
+        frozen = shallow_copy(self)
         for name, part in vars(self).items():
             if isinstance(part, Columns | Revisable):
                 setattr(frozen, name, part.frozen())

@@ -73,7 +73,9 @@ class _Frozen(Revisable):
 
     def __getitem__(self, rows: Rows) -> Any:
         found = self._values.copy() if isinstance(rows, slice) else self._values[rows]
-        changed, old = self._overwritten()
+        link, changed, old = self._known
+        if link.next is not None:
+            changed, old = self._overwritten()
         if isinstance(rows, slice):
             found[changed] = old
             return found[rows]
@@ -84,8 +86,6 @@ class _Frozen(Revisable):
 
     def _overwritten(self) -> tuple[Ints, NDArray[Any]]:
         link, changed, old = self._known
-        if link.next is None:
-            return changed, old
         rows, values = [changed], [old]
         while link.next is not None:
             link = link.next

@@ -5,13 +5,12 @@ re-linearising a logistic spring changes one number in W.
 """
 
 from collections.abc import Callable
-from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Floats, Ints, shallow_copy
 from streamrank._network.blocks import Blocks
 from streamrank._network.chains import FLAT, Prior
 from streamrank._network.small_matrix import SmallMatrix
@@ -51,7 +50,7 @@ class System:
         )
         self.multilevel = False
         self._transpose = matrix.T
-        self._squares = copy(self._transpose)
+        self._squares = shallow_copy(self._transpose)
         self._squares.data = matrix.data * matrix.data
         self.lengths: Floats
         self.tension: Floats
