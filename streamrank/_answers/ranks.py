@@ -10,8 +10,11 @@ _CLEAR = 1.96  # standard deviations of a difference, for one competitor to be c
 _BANDS = 64
 
 
-def best_first(who: Ints, ratings: Floats, names: Roster) -> Ints:
-    """`who` in order of rating, and equal ratings in order of name."""
+def best_first(who: Ints, ratings: Floats, names: Roster, count: int | None = None) -> Ints:
+    """`who` in order of rating, and equal ratings in order of name. At least the first `count` of them."""
+    if count is not None and 0 < count < len(who):
+        theirs = ratings[who]
+        who = who[theirs >= np.partition(theirs, -count)[-count]]
     order = who[(-ratings[who]).argsort()]
     same = np.diff(ratings[order]) == 0
     tied = np.flatnonzero(np.append(same, False) | np.append(False, same)) if same.any() else who[:0]
@@ -26,14 +29,21 @@ def rank_ranges(ratings: Floats, errors: Floats, rows: Ints) -> tuple[Ints, Ints
     """
     count = len(ratings)
     low, high = np.ones(len(rows), int), np.full(len(rows), count)
-    if count < 2:
+    if count < 2 or not len(rows):
         return low, high
     # Errors are relative to a mean that both competitors are part of, which makes each a little too small.
     variances = errors * errors * (_CLEAR**2 * count / (count - 1))
-    depths = -ratings
-    own_depth, own_variance = depths[rows], variances[rows]
-    for band in np.array_split(variances.argsort(), min(count, _BANDS)):
-        rivals, reach = np.sort(depths[band]), np.sqrt(own_variance + variances[band[-1]])
-        low += rivals.searchsorted(own_depth - reach, "left")
-        high -= len(rivals) - rivals.searchsorted(own_depth + reach, "right")
+    widest = np.array([band[-1] for band in np.array_split(np.sort(variances), min(count, _BANDS))])
+    own, own_variance = ratings[rows], variances[rows]
+    # Those who are clearly below every row, whatever their band, need only be counted.
+    is_near = ratings >= own.min() - np.sqrt(own_variance.max() + widest[-1])
+    high -= count - np.count_nonzero(is_near)
+    ratings, bands = ratings[is_near], widest.searchsorted(variances[is_near])
+    by_band = np.split(
+        ratings[bands.astype(np.int8).argsort(kind="stable")], np.bincount(bands).cumsum()[:-1]
+    )
+    for rivals, variance in zip(map(np.sort, by_band), widest, strict=False):
+        reach = np.sqrt(own_variance + variance)
+        low += len(rivals) - rivals.searchsorted(own + reach, "right")
+        high -= rivals.searchsorted(own - reach, "left")
     return low, high

@@ -37,14 +37,16 @@ def table(
     board, names = sheet.board, sheet.board.roster
     eligible = sheet.listed & (sheet.games >= min_games - 1e-9)
     hidden = eligible & board.idle() & (not include_idle)
-    order = best_first(np.flatnonzero(eligible & ~hidden), sheet.ratings, names)
+    shown, wanted = np.flatnonzero(eligible & ~hidden), name_key((search or "").strip())
+    order = best_first(shown, sheet.ratings, names, None if wanted or top is None else offset + top)
     places = np.arange(len(order))
-    if search and (wanted := name_key(search.strip())):
+    if wanted:
         places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
-    rows = _rows(sheet, order, places[offset:][:top])
-    pools = np.count_nonzero(np.bincount(board.pool[order]))
+    places = places[offset:][:top]
+    rows = _rows(sheet, shown, order[places], places)
+    pools = np.count_nonzero(np.bincount(board.pool[:][shown]))
     now = None if board.now is None else format_time(board.now)
-    return Table(rows, len(order), int(hidden.sum()), int(pools), now)
+    return Table(rows, len(shown), int(hidden.sum()), int(pools), now)
 
 
 def standing_of(board: Board, number: int) -> Standing:
@@ -53,7 +55,7 @@ def standing_of(board: Board, number: int) -> Standing:
     shown = sheet.listed & (~idle | idle[number])
     shown[number] = True
     order = best_first(np.flatnonzero(shown), sheet.ratings, board.roster)
-    return _rows(sheet, order, np.flatnonzero(order == number))[0]
+    return _rows(sheet, np.flatnonzero(shown), np.array([number]), np.flatnonzero(order == number))[0]
 
 
 def amount(count: float) -> int | float:
@@ -61,11 +63,14 @@ def amount(count: float) -> int | float:
     return round(count) if abs(count - round(count)) < 1e-9 else count
 
 
-def _rows(sheet: Sheet, order: Ints, places: Ints) -> list[Standing]:
-    board, who = sheet.board, order[places]
+def _rows(sheet: Sheet, shown: Ints, who: Ints, places: Ints) -> list[Standing]:
+    """Of `who`, at these places in a table of the sorted `shown`."""
+    board = sheet.board
     settings, points = board.settings, board.summary.points
     errors, games = points * sheet.uncertainties[who], sheet.games[who]
-    low, high = rank_ranges(sheet.ratings[order], points * sheet.uncertainties[order], places)
+    low, high = rank_ranges(
+        sheet.ratings[shown], points * sheet.uncertainties[shown], shown.searchsorted(who)
+    )
     provisional = games < settings.provisional_games
     if settings.preset.has_priors:
         provisional |= errors > settings.provisional_error

@@ -3,6 +3,8 @@
 import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from inspect import cleandoc
 from typing import TYPE_CHECKING, Any
 
@@ -90,4 +92,12 @@ def open_league() -> "League":
     """The league that this command works on. It is closed when the command ends."""
     from streamrank._league import League
 
-    return click.get_current_context().with_resource(League(league_path()))
+    league = League(league_path())
+    click.get_current_context().call_on_close(partial(_close, league))
+    return league
+
+
+def _close(league: "League") -> None:
+    """The command has answered by now, so Ctrl-C stops only the jobs that closing waits for."""
+    with suppress(KeyboardInterrupt):
+        league.close()

@@ -41,6 +41,7 @@ class Summary(NamedTuple):
     squares: float = 0.0  # without priors, the weighted sum of the squared rest lengths, which sets `points`
     weight: float = 0.0  # and the sum of those weights
     unit: float = 1.0  # the root of a typical spring's energy
+    offset: float = 0.0  # the sum of all positions at the last whole solve, which without priors is arbitrary
     largest_pool: int = 0  # a member of it
 
 
@@ -274,9 +275,11 @@ class Board:
         if system.lanes == 2:
             self._write(who, form=positions[1::2][nodes], covariance=covariance, form_variance=form_variance)
 
-    def set_effects(self, newcomer: float, layoff: float) -> None:
-        self.summary = self.summary._replace(newcomer=newcomer, layoff=layoff)
+    def set_solution(self, system: System, positions: Floats, newcomer: float, layoff: float) -> None:
+        """From a whole solve, with its two effects."""
+        self.summary = self.summary._replace(newcomer=newcomer, layoff=layoff, offset=float(positions.sum()))
         self._touched = None
+        self.set_tracks(np.arange(len(self)), system, positions)
 
     def set_sensitivities(self, sensitivities: Sequence[float]) -> None:
         self.summary = self.summary._replace(sensitivities=sensitivities)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._engine.backlog import Backlog
 from streamrank._engine.board import ROW, Board, Summary
 from streamrank._engine.engine import Engine
@@ -77,6 +78,10 @@ def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules
     heads = [_unpacked(arrays["head"]), *(json.loads(head) for head, _, _ in parts)]
     if any(head["is_lagging"] for head in heads) or heads[-1]["rules"] != rules.checksum:
         return None
+    summaries = [Summary(*head["summary"]) for head in heads]
+    # Without priors each whole solve may leave the levels anywhere, so those of two cannot be mixed.
+    if not rules.preset.has_priors and len({summary.offset for summary in summaries}) > 1:
+        return None
     roster = Roster()
     roster.load(section(arrays, "roster."), (change for head in heads[1:] for change in head["names"]))
     who = np.array([number for head in heads[1:] for number in head["who"]], np.intp)
@@ -85,7 +90,6 @@ def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules
     columns = {name: np.resize(values, len(roster)) for name, values in section(arrays, "board.").items()}
     for name, values in columns.items():
         values[who] = rows[name][::-1][latest]
-    summaries = [Summary(*head["summary"]) for head in heads]
     summary = summaries[-1]._replace(newcomer=summaries[0].newcomer, layoff=summaries[0].layoff)
     # A level goes with the effects that its writer had, which a solve may since have traded against it.
     gaps = np.array([(each.newcomer - summary.newcomer, each.layoff - summary.layoff) for each in summaries])
@@ -99,7 +103,7 @@ def _head(ratings: Ratings) -> dict[str, Any]:
     return {
         "summary": ratings.board.summary,
         "rules": ratings.settings.rules.checksum,
-        "is_lagging": ratings.is_lagging,
+        "is_lagging": ratings.is_lagging or ratings.backlog.estimated_lag > policy.SOLVE_AT_LAG,
     }
 
 

@@ -30,8 +30,7 @@ def solve(design: Design, board: Board, network: Network, exactly: bool, meter: 
     if len(network.keys):
         league = system.keys.searchsorted(pack(LEAGUE + 1, MAIN, 0))
         effects = project(system.keys[:league], design.dynamics, EXPERIENCE_KEYS)
-        board.set_effects(*effects.values(positions[: league * system.lanes]).tolist())
-        board.set_tracks(np.arange(len(board)), system, positions)
+        board.set_solution(system, positions, *effects.values(positions[: league * system.lanes]).tolist())
     return posterior_of(design, board, network, system)
 
 

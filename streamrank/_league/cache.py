@@ -103,6 +103,8 @@ class Cache:
             or board.lineage != self.lineage
             or end not in (board.log_position, snapshots.last_patched())
         )
+        if engine.solves > self._counted[1]:
+            self._is_board_due, self._board_needed = True, end
         self._mark(engine)
 
     def adopt(self, engine: Engine, end: int, old: Ratings) -> None:

@@ -21,6 +21,7 @@ def serve(league: "League", host: str, port: int, token: str | None, title: str 
     """Serve the page and the API, and return after Ctrl-C or SIGTERM. Port 0 takes any free port."""
     with suppress(KeyboardInterrupt), _stopped_by(signal.default_int_handler):
         _serve(league, host, port, _checked_token(token), title)
+    league._abandon_jobs()
 
 
 def _serve(league: "League", host: str, port: int, token: str | None, title: str | None) -> None:

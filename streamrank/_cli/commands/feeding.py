@@ -53,6 +53,7 @@ def feed(file: str, follow: bool, from_start: bool) -> None:
                     last_line = group.lines[-1] if group.lines else last_line
                     terminal.Screen().write(_answers(group.lines, receipts))
     except (KeyboardInterrupt, BrokenPipeError) as stop:
+        league._abandon_jobs()
         if not follow:
             why = "Interrupted" if isinstance(stop, KeyboardInterrupt) else "The output was closed"
             terminal.tell(f"{why}. The feed stopped after line {last_line}.")
