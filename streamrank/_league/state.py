@@ -33,6 +33,7 @@ class State(Moment):
     def __init__(self, log: Log) -> None:
         self.log, self.ledger, self.end = log, Ledger(), 0
         self.cache = cache.Cache(None)
+        self.reads_cache = True  # not once it is known to be damaged, as merely reading that fails a write
         self.spelling = Spelling()
         self.journal: list[Change] | None = None  # the changes since a running job took its view
         self.is_starved = False  # loading it took a rebuild, which a snapshot would have spared
@@ -132,7 +133,7 @@ class State(Moment):
         if self._engine is not None and self._is_snapshot_quicker(self._engine, events):
             self._unload(0)
         self._follow(events, end)
-        if self._engine is not None:
+        if self._engine is not None and self.reads_cache:
             self.cache.follow(self.log.database, self._engine, end)
 
     def _follow(self, events: Sequence[Event], end: int) -> None:
@@ -158,7 +159,7 @@ class State(Moment):
         return gap > (0 if is_reset else largest_update(engine.table.count))
 
     def _manifest(self) -> Manifest | None:
-        return Snapshots(self.log.database).manifest(cache.ENGINE) if self.log.database.path else None
+        return Snapshots(self.log.database).manifest(cache.ENGINE) if self.reads_cache else None
 
     def _ledger_after(self, events: Sequence[Event]) -> Ledger:
         try:

@@ -225,12 +225,12 @@ class Transactions:
             self.file = self._connections.file
             self._state, published = State(log), None
             state = self._state
-        state.log = log
+        state.log, state.reads_cache = log, self.saves
         if end > state.end:
             state.follow(end)
             published = None
         board = None if published is None else published.board
-        if need == Need.BOARD and not state.is_loaded:
+        if need == Need.BOARD and not state.is_loaded and self.saves:
             board = cache.stored_board(log.database, state.ledger, end) if board is None else board
         if need == Need.HISTORY or (need == Need.BOARD and board is None):
             state.engine.update()
