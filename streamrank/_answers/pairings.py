@@ -30,7 +30,7 @@ def suggest(view: Ratings, count: int, among: list[str] | None) -> list[Pairing]
     gaps, variances = ratings[:, None] - ratings, np.maximum(_of_differences(covariance), 1e-12)
     # Variance matters where it could turn an order round: weigh each pair by the density of that at zero.
     weights = np.exp(-gaps * gaps / (2 * variances)) / variances * ~np.eye(len(who), dtype=bool) + 1e-12
-    doubt = np.diag(weights.sum(axis=1)) - weights
+    laplacian = np.diag(weights.sum(axis=1)) - weights
     total = float((weights * variances).sum()) / 2
     chance = expit(moderated(gaps, variances, 1.0))
     information = chance * (1 - chance)
@@ -39,11 +39,11 @@ def suggest(view: Ratings, count: int, among: list[str] | None) -> list[Pairing]
     pairings = []
     for _ in range(min(count, int(open_pairs.sum()))):
         learned = information / (1 + information * _of_differences(covariance))
-        gains = np.where(open_pairs, learned * _of_differences(covariance @ doubt @ covariance), -1.0)
+        gains = np.where(open_pairs, learned * _of_differences(covariance @ laplacian @ covariance), -1.0)
         i, j = np.unravel_index(gains.argmax(), gains.shape)
         open_pairs[i, j] = False
-        pull = covariance[i] - covariance[j]
-        covariance = covariance - learned[i, j] * np.outer(pull, pull)
+        column = covariance[i] - covariance[j]
+        covariance = covariance - learned[i, j] * np.outer(column, column)
         a, b = (names[who[k]] for k in ((i, j) if gaps[i, j] >= 0 else (j, i)))
         pairings.append(Pairing(a, b, predict(view, Match(a, b)).p_a, float(gains[i, j]) / total))
     return pairings

@@ -7,7 +7,7 @@ from streamrank._network.arrays import Floats, Ints, sums
 
 
 class SmallMatrix:
-    """As much of `csr_array` as a system needs in order to settle."""
+    """As much of `csr_array` as a solve needs."""
 
     def __init__(self, data: Floats, rows: Ints, indices: Ints, shape: tuple[int, int]) -> None:
         self.data, self._rows, self.indices, self.shape = data, rows, indices, shape
