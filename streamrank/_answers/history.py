@@ -85,7 +85,10 @@ def _from_results(view: Ratings, number: int, matches: Ints, ends: Ints) -> tupl
     tracks = view.tracks_of(np.array([number]))
     system, place = tracks.system, np.zeros(len(view.table) + 1, int)
     place[matches] = np.arange(len(matches))
-    places, share = place[view.network.sources[tracks.rows]], system.matrix.tocsr()[:, [0]].toarray().ravel()
+    places, share = (
+        place[np.maximum(view.network.sources[tracks.rows], -1)],
+        system.matrix.tocsr()[:, [0]].toarray().ravel(),
+    )
 
     def later(values: Floats) -> Floats:
         so_far = np.bincount(places, values, len(matches)).cumsum()

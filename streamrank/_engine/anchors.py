@@ -8,11 +8,10 @@ from streamrank._engine.board import Board
 from streamrank._model.design import Design
 from streamrank._network.arrays import Ints, distinct
 from streamrank._network.growing import GrowingNetwork
-from streamrank._network.springs import Observations
+from streamrank._network.springs import ANCHORS, Observations
 from streamrank._records.match import Match
 
 _SLACK = 0.1  # points; the standard deviation of the stiff spring
-_SOURCE = -1  # in place of a match
 
 
 def tied_anchors(board: Board) -> list[tuple[tuple[int, float], tuple[int, float]]]:
@@ -24,7 +23,7 @@ def retie_anchors(design: Design, board: Board, network: GrowingNetwork, earlier
     """Replaces the springs among the `earlier` tied competitors by those for now. Gives the ones now tied."""
     if len(earlier):
         rows = network.rows_of(earlier + 1)
-        network.remove(rows[network.sources[rows] == _SOURCE])
+        network.remove(rows[network.sources[rows] == ANCHORS])
     if not (pairs := tied_anchors(board)):
         return earlier[:0]
     roster, summary, count = board.roster, board.summary, len(pairs)
@@ -34,7 +33,7 @@ def retie_anchors(design: Design, board: Board, network: GrowingNetwork, earlier
     gaps = np.array([rating - base for (_, rating), (_, base) in pairs]) / summary.points
     stiff = Observations(gaps, np.full(count, (summary.unit * summary.points / _SLACK) ** 2), np.zeros(count))
     network.append(
-        replace(design.trial(matches, board.experience), observations=stiff, source=np.full(count, _SOURCE))
+        replace(design.trial(matches, board.experience), observations=stiff, source=np.full(count, ANCHORS))
     )
     return tied_competitors(board)
 

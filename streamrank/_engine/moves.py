@@ -67,9 +67,8 @@ def note_results(
         board.set_changes(played, board.change[played] + moves.at_latest_times(board, table, played))
         board.set_neighbour_variances(played, moves.neighbour_variances(board, table, played))
     if len(revised):
-        rows = np.flatnonzero(
-            among(table.matches["time"][sources], board.last_time[revised]) & (sources >= 0)
-        )
+        rows = np.flatnonzero(sources >= 0)
+        rows = rows[among(table.matches["time"][sources[rows]], board.last_time[revised])]
         latest = (
             Moves(system, rows, sources[rows]).at_latest_times(board, table, revised) if len(rows) else 0.0
         )

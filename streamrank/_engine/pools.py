@@ -32,7 +32,7 @@ def matches_of(network: GrowingNetwork, who: Ints) -> Ints:
 
 
 def matches_in(network: GrowingNetwork, rows: Ints) -> Ints:
-    """A spring between anchors is of no match."""
+    """Pairing springs, and those between anchors, are of no match."""
     sources = network.sources[rows]
     return distinct(sources[sources >= 0]).astype(np.intp)
 

@@ -87,7 +87,7 @@ class Posterior:
             return gauge.independent(rows.unseen)
         if is_cheap_to_invert(self.design, lanes, len(gauge.pool)):
             return exact_variances(system, rows, gauge, self._grounded())
-        noise = noise_of(self.design, system.keys, self.network.sources)
+        noise = noise_of(self.design, self.network)
         return sampled_variances(system, Chain.of(system.keys, self.design.dynamics), noise, rows, gauge)
 
     def covariance(self, who: Ints) -> Floats:

@@ -71,7 +71,7 @@ def _latest_changes(posterior: Posterior, ratings: RatingRows, gauge: Gauge) -> 
     matches, last = table.entry_matches(), board.last_time[:]
     latest = np.zeros(len(table) + 1, bool)
     latest[matches[table.matches["time"][matches] == last[table.entries["competitor"]]]] = True
-    rows = np.flatnonzero(latest[sources])
+    rows = np.flatnonzero(latest[sources] & (sources >= 0))
     parts = Influence.of(system, rows)
     parts = parts.where(table.times(sources[rows[parts.row]]) == last[parts.competitor])
     if system.dense_factor is None or len(rows) > policy.EXACT_CHANGE_ROWS:

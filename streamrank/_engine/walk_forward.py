@@ -15,7 +15,6 @@ from streamrank._model.rules import Rules
 from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
 from streamrank._network.arrays import Floats, Ints, run_starts
-from streamrank._network.walk import walk
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._reports.progress import Progress
@@ -80,15 +79,16 @@ class _Stage:
         self._design = design = design_of(table, Settings(rules, len(past)))
         self._stops = stops
         network = design.network()
-        rows = network.sources.searchsorted(stops)
-        self._sources = network.sources[rows[0] :]
+        sources = network.sources[network.sources >= 0]
+        rows = sources.searchsorted(stops)
+        self._sources = sources[rows[0] :]
         scale, unit, noise = 1.0, 1.0, 1.0
         if design.dynamics.flat and len(past):
             summary = fitted(past, rules).board.summary
             scale, unit, noise = summary.points / POINTS, summary.unit / 10, summary.unit**2
         stride = max(policy.WALK_STRIDE, int(policy.WALK_STRIDE_SHARE * rows[0]))
-        means, variances = walk(
-            network, design.dynamics, rows, stride, unit, lambda row: report(network.sources[row - 1] + 1)
+        means, variances = design.walk(network, unit).forecasts(
+            rows, stride, lambda row: report(sources[row - 1] + 1)
         )
         # Without priors a newcomer's variance is boundless, and their matches are forecast as even.
         self._means, self._variances = scale * means, scale * scale * noise * variances

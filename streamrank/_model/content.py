@@ -5,9 +5,11 @@ import numpy as np
 from streamrank._model.design import Design
 from streamrank._model.facets import FIELD
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Ints, Seeds, run_starts
+from streamrank._network.arrays import Seeds, run_starts
 from streamrank._network.keys import facet_of, owner_of, step_of
+from streamrank._network.network import Network
 from streamrank._network.noise import Noise, mix, tell_apart
+from streamrank._network.springs import PAIRING
 
 _CHUNK = 1 << 15  # small enough for the processor's cache
 
@@ -55,15 +57,17 @@ def _contents(table: MatchTable, start: int, end: int) -> Seeds:
     return seeds
 
 
-def noise_of(design: Design, keys: Ints, sources: Ints, seeds: Seeds | None = None) -> Noise:
-    """For these nodes, and the rows of these matches. A source of -1 is a spring between anchors."""
-    table, lanes = design.table, design.settings.lanes
-    rows = np.append(match_seeds(table) if seeds is None else seeds, np.uint64(0))[sources]
+def noise_of(design: Design, network: Network, seeds: Seeds | None = None) -> Noise:
+    """`seeds` are the matches', if they are at hand."""
+    table, lanes, keys, sources = design.table, design.settings.lanes, network.keys, network.sources
+    rows = np.append(match_seeds(table) if seeds is None else seeds, np.uint64(0))[np.maximum(sources, -1)]
+    names = np.append(np.uint64(0), table.roster.hashes())
     if len(sources) != len(table):
         index = np.arange(len(sources))
         within = index - np.maximum.accumulate(index * run_starts(sources))
         rows = np.where(within > 0, mix(rows, within), rows)
-    names = np.append(np.uint64(0), table.roster.hashes())
+        pairings = np.flatnonzero(sources == PAIRING)
+        rows[pairings] = mix(names[owner_of(keys[network.nodes[network.starts[pairings]]])], PAIRING)
     nodes = np.empty(len(keys) * lanes, np.uint64)
     for start in range(0, len(keys), _CHUNK):
         part = keys[start : start + _CHUNK]

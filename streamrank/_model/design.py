@@ -6,23 +6,27 @@ It is a pure function of arrays, so a log can be built in parts. This is what al
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import Self
 
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._model.experience import Experience, experience_of
+from streamrank._model.experience import Appearances, Experience, experience_of
 from streamrank._model.facets import FIELD
 from streamrank._model.link import MarginScale
+from streamrank._model.pairings import first_meetings
 from streamrank._model.rows import Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.arrays import Floats, Ints, run_starts, shallow_copy
+from streamrank._network.arrays import Floats, Ints, distinct, run_starts, shallow_copy
 from streamrank._network.chains import Beliefs, Dynamics
-from streamrank._network.keys import LEAGUE, STEPS, pack
+from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network
+from streamrank._network.pairing import Meetings
 from streamrank._network.springs import Observations, Springs
+from streamrank._network.walk import Walk
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 
@@ -54,8 +58,31 @@ class Design(ABC):
         return design
 
     def network(self, experience: Experience | None = None) -> Network:
-        """Of a table that has no removed matches."""
-        return Network.of(self._all_springs(experience), self.settings.lanes)
+        """Of a table that has no removed matches: their springs in order, and then the pairing springs."""
+        pairings = [self.meetings().springs()] if self.settings.pairing_spread else []
+        return Network.of(chain(self._all_springs(experience), pairings), self.settings.lanes)
+
+    def walk(self, network: Network, unit: float = 1.0) -> Walk:
+        """Through the results in a network of this design, whose table is in order of time."""
+        meetings = self.meetings() if self.settings.pairing_spread else None
+        return Walk(network.first(int(np.count_nonzero(network.sources >= 0))), self.dynamics, meetings, unit)
+
+    def meetings(self, appearances: Appearances | None = None) -> Meetings:
+        """Behind the pairing springs of everybody, or of those whose whole careers these are.
+
+        Each ties a competitor's first node to the others as they were when they met. A seed takes its place.
+        """
+        table = self.table
+        appearances = Appearances.of_all(table) if appearances is None else appearances
+        own, others, weights = first_meetings(table, appearances)
+        steps, competitors = self.timeline.steps(appearances.time), appearances.competitor
+        firsts = distinct(pack(competitors + 1, MAIN, steps))
+        own_keys = firsts[firsts.searchsorted(pack(competitors[own] + 1, MAIN, 0))]
+        other_keys = pack(table.entries["competitor"][others] + 1, MAIN, steps[own])
+        order = np.lexsort((other_keys, own_keys))
+        order = order[~self.dynamics.has_seed(own_keys[order])]
+        variance = self.settings.variance_of(Settings.pairing_spread)
+        return Meetings(own_keys[order], other_keys[order], weights[order], appearances.match[own[order]], variance)
 
     def _all_springs(self, experience: Experience | None) -> Iterator[Springs]:
         if experience is None and self.counts_experience:

@@ -97,23 +97,36 @@ class Appearances(NamedTuple):
     def where(self, chosen: Flags) -> "Appearances":
         return Appearances._make(column[chosen] for column in self)
 
-    def experience(self) -> Experience:
-        """At each appearance."""
+    def _in_order(self) -> tuple[Ints, Ints, Ints]:
+        """By competitor and then time: the order, and where in it each one's career and time start."""
         by_time = self.time.argsort(kind="stable")
         index = np.arange(len(by_time))
         packed = self.competitor[by_time].astype(np.int64) << 32 | index
         packed.sort()
         order = by_time[packed & 0xFFFFFFFF]
-        times, games = self.time[order], self.games[order]
         new_career = run_starts(packed >> 32)
         career = np.maximum.accumulate(index * new_career)
-        moment = np.maximum.accumulate(index * (new_career | run_starts(times)))
+        return order, career, np.maximum.accumulate(index * (new_career | run_starts(self.time[order])))
+
+    def experience(self) -> Experience:
+        """At each appearance."""
+        order, career, moment = self._in_order()
+        times, games = self.time[order], self.games[order]
         before = games.cumsum() - games
         result = Experience(np.empty(len(order)), np.empty(len(order)))
         result.newcomer[order], result.layoff[order] = Experience.of(
             before[moment] - before[career], times - times[moment - 1]
         )
         return result
+
+    def totals(self, values: Floats) -> tuple[Floats, Floats]:
+        """At each appearance, the sum of its competitor's values before its time, and up to and at it."""
+        order, career, moment = self._in_order()
+        running = np.append(0.0, values[order].cumsum())
+        before, until = np.empty((2, len(order)))
+        before[order] = running[moment] - running[career]
+        until[order] = running[moment.searchsorted(moment, "right")] - running[career]
+        return before, until
 
     def careers(self, who: Ints) -> Careers:
         """Of the sorted competitors `who`, which include all that appear."""

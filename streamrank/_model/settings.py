@@ -31,6 +31,9 @@ class Settings:
     """A setting that the preset does without is 0."""
 
     spread = _spread(200, 1, 1e6, "points", "How far competitors are thought to be from 1500 at first")
+    pairing_spread = _spread(
+        0, 0, 1e6, "points", "How far competitors start from the mean of those they first meet; 0 is off"
+    )
     drift_per_year = _drift(60, 0, 1e6, "points", "How far skill typically wanders in one year")
     form = _drift(0, 0, 1e4, "points", "The size of good and bad spells that pass")
     form_half_life_days = _timed(180, 1e-4, 1e5, "days", "The time in which half of a spell passes")

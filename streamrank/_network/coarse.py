@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import cho_solve
 from scipy.sparse import coo_array, csr_array, diags_array
 
-from streamrank._network.arrays import Floats, distinct, run_starts, sums
+from streamrank._network.arrays import Floats, Ints, distinct, run_starts, sums
 from streamrank._network.dense import dense_factor
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, step_of
 from streamrank._network.system import System
@@ -17,7 +17,7 @@ _THIN_NETWORK = 12  # entries per row
 
 
 def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
-    """Lets everybody rise and fall together over time, a move that only the chains resist.
+    """Lets everybody rise and fall together over time, a move that only the priors resist.
 
     The move is piecewise linear in time. None where the results resist it too, as it is then not slow.
     """
@@ -35,12 +35,22 @@ def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
     band = system.prior.band
     links = coo_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
     between = hats.T @ ((links.tocsr() if len(period) > _MANY_NODES else links) @ hats)
-    inverse = np.linalg.inv(between + between.T + hats.T * sums(period, band[0, ::lanes], size) @ hats)
+    laplacian = between + between.T + hats.T * sums(period, band[0, ::lanes], size) @ hats
+    inverse = np.linalg.inv(laplacian + _across_periods(system, period, hats))
 
     def correct(forces: Floats, move: Floats) -> None:
         move[::lanes] += (hats @ (inverse @ (sums(period, forces[::lanes], size) @ hats)))[period]
 
     return correct
+
+
+def _across_periods(system: System, period: Ints, hats: Floats) -> Floats | float:
+    """The stiffness of the pairing springs, which alone among the rows span several periods."""
+    if not len(rows := system.pairing_rows):
+        return 0.0
+    matrix = system.matrix.tocsr()[rows]
+    stretches = csr_array((matrix.data, period[matrix.indices], matrix.indptr), (len(rows), len(hats))) @ hats
+    return stretches.T * system.observations.weight[rows] @ stretches
 
 
 def add_multigrid(system: System) -> None:

@@ -10,12 +10,14 @@ import numpy as np
 
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
+from streamrank._network.coarse import common_drift
 from streamrank._network.noise import Noise
 from streamrank._network.solver import conjugate_gradients
 from streamrank._network.system import System
 from streamrank._network.uncertainty import perturbed_right_hand_side
 
 _REDUCTION = 3e-3
+_Pair = tuple[Floats, Floats]  # an item for each row, and one for each chain spring
 _COUPLED = 12  # families that get a solve each; for the rest, their energy bounds their curvature
 
 
@@ -37,45 +39,76 @@ def likelihood_derivatives(
     families: tuple[Ints, Ints],
     count: int,
 ) -> Derivatives:
-    """`families` numbers the result springs and the chain springs from 0, with `count` if not tuned."""
-    row_root, lane_root = np.sqrt(system.stiffness), np.sqrt(chain.stiffness)
-
-    def by_family(rows: Floats, lanes: Floats) -> Floats:
-        return (sums(families[0], rows, count + 1) + sums(families[1], lanes, count + 1))[:count]
-
-    def strains(rows: Floats, lanes: Floats, reduction: float) -> tuple[Floats, Floats, Floats]:
-        move = conjugate_gradients(
-            system, perturbed_right_hand_side(system, chain, rows, lanes), 0.0, reduction
-        ).positions
-        lengths = system.stretches(move)
-        return rows - row_root * lengths, lanes - lane_root * chain.lengths(move), lengths
-
-    real_rows = system.tension / row_root
-    real_lanes = lane_root * (chain.rest - chain.lengths(positions))
-    expected, length_variance = np.zeros(count), np.zeros(len(row_root))
-    for sample in range(samples):
-        rows, lanes, lengths = strains(*noise.signs(sample), _REDUCTION)
-        expected += by_family(rows * rows, lanes * lanes) / samples
-        length_variance += lengths * lengths / samples
-
-    curvature = np.zeros((count, count))
-    for family in range(min(count, _COUPLED)):
-        rows, lanes, _ = strains(
-            real_rows * (families[0] == family), real_lanes * (families[1] == family), 0.01
-        )
-        curvature[family] = by_family(rows * real_rows, lanes * real_lanes) / 2
-    real = by_family(real_rows**2, real_lanes**2)
+    """`families` numbers the rows and the chain springs from 0, with `count` if not tuned."""
+    real = (
+        system.tension / np.sqrt(system.stiffness),
+        np.sqrt(chain.stiffness) * (chain.rest - chain.lengths(positions)),
+    )
+    strains = _Strains(system, chain, families, count)
+    expected, length_variance = strains.on_noise(noise, samples)
+    energy, curvature = strains.by_family(real, real), strains.information(real)
+    if len(rows := system.pairing_rows):
+        # Pairing springs form cycles, so they strain each other even without results. That is no evidence.
+        alone = _Strains(_prior_alone(system, rows), chain, (families[0][rows], families[1]), count)
+        expected -= alone.on_noise(Noise(noise.rows[rows], noise.lanes), samples)[0]
+        curvature -= alone.information((real[0][rows], real[1]))
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
-    curvature[_COUPLED:, _COUPLED:] = np.diag(real[_COUPLED:] / 2)
-    slope = (real - expected) / 2
+    curvature[_COUPLED:, _COUPLED:] = np.diag(energy[_COUPLED:] / 2)
+    slope = (energy - expected) / 2
     if system.observations.logistic.any():
         # Logistic springs skew the belief outward. Leaving that out would make the variances too small.
         skew = system.add_forces(
             system.observations.tension_curvature(system.lengths) * length_variance / 2,
             np.zeros(len(positions)),
         )
-        move = conjugate_gradients(system, skew, 0.0, 0.01).positions
-        slope -= by_family(
-            real_rows * row_root * system.stretches(move), real_lanes * lane_root * chain.lengths(move)
-        )
+        slope -= strains.by_family(real, strains.of(conjugate_gradients(system, skew, 0.0, 0.01).positions))
     return Derivatives(slope, (curvature + curvature.T) / 2, length_variance)
+
+
+def _prior_alone(system: System, rows: Ints) -> System:
+    alone = System(system.keys, system.prior, system.matrix.tocsr()[rows], system.observations[rows])
+    alone.pairing_rows = np.arange(len(rows))
+    alone.linearise(np.zeros(len(system.keys) * system.lanes))
+    alone.factorise()
+    alone.coarse = common_drift(alone)
+    return alone
+
+
+class _Strains:
+    """How far springs are from rest, each in its own standard deviations."""
+
+    def __init__(self, system: System, chain: Chain, families: tuple[Ints, Ints], count: int) -> None:
+        self._system, self._chain, self._families, self._count = system, chain, families, count
+        self._roots = np.sqrt(system.stiffness), np.sqrt(chain.stiffness)
+
+    def by_family(self, one: _Pair, other: _Pair) -> Floats:
+        """The sums of the products."""
+        parts = (sums(self._families[k], one[k] * other[k], self._count + 1) for k in range(2))
+        return np.add(*parts)[: self._count]
+
+    def of(self, move: Floats) -> _Pair:
+        return self._roots[0] * self._system.stretches(move), self._roots[1] * self._chain.lengths(move)
+
+    def left(self, rest_lengths: _Pair, reduction: float) -> _Pair:
+        """At the equilibrium for these rest lengths."""
+        forces = perturbed_right_hand_side(self._system, self._chain, *rest_lengths)
+        taken_up = self.of(conjugate_gradients(self._system, forces, 0.0, reduction).positions)
+        return rest_lengths[0] - taken_up[0], rest_lengths[1] - taken_up[1]
+
+    def on_noise(self, noise: Noise, samples: int) -> tuple[Floats, Floats]:
+        """Each family's expected energy, and the variance of each row's length."""
+        energy, variance = np.zeros(self._count), np.zeros(len(self._roots[0]))
+        for sample in range(samples):
+            signs = noise.signs(sample)
+            left = self.left(signs, _REDUCTION)
+            energy += self.by_family(left, left) / samples
+            variance += (signs[0] - left[0]) ** 2 / samples
+        return energy, variance / self._system.stiffness
+
+    def information(self, real: _Pair) -> Floats:
+        """The first rows of the average information, from the strains on the real results."""
+        result = np.zeros((self._count, self._count))
+        for family in range(min(self._count, _COUPLED)):
+            own = real[0] * (self._families[0] == family), real[1] * (self._families[1] == family)
+            result[family] = self.by_family(self.left(own, 0.01), real) / 2
+        return result

@@ -10,7 +10,7 @@ from streamrank._network.arrays import Arrays, Columns, Floats, Ints, distinct, 
 from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.interruption import checkpoint
 from streamrank._network.keys import track_of
-from streamrank._network.springs import Observations, Springs
+from streamrank._network.springs import PAIRING, Observations, Springs
 from streamrank._network.system import Meter, System
 
 _ARRAYS = ("keys", "positions", "starts", "nodes", "coefficients", "sources")
@@ -70,6 +70,14 @@ class Network:
         for lane in range(min(self.lanes, old_lanes)):
             self.positions[lane :: self.lanes] = positions[lane::old_lanes][before] * found
 
+    def first(self, count: int) -> "Network":
+        """With only so many of its springs. It shares the nodes and their positions."""
+        entries, rows = slice(self.starts[count]), slice(count)
+        springs = self.starts[: count + 1], self.nodes[entries], self.coefficients[entries]
+        return Network(
+            self.lanes, self.keys, self.positions, *springs, self.observations[rows], self.sources[rows]
+        )
+
     def matrix(self) -> csr_array:
         """Every spring, over every node. It shares the network's memory."""
         starts = self.starts.astype(np.int32) if len(self.nodes) < 2**31 else self.starts
@@ -78,7 +86,9 @@ class Network:
     def system(self, dynamics: Dynamics, meter: Meter | None = None) -> System:
         """Its Laplacian and right-hand side, not yet linearised."""
         prior = Chain.of(self.keys, dynamics).prior()
-        return System(self.keys, prior, self.matrix(), self.observations, meter=meter)
+        system = System(self.keys, prior, self.matrix(), self.observations, meter=meter)
+        system.pairing_rows = np.flatnonzero(self.sources == PAIRING)
+        return system
 
     def save(self) -> Arrays:
         return {name: getattr(self, name) for name in _ARRAYS} | vars(self.observations)

@@ -1,4 +1,4 @@
-"""Result springs: sparse rows over nodes, each normal or logistic."""
+"""Springs between tracks: sparse rows over nodes, each normal or logistic."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,9 @@ import numpy as np
 from scipy.special import expit
 
 from streamrank._network.arrays import Flags, Floats, Ints
+
+ANCHORS, PAIRING = -1, -2
+"""The sources of springs that are of no match."""
 
 _SOFTEST = 1e-9
 
@@ -24,6 +27,9 @@ class Observations:
 
     def __getitem__(self, rows: Ints | slice) -> "Observations":
         return Observations(self.target[rows], self.weight[rows], self.gain[rows])
+
+    def __add__(self, more: "Observations") -> "Observations":
+        return Observations(*map(np.append, vars(self).values(), vars(more).values()))
 
     @property
     def logistic(self) -> Flags:

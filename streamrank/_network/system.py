@@ -49,6 +49,7 @@ class System:
             None  # adds a correction to its second argument
         )
         self.multilevel = False
+        self.pairing_rows: Ints = np.empty(0, np.intp)  # those that are part of the prior, if its maker says
         self._transpose = matrix.T
         self._squares = shallow_copy(self._transpose)
         self._squares.data = matrix.data * matrix.data

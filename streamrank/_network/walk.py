@@ -3,14 +3,15 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
-from streamrank._network.arrays import Flags, Floats, Ints
+from streamrank._network.arrays import Flags, Floats, Ints, among, offsets, sums
 from streamrank._network.blocks import lanes_of, value_variance
-from streamrank._network.chains import Chain, Dynamics
+from streamrank._network.chains import Chain, Dynamics, Prior
 from streamrank._network.coarse import common_drift
-from streamrank._network.keys import LEAGUE, owner_of
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.network import Network
+from streamrank._network.pairing import Meetings
 from streamrank._network.solver import newton_solve
 from streamrank._network.springs import Observations
 from streamrank._network.system import System
@@ -18,86 +19,124 @@ from streamrank._network.system import System
 _TOLERANCE = 0.1
 
 
-def walk(
-    network: Network, dynamics: Dynamics, stops: Ints, stride: int, unit: float, report: Callable[[int], None]
-) -> tuple[Floats, Floats]:
-    """The mean and own-track variance of the springs from `stops[0]` on, each from before its last stop.
+class Walk:
+    """The network has only result springs, in time order. Pairing springs are made from the `meetings` that
+    have happened by each stop. Springs still to come have no weight, and their nodes hang slack."""
 
-    Springs are in time order, and the last stop is their end. The whole past is solved once in `stride`
-    springs. In between only the latest `stride` move, with each track's earlier life summed into its prior.
-    Springs still to come have no weight, and their nodes hang slack, so neither has any effect.
-    """
-    matrix = network.matrix()
-    means, variances = np.zeros(stops[-1]), np.zeros(stops[-1])
-    step = 0
-    while step < len(stops) - 1:
-        now = int(stops[step])
-        last = min(int(stops.searchsorted(now + stride)), len(stops) - 1)
-        if now:
-            past, at = _part(network, dynamics, matrix, _touched(matrix, 0, now), now)
-            past.coarse = None if dynamics.flat else common_drift(past)
-            network.positions[at] = newton_solve(past, network.positions[at], _TOLERANCE * unit).checked()
-        first = max(now - stride, 0)
-        window, at = _window(network, dynamics, matrix, first, int(stops[last]))
-        positions = network.positions[at]
-        weights = network.observations.weight[first:]
-        rated = owner_of(window.keys) != LEAGUE
-        for start, end in zip(stops[step:last] - first, stops[step + 1 : last + 1] - first, strict=True):
-            window.observations.weight[:start] = weights[:start]
-            positions = newton_solve(window, positions, _TOLERANCE * unit).checked()
-            means[first + start : first + end] = window.lengths[start:end]
-            variances[first + start : first + end] = _variances(window, rated, start, end)
+    def __init__(self, network: Network, dynamics: Dynamics, meetings: Meetings | None, unit: float) -> None:
+        self._network, self._dynamics, self._meetings = network, dynamics, meetings
+        self._matrix, self._tolerance = network.matrix(), _TOLERANCE * unit
+
+    def forecasts(self, stops: Ints, stride: int, report: Callable[[int], None]) -> tuple[Floats, Floats]:
+        """The mean and own-track variance of the springs from `stops[0]` on, each from before its last stop.
+
+        The last stop is the springs' end. The whole past is solved once in `stride` springs. In between only
+        the latest `stride` move, with each track's earlier life summed into its prior.
+        """
+        result, step = np.zeros((2, stops[-1])), 0
+        while step < len(stops) - 1:
+            now = int(stops[step])
+            last = min(int(stops.searchsorted(now + stride)), len(stops) - 1)
+            if now:
+                self._solve_until(now)
+            result[:, now : stops[last]] = self._through(max(now - stride, 0), stops[step : last + 1])
+            step = last
+            report(int(stops[step]))
+        return result[0, stops[0] :], result[1, stops[0] :]
+
+    def _solve_until(self, end: int) -> None:
+        positions = self._network.positions
+        past, at = self._part(self._touched(0, end), end, self._met(self._meetings, end))
+        past.coarse = None if self._dynamics.flat else common_drift(past)
+        positions[at] = newton_solve(past, positions[at], self._tolerance).checked()
+
+    def _through(self, first: int, stops: Ints) -> Floats:
+        """Forecasts between these stops, in a window of the springs from `first` on."""
+        network, end, old, recent = self._network, int(stops[-1]), None, None
+        if (meetings := self._met(self._meetings, end)) is not None:
+            is_old = among(meetings.own, meetings.own[meetings.source < network.sources[first]])
+            old, recent = self._met(meetings.where(is_old), int(stops[0])), meetings.where(~is_old)
+        moving = self._touched(first, end)
+        keys, at = network.keys[moving], lanes_of(np.flatnonzero(moving), network.lanes)
+        observations = network.observations[first:end]
+        slack = Observations(observations.target, np.zeros(end - first), observations.gain)
+        window = System(keys, self._prior(moving, first, end, old), self._rows(moving, first, end), slack)
+        positions, found = network.positions[at], []
+        for start, stop in zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True):
+            slack.weight[: start - first] = observations.weight[: start - first]
+            met = self._met(recent, start)
+            system = _with_pairings(window, met)
+            positions = newton_solve(system, positions, self._tolerance).checked()
+            found.append(_forecasts(system, positions, start - first, stop - first, recent, met))
         network.positions[at] = positions
-        step = last
-        report(int(stops[step]))
-    return means[stops[0] :], variances[stops[0] :]
+        return np.hstack(found)
+
+    def _prior(self, moving: Flags, start: int, end: int, meetings: Meetings | None) -> Prior:
+        """What the springs before `start` have taught of the moving nodes."""
+        known = self._touched(0, end)
+        earlier, at = self._part(known, start, meetings)
+        positions = self._network.positions[at]
+        forces = earlier.linearise(positions)
+        earlier.factorise()
+        return earlier.blocks.marginal(
+            np.flatnonzero(moving[known]), positions + earlier.blocks.solve(forces)
+        )
+
+    def _met(self, meetings: Meetings | None, end: int) -> Meetings | None:
+        """Those in the springs before `end`."""
+        if meetings is None:
+            return None
+        return meetings.where(meetings.source <= (self._network.sources[end - 1] if end else -1))
+
+    def _part(self, nodes: Flags, end: int, meetings: Meetings | None) -> tuple[System, Ints]:
+        """These nodes under the springs before `end`, and where their lanes are in the network."""
+        network = self._network
+        keys = network.keys[nodes]
+        prior = Chain.of(keys, self._dynamics).prior()
+        system = System(keys, prior, self._rows(nodes, 0, end), network.observations[:end])
+        return _with_pairings(system, meetings), lanes_of(np.flatnonzero(nodes), network.lanes)
+
+    def _touched(self, start: int, end: int) -> Flags:
+        matrix = self._matrix
+        touched = np.zeros(matrix.shape[1], bool)
+        touched[matrix.indices[matrix.indptr[start] : matrix.indptr[end]]] = True
+        return touched
+
+    def _rows(self, nodes: Flags, start: int, end: int) -> csr_array:
+        matrix = self._matrix
+        starts = matrix.indptr[start : end + 1]
+        entries = slice(starts[0], starts[-1])
+        renumbered = nodes.cumsum(dtype=np.int32) - 1
+        parts = (matrix.data[entries], renumbered[matrix.indices[entries]], starts - starts[0])
+        return csr_array(parts, shape=(end - start, int(renumbered[-1]) + 1))
 
 
-def _touched(matrix: csr_array, start: int, end: int) -> Flags:
-    touched = np.zeros(matrix.shape[1], bool)
-    touched[matrix.indices[matrix.indptr[start] : matrix.indptr[end]]] = True
-    return touched
+def _with_pairings(system: System, meetings: Meetings | None) -> System:
+    if meetings is None or not len(meetings.own):
+        return system
+    springs, keys = meetings.springs(), system.keys
+    parts = (springs.coefficients, keys.searchsorted(springs.keys), offsets(springs.widths))
+    matrix = vstack([system.matrix, csr_array(parts, shape=(len(springs.widths), len(keys)))], format="csr")
+    paired = System(keys, system.prior, matrix, system.observations + springs.observations)
+    paired.pairing_rows = np.arange(system.matrix.shape[0], matrix.shape[0])
+    return paired
 
 
-def _rows(matrix: csr_array, nodes: Flags, start: int, end: int) -> csr_array:
+def _forecasts(
+    system: System, positions: Floats, start: int, end: int, coming: Meetings | None, met: Meetings | None
+) -> Floats:
+    matrix, count = system.matrix.tocsr(), end - start
     starts = matrix.indptr[start : end + 1]
-    entries = slice(starts[0], starts[-1])
-    renumbered = nodes.cumsum(dtype=np.int32) - 1
-    parts = (matrix.data[entries], renumbered[matrix.indices[entries]], starts - starts[0])
-    return csr_array(parts, shape=(end - start, int(renumbered[-1]) + 1))
-
-
-def _part(
-    network: Network, dynamics: Dynamics, matrix: csr_array, nodes: Flags, end: int
-) -> tuple[System, Ints]:
-    """These nodes under the springs before `end`, and where their lanes are in the network."""
-    keys = network.keys[nodes]
-    system = System(
-        keys, Chain.of(keys, dynamics).prior(), _rows(matrix, nodes, 0, end), network.observations[:end]
-    )
-    return system, lanes_of(np.flatnonzero(nodes), network.lanes)
-
-
-def _window(
-    network: Network, dynamics: Dynamics, matrix: csr_array, start: int, end: int
-) -> tuple[System, Ints]:
-    """The springs from `start` to `end`, all still without weight, on top of what the earlier ones taught."""
-    known, moving = _touched(matrix, 0, end), _touched(matrix, start, end)
-    earlier, at = _part(network, dynamics, matrix, known, start)
-    forces = earlier.linearise(network.positions[at])
-    earlier.factorise()
-    believed = network.positions[at] + earlier.blocks.solve(forces)
-    prior = earlier.blocks.marginal(np.flatnonzero(moving[known]), believed)
-    observations = network.observations[start:end]
-    slack = Observations(observations.target, np.zeros(end - start), observations.gain)
-    window = System(network.keys[moving], prior, _rows(matrix, moving, start, end), slack)
-    return window, lanes_of(np.flatnonzero(moving), network.lanes)
-
-
-def _variances(window: System, rated: Flags, start: int, end: int) -> Floats:
-    matrix = window.matrix.tocsr()
-    starts = matrix.indptr[start : end + 1]
-    entries = slice(starts[0], starts[-1])
-    nodes = matrix.indices[entries]
-    parts = matrix.data[entries] ** 2 * value_variance(window.blocks.filtered(nodes)) * rated[nodes]
-    return np.add.reduceat(parts, starts[:-1] - starts[0])
+    entries, row = slice(starts[0], starts[-1]), np.arange(count).repeat(np.diff(starts))
+    nodes, shares, means = matrix.indices[entries], matrix.data[entries], system.lengths[start:end]
+    keys = system.keys[nodes]
+    variances = value_variance(system.blocks.filtered(nodes)) * (owner_of(keys) != LEAGUE)
+    if coming is not None and met is not None:
+        # The pairing is known before the result, so a debutant is forecast as level with the others in it.
+        is_new = np.isin(keys, coming.own) & ~np.isin(keys, met.own)
+        is_known = (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE) & ~is_new
+        values = positions.reshape(-1, system.lanes)[nodes].sum(axis=1)
+        levels = sums(row, values * is_known, count) / np.maximum(sums(row, is_known, count), 1)
+        means = means + sums(row, shares * (levels[row] - values) * is_new, count)
+        variances[is_new] = coming.variance
+    return np.array([means, sums(row, shares * shares * variances, count)])

@@ -12,7 +12,6 @@ from streamrank._model.rows import rows_of
 from streamrank._model.table import DUEL, TERMS
 from streamrank._network.arrays import Floats, run_starts
 from streamrank._network.network import Network
-from streamrank._network.walk import walk
 
 _STEPS = 60
 _SLOPE_PRIOR = 0.15  # the standard deviation of the prior on the slope's logarithm
@@ -26,7 +25,7 @@ class Calibration(NamedTuple):
 
 def calibrate(design: Design, network: Network) -> Calibration:
     """The table is in order of time."""
-    table, sources = design.table, network.sources
+    table, sources = design.table, network.sources[network.sources >= 0]
     rows = rows_of(table, 0, len(table))
     first = max(len(sources) // 4, len(sources) - int(policy.CALIBRATION_ROWS / np.mean(rows.weight)))
     starts = np.append(np.flatnonzero(run_starts(sources)), len(sources))
@@ -34,15 +33,9 @@ def calibrate(design: Design, network: Network) -> Calibration:
     stops = np.unique(starts[starts.searchsorted(np.linspace(first, len(sources), steps + 1))])
     if len(stops) < 2:
         return Calibration()
-    means, variances = walk(
-        network,
-        design.dynamics,
-        stops,
-        max(policy.WALK_STRIDE, (len(sources) - first) // 3),
-        1.0,
-        lambda _: None,
-    )
-    scored = slice(stops[0], None)
+    stride = max(policy.WALK_STRIDE, (len(sources) - first) // 3)
+    means, variances = design.walk(network).forecasts(stops, stride, lambda _: None)
+    scored = slice(stops[0], len(sources))
     shape = table.matches["shape"][rows.match]
     weights = table.matches["weight"][rows.match] * rows.weight * (shape != TERMS)
     weights[rows.against_field] = 0.0

@@ -49,11 +49,12 @@ class Kinds:
 
     def rescale(self, settings: Settings, system: System, length_variance: Floats) -> float:
         """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
-        lengths, stiffness, count = system.lengths, system.stiffness, self._counts.size
-        # Scaling a kind's lengths is one step of expectation maximisation, given their variance.
-        slope = sums(self._groups, system.tension * lengths - stiffness * length_variance, count).reshape(
-            -1, 3
+        results, count = slice(len(self._groups)), self._counts.size
+        lengths, tension, stiffness, length_variance = (
+            values[results] for values in (system.lengths, system.tension, system.stiffness, length_variance)
         )
+        # Scaling a kind's lengths is one step of expectation maximisation, given their variance.
+        slope = sums(self._groups, tension * lengths - stiffness * length_variance, count).reshape(-1, 3)
         weight = sums(self._groups, stiffness * (lengths * lengths + length_variance), count).reshape(-1, 3)
         slope[:, _WINS] -= np.log([settings.named(name) for name in self._names[:, _WINS]]) / _SCALE_PRIOR**2
         steps = np.clip(slope / (weight + 1 / _SCALE_PRIOR**2), -0.5, 0.5)
@@ -71,9 +72,9 @@ class Kinds:
         """A draw scatters less than the coin that half a win stands for, so results with draws tell more."""
         observations = system.observations[np.flatnonzero(self._logistic)]
         if draws := float(observations.weight @ (observations.target == 0.5)):
-            coin = float(np.sum(system.stiffness[self._logistic] / observations.gain**2)) + 5 * float(
-                observations.weight.mean()
-            )
+            coin = float(
+                np.sum(system.stiffness[system.observations.logistic] / observations.gain**2)
+            ) + 5 * float(observations.weight.mean())
             self._values["win_weight"] = coin / max(coin - draws / 4, coin / _HEAVIEST_WIN)
 
     def normalise(self) -> float:
@@ -94,7 +95,7 @@ class Kinds:
         if self._is_pinned:
             return 1.0
         values = self._values
-        factor = min(factor, max(_WIDEST / values.get("spread", 1.0), 1.0))
+        factor = min(factor, max(_WIDEST / (values.get("pairing_spread") or values.get("spread", 1.0)), 1.0))
         following = factor**self._measured
         for name in values:
             role = definition_of(name).role

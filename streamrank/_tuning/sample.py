@@ -13,8 +13,9 @@ from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Ints, Seeds
 from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
+from streamrank._tuning.mixing import has_groups
 from streamrank._tuning.outsiders import beliefs_in
-from streamrank._tuning.starting_values import starting_values
+from streamrank._tuning.starting_values import PAIRED, starting_values
 
 
 class Sample(NamedTuple):
@@ -43,6 +44,9 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
     competitors = sample.entries["competitor"]
     passing = outside[competitors]
     sparse = 0 < passing.sum() < policy.MET_IN_PASSING * len(np.unique(competitors[passing]))
+    is_free = not sparse and Settings.spread.name not in rules.pinned
+    if rules.pinned.get(Settings.pairing_spread.name, is_free and has_groups(sample)):
+        values |= PAIRED
     experience = None
     if rules.preset.has_time and table.span > 0 and sparse:
         # An outsider's belief is in their whole strength, experience included.

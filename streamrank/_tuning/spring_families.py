@@ -8,11 +8,12 @@ from streamrank._model.definitions import Role
 from streamrank._model.design import Design
 from streamrank._model.dynamics import TRACK_SETTINGS, TrackSettings
 from streamrank._model.observations import MEASURES, scale_of
-from streamrank._model.settings import definition_of
+from streamrank._model.settings import Settings, definition_of
 from streamrank._network.arrays import Ints
 from streamrank._network.chains import Chain
 from streamrank._network.keys import facet_of
 from streamrank._network.network import Network
+from streamrank._network.springs import PAIRING
 
 _SINGLE_NODES = ("newcomer", "layoff", "covariate")  # one value says too little about its own prior
 
@@ -32,9 +33,13 @@ def families_of(
     of_lanes[::lanes] += ~chain.first
     of_lanes[1::2] += 2 * (lanes - 1)
     of_lanes[::lanes][chain.first & design.dynamics.has_seed(network.keys)] = -1
-    of_rows = np.where(network.observations.logistic, -1, len(names) + scale_of(table, network.sources))
+    of_rows = np.where(
+        network.observations.logistic, -1, len(names) + scale_of(table, np.maximum(network.sources, 0))
+    )
     noises = [measure.noise.named(kind) for kind in table.kinds.names() for measure in MEASURES]
     names += [name if name in started else None for name in noises]
+    of_rows[network.sources == PAIRING] = len(names)
+    names.append(Settings.pairing_spread.name)
 
     sizes: dict[str, int] = {}
     counts = np.bincount(np.concatenate([of_rows, of_lanes]) + 1, minlength=len(names) + 1)[1:]

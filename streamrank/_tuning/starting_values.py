@@ -10,6 +10,9 @@ from streamrank._model.table import MatchTable
 
 FEWEST_OF_A_KIND = 10
 
+PAIRED = {Settings.pairing_spread.name: 120.0, Settings.spread.name: 1_000.0}
+"""With pairing springs, `spread` only holds whole groups: the mean of n lies within spread / sqrt(n)."""
+
 _PERIOD_DAYS = (1 / 1440, 1 / 144, 1 / 24, 1 / 4, 1, 7, 30)
 _FEWEST_PERIODS = 20
 _LIFETIME_DRIFT = 40.0  # points over the whole of a short league

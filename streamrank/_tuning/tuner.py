@@ -33,6 +33,7 @@ from streamrank._tuning.calibration import calibrate
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, sample_of
 from streamrank._tuning.spring_families import families_of
+from streamrank._tuning.starting_values import PAIRED
 
 _ROUNDS = 10
 _LONGEST_STEP = 1.2  # in the logarithm of a variance
@@ -68,11 +69,18 @@ class _Tuner:
         self._values, self._outsiders = dict(sample.values), sample.outsiders
         noises = (name for name in self._values if definition_of(name).role is Role.MARGIN_NOISE)
         self._usual = {name: self._values[name] for name in noises} | _OPTIONAL
+        self._usual |= {name: self._values[name] for name in PAIRED if name in self._values}
         self._uncertainties: dict[str, float] = {}  # the variance of the logarithm of each
         self._shape: tuple[Any, ...] = ()
         self._network: Network
         self._design()
-        self._kinds = Kinds(self._table, self._rows, self._network.observations.logistic, rules, self._values)
+        self._kinds = Kinds(
+            self._table,
+            self._rows,
+            self._network.observations.logistic[: len(self._rows.match)],
+            rules,
+            self._values,
+        )
 
     def run(self) -> dict[str, float]:
         for round_ in range(_ROUNDS):
@@ -90,9 +98,12 @@ class _Tuner:
             if self._shape:
                 network.warm_start(self._network.keys, self._network.positions)
             self._network, self._shape = network, shape
-            self._noise = noise_of(design, network.keys, network.sources, self._sample.seeds)
+            self._noise = noise_of(design, network, self._sample.seeds)
         else:
-            self._network.observations = design.observations(self._rows)
+            observations = design.observations(self._rows)
+            if settings.pairing_spread:
+                observations += design.meetings().springs().observations
+            self._network.observations = observations
         return design
 
     def _improve(self, round_: int) -> bool:
