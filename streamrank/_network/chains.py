@@ -120,7 +120,7 @@ class Chain:
 
 @dataclass(frozen=True)
 class Prior:
-    """All that is believed without the results at hand: the energy `x' P x - 2 b' x`, for the right-hand side b."""
+    """All that is believed without the results at hand: the energy `x' P x - 2 right_hand_side' x`."""
 
     band: Floats  # band[k, i] is P[i + k, i]
     right_hand_side: Floats
