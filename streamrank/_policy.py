@@ -78,6 +78,9 @@ Errors go with the root of these, so they stay within a few percent."""
 REFRESH_AFTER_IDLE_SHARE = 0.25
 """Of `idle_days`. As time passes competitors fall idle, and errors are relative to the active."""
 
+LEAP_IDLE_SHARE = 0.5
+"""Of `idle_days`. After a greater leap of the latest time, errors count as lagging until a refresh."""
+
 SNAPSHOT_AFTER, SNAPSHOT_AFTER_SHARE = 300, 0.01
 """Matches logged since the snapshot, whichever is more. Every new process must apply them again."""
 
@@ -111,6 +114,9 @@ JOB_LOCK_SECONDS = 5.0
 
 JOB_RETRY_SECONDS = 30.0
 """The pause after a job has failed, as on a full disk, so that it does not take a core for good."""
+
+FORK_WAIT_SECONDS = 10.0
+"""How long a fork waits for a job's step. Those that hold a lock are over long before."""
 
 CHUNK_BYTES = 2**20
 """A snapshot is written so much to a transaction, which holds up a result by a few milliseconds at most."""

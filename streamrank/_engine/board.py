@@ -51,7 +51,7 @@ ROW = np.dtype(
             (name, "<f8")
             for name in ("level", "form", "step", "level_variance", "covariance", "form_variance")
         ),
-        *((name, "<f8") for name in ("neighbour_variance", "change", "noise")),
+        *((name, "<f8") for name in ("neighbour_variance", "neighbour_share", "change", "noise")),
         *((name, "<f8") for name in ("games", "earlier_games", "last_time", "previous_time")),
         ("pool", "<i4"),
         ("peers", "<i4"),
@@ -74,6 +74,7 @@ class Board:
     covariance: Revisable
     form_variance: Revisable
     neighbour_variance: Revisable  # what uncertainty about the other tracks adds to the rating's variance
+    neighbour_share: Revisable  # that over their own variance, at the last refresh; NaN if they came later
     change: Revisable  # what the results at their latest time did to their position
     # As in `Careers`.
     games: Revisable
@@ -255,7 +256,8 @@ class Board:
     def reset_tracks(self, who: Ints, dynamics: Dynamics) -> None:
         """To the prior, for those who have no results."""
         levels, variances = dynamics.start(pack(who + 1, MAIN, 0))
-        self._write(who, level=levels, form=0.0, step=math.inf, neighbour_variance=0.0, change=0.0)
+        self._write(who, level=levels, form=0.0, step=math.inf, change=0.0)
+        self._write(who, neighbour_variance=0.0, neighbour_share=math.nan)
         self._write(
             who,
             level_variance=variances * (not dynamics.flat),
@@ -292,6 +294,12 @@ class Board:
 
     def set_neighbour_variances(self, who: Who, variances: Floats | float) -> None:
         self._write(who, neighbour_variance=variances)
+
+    def set_variances(self, variances: Floats) -> None:
+        """Everybody's, from a refresh."""
+        own, neighbours = self.own_variances(EVERYBODY), variances - self.gauged(EVERYBODY)
+        shares = np.divide(neighbours, own, out=np.full(len(own), math.nan), where=self.games[:] * own > 0)
+        self._write(EVERYBODY, neighbour_variance=neighbours, neighbour_share=shares)
 
     def set_pools(self, who: Who, pools: Ints | int) -> None:
         self._write(who, pool=pools)

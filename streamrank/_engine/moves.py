@@ -10,6 +10,8 @@ from streamrank._network.arrays import Floats, Ints, among, sums
 from streamrank._network.influence import Influence
 from streamrank._network.system import System
 
+_NEWCOMERS_SHARE = 0.25  # about the most that a few opponents' errors add to a variance
+
 
 class Moves:
     """For some rows of a solved system: one item for each of their matches and each competitor in it."""
@@ -74,8 +76,9 @@ def note_results(
             Moves(system, rows, sources[rows]).at_latest_times(board, table, revised) if len(rows) else 0.0
         )
         board.set_changes(revised, latest)
-        # Old results tell too little of today's variances, so the two parts are kept in proportion.
-        before = update.revised_variances
-        growth = np.divide(board.own_variances(revised), before, out=np.ones(len(before)), where=before > 0)
-        board.set_neighbour_variances(revised, board.neighbour_variance[revised] * growth)
+        # Old results tell too little of today's variances, so the two parts are put in the proportion that
+        # the last refresh found. Someone who came later keeps theirs, which no correction then raises.
+        own, shares = board.own_variances(revised), board.neighbour_share[revised]
+        kept = np.minimum(board.neighbour_variance[revised], own * _NEWCOMERS_SHARE)
+        board.set_neighbour_variances(revised, np.where(np.isnan(shares), kept, shares * own))
     return moves

@@ -49,7 +49,11 @@ class Ratings:
     def is_lagging(self) -> bool:
         """True if, until a job has run, the ratings may be further from the log's than is promised."""
         is_current = self.settings.rules is self.rules or self.settings.rules.has_pins_of(self.rules)
-        return self.backlog.estimated_lag > policy.PROMISED_LAG or not is_current
+        # A leap in time, as from a wrong year or its correction, changes whom the errors are relative to.
+        has_leapt = (
+            abs(self.table.now - self.backlog.refreshed_time) > policy.LEAP_IDLE_SHARE * self.settings.idle
+        )
+        return self.backlog.estimated_lag > policy.PROMISED_LAG or has_leapt or not is_current
 
     @property
     def is_cheap_to_invert(self) -> bool:

@@ -27,7 +27,7 @@ def refresh_uncertainties(posterior: Posterior) -> None:
     board.set_gauge(EVERYBODY, np.maximum(sums(gauge.pool, gauge.weight > 0, len(board)), 1), noise)
     board.set_largest_pool(int(np.bincount(gauge.pool, minlength=1).argmax()))
     variances = posterior.variances(rows, gauge)
-    board.set_neighbour_variances(EVERYBODY, variances - board.gauged(EVERYBODY))
+    board.set_variances(variances)
     if posterior.design.counts_experience and len(posterior.design.table) >= policy.SOLVE_EACH_BELOW:
         board.set_sensitivities(_sensitivities(posterior, rows, variances))
     board.set_changes(EVERYBODY, _latest_changes(posterior, rows, gauge))

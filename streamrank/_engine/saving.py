@@ -22,7 +22,7 @@ from streamrank._network.arrays import Arrays, Ints, prefixed, section
 from streamrank._network.growing import GrowingNetwork
 from streamrank._network.network import Network
 
-SNAPSHOT_VERSION = 2
+SNAPSHOT_VERSION = 3
 """Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
 
 

@@ -26,9 +26,6 @@ class Update:
     disturbed: Ints  # the competitors to relax, sorted
     played: Ints  # those among them who only gained matches, at or after their latest time
     revised: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # those whose past was changed
-    revised_variances: Floats = field(
-        default_factory=lambda: np.empty(0)
-    )  # their own variances before it was
     new_fields: Ints | None = None  # the keys of the levels of new large fields
     effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
     estimated_lag: float = 0.0
@@ -88,7 +85,6 @@ class Updater:
         is_revised = among(who, table.competitors_of(removed))
         is_revised[own[is_new & (appearances.time < before.last_time[own])]] = True
         update.played, update.revised = who[~is_revised], who[is_revised]
-        update.revised_variances = self._board.own_variances(update.revised)
         if not design.counts_experience:
             return appearances.careers(who), None
         experience = appearances.experience()

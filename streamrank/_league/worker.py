@@ -1,9 +1,11 @@
 """A thread that lives only while there is background work."""
 
+import os
 import threading
 import time
 import warnings
 from collections.abc import Callable, Generator
+from weakref import WeakSet
 
 from streamrank import _policy as policy
 from streamrank._engine.jobs import interrupt_with
@@ -22,6 +24,12 @@ class Worker:
     """
 
     def __init__(self) -> None:
+        self._is_stopped = False
+        self._reset()
+        with _forking:
+            _workers.add(self)
+
+    def _reset(self) -> None:
         self._changed = threading.Condition()
         self._stepping = threading.Lock()
         self._thread: threading.Thread | None = None
@@ -29,7 +37,6 @@ class Worker:
         self._next: Callable[[], Steps] | None = None
         self._begun = self._ended = 0  # rounds
         self._paused_until = 0.0
-        self._is_stopped = False
 
     def request(self, work: Callable[[], Steps]) -> int:
         """Gives the number of the round that will do it."""
@@ -110,7 +117,8 @@ class Worker:
         interrupt_with(self._refuse_if_stopped)
         try:
             while self.step():
-                pass
+                with _forking:
+                    pass
         finally:
             with self._changed:
                 if self._thread is threading.current_thread():
@@ -120,3 +128,34 @@ class Worker:
     def _refuse_if_stopped(self) -> None:
         if self._is_stopped:
             raise _Stopped
+
+
+# A fork copies every lock, SQLite's included, but not the thread that would let it go. So it waits until no
+# job is in mid-step, and the child starts with no work in hand.
+
+_workers: WeakSet[Worker] = WeakSet()
+_forking = threading.Lock()
+_paused: list[Worker] = []
+
+
+def _pause_all() -> None:
+    _forking.acquire()
+    _paused.extend(
+        worker for worker in _workers if worker._stepping.acquire(timeout=policy.FORK_WAIT_SECONDS)
+    )
+
+
+def _resume_all() -> None:
+    while _paused:
+        _paused.pop()._stepping.release()
+    _forking.release()
+
+
+def _reset_all() -> None:
+    _resume_all()
+    for worker in _workers:
+        worker._reset()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_pause_all, after_in_parent=_resume_all, after_in_child=_reset_all)

@@ -205,7 +205,7 @@ class Database:
         if version < FORMAT_VERSION:
             self._upgrade()
         if writing:
-            self.connection.execute("PRAGMA journal_mode = WAL").fetchall()
+            opening.start_wal()
         opening.join_wal()
         self.connection.execute("PRAGMA wal_autocheckpoint = 0")
         self.connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")

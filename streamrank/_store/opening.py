@@ -1,5 +1,6 @@
 """One connection to a league's file, for as long as it is to the files that everybody else uses."""
 
+import os
 import sqlite3
 from contextlib import ExitStack, closing, suppress
 from weakref import WeakSet
@@ -56,11 +57,25 @@ class Opening:
         self.connection, self.is_alone, self._is_closed = self.file.connect(), True, False
         self.connection.execute("PRAGMA locking_mode = EXCLUSIVE")
 
+    def start_wal(self) -> None:
+        """Puts the league in WAL mode, if it is not yet."""
+        if not self._is_in_wal_mode() and self.file.companions()[1] is not None:
+            # The index of a league that was removed. While anybody has it open, SQLite would trust it.
+            self.connection.execute("BEGIN IMMEDIATE")
+            if not self._is_in_wal_mode() and not self.is_moved():
+                with suppress(OSError):
+                    os.unlink(self.file.index_path)
+            self.connection.execute("ROLLBACK")
+        self.connection.execute("PRAGMA journal_mode = WAL").fetchall()
+
+    def _is_in_wal_mode(self) -> bool:
+        return self.connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal"
+
     def join_wal(self) -> None:
         """Call it once the league is in the journal mode that it will stay in."""
         if self._stamp:
             self.locks.close()  # or the owner could never tidy up
-        elif not self.is_alone and self.connection.execute("PRAGMA journal_mode").fetchone()[0] == "wal":
+        elif not self.is_alone and self._is_in_wal_mode():
             self.locks.keep_wal()
             self.locks.enter()
             self.connection.execute("PRAGMA user_version").fetchall()

@@ -112,3 +112,24 @@ def test_a_small_league_is_the_same_however_it_was_reached():
         (row.name, pytest.approx(row.rating, abs=0.01), pytest.approx(row.error, abs=0.01))
         for row in expected
     ]
+
+
+def errors_of(league, *names):
+    return [league.show(name).standing.error for name in names]
+
+
+@pytest.mark.parametrize("details", [{}, {"weight": 1000}, {"context": "clay"}])
+def test_results_that_are_taken_back_leave_the_errors_as_they_were(league, details):
+    before = errors_of(league, A, B)
+    for _ in range(25):
+        league.add(A, B, "2-0", time=NOW, **details)
+        league.undo()
+    assert errors_of(league, A, B) == pytest.approx(before, rel=0.02)
+
+
+def test_the_errors_are_right_straight_after_a_wrong_year_is_corrected(league):
+    before = errors_of(league, A, B, C)
+    slip = league.add(A, B, "2-0", time="2042-12-01")
+    jobs.finish(league)
+    league.void(slip.id)
+    assert errors_of(league, A, B, C) == pytest.approx(before, rel=0.1)

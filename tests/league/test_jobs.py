@@ -1,11 +1,15 @@
 """Tunings, whole solves and snapshots of a large league: after the answer, outside the lock, and for sure."""
 
+import multiprocessing
+import os
 import threading
+import time
 
 import pytest
 
 from streamrank import League
 from streamrank._engine import jobs as engine_jobs
+from streamrank._store.database import Database
 from streamrank._store.log import Log
 from tests.league import jobs
 from tests.league.samples import run_sql, season
@@ -150,3 +154,47 @@ def test_a_process_that_only_reads_changes_nothing_in_the_file(path):
         league.compare("P1", "P2")
         assert league.check().ok
     assert path.read_bytes() == before
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("owner, name", [(engine_jobs, "solved"), (Database, "commit")])
+def test_a_fork_in_the_middle_of_a_job_leaves_the_child_free_to_work_and_end(
+    threaded, monkeypatch, owner, name
+):
+    reached, original, parent = threading.Event(), getattr(owner, name), os.getpid()
+
+    def slowly(*arguments):
+        if (
+            threading.current_thread() is not threading.main_thread()
+            and os.getpid() == parent
+            and not reached.is_set()
+        ):
+            reached.set()
+            time.sleep(0.3)
+        return original(*arguments)
+
+    def child():
+        assert 0 < league.predict("P1", "P2").p_a < 1
+        with League(threaded) as own:
+            own.add(**RECORDS[DUE_AT])
+
+    monkeypatch.setattr(owner, name, slowly)
+    with League(threaded) as league:
+        league.add(**RECORDS[DUE_AT - 1])
+        assert reached.wait(60)
+        process = multiprocessing.get_context("fork").Process(target=child)
+        process.start()
+        process.join(30)
+        process.kill()
+        assert (process.exitcode, league.info().matches) == (0, DUE_AT + 1)
+
+
+def test_a_new_league_in_place_of_one_that_was_removed_while_open_is_sound(path):
+    with League(path) as old:
+        old.feed(RECORDS[DUE_AT:][:20])
+        path.unlink()
+        with League(path) as new:
+            new.replay(RECORDS[:60])
+            assert (new.info().matches, new.check().ok) == (60, True)
+    with League(path) as new:
+        assert new.info().matches == 60
