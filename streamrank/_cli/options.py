@@ -71,6 +71,7 @@ match_fields = together(
     covariates,
     click.option("--weight", type=float, metavar="W", help="How many such results this stands for."),
     click.option("--variance", type=float, metavar="V", help="The result's relative variance."),
+    click.option("--cluster", metavar="LABEL", help="A prompt, judge or day shared with other results."),
     click.option(
         "--side", "sides", metavar="SIDE", multiple=True, help="One side of a free-for-all. Repeatable."
     ),

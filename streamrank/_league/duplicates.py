@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from streamrank._errors import ConflictError
 from streamrank._league.state import State
 from streamrank._records.match import Match
+from streamrank._records.names import name_key
 from streamrank._records.sameness import content, row_content
 from streamrank._records.text import printable, quoted
 from streamrank._records.writing import match_fields
@@ -86,11 +87,34 @@ def part_of(matches: Sequence[Match], source: str, first: int = 0) -> Part:
     )
 
 
+class _Tally:
+    """How many rows there are of each content, and how many of those are in each cluster."""
+
+    def __init__(self) -> None:
+        self.rows: Counter[int] = Counter()
+        self._clustered: Counter[int] = Counter()
+        self._by_cluster: Counter[int] = Counter()
+
+    def add(self, keys: Sequence[int], clusters: Sequence[str | None]) -> None:
+        self.rows.update(keys)
+        for key, cluster in zip(keys, clusters, strict=True) if any(clusters) else ():
+            if cluster is not None:
+                self._clustered[key] += 1
+                self._by_cluster[hash((key, name_key(cluster)))] += 1
+
+    def count(self, key: int, cluster: str | None) -> int:
+        """Of the rows in this cluster, or in none."""
+        if cluster is None:
+            return self.rows.get(key, 0) - self._clustered.get(key, 0)
+        return self._by_cluster.get(hash((key, name_key(cluster))), 0)
+
+
 class KnownRows:
     """How many times each content has been replayed into the league.
 
     A file's nth row with some content is new if the league holds fewer than n. The counts come from the
     log, and only from stretches whose times overlap the rows asked about, so new history costs nothing.
+    Two clusters tell rows apart, but a cluster and none do not: that is one file read in two ways.
     """
 
     def __init__(self, state: State) -> None:
@@ -101,16 +125,14 @@ class KnownRows:
             if event.event == "replay"
             for part in event.data["parts"]
         ]
-        self._stored: Counter[int] = Counter()
-        self._stored_without_ids: Counter[int] = Counter()
-        self._seen: Counter[int] = Counter()
+        self._stored, self._stored_without_ids, self._seen = _Tally(), _Tally(), _Tally()
         self._read: list[Part] = []
         self._times: list[Part] = []  # of the present file's rows
 
     def end_file(self, parts: Sequence[Part]) -> None:
         """The rows that a file added are known from the next file on."""
         self._unread += parts
-        self._seen.clear()
+        self._seen = _Tally()
         self._times.clear()
 
     def replayed_from(self, source: str) -> int:
@@ -135,11 +157,16 @@ class KnownRows:
             self._read_parts_near(part_of(matches, source))
         return self._take(matches, source, self._stored_without_ids)
 
-    def _take(self, matches: Sequence[Match], source: str, stored: Counter[int]) -> set[int]:
-        known = set()
-        for index, key in enumerate(self._keys(matches, source) if stored else ()):
-            if (seen := self._seen.get(key, 0)) < stored.get(key, 0):
-                self._seen[key] = seen + 1
+    def _take(self, matches: Sequence[Match], source: str, stored: _Tally) -> set[int]:
+        known, seen = set(), self._seen
+        for index, key in enumerate(self._keys(matches, source) if stored.rows else ()):
+            if (count := seen.rows.get(key, 0)) >= stored.rows.get(key, 0):
+                continue
+            if (cluster := matches[index].cluster) is None:
+                seen.rows[key] = count + 1
+                known.add(index)
+            elif spare := [c for c in (cluster, None) if seen.count(key, c) < stored.count(key, c)]:
+                seen.add([key], spare[:1])
                 known.add(index)
         return known
 
@@ -149,8 +176,11 @@ class KnownRows:
             for _, batch in self._state.log.pages(part.first - 1, part.last):
                 matches = batch.matches()
                 keys = self._keys(matches, part.source)
-                self._stored.update(keys)
-                self._stored_without_ids.update(compress(keys, [match.id is None for match in matches]))
+                self._stored.add(keys, batch["cluster"])
+                has_no_id = [match.id is None for match in matches]
+                self._stored_without_ids.add(
+                    list(compress(keys, has_no_id)), list(compress(batch["cluster"], has_no_id))
+                )
         self._unread = [part for part in self._unread if not rows.may_share_rows(part)]
 
     def _keys(self, matches: Sequence[Match], source: str) -> list[int]:

@@ -19,6 +19,7 @@ class _Details(TypedDict, total=False):
     covariates: Any
     weight: Any
     variance: Any
+    cluster: Any
 
 
 class AddFields(_Details, total=False):

@@ -16,7 +16,6 @@ from streamrank._reports.forecasts import Explanation
 from streamrank._reports.ledger import Info
 from streamrank._reports.ratings import LadderFit
 from streamrank._store.log import Stored
-from streamrank._store.schema import FORMAT_VERSION
 
 
 def info(moment: ReadMoment) -> Info:
@@ -28,7 +27,7 @@ def info(moment: ReadMoment) -> Info:
         preset=moment.ledger.preset_name,
         now=None if board.now is None else format_time(board.now),
         log_position=moment.end,
-        format_version=FORMAT_VERSION,
+        format_version=moment.log.database.format_version,
         path=None if path is None else str(path),
     )
 

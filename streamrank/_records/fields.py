@@ -8,7 +8,7 @@ from typing import Any, TypeGuard
 from streamrank._errors import InputError
 from streamrank._records import limits
 from streamrank._records.match import Match, Side, Term, Winner, members
-from streamrank._records.names import clean_name, name_key
+from streamrank._records.names import clean_cluster, clean_name, name_key
 from streamrank._records.scores import parse_score
 from streamrank._records.sides import format_side, parse_side
 from streamrank._records.suggestions import nearest_names
@@ -77,6 +77,8 @@ def parse_match(fields: Mapping[str, Any], split: bool = True) -> Match:
         parsed["weight"] = parse_number(given["weight"], "weight", *limits.WEIGHT)
     if "variance" in given:
         parsed["variance"] = parse_number(given["variance"], "variance", *limits.VARIANCE)
+    if "cluster" in given:
+        parsed["cluster"] = clean_cluster(given["cluster"])
     return Match(**parsed)
 
 

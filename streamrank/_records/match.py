@@ -33,6 +33,7 @@ class Match(NamedTuple):
     covariates: tuple[tuple[str, float], ...] | None = None  # sorted by name
     weight: float = 1.0
     variance: float | None = None
+    cluster: str | None = None  # results with one label share a prompt, a judge or a day
 
 
 def members(side: Side) -> Team:

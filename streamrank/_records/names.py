@@ -1,7 +1,10 @@
 """Names: which texts are one, and when two are the same."""
 
+import hashlib
+import math
 import re
 import unicodedata
+from numbers import Integral, Real
 from typing import Any
 
 from streamrank._errors import InputError
@@ -10,6 +13,7 @@ from streamrank._records.text import quoted
 
 _INVISIBLE = "\ufeff\u200b\u2060\u200e\u200f"
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
+_LABEL_START = 40  # characters kept of a cluster's label that is too long to keep whole
 
 
 def clean_name(text: Any, what: str = "a name") -> str:
@@ -33,6 +37,16 @@ def clean_name(text: Any, what: str = "a name") -> str:
     if len(name) > limits.NAME_LENGTH:
         raise InputError(f"{what}, {quoted(name)}, is over the limit of {limits.NAME_LENGTH:,} characters.")
     return name
+
+
+def clean_cluster(label: Any) -> str:
+    """A cluster's label. Any finite number is one, and so is a whole prompt, which is cut to a digest."""
+    if isinstance(label, Real) and not isinstance(label, Integral) and math.isfinite(label):
+        label = repr(float(label) + 0.0).removesuffix(".0")
+    if isinstance(label, str) and len(text := label.strip()) > limits.NAME_LENGTH:
+        digest = hashlib.sha256(name_key(text).encode(errors="surrogatepass")).hexdigest()
+        label = f"{text[:_LABEL_START]}... {digest[:16]}"
+    return clean_name(label, "the cluster")
 
 
 def name_key(name: str) -> str:

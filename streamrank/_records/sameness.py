@@ -10,7 +10,7 @@ from streamrank._records.scores import parse_score
 
 def content(match: Match) -> Hashable:
     """Equal for two matches that differ only in id, spelling, or the order of a team or a field."""
-    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates, *rest = match
+    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates = match[:14]
     who: Hashable
     if a is not None and b is not None:
         who = (_side(a), _side(b))
@@ -30,7 +30,9 @@ def content(match: Match) -> Hashable:
         context and name_key(context),
         kind and name_key(kind),
         covariates and frozenset((name_key(name), _exact(value)) for name, value in covariates),
-        *rest,
+        match.weight,
+        match.variance,
+        match.cluster and name_key(match.cluster),
     )
 
 
@@ -44,7 +46,12 @@ def _exact(number: float | None) -> str | None:
 
 
 def row_content(match: Match) -> Hashable:
-    """`content`, without what a reader decides for a whole file and may decide otherwise once it grows."""
+    """`content`, without what a reader decides for a whole file and may decide otherwise once it grows.
+
+    The cluster is left out too, as the same file may be read with that column and without it.
+    """
+    if match.cluster is not None:
+        match = match._replace(cluster=None)
     if match.score is None:
         return content(match)
     score, winner = _unturned(match.score, match.winner)

@@ -28,6 +28,7 @@ def match_fields(match: Match) -> dict[str, Any]:
         "covariates": match.covariates and {name: plain_number(number) for name, number in match.covariates},
         "weight": None if match.weight == 1.0 else plain_number(match.weight),
         "variance": match.variance and plain_number(match.variance),
+        "cluster": match.cluster,
     }
     return {key: value for key, value in fields.items() if value is not None}
 

@@ -31,6 +31,7 @@ class Database:
         self._file = None if path is None else LeagueFile(path)
         self.label = "the league" if self._file is None else self._file.label
         self.openings = 0  # changes whenever the connection may be to another file than before
+        self.format_version = FORMAT_VERSION  # of the file, as the present transaction sees it
         self._connection: sqlite3.Connection | None = None
         self._opening: Opening | None = None
         self._created = self._is_cache_wide = self._is_for_writing = False
@@ -134,14 +135,26 @@ class Database:
                 self.connection.execute("BEGIN")
                 return
             (self._opening.begin_write if writing else self._opening.begin_read)()
-            # A newer streamrank may have migrated the file since it was opened.
-            self._opening.file.refuse_newer(self.connection.execute("PRAGMA user_version").fetchone()[0])
+            # Another process may have migrated the file since it was opened.
+            self.format_version = self.connection.execute("PRAGMA user_version").fetchone()[0]
+            self._opening.file.refuse_newer(self.format_version)
+            if writing and self.format_version < FORMAT_VERSION:
+                self._migrate_with_write()
         except sqlite3.Error as error:
             is_moved = self._opening is not None and self._opening.is_moved()
             self._roll_back()
             if is_moved:
                 raise failures.busy() from error
             raise
+
+    def _migrate_with_write(self) -> None:
+        """Under the write's own lock and commit: only one process migrates, and a refused write does not."""
+        try:
+            migrate(self.connection)
+        except BaseException:
+            self._roll_back()
+            raise
+        self.format_version = FORMAT_VERSION
 
     def _is_usable(self, writing: bool) -> bool:
         if self._opening is None:
@@ -170,7 +183,7 @@ class Database:
         try:
             if self._file is None:
                 self._connection = sqlite3.connect(":memory:", isolation_level=None, check_same_thread=False)
-                self._upgrade()
+                self._create_tables()
             else:
                 self._open_file(self._file, create, writing)
         except BaseException as error:
@@ -202,8 +215,8 @@ class Database:
             raise file.missing()
         self.connection.execute("PRAGMA synchronous = FULL")
         self.connection.execute("PRAGMA fullfsync = ON")  # macOS otherwise leaves it in the drive's cache
-        if version < FORMAT_VERSION:
-            self._upgrade()
+        if version == 0:
+            self._create_tables()
         if writing:
             self.connection.execute("PRAGMA journal_mode = WAL").fetchall()
         opening.join_wal()
@@ -215,7 +228,7 @@ class Database:
                 "PRAGMA busy_timeout = 0"
             )  # all waiting is in `begin_read` and `begin_write`
 
-    def _upgrade(self) -> None:
+    def _create_tables(self) -> None:
         self.connection.execute("BEGIN IMMEDIATE")
         migrate(self.connection)
         self.connection.execute("COMMIT")

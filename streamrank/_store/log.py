@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import cache
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -13,12 +14,19 @@ from streamrank._store import rows
 from streamrank._store.database import Database
 from streamrank._store.failures import damaged
 from streamrank._store.ids import id_of, positions_named
-from streamrank._store.schema import LOG_END
+from streamrank._store.schema import LOG_END, columns_missing_from
 
 PAGE_ROWS = 50_000
 _VALUES_PER_QUERY = 900  # old builds of SQLite take 999 parameters
 _BETWEEN = "log_position > ? AND log_position <= ?"
-_SELECT = f"SELECT log_position, recorded, stamped, {', '.join(rows.COLUMNS)} FROM matches"
+
+
+@cache
+def _select_matches(format_version: int) -> str:
+    """An older file is read as it lies, so that reading needs neither the right nor the room to write."""
+    missing = columns_missing_from(format_version)
+    columns = ("NULL" if name in missing else name for name in rows.COLUMNS)
+    return f"SELECT log_position, recorded, stamped, {', '.join(columns)} FROM matches"
 
 
 class Event(NamedTuple):
@@ -158,7 +166,8 @@ class Log:
         return list(map(Stored, *columns[:3], matches.matches())) if matches else []
 
     def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], MatchBatch]:
-        columns = list(zip(*self._execute(f"{_SELECT} WHERE {where}", parameters), strict=True))
+        select = _select_matches(self.database.format_version)
+        columns = list(zip(*self._execute(f"{select} WHERE {where}", parameters), strict=True))
         try:
             return columns, rows.decode(columns[3:]) if columns else MatchBatch.of([])
         except (ValueError, TypeError) as error:

@@ -7,7 +7,7 @@ import sqlite3
 from typing import Any
 
 APPLICATION_ID = 0x53524E4B  # "SRNK"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Matches and events share one sequence of log positions.
 _LOG = (
@@ -44,6 +44,9 @@ _LOG = (
     )""",
     "CREATE TABLE cursors (source TEXT PRIMARY KEY, place TEXT NOT NULL)",
 )
+
+ADDED_COLUMNS = {2: {"cluster": "TEXT"}}
+"""For each later format, the columns that it adds to `matches`, with their types. NULL means "not given"."""
 
 LOG_END = (
     "max(ifnull((SELECT max(log_position) FROM matches), 0), "
@@ -83,6 +86,18 @@ def _first_format(db: Any) -> None:
     db.execute("PRAGMA user_version = 1")
 
 
+def _second_format(db: Any) -> None:
+    # SQLite adds a column without touching a row, so this is quick in a league of any size.
+    for name, kind in ADDED_COLUMNS[2].items():
+        db.execute(f"ALTER TABLE matches ADD COLUMN {name} {kind}")
+    db.execute("PRAGMA user_version = 2")
+
+
+def columns_missing_from(version: int) -> set[str]:
+    """The columns of `matches` that a file in this format does not have yet."""
+    return {name for since, columns in ADDED_COLUMNS.items() if since > version for name in columns}
+
+
 def migrate(connection: sqlite3.Connection) -> None:
     """Brings an empty or older file up to this format, inside the caller's transaction."""
     # Imported here because it is slow to load, and a league in this format never needs it.
@@ -90,4 +105,5 @@ def migrate(connection: sqlite3.Connection) -> None:
 
     migrations = Migrations("streamrank")
     migrations(name="format_1")(_first_format)
+    migrations(name="format_2")(_second_format)
     migrations.apply(Database(connection, execute_plugins=False))

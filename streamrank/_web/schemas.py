@@ -45,6 +45,10 @@ MATCH_FIELDS = {
     "covariates": _typed("object", "Named numbers whose effects are learned.", additionalProperties=_NUMBER),
     "weight": _typed("number", "How many results this one counts as."),
     "variance": _typed("number", "This result's noise, relative to a usual one."),
+    "cluster": {
+        "description": "A label for results that are not independent: one prompt, judge or day.",
+        "anyOf": [TEXT, _NUMBER],
+    },
 }
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from streamrank import ConflictError, InputError, League, StoreError, StreamrankError
 from streamrank._store.database import WAL_BYTES
+from streamrank._store.schema import FORMAT_VERSION
 from tests.league.samples import assert_same, run_sql, season, table
 
 READS = [League.standings, League.info, League.check, League.export, League.log, League.config]
@@ -81,7 +82,7 @@ def test_a_dry_run_or_a_feed_of_rejects_makes_no_file(tmp_path):
 def newer_format(path):
     with League(path) as league:
         league.add("Ada", "Bo")
-    run_sql(path, "PRAGMA user_version = 2")
+    run_sql(path, f"PRAGMA user_version = {FORMAT_VERSION + 1}")
 
 
 @pytest.mark.parametrize(

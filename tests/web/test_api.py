@@ -175,3 +175,11 @@ def test_the_description_and_the_manual_cover_the_same_routes(client_for):
     )
     assert add["security"] == [{"token": []}]
     assert client.get("/docs").status_code == client.get("/redoc").status_code == 404
+
+
+def test_a_cluster_is_taken_amended_and_described(client):
+    client.post("/api/matches", json={"a": "Ada", "b": "Bo", "winner": "a", "id": "v", "cluster": 12})
+    assert client.get("/api/matches").json()[0]["cluster"] == "12"
+    client.post("/api/amend", json={"id": "v", "cluster": None})
+    assert "cluster" not in client.get("/api/matches").json()[0]
+    assert '"cluster"' in client.get("/openapi.json").text

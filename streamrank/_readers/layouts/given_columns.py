@@ -13,7 +13,7 @@ _OTHER_NAMES |= {"home_score": "score_a", "away_score": "score_b", "surface": "c
 _MANY_COLUMNS = v.words(
     "a b winner loser home away score score_a score_b time covariates contest entrant status place points"
 )
-_AROUND = v.words("time clock context kind weight variance")
+_AROUND = v.words("time clock context kind weight variance cluster")
 _OF_FIELDS = v.words("contest entrant team place points")
 _OF_DUELS = v.words("score score_a score_b winner a_won b_won draw wins_a wins_b draws a_id b_id")
 _APPLICABLE = {

@@ -26,7 +26,7 @@ def guess_details(plan: Plan) -> Plan:
     plan.guess("context", v.CONTEXTS[:2] if plan.own else v.CONTEXTS, lambda column: _is_label(plan, column))
     plan.guess("kind", ["kind"])
     _guess_weight(plan)
-    for role in ("variance", "covariates", *REFERENCES):
+    for role in ("variance", "covariates", "cluster", *REFERENCES):
         plan.guess(role, [v.phrase(role)])
     plan.guess("id", v.IDS)
     plan.guess("played", v.PLAYED_FLAGS, lambda column: _marks_played(plan, column))

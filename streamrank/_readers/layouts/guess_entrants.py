@@ -54,6 +54,7 @@ def guess_entrants(plan: Plan, forced: bool) -> bool:
     )
     plan.guess("context", v.CONTEXTS)
     plan.guess("kind", ["kind"])
+    plan.guess("cluster", ["cluster"])
     return True
 
 

@@ -15,7 +15,7 @@ from streamrank._readers.rows.date_columns import DateColumn
 from streamrank._readers.table import Chunk
 from streamrank._records import limits
 from streamrank._records.fields import parse_covariates
-from streamrank._records.names import clean_name, name_key
+from streamrank._records.names import clean_cluster, clean_name, name_key
 from streamrank._records.text import quoted
 
 NEVER_MET = Problem("with a count of zero")
@@ -30,6 +30,7 @@ class DetailReader:
         parsers: dict[str, Callable[[str], Any]] = {
             "context": lambda cell: self._label(cell, "the context"),
             "kind": lambda cell: self._label(cell, "the kind"),
+            "cluster": lambda cell: clean_cluster(cell) if cell.strip() else None,
             "weight": self._weight_parser(),
             "variance": self._number_parser("variance", *limits.VARIANCE),
             "reference_a": self._chance,

@@ -22,7 +22,7 @@ from streamrank._records.match import Match, Winner
 
 REPEATED = Problem("repeating an id")
 _SHAPE_ROLES = ("a", "b", "score", "margin", "winner", "sides", "places", "terms")
-_AROUND = ("id", "time", "home", "context", "kind", "covariates", "weight", "variance")
+_AROUND = ("id", "time", "home", "context", "kind", "covariates", "weight", "variance", "cluster")
 _COUNTED: tuple[tuple[str, Winner], ...] = (("wins_a", "a"), ("wins_b", "b"), ("draws", "draw"))
 
 Counts = dict[Winner, list[float]]

@@ -82,5 +82,5 @@ class FieldReader(RowReader):
 
     def _around(self, chunk: Chunk, problems: Problems) -> list[dict[str, Any]]:
         details = self.details.convert(chunk, problems)
-        names = [name for name in ("time", "context", "kind", "weight", "variance") if name in details]
+        names = [n for n in ("time", "context", "kind", "weight", "variance", "cluster") if n in details]
         return [{name: details[name][row] for name in names} for row in range(len(chunk.lines))]
