@@ -22,9 +22,14 @@ class Sheet:
     listed: Flags
     ratings: Floats
     positions: Floats
-    uncertainties: Floats
+    own_uncertainties: Floats
     games: Floats
     changes: Floats
+    relative_uncertainties: Floats | None = None  # of each difference from a competitor who is held fixed
+
+    @property
+    def uncertainties(self) -> Floats:
+        return self.own_uncertainties if self.relative_uncertainties is None else self.relative_uncertainties
 
     @classmethod
     def of(cls, board: Board) -> "Sheet":
@@ -67,7 +72,7 @@ def sheet_of(
     return replace(
         sheet,
         positions=sheet.positions - sheet.positions[fixed] * comparable,
-        uncertainties=np.where(comparable, np.sqrt(variances), sheet.uncertainties),
+        relative_uncertainties=np.where(comparable, np.sqrt(variances), sheet.uncertainties),
     )
 
 

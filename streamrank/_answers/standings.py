@@ -1,4 +1,7 @@
-"""The standings, and the comparison of two of their rows."""
+"""The standings, and the comparison of two of their rows.
+
+Ratings from different pools share no scale, so a table has a section for each pool, and one for the unplayed.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,23 +9,31 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from streamrank._answers.ranks import best_first, rank_ranges
+from streamrank._answers.provisional import provisional_reasons
+from streamrank._answers.ranks import in_order, rank_ranges
 from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
 from streamrank._engine.ratings import Ratings
+from streamrank._errors import NotFoundError
 from streamrank._network.arrays import Ints
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import name_key
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Comparison, Standing
 
+_LARGEST_POOLS = 12  # enough for a choice of divisions, where a league may have countless stray pairs
+
 
 class Table(NamedTuple):
+    """The arguments of `Standings`."""
+
     rows: list[Standing]
-    total: int  # before `top`, `offset` and `search` cut them
+    total: int  # before `top`, `offset` and `search` cut them, as are the other counts
     idle_hidden: int
-    pools: int  # among the rows before that cut
+    pools: int
     now: str | None
+    unplayed: int
+    largest_pools: dict[int, int]
 
 
 def table(
@@ -32,30 +43,48 @@ def table(
     min_games: float = 0,
     offset: int = 0,
     search: str | None = None,
+    pool: int | None = None,
 ) -> Table:
     sheet = source if isinstance(source, Sheet) else Sheet.of(source)
     board, names = sheet.board, sheet.board.roster
+    pools, sections = _pools_and_sections(board)
     eligible = sheet.listed & (sheet.games >= min_games - 1e-9)
+    if pool is not None:
+        if pool > (last := int(pools[board.listed()].max(initial=1))):
+            raise NotFoundError(f"There is no pool {pool}. The pools are numbered from 1 to {last}.")
+        eligible &= pools == pool
     hidden = eligible & board.idle() & (not include_idle)
     shown, wanted = np.flatnonzero(eligible & ~hidden), name_key((search or "").strip())
-    order = best_first(shown, sheet.ratings, names, None if wanted or top is None else offset + top)
+    order = in_order(shown, sections, sheet.ratings, names, None if wanted or top is None else offset + top)
     places = np.arange(len(order))
     if wanted:
         places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
     places = places[offset:][:top]
-    rows = _rows(sheet, shown, order[places], places)
-    pools = np.count_nonzero(np.bincount(board.pool[:][shown]))
-    now = None if board.now is None else format_time(board.now)
-    return Table(rows, len(shown), int(hidden.sum()), int(pools), now)
+    sizes = np.bincount(pools[shown], board.games[shown] > 0).astype(int)
+    played, unplayed = np.flatnonzero(sizes), len(shown) - int(sizes.sum())
+    return Table(
+        _rows(sheet, pools, shown, order[places], places),
+        total=len(shown),
+        idle_hidden=int(hidden.sum()),
+        pools=len(played) + unplayed,
+        now=None if board.now is None else format_time(board.now),
+        unplayed=unplayed,
+        largest_pools={int(number): int(sizes[number]) for number in played[:_LARGEST_POOLS]},
+    )
 
 
 def standing_of(board: Board, number: int) -> Standing:
     """One row, ranked in the default table, or among everybody if the competitor is idle."""
     sheet, idle = Sheet.of(board), board.idle()
+    pools, sections = _pools_and_sections(board)
     shown = sheet.listed & (~idle | idle[number])
     shown[number] = True
-    order = best_first(np.flatnonzero(shown), sheet.ratings, board.roster)
-    return _rows(sheet, np.flatnonzero(shown), np.array([number]), np.flatnonzero(order == number))[0]
+    section, rating = sections[number], sheet.ratings[number]
+    beside = shown & (sections == section)
+    ahead = np.count_nonzero((shown & (sections < section)) | (beside & (sheet.ratings > rating)))
+    tied = in_order(np.flatnonzero(beside & (sheet.ratings == rating)), sections, sheet.ratings, board.roster)
+    place = ahead + np.flatnonzero(tied == number)
+    return _rows(sheet, pools, np.flatnonzero(shown), np.array([number]), place)[0]
 
 
 def amount(count: float) -> int | float:
@@ -63,49 +92,61 @@ def amount(count: float) -> int | float:
     return round(count) if abs(count - round(count)) < 1e-9 else count
 
 
-def _rows(sheet: Sheet, shown: Ints, who: Ints, places: Ints) -> list[Standing]:
+def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> list[Standing]:
     """Of `who`, at these places in a table of the sorted `shown`."""
+    if not len(who):
+        return []
     board = sheet.board
-    settings, points = board.settings, board.summary.points
-    errors, games = points * sheet.uncertainties[who], sheet.games[who]
+    points, shown_pools = board.summary.points, pools[shown]
     low, high = rank_ranges(
-        sheet.ratings[shown], points * sheet.uncertainties[shown], shown.searchsorted(who)
+        shown_pools, sheet.ratings[shown], points * sheet.uncertainties[shown], shown.searchsorted(who)
     )
-    provisional = games < settings.provisional_games
-    if settings.preset.has_priors:
-        provisional |= errors > settings.provisional_error
+    sizes, unplayed = np.bincount(shown_pools), board.games[who] <= 0
+    pool_ranks = places + 1 - (sizes.cumsum() - sizes)[pools[who]]
+    reasons = provisional_reasons(sheet, who)
     last = np.where(board.dated[who], board.last_time[who], -math.inf).tolist()
     times = {time: format_time(time) for time in set(last) if math.isfinite(time)}
     columns = (
         (places + 1).tolist(),
         map(board.roster.__getitem__, who.tolist()),
         sheet.ratings[who].tolist(),
-        errors.tolist(),
-        map(amount, games.tolist()),
-        _pool_labels(board)[who].tolist(),
+        (points * sheet.uncertainties[who]).tolist(),
+        map(amount, sheet.games[who].tolist()),
+        pools[who].tolist(),
         sheet.positions[who].tolist(),
         sheet.uncertainties[who].tolist(),
         low.tolist(),
         high.tolist(),
         (points * sheet.changes[who]).tolist(),
         map(times.get, last),
-        provisional.tolist(),
+        map(bool, reasons),
         board.idle(who).tolist(),
+        [rank or None for rank in (pool_ranks * ~unplayed).tolist()],
+        unplayed.tolist(),
+        reasons,
     )
     return [Standing(*row) for row in zip(*columns, strict=True)]
 
 
-def _pool_labels(board: Board) -> Ints:
-    """Pools count from 1, largest first. Names settle ties, so that the order of arrival does not."""
-    pools = board.pool[:]
-    sizes = np.bincount(pools, board.listed(), len(board))
-    founders = np.flatnonzero(sizes)
+def _pools_and_sections(board: Board) -> tuple[Ints, Ints]:
+    """Each one's pool, counted from 1 and largest first, and their section of the table.
+
+    Names settle ties, so that the order of arrival does not. Each of the unplayed is a pool of one, after all
+    the others, and together they are the last section.
+    """
+    pools, has_played = board.pool[:], board.games[:] > 0
+    sizes = np.bincount(pools, has_played, len(board)).astype(np.uint64)
+    founders = np.flatnonzero(np.bincount(pools, board.listed(), len(board)))
     labels = np.ones(len(board), int)
     if len(founders) > 1:
         marks = np.zeros(len(board), np.uint64)
         np.maximum.at(marks, pools, board.roster.hashes()[: len(board)])
-        labels[founders[np.lexsort((marks[founders], -sizes[founders]))]] = np.arange(len(founders)) + 1
-    return labels[pools]
+        # One key sorts several times as fast as two. The size takes the bits that it needs from the mark.
+        bits = int(sizes.max()).bit_length() + 1
+        keys = (sizes.max() - sizes[founders]) << np.uint64(64 - bits) | marks[founders] >> np.uint64(bits)
+        labels[founders[keys.argsort()]] = np.arange(len(founders)) + 1
+    labels = labels[pools]
+    return labels, np.where(has_played, labels, np.count_nonzero(sizes) + 1)
 
 
 def compare(view: Ratings, a: str, b: str) -> Comparison:

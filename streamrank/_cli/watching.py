@@ -7,10 +7,10 @@ from streamrank._cli.stopping import Stopper, pause
 from streamrank._cli.terminal import Screen
 
 POLL_SECONDS = 0.25
-LINES_AROUND_ROWS = 8  # the header, the notes and the last line
+FOOTER_LINES = 2
 
 Draw = Callable[[Screen, int | None], Iterable[str]]
-"""From a screen, and the number of rows that fit on it, to lines."""
+"""From a screen, and the number of lines that fit on it, to lines."""
 
 
 def watch(log_position: Callable[[], int], draw: Draw) -> None:
@@ -40,7 +40,7 @@ def _redraw(log_position: Callable[[], int], draw: Draw) -> None:
         while True:
             if (state := (log_position(), console.size)) != shown:
                 screen = Screen()
-                lines = list(draw(screen, max(console.height - LINES_AROUND_ROWS, 1)))
+                lines = list(draw(screen, max(console.height - FOOTER_LINES, 1)))
                 lines += ["", screen.paint("Watching for results. Ctrl-C ends.", "dim")]
                 display.update(Text.from_ansi("\n".join(lines), no_wrap=True))
                 shown = state

@@ -14,6 +14,7 @@ from streamrank._figures.canvas import ACCENT, INK, MUTED, SERIES, SOFT, label, 
 from streamrank._figures.scale import scale_of
 from streamrank._league import League
 from streamrank._reports.ratings import HistoryPoint, Standing
+from streamrank._reports.tables import is_divided, sections
 
 _DIGIT = "\N{FIGURE SPACE}"  # as wide as a digit, so that the names line up
 _LEFT_TO_RIGHT = "\N{LEFT-TO-RIGHT MARK}"  # or an Arabic name would swap sides with its rank
@@ -26,17 +27,22 @@ def best(league: League, top: int) -> Figure:
     if not 0 < len(rows) <= _MOST_ROWS:
         raise InputError(f"Give --top from 1 to {_MOST_ROWS}. The figure `ranks` shows a whole league.")
     scale = scale_of(league, rows)
-    pooled = len({row.pool for row in rows}) > 1
+    pooled = len({row.pool for row in rows if not row.unplayed}) > 1
     note = "Thick bar: one error either way. Thin line: two." + " Pools can't be compared." * pooled
     title = f"Top {len(rows)}" + (f" on {rows.now[:10]}" if rows.now else "")
-    figure, axes = new_axes(title, note, (8, 1.7 + 0.28 * len(rows)))
-    lines = np.arange(len(rows))
+    labels, titles = _labels(sections(rows, is_divided(rows)))
+    figure, axes = new_axes(title, note, (8, 1.7 + 0.28 * len(labels)))
+    lines = np.delete(np.arange(len(labels)), titles)
     for width, thickness in ((2, 1.2), (1, 6)):
         reach = width * scale.errors
         axes.hlines(lines, scale.values - reach, scale.values + reach, color=SOFT, linewidth=thickness)
     axes.plot(scale.values, lines, "o", color=ACCENT, markeredgecolor="white", markersize=8)
-    axes.set_yticks(lines, _row_labels(rows, pooled), color=INK)
-    axes.set(xlabel=scale.name, ylim=(len(rows) - 0.4, -0.6))
+    axes.set_yticks(range(len(labels)), labels, color=INK)
+    texts = axes.get_yticklabels()
+    for line in titles:
+        texts[line].set(color=ACCENT, fontweight="bold")
+        axes.axhspan(line - 0.3, line + 0.3, color="white", zorder=2)  # parts one pool's grid from the next
+    axes.set(xlabel=scale.name, ylim=(len(labels) - 0.4, -0.6))
     axes.grid(False, axis="y")
     figures = axes.secondary_yaxis("right")
     pairs = zip(scale.values, scale.errors, strict=True)
@@ -47,14 +53,20 @@ def best(league: League, top: int) -> Figure:
     return figure
 
 
-def _row_labels(rows: Sequence[Standing], pooled: bool) -> list[str]:
-    digits = len(str(len(rows)))
-    return [
-        f"{_LEFT_TO_RIGHT}{label(row.name)}{_LEFT_TO_RIGHT}"
-        + f" (pool {row.pool})" * pooled
-        + f"  {row.rank:{_DIGIT}>{digits}}"
-        for row in rows
-    ]
+def _labels(titled: Sequence[tuple[str, Sequence[Standing]]]) -> tuple[list[str], list[int]]:
+    """One for each line of the figure, and which lines are titles."""
+    digits = len(str(max(len(rows) for _, rows in titled)))
+    labels: list[str] = []
+    titles = []
+    for title, rows in titled:
+        if title:
+            titles.append(len(labels))
+            labels.append(title)
+        labels += [
+            f"{_LEFT_TO_RIGHT}{label(row.name)}{_LEFT_TO_RIGHT}  {row.pool_rank or '':{_DIGIT}>{digits}}"
+            for row in rows
+        ]
+    return labels, titles
 
 
 def histories(league: League, names: Sequence[str]) -> Figure:
@@ -89,8 +101,9 @@ def histories(league: League, names: Sequence[str]) -> Figure:
     axes.set_ylabel("Rating")
     legend = axes.legend(traces, ["name"] * len(traces), loc="upper left", bbox_to_anchor=(1, 1))
     # Set afterwards, because a legend may leave out a label that starts with an underscore.
+    pools = {row.name: row.pool for row in rows if row.name in tracks}
     for text, name in zip(legend.get_texts(), tracks, strict=True):
-        text.set_text(label(name))
+        text.set_text(label(name) + f" (pool {pools[name]})" * (len(set(pools.values())) > 1))
     return figure
 
 

@@ -13,6 +13,7 @@ from streamrank._figures.canvas import ACCENT, INK, MUTED, SOFT, label, new_axes
 from streamrank._figures.scale import scale_of
 from streamrank._league import League
 from streamrank._reports.ratings import Standing
+from streamrank._reports.tables import played_pools
 
 _MANY = 5000  # past this many marks, a vector file holds them as one image
 
@@ -20,12 +21,11 @@ _MANY = 5000  # past this many marks, a vector file holds them as one image
 def _largest_pool(league: League) -> tuple[list[Standing], str]:
     """Its rows, best first, and words for who they are."""
     table = league.standings()
-    pool = min(row.pool for row in table)
-    rows = [row for row in table if row.pool == pool]
+    rows = [row for row in table if row.pool == table[0].pool and not row.unplayed]
     if len(rows) < 2:
         raise InputError("This figure needs at least two competitors who have met. Add some results first.")
     who = f"{len(rows):,} {'active ' * bool(table.idle_hidden)}competitors"
-    return rows, who + " in the largest pool" * (len(rows) < len(table))
+    return rows, who + " in the largest pool" * (played_pools(table) > 1)
 
 
 def ranks(league: League) -> Figure:

@@ -159,9 +159,11 @@ class League:
         relative_to: str | None = None,
         offset: int = 0,
         search: str | None = None,
+        pool: int | None = None,
     ) -> Standings:
-        """The competitors, best first. Idle ones are left out unless `all` is true.
+        """The competitors, best first in each pool. Idle ones are left out unless `all` is true.
 
+        The largest pool comes first, and the unplayed last. `pool` gives one pool's table alone.
         `as_of` uses only the matches up to a time, or to the end of a date. `relative_to` holds one
         competitor fixed. `offset` and `search` pick rows of the table, and keep their ranks.
         """
@@ -171,6 +173,7 @@ class League:
         context = arguments.optional_text(context, "context")
         dimension = arguments.optional_text(dimension, "dimension")
         search = None if search is None else str(search)
+        pool = None if pool is None else arguments.count(pool, "pool", 1)
         is_plain = (until, context, dimension, relative_to) == (None, None, None, None)
         with self._reading(Need.BOARD if is_plain else Need.HISTORY) as moment:
             board: Board | Sheet
@@ -179,8 +182,7 @@ class League:
             else:
                 fixed = None if relative_to is None else moment.competitor(relative_to)
                 board = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
-            table = standings.table(board, top, all, min_games, offset, search)
-        return Standings(table.rows, table.total, table.idle_hidden, table.pools, table.now)
+            return Standings(*standings.table(board, top, all, min_games, offset, search, pool))
 
     def show(self, name: str) -> Profile:
         """One competitor's standing and record, and their ratings in each context and dimension."""

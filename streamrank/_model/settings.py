@@ -88,7 +88,9 @@ class Settings:
     provisional_games = _shown(
         5, 0, 1e9, "games", "With fewer games, a rating is provisional", needs=Needs.NOTHING
     )
-    provisional_error = _shown(110, 0, 1e9, "points", "With a larger error, a rating is provisional")
+    provisional_error = _shown(
+        110, 0, 1e9, "points", "A larger error is provisional; unless pinned, regulars may have more"
+    )
 
     def __init__(self, rules: Rules, matches: float = math.inf) -> None:
         """A tuning does not count while the league has too few `matches` for one."""

@@ -1,13 +1,16 @@
 """Reports on competitors and settings."""
 
 from dataclasses import dataclass
+from typing import Literal
+
+ProvisionalReason = Literal["few games", "time away", "wide error"]
 
 
 @dataclass(frozen=True, slots=True)
 class Standing:
     """One row of the standings."""
 
-    rank: int
+    rank: int  # the row's number, which runs on from one pool to the next
     name: str
     rating: float
     error: float
@@ -15,12 +18,15 @@ class Standing:
     pool: int  # 1 is the largest connected group
     position: float
     uncertainty: float
-    rank_low: int  # the best plausible rank
-    rank_high: int  # the worst plausible rank
+    rank_low: int  # the best plausible rank in the pool
+    rank_high: int  # the worst
     change: float  # what the results at their latest time did to the rating
     last_played: str | None
     provisional: bool
     idle: bool
+    pool_rank: int | None  # None for the unplayed
+    unplayed: bool  # they have a seed, and no match
+    provisional_reason: ProvisionalReason | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,7 +41,7 @@ class RatingChange:
 
 @dataclass(frozen=True)
 class Profile:
-    """One competitor. `standing.rank` is their place in the default table, or among everyone if idle."""
+    """One competitor. Their ranks are those in the default table, or among everyone if they are idle."""
 
     standing: Standing
     wins: int | float

@@ -4,6 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from itertools import groupby
 from typing import Any
 
 from streamrank._errors import StreamrankError
@@ -30,7 +31,7 @@ def plain(report: Any) -> Any:
 
 
 class Standings(list[Standing]):
-    """The rows of the standings, best first, and what was left out of them."""
+    """The rows of the standings, and what was left out. Each pool comes best first, and the unplayed last."""
 
     def __init__(
         self,
@@ -39,40 +40,61 @@ class Standings(list[Standing]):
         idle_hidden: int = 0,
         pools: int = 0,
         now: str | None = None,
+        unplayed: int = 0,
+        largest_pools: Mapping[int, int] | None = None,
     ) -> None:
         super().__init__(rows)
         self.total = total  # rows before `top`, `offset` and `search` cut them
         self.idle_hidden = idle_hidden
-        self.pools = pools
+        self.pools = pools  # each of the unplayed counts as one
         self.now = now
+        self.unplayed = unplayed
+        self.largest_pools = dict(largest_pools or {})  # the rows in each of the first few that have played
 
     def to_frame(self) -> Any:
         """A pandas data frame with a column for each field."""
         return _frame(self, Standing)
 
     def _repr_html_(self) -> str:
-        pooled = self.pools > 1
-        headers = ["rank", "name", "rating", "error", "plausible ranks", "games"] + ["pool"] * pooled
-        rows = [
-            [
-                row.rank,
-                row.name,
-                f"{row.rating:.0f}" + "?" * row.provisional,
-                f"± {row.error:.0f}",
-                f"{row.rank_low}–{row.rank_high}",
-                f"{row.games:.10g}",
-            ]
-            + [row.pool] * pooled
-            for row in self[:NOTEBOOK_ROWS]
+        headers = ["rank", "name", "rating", "error", "plausible ranks", "games"]
+        shown = self[:NOTEBOOK_ROWS]
+        tables = [
+            _table(headers, list(map(_notebook_row, rows)), title)
+            for title, rows in sections(shown, is_divided(self))
         ]
-        notes = []
-        if any(row.provisional for row in self[:NOTEBOOK_ROWS]):
-            notes.append("? marks a provisional rating.")
+        notes = _cut_note(len(self))
+        if any(row.provisional and not row.unplayed for row in shown):
+            notes.append("? marks a provisional rating, and is followed by the reason.")
         if self.idle_hidden:
             notes.append(f"{self.idle_hidden:,} idle not shown; pass all=True.")
-        if pooled:
+        if played_pools(self) > 1:
             notes.append("Ratings from different pools can't be compared.")
-        return _html(headers, rows, len(self), notes)
+        return "".join(tables or [_table(headers, [])]) + _footer(notes)
+
+
+def is_divided(table: Standings) -> bool:
+    """Whether it has any pool beyond the first, so that a view must say which one it shows."""
+    return max(table.largest_pools, default=1) > 1
+
+
+def played_pools(table: Standings) -> int:
+    return table.pools - table.unplayed
+
+
+def sections(rows: Iterable[Standing], is_divided: bool) -> list[tuple[str, list[Standing]]]:
+    """The rows of each pool, then the unplayed, each under its title. A lone pool needs none."""
+
+    def title(row: Standing) -> str:
+        return "Unplayed" if row.unplayed else f"Pool {row.pool}" if is_divided else ""
+
+    return [(name, list(group)) for name, group in groupby(rows, title)]
+
+
+def _notebook_row(row: Standing) -> list[object]:
+    mark = f" ? {row.provisional_reason}" if row.provisional and not row.unplayed else ""
+    ranks = "" if row.unplayed else f"{row.rank_low}–{row.rank_high}"
+    rating, error = f"{row.rating:.0f}{mark}", f"± {row.error:.0f}"
+    return [row.pool_rank or "", row.name, rating, error, ranks, f"{row.games:.10g}"]
 
 
 class History(list[HistoryPoint]):
@@ -92,7 +114,8 @@ class History(list[HistoryPoint]):
             ]
             for point in self[-NOTEBOOK_ROWS:]
         ]
-        return _html(["time", "games", "with hindsight", "at the time"], rows, len(self), [])
+        headers = ["time", "games", "with hindsight", "at the time"]
+        return _table(headers, rows) + _footer(_cut_note(len(self)))
 
 
 def _frame(rows: Sequence[Any], row_type: type) -> Any:
@@ -106,14 +129,20 @@ def _frame(rows: Sequence[Any], row_type: type) -> Any:
     return pandas.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
 
 
-def _html(headers: list[str], rows: Sequence[Sequence[object]], total: int, notes: list[str]) -> str:
-    if total > len(rows):
-        notes = [f"{len(rows)} of {total:,} rows.", *notes]
+def _table(headers: list[str], rows: Sequence[Sequence[object]], title: str = "") -> str:
+    caption = f"<caption>{title}</caption>" if title else ""
     head = "".join(f"<th>{header}</th>" for header in headers)
     body = "".join("<tr>" + "".join(f"<td>{escape(str(v))}</td>" for v in row) + "</tr>" for row in rows)
-    footer = f"<p>{escape(' '.join(notes))}</p>" if notes else ""
     # The classes stop a notebook from typesetting what lies between two dollar signs in a name.
     return (
-        '<table class="tex2jax_ignore mathjax_ignore">'
-        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{footer}"
+        f'<table class="tex2jax_ignore mathjax_ignore">{caption}'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
     )
+
+
+def _cut_note(total: int) -> list[str]:
+    return [f"{NOTEBOOK_ROWS} of {total:,} rows."] if total > NOTEBOOK_ROWS else []
+
+
+def _footer(notes: list[str]) -> str:
+    return f"<p>{escape(' '.join(notes))}</p>" if notes else ""

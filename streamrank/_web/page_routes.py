@@ -26,10 +26,10 @@ def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> API
 
     @router.get("/standings")
     async def standings(
-        request: Request, size: Size, search: str = "", idle: bool = False, offset: Count = 0
+        request: Request, size: Size, search: str = "", idle: bool = False, offset: Count = 0, pool: Count = 0
     ) -> Answer:
         return await lanes.quick.answer(
-            request, lambda: views.standings(or_empty(league), search, idle, offset, size)
+            request, lambda: views.standings(or_empty(league), search, idle, offset, size, pool or None)
         )
 
     @router.get("/names")

@@ -8,7 +8,7 @@ from typing import Any
 from streamrank._files import whole_file
 from streamrank._league import League
 from streamrank._reports.ratings import Standing
-from streamrank._reports.tables import plain
+from streamrank._reports.tables import Standings, is_divided, plain, sections
 from streamrank._web import views
 from streamrank._web.bundling import single_file
 
@@ -30,9 +30,9 @@ def publish(
     pages = [_page(league, name) for name in names[:PAGES]]
     sides = [page["side"] for page in pages[:RIVALS]]
     data = {
-        "overview": views.overview(league, title, writing="closed"),
-        "active": _packed(plain(active)),
-        "everyone": everyone and _packed(plain(everyone)),
+        "overview": views.overview(league, title, writing="closed") | _pools(active),
+        "active": _packed(plain(active)) | {"about": _pools(active)},
+        "everyone": everyone and _packed(plain(everyone)) | {"about": _pools(everyone)},
         "idle_hidden": len(listed) - len(active),
         "omitted": active.total + active.idle_hidden - len(listed),
         "pages": pages,
@@ -44,6 +44,13 @@ def publish(
         f"It lists {len(listed):,} of {active.total + active.idle_hidden:,} competitors, "
         f"with pages for {len(pages):,} and head-to-head forecasts among {len(sides):,}."
     )
+
+
+def _pools(table: Standings) -> dict[str, Any]:
+    """The page offers only those pools that this copy has rows of."""
+    held = {row.pool for row in table}
+    sizes = {pool: size for pool, size in table.largest_pools.items() if pool in held}
+    return views.pools_of(table) | {"largest_pools": sizes}
 
 
 def _page(league: League, name: str) -> dict[str, Any]:
@@ -67,13 +74,24 @@ def _packed(rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     }
 
 
-def _fallback(title: str, table: Sequence[Standing]) -> str:
-    rows = "".join(
-        f'<tr><td class="place">{row.rank}</td><th class="who"><bdi>{escape(row.name)}</bdi></th>'
-        f"<td>{row.rating:.0f} ±{row.error:.0f}</td></tr>"
-        for row in table[:_FALLBACK_ROWS]
+def _fallback(title: str, table: Standings) -> str:
+    tables = "".join(
+        f'<h3 class="section">{name}</h3>' * bool(name)
+        + f'<table class="standings">{"".join(map(_fallback_row, rows))}</table>'
+        for name, rows in sections(table[:_FALLBACK_ROWS], is_divided(table))
     )
+    caveat = "Ratings from different pools can't be compared. " * is_divided(table)
     return (
-        f'<div class="card"><h2 class="heading">{escape(title)}</h2><table class="standings">{rows}</table>'
-        '<p class="legend">Open this file in a browser for the whole page.</p></div>'
+        f'<div class="card"><h2 class="heading">{escape(title)}</h2>{tables}'
+        f'<p class="legend">{caveat}Open this file in a browser for the whole page.</p></div>'
+    )
+
+
+def _fallback_row(row: Standing) -> str:
+    is_marked = row.provisional and not row.unplayed
+    badge = f' <span class="badge">provisional: {row.provisional_reason}</span>' * is_marked
+    return (
+        f'<tr><td class="place"><span class="rank">{row.pool_rank or ""}</span></td>'
+        f'<th class="who"><bdi>{escape(row.name)}</bdi>{badge}</th>'
+        f"<td>{row.rating:.0f} ±{row.error:.0f}</td></tr>"
     )

@@ -42,13 +42,17 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         context: str | None = None,
         dimension: str | None = None,
         relative_to: str | None = None,
+        pool: Annotated[int | None, Query(ge=1)] = None,
     ) -> Answer:
-        """Competitors, best first; with `all`, the idle too. X-Total-Count is the whole table's length."""
+        """Competitors, best first in each pool; with `all`, the idle too.
+
+        The largest pool comes first, and the unplayed last. X-Total-Count is the whole table's length.
+        """
         view = {"as_of": as_of, "context": context, "dimension": dimension, "relative_to": relative_to}
 
         def fetch(top: int, offset: int) -> list[Standing]:
             return or_empty(league).standings(
-                top, offset=offset, search=search, all=all, min_games=min_games, **view
+                top, offset=offset, search=search, all=all, min_games=min_games, pool=pool, **view
             )
 
         is_costly = any(value is not None for value in view.values())

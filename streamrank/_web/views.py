@@ -1,5 +1,6 @@
 """What each view of the page shows, as JSON values. The server sends these, and `publish` stores them."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from streamrank._records.match import Match, members, sides_of
 from streamrank._records.names import name_key
 from streamrank._records.sides import format_side, parse_side
 from streamrank._reports.ratings import Profile
-from streamrank._reports.tables import History, Standings, plain
+from streamrank._reports.tables import History, Standings, is_divided, plain, played_pools
 from streamrank._web.match_rows import match_row
 
 _LATEST_RESULTS = 12
@@ -27,36 +28,45 @@ def default_title(league: League) -> str:
 
 
 def overview(league: League, title: str, writing: str) -> dict[str, Any]:
-    info = league.info()
+    info, leaders = league.info(), league.standings(2)
     return {
         "title": title,
         "writing": writing,
         "matches": info.matches,
         "competitors": info.competitors,
-        "pools": info.pools,
+        **pools_of(leaders),
         "now": info.now,
         "log_position": info.log_position,
-        "leaders": [format_side(row.name) for row in league.standings(2)],
+        "leaders": [format_side(row.name) for row in leaders],
         "latest": [match_row(fields) for fields in league.matches(limit=_LATEST_RESULTS)],
     }
 
 
-def standings(league: League, search: str, idle: bool, offset: int, size: int) -> dict[str, Any]:
-    table = _found(league, search, idle, offset, size + 1)
+def pools_of(table: Standings) -> dict[str, Any]:
+    return {"pools": played_pools(table), "divided": is_divided(table), "largest_pools": table.largest_pools}
+
+
+def standings(
+    league: League, search: str, idle: bool, offset: int, size: int, pool: int | None = None
+) -> dict[str, Any]:
+    table = _found(league, search, idle, offset, size + 1, pool)
     return {
         "rows": plain(table[:size]),
         "more": len(table) > size,
         "total": table.total,
         "idle_hidden": table.idle_hidden,
-        "pools": table.pools,
+        **pools_of(table),
     }
 
 
-def _found(league: League, search: str, idle: bool, offset: int, top: int) -> Standings:
+def _found(
+    league: League, search: str, idle: bool, offset: int, top: int, pool: int | None = None
+) -> Standings:
     """A search that finds nobody active goes on to the idle, whose ranks come from another table."""
-    table = league.standings(top, all=idle, offset=offset, search=search or None)
-    if not table and table.idle_hidden and search and not (offset and league.standings(1, search=search)):
-        return league.standings(top, all=True, offset=offset, search=search)
+    find = partial(league.standings, search=search or None, pool=pool)
+    table = find(top, all=idle, offset=offset)
+    if not table and table.idle_hidden and search and not (offset and find(1)):
+        return find(top, all=True, offset=offset)
     return table
 
 

@@ -30,12 +30,25 @@ def test_rank_ranges_hold_those_from_all_pairs(count, seed):
     rng = np.random.default_rng(seed)
     ratings, errors = np.sort(rng.normal(0, 200, count))[::-1], rng.uniform(10, 90, count)
     (low, high), (true_low, true_high) = (
-        rank_ranges(ratings, errors, np.arange(count)),
+        rank_ranges(np.zeros(count, int), ratings, errors, np.arange(count)),
         pairwise_ranges(ratings, errors),
     )
     slack = 0 if count <= 64 else 1 + count // 50
     assert ((true_low - slack <= low) & (low <= true_low)).all()
     assert ((true_high <= high) & (high <= true_high + slack)).all()
+
+
+@given(st.lists(st.integers(1, 150), min_size=2, max_size=6), st.integers(0, 100))
+def test_rank_ranges_among_many_pools_are_those_of_each_alone(sizes, seed):
+    rng = np.random.default_rng(seed)
+    pools = rng.permutation(np.arange(len(sizes)).repeat(sizes))
+    ratings, errors = rng.normal(0, 200, len(pools)), rng.uniform(10, 90, len(pools))
+    expected = np.zeros((2, len(pools)), int)
+    for pool, size in enumerate(sizes):
+        own = pools == pool
+        expected[:, own] = rank_ranges(np.zeros(size, int), ratings[own], errors[own], np.arange(size))
+    rows = rng.permutation(len(pools))[: rng.integers(1, len(pools))]
+    np.testing.assert_array_equal(rank_ranges(pools, ratings, errors, rows), expected[:, rows])
 
 
 @pytest.mark.parametrize("preset", ["live", "static"])

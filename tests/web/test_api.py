@@ -183,3 +183,14 @@ def test_a_cluster_is_taken_amended_and_described(client):
     client.post("/api/amend", json={"id": "v", "cluster": None})
     assert "cluster" not in client.get("/api/matches").json()[0]
     assert '"cluster"' in client.get("/openapi.json").text
+
+
+def test_the_standings_come_pool_by_pool_or_for_one_pool(client, league):
+    league.add_all([{"a": a, "b": b, "winner": "a"} for a, b in ("AB", "BC", "YZ")])
+    rows = client.get("/api/standings").json()
+    assert [(row["name"], row["pool_rank"]) for row in rows] == list(
+        zip("ABCYZ", (1, 2, 3, 1, 2), strict=True)
+    )
+    second = client.get("/api/standings?pool=2&top=1")
+    assert (second.json()[0]["name"], second.headers["X-Total-Count"]) == ("Y", "2")
+    assert [client.get(f"/api/standings?pool={pool}").status_code for pool in (0, 3)] == [422, 404]

@@ -11,6 +11,7 @@ from replay.http_server import serving
 from streamrank._simulation import simulate
 from streamrank._web import views
 from streamrank._web.publishing import publish
+from tests.scenarios.test_pools import JUNIORS, fill
 
 pytest.importorskip("fastapi", reason='needs the extra "web"')
 expect = pytest.importorskip("playwright.sync_api", reason='needs the extra "test"').expect
@@ -63,6 +64,31 @@ def test_a_result_entered_on_one_page_appears_on_another_and_can_be_undone(open_
 
         desk.get_by_role("button", name="Remove Cy beat Di").click()
         expect(names_on(wall)).to_have_count(0)
+
+
+@pytest.mark.parametrize("is_served", [True, False])
+def test_no_rank_or_medal_spans_two_pools(open_page, league, tmp_path, is_served):
+    fill(league)
+    league.replay({"a": f"x{n}", "b": f"y{n}", "winner": "a", "time": "2024-04-01"} for n in range(19))
+    league.add("x0", "z", time="2024-04-01")
+    league.add("z", "zz", time="2024-04-01")
+    publish(league, tmp_path / "out.html")
+    with serving(league.path) as server:
+        page = open_page(server.url if is_served else (tmp_path / "out.html").as_uri())
+        juniors = page.get_by_role("table", name="Pool 3", exact=True)
+        expect(juniors.locator(".rank")).to_have_text(["1", "2", "3"])
+        expect(page.locator("tr:has(.medal-1) bdi")).to_have_text([league.standings()[0].name, "x0"])
+        expect(page.locator('tr[data-name="x0"] .badge')).to_have_text("provisional: few games")
+        expect(page.get_by_role("table", name="Unplayed").locator(".rank")).to_have_text([""])
+
+        page.get_by_role("combobox", name="Pool").select_option("3")
+        expect(names_on(page)).to_have_text(JUNIORS)
+        juniors.get_by_role("link", name="Jo").click()
+        expect(page.locator(".tile").nth(1)).to_have_text("Rank in pool 31likely 1")
+        page.go_back()
+        page.get_by_role("combobox", name="Pool").select_option("0")
+        page.get_by_role("table", name="Unplayed").get_by_role("link", name="Sam").click()
+        expect(page.locator(".tile").nth(1)).to_contain_text("Unplayed")
 
 
 def test_paging_searching_and_forecasts_from_the_keyboard_on_a_phone(open_page, league):

@@ -22,7 +22,7 @@ def show(name: str, format: str) -> None:
     """
     from streamrank._cli import formats
     from streamrank._cli.views import competitors
-    from streamrank._reports.tables import plain
+    from streamrank._reports.tables import is_divided, plain
 
     league = open_league()
     profile = league.show(name)
@@ -31,7 +31,11 @@ def show(name: str, format: str) -> None:
         formats.print_json({**fields.pop("standing"), **fields})
     else:
         screen = terminal.Screen()
-        screen.write(competitors.profile(screen, profile, league.matches(name, limit=LATEST_MATCHES)))
+        latest, table = (
+            league.matches(name, limit=LATEST_MATCHES),
+            league.standings(0, all=profile.standing.idle),
+        )
+        screen.write(competitors.profile(screen, profile, latest, is_divided(table)))
 
 
 @command("""

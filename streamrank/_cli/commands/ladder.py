@@ -1,6 +1,7 @@
 """Commands on the whole ladder: `standings`, `upsets` and `effects`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import click
@@ -18,7 +19,8 @@ TERMINAL_ROWS = 50
     streamrank standings --all --format csv > ratings.csv
     streamrank standings --watch
 """)
-@click.option("--top", type=options.COUNT, metavar="N", help="Only the best N.")
+@click.option("--top", type=options.COUNT, metavar="N", help="Only the first N rows.")
+@click.option("--pool", type=options.COUNT, metavar="N", help="Only this pool. The largest is 1.")
 @click.option("--all", is_flag=True, help="Idle competitors too.")
 @click.option(
     "--min-games", type=click.IntRange(min=0), default=0, metavar="N", help="Only those with N games."
@@ -31,10 +33,12 @@ TERMINAL_ROWS = 50
 @click.option("--watch", is_flag=True, help="Stay open and show results as they arrive. Ctrl-C ends.")
 @options.rows_format
 def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
-    """Show the ratings, best first.
+    """Show the ratings, best first in each pool.
 
     A rating is on the Elo scale, and ± is one standard deviation. The drawn interval holds the true skill
     95 times in 100, and Ranks is the range of plausible ranks. Change is what the latest results did.
+
+    Groups that no result connects are pools. Each has its own ranks, and the largest comes first.
 
     A terminal gets the first 50 rows unless you give --top or --all. A pipe, CSV and JSON get every row.
     """
@@ -47,17 +51,20 @@ def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
 
     league = open_league()
 
-    def draw(screen: terminal.Screen, rows_that_fit: int | None) -> Iterator[str]:
-        rows = league.standings(top or rows_that_fit, **view)
-        return views.standings(screen, rows, league.info().preset == "paper", searched=bool(view["search"]))
+    def draw(screen: terminal.Screen, height: int | None, most_rows: int | None = None) -> Iterable[str]:
+        rows = league.standings(top or height or most_rows, **view)
+        lines = partial(views.standings, screen, rows, league.info().preset == "paper", bool(view["search"]))
+        # Titles and notes take lines too, and how many depends on the rows.
+        while height and not top and len(rows) > 1 and len(list(lines())) > height:
+            rows.pop()
+        return lines()
 
     if watch:
         watching.watch(league._log_position, draw)
     elif format == "table":
         screen = terminal.Screen()
-        screen.write(
-            draw(screen, TERMINAL_ROWS if screen.width and not (view["all"] or view["search"]) else None)
-        )
+        is_cut = screen.width and not (view["all"] or view["search"])
+        screen.write(draw(screen, None, TERMINAL_ROWS if is_cut else None))
     else:
         rows = league.standings(top, **view)
         formats.print_rows(rows, format, Standing)

@@ -34,7 +34,7 @@ def serve(host: str, port: int, title: str | None) -> None:
 """)
 @click.argument("out", metavar="OUT.html")
 @click.option("--title", metavar="TEXT", help="The page's heading.")
-@click.option("--top", type=options.COUNT, metavar="N", help="Only the best N.")
+@click.option("--top", type=options.COUNT, metavar="N", help="Only the first N rows.")
 def publish(out: str, title: str | None, top: int | None) -> None:
     """Write the web page as one file, to mail or to host."""
     from streamrank._cli import output_files

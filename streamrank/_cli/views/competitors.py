@@ -12,11 +12,15 @@ if TYPE_CHECKING:
     from streamrank._reports.ratings import Comparison, HistoryPoint, Profile
 
 
-def profile(screen: Screen, profile: "Profile", latest: Sequence[results.Fields]) -> Iterator[str]:
+def profile(
+    screen: Screen, profile: "Profile", latest: Sequence[results.Fields], is_divided: bool
+) -> Iterator[str]:
     row = profile.standing
-    marks = [mark for mark, holds in (("provisional", row.provisional), ("idle", row.idle)) if holds]
+    marks = [f"provisional: {row.provisional_reason}"] * row.provisional + ["idle"] * row.idle
+    marks = ["their seed"] if row.unplayed else marks
     rating = cells.estimate(screen, row.rating, row.error) + (f" ({', '.join(marks)})" if marks else "")
-    rank = str(row.rank) + (f" (plausibly {rank_range(screen, row)})" if row.rank_low < row.rank_high else "")
+    rank = str(row.pool_rank) + f" in pool {row.pool}" * is_divided
+    rank += f" (plausibly {rank_range(screen, row)})" if row.rank_low < row.rank_high else ""
     record = (
         f"{cells.amount(row.games)} ({cells.amount(profile.wins)} won, "
         f"{cells.amount(profile.draws)} drawn, {cells.amount(profile.losses)} lost)"
@@ -27,11 +31,10 @@ def profile(screen: Screen, profile: "Profile", latest: Sequence[results.Fields]
         screen,
         {
             "Rating": rating,
-            "Rank": rank,
+            "Rank": "none: unplayed" if row.unplayed else rank,
             "Change": cells.signed(row.change) if row.games else "",
-            "Games": record,
+            "Games": "" if row.unplayed else record,
             "Played": " to ".join(days),
-            "Pool": str(row.pool) if row.pool > 1 else "",
         },
     )
     for header, estimates in (("Context", profile.contexts), ("Dimension", profile.dimensions)):

@@ -1,22 +1,33 @@
 """The standings, and the notes under them."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from itertools import islice
 
 from streamrank._cli.columns import Column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
+from streamrank._reports.ratings import ProvisionalReason, Standing
+from streamrank._reports.tables import Standings, is_divided, played_pools, sections
 
-if TYPE_CHECKING:
-    from streamrank._reports.ratings import Standing
-    from streamrank._reports.tables import Standings
+REASONS: dict[ProvisionalReason, str] = {
+    "few games": "rests on few games",
+    "time away": "is less sure after time away",
+    "wide error": "has a wide error despite many games",
+}
 
 
 def standings(
-    screen: Screen, rows: "Standings", positions: bool = False, searched: bool = False
+    screen: Screen, rows: Standings, positions: bool = False, searched: bool = False
 ) -> Iterator[str]:
     """With `positions`, the table also has the paper's positions, in the results' own units."""
-    yield from table(screen, _columns(screen, rows, positions))
+    # The pools are laid out together, so that their columns line up and a great many stay quick.
+    lines = table(screen, _columns(screen, rows, positions))
+    yield from islice(lines, 1)
+    for number, (title, section) in enumerate(sections(rows, is_divided(rows))):
+        if title:
+            yield from [""] * bool(number) + [screen.paint(title, "bold cyan")]
+        yield from islice(lines, len(section))
     notes = [*_legend(rows, searched), *caveats(rows)]
     if rows and notes:
         yield ""
@@ -24,55 +35,81 @@ def standings(
         yield from screen.paragraph(note, "dim")
 
 
-def caveats(rows: "Standings") -> Iterator[str]:
+def caveats(rows: Standings) -> Iterator[str]:
     """What a reader must know of the rows in any format: who is missing, and who can't be compared."""
     if rows.idle_hidden:
         hidden = cells.counted(rows.idle_hidden, "idle competitor is", "idle competitors are")
         yield f"{hidden} hidden; --all shows everyone."
-    if rows.pools > 1:
+    if played_pools(rows) > 1:
         yield (
-            f"There are {rows.pools:,} pools that no result connects. "
+            f"There are {played_pools(rows):,} pools that no result connects, each with its own ranks. "
             "Ratings from different pools can't be compared."
         )
+    if any(row.unplayed for row in rows):
+        yield "The unplayed have only a seed, and get a rank with their first match."
 
 
-def rank_range(screen: Screen, row: "Standing") -> str:
+def rank_range(screen: Screen, row: Standing) -> str:
     if row.rank_low == row.rank_high:
         return str(row.rank_low)
     return f"{row.rank_low}{screen.sign('–')}{row.rank_high}"
 
 
-def _legend(rows: "Standings", searched: bool) -> Iterator[str]:
+def _legend(rows: Standings, searched: bool) -> Iterator[str]:
     if not rows:
         yield "Nobody to show."
     elif len(rows) < rows.total and not searched:
-        yield f"Showing {len(rows):,} of {rows.total:,}; --top N shows more."
-    if any(row.provisional for row in rows):
-        yield "? marks a provisional rating, which rests on few results."
+        unseen = [pool for pool in rows.largest_pools if pool > rows[-1].pool]
+        other = f", and --pool {unseen[0]} the next pool" if unseen else ""
+        yield f"Showing {len(rows):,} of {rows.total:,}; --top N shows more{other}."
+    if len(reasons := _reasons(rows)) == 1:
+        yield f"? marks a provisional rating, which {REASONS[reasons.pop()]}."
+    elif reasons:
+        yield "? marks a provisional rating, for the reason at the end of its row."
 
 
-def _columns(screen: Screen, rows: "Standings", positions: bool) -> list[Column | None]:
+def _reason(row: Standing) -> ProvisionalReason | None:
+    """The unplayed need no mark, as their title says more."""
+    return None if row.unplayed else row.provisional_reason
+
+
+def _reasons(rows: Standings) -> set[ProvisionalReason]:
+    return set(filter(None, map(_reason, rows)))
+
+
+def _columns(screen: Screen, rows: Standings, positions: bool) -> list[Column | None]:
     ratings, errors = [row.rating for row in rows], [row.error for row in rows]
-    rating = cells.estimate_column(screen, "Rating", ratings, errors)
-    if any(row.provisional for row in rows):
+    rating, reasons = cells.estimate_column(screen, "Rating", ratings, errors), _reasons(rows)
+    if reasons:
         rating.header += "  "
         rating.cells = [
-            cell + (" ?" if row.provisional else "  ") for cell, row in zip(rating.cells, rows, strict=True)
+            cell + (" ?" if _reason(row) else "  ") for cell, row in zip(rating.cells, rows, strict=True)
         ]
-    changes, position = [row.change for row in rows], None
+    position = None
     if positions:
         values, uncertainties = [row.position for row in rows], [row.uncertainty for row in rows]
         position = cells.estimate_column(screen, "Position", values, uncertainties, decimals=3)
+    played = [row for row in rows if not row.unplayed]
+    changes = [row.change for row in played]
+    of_played = [
+        cells.interval_column(screen, ratings[: len(played)], errors[: len(played)], spare=3),
+        Column("Ranks", [rank_range(screen, row) for row in played], spare=4),
+        cells.change_column(changes, spare=2) if any(abs(change) >= 0.05 for change in changes) else None,
+    ]
+    marks = [[_reason(row) if len(reasons) > 1 else None, "idle" if row.idle else None] for row in rows]
     return [
-        Column("#", [str(row.rank) for row in rows], style="dim"),
+        Column("#", [str(row.pool_rank or "") for row in rows], style="dim"),
         text_column(screen, "Name", [row.name for row in rows], ["dim" if row.idle else "" for row in rows]),
         position,
         rating,
-        cells.interval_column(screen, ratings, errors, spare=3),
-        Column("Ranks", [rank_range(screen, row) for row in rows], spare=4),
-        cells.change_column(changes, spare=2) if any(abs(change) >= 0.05 for change in changes) else None,
+        *(column and _blank_to(column, len(rows)) for column in of_played),
         Column("Games", [cells.amount(row.games) for row in rows], spare=1),
-        Column("Pool", [str(row.pool) for row in rows]) if rows.pools > 1 else None,
         Column("Last match", [cells.day(row.last_played) for row in rows], left=True, style="dim", spare=5),
-        Column("", ["idle" if row.idle else "" for row in rows], style="yellow"),
+        Column("", [", ".join(filter(None, words)) for words in marks], left=True, style="yellow"),
     ]
+
+
+def _blank_to(column: Column, length: int) -> Column:
+    blanks = [""] * (length - len(column.cells))
+    style = column.style if isinstance(column.style, str) else [*column.style, *blanks]
+    return replace(column, cells=[*column.cells, *blanks], style=style)

@@ -17,8 +17,16 @@ const tile = (label, value, note) =>
     html("dd", {}, value, note && html("small", {}, note)),
   );
 
-function tiles({ standing, wins, draws, losses, first_played: first, contexts, dimensions }) {
-  const strong = (text) => html("b", { class: "rating" }, text);
+const strong = (text) => html("b", { class: "rating" }, text);
+
+function rankTile(standing, divided) {
+  if (standing.unplayed) return tile("Rank", strong("Unplayed"), "ranked from their first match");
+  const pool = divided || standing.pool > 1 ? ` in pool ${number(standing.pool)}` : "";
+  const label = `Rank${pool}${standing.idle ? ", with the idle" : ""}`;
+  return tile(label, strong(number(standing.pool_rank)), `likely ${rankRange(standing)}`);
+}
+
+function tiles({ standing, wins, draws, losses, first_played: first, contexts, dimensions }, divided) {
   const record = [wins, ...(draws ? [draws] : []), losses].map(number).join("–");
   const last = standing.last_played;
   const extras = Object.entries(contexts).concat(Object.entries(dimensions));
@@ -26,15 +34,12 @@ function tiles({ standing, wins, draws, losses, first_played: first, contexts, d
     html(
       "dl",
       { class: "tiles" },
-      tile("Rating", ratingWithError(standing.rating, standing.error), [
-        "last change ",
-        ratingChange(standing.change),
-      ]),
       tile(
-        standing.idle ? "Rank, with the idle" : "Rank",
-        strong(number(standing.rank)),
-        `likely ${rankRange(standing)}`,
+        "Rating",
+        ratingWithError(standing.rating, standing.error),
+        standing.unplayed ? "their seed" : ["last change ", ratingChange(standing.change)],
       ),
+      rankTile(standing, divided),
       tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), played(standing.games)),
       last && tile("Last played", strong(day(last)), first && `first on ${day(first)}`),
     ),
@@ -62,15 +67,10 @@ export function competitorView({ source, overview, parameters }) {
   const loadProfile = latestOnly(
     () => source.competitor(name),
     (data) => {
-      const title = html(
-        "h2",
-        {},
-        html("bdi", {}, data.standing.name),
-        badges(data.standing, overview().pools),
-      );
+      const title = html("h2", {}, html("bdi", {}, data.standing.name), badges(data.standing));
       const versus = { class: "button", href: address("versus", { a: data.side }), "data-key": "versus" };
       const link = source.hasForecasts(data.side) && html("a", versus, "Head to head");
-      fill(profile, html("div", { class: "profile" }, title, link), tiles(data));
+      fill(profile, html("div", { class: "profile" }, title, link), tiles(data, overview().divided));
       trend.draw(data.history);
     },
   );

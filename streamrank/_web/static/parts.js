@@ -24,12 +24,18 @@ export const ratingWithError = (rating, error) => [
   html("span", { class: "error" }, `±${points(error)}`),
 ];
 
-export function badges(row, pools) {
-  const badge = (text, title) => [" ", html("span", { class: "badge", title }, text)];
+const REASONS = {
+  "few games": "This rating rests on few games so far",
+  "time away": "This rating is less sure after time away",
+  "wide error": "This rating has a wide error despite many games",
+};
+
+const badge = (text, title) => [" ", html("span", { class: "badge", title }, text)];
+
+export function badges({ unplayed, provisional_reason: reason, idle }) {
   return [
-    row.provisional && badge("provisional", "Too few results for a settled rating"),
-    row.idle && badge("idle", "Has not played for a long time"),
-    pools > 1 && row.pool > 1 && badge(`pool ${row.pool}`, "Comparable only with others in this pool"),
+    reason && !unplayed && badge(`provisional: ${reason}`, REASONS[reason]),
+    idle && badge("idle", "Has not played for a long time"),
   ];
 }
 

@@ -7,7 +7,10 @@ const data = JSON.parse(byId("data").textContent);
 const fold = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 const unpack = ({ columns, rows }) =>
   rows.map((row) => Object.fromEntries(columns.map((name, at) => [name, row[at]])));
-const [active, everyone] = [unpack(data.active), unpack(data.everyone ?? data.active)];
+const [active, everyone] = [data.active, data.everyone ?? data.active].map((table) => ({
+  rows: unpack(table),
+  about: table.about,
+}));
 const pages = new Map(data.pages.map((page) => [page.standing.name, page]));
 const rivals = data.pages.slice(0, data.forecasts.length);
 
@@ -42,13 +45,13 @@ start({
   hasPage: (name) => pages.has(name),
   hasForecasts: (side) => rivals.some((page) => page.side === side),
   overview: async () => data.overview,
-  async standings({ search, idle, offset, size }) {
+  async standings({ search, idle, pool, offset, size }) {
     const wanted = fold(search);
-    const matching = (rows) =>
-      wanted ? rows.filter((row) => (row.key ??= fold(row.name)).includes(wanted)) : rows;
-    let rows = matching(idle ? everyone : active);
-    if (!rows.length) rows = matching(everyone);
-    const facts = { pools: data.overview.pools, idle_hidden: data.idle_hidden, omitted: data.omitted };
+    const matching = (row) =>
+      (!pool || row.pool === pool) && (!wanted || (row.key ??= fold(row.name)).includes(wanted));
+    const table = idle || !active.rows.some(matching) ? everyone : active;
+    const rows = table.rows.filter(matching);
+    const facts = { ...table.about, idle_hidden: data.idle_hidden, omitted: data.omitted };
     return { ...slice(rows, offset, size), total: rows.length, ...facts };
   },
   async competitor(name) {

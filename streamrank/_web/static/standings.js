@@ -27,7 +27,7 @@ function welcome(writing) {
   return html("div", { class: "notice welcome" }, bars, html("h2", {}, "The top spot is open"), invitation);
 }
 
-function legend({ pools, omitted }) {
+function legend({ rows, pools, omitted }) {
   return html(
     "div",
     { class: "legend" },
@@ -41,9 +41,11 @@ function legend({ pools, omitted }) {
       html(
         "p",
         {},
-        `There are ${number(pools)} pools that no result connects. Ratings from different pools can't be `,
-        "compared. Names without a label are in pool 1.",
+        `There are ${number(pools)} pools that no result connects, each with its own ranks. `,
+        "Ratings from different pools can't be compared.",
       ),
+    rows.some((row) => row.unplayed) &&
+      html("p", {}, "The unplayed have only a starting rating, and get a rank with their first match."),
     omitted > 0 && html("p", {}, `This copy leaves out ${counted(omitted, "more competitor")}.`),
   );
 }
@@ -52,6 +54,7 @@ export function standingsView({ source, overview, parameters }) {
   const query = {
     search: parameters.get("search") ?? "",
     idle: parameters.has("idle"),
+    pool: Math.max(0, parseInt(parameters.get("pool"), 10) || 0),
     offset: Math.max(0, parseInt(parameters.get("offset"), 10) || 0),
   };
   const search = html("input", {
@@ -69,17 +72,25 @@ export function standingsView({ source, overview, parameters }) {
     checked: query.idle,
     onchange: () => go({ idle: idle.checked, offset: 0 }),
   });
+  const pool = html("select", {
+    "aria-label": "Pool",
+    onchange: () => go({ pool: Number(pool.value), offset: 0 }),
+  });
   const idleLabel = html("span");
   const idleChoice = choice(idle, idleLabel);
   const [table, foot, recent] = [html("div"), html("div"), html("div")];
-  const toolbar = html("div", { class: "toolbar" }, html("h2", {}, "Standings"), idleChoice, search);
+  const toolbar = html("div", { class: "toolbar" }, html("h2", {}, "Standings"), idleChoice, pool, search);
   const board = html("section", { class: "card" }, toolbar, table, foot);
   const aside = html("aside", { class: "card" }, html("h2", { class: "heading" }, "Latest results"), recent);
   const element = html("div", { class: "columns" }, board, aside);
   let drawnQuery = null;
 
   const load = latestOnly(
-    () => source.standings({ ...query, size: PAGE_SIZE }),
+    () => {
+      // One result can join the chosen pool to another.
+      if (!overview().largest_pools[query.pool]) query.pool = 0;
+      return source.standings({ ...query, size: PAGE_SIZE });
+    },
     (page) => {
       if (!page.rows.length && query.offset) return go({ offset: 0 });
       const live = drawnQuery === JSON.stringify(query);
@@ -89,11 +100,27 @@ export function standingsView({ source, overview, parameters }) {
     },
   );
 
+  /** Where the pools fit on one page, there is nothing to choose. */
+  function offerPools(page) {
+    const sizes = Object.entries(overview().largest_pools);
+    const choices = [[0, "All pools"], ...sizes.map(([key, size]) => [key, `Pool ${key} (${number(size)})`])];
+    pool.hidden = sizes.length < 2 || !(query.pool || page.total > PAGE_SIZE);
+    // Filling it again would close the list under the reader's finger.
+    if (pool.textContent !== choices.map(([, text]) => text).join("")) {
+      fill(
+        pool,
+        choices.map(([value, text]) => html("option", { value }, text)),
+      );
+    }
+    pool.value = query.pool;
+  }
+
   function show(page, live) {
     const { competitors, writing, latest } = overview();
     toolbar.hidden = !competitors;
     aside.hidden = !latest.length;
     fill(recent, resultList(source, latest));
+    offerPools(page);
     idleChoice.hidden = !page.idle_hidden && !query.idle;
     idleLabel.textContent = query.idle ? "Show idle" : `Show ${number(page.idle_hidden)} idle`;
     if (!page.rows.length) {

@@ -1,8 +1,10 @@
-// The standings table, with every error bar on one shared axis.
+// The standings: a table for each pool, with its error bars on one axis, and one for the unplayed.
 
 import { fill, html, spoken } from "./dom.js";
 import { number, played, points, rankRange, ticks } from "./format.js";
 import { badges, nameLink, ratingChange, ratingWithError } from "./parts.js";
+
+const FEWEST_FOR_MEDALS = 4;
 
 function axisFor(rows) {
   // A newcomer's wide bar would squeeze all the others, so bars may run off the ends.
@@ -31,7 +33,7 @@ function errorBar({ rating, error }, axis) {
   );
 }
 
-function head(axis) {
+function head(axis, ranked) {
   const column = (name, ...text) => html("th", { scope: "col", class: name }, text);
   const labels = axis.marks.map((mark) => html("span", { style: { left: axis.from(mark) } }, points(mark)));
   return html(
@@ -40,57 +42,82 @@ function head(axis) {
     html(
       "tr",
       {},
-      column("place", html("span", { "aria-hidden": "true" }, "#"), spoken("Rank")),
+      column("place", html("span", { "aria-hidden": "true" }, ranked && "#"), spoken("Rank")),
       column("who", "Name"),
       column("figure", "Rating"),
       html("td", { class: "plot", "aria-hidden": "true" }, html("div", { class: "axis" }, labels)),
-      column("wide", "Likely rank"),
-      column("wide narrow", "Change"),
+      column("wide", html("span", { class: !ranked && "vacant" }, "Likely rank")),
+      column("wide narrow", html("span", { class: !ranked && "vacant" }, "Change")),
       column("wide narrow", "Played"),
     ),
   );
 }
 
-function line(source, row, axis, pools) {
-  const medal = row.rank <= 3 ? ` medal-${row.rank}` : "";
-  const detail = `likely rank ${rankRange(row)} · ${played(row.games)}`;
+function line(source, row, axis, hasMedals) {
+  const ranked = !row.unplayed;
+  const medal = ranked && hasMedals && row.pool_rank <= 3 ? ` medal-${row.pool_rank}` : "";
+  const detail = ranked ? `likely rank ${rankRange(row)} · ${played(row.games)}` : "unplayed";
   return html(
     "tr",
     { "data-name": row.name, "data-games": row.games, class: row.provisional && "provisional" },
-    html("td", { class: "place" }, html("span", { class: `rank${medal}` }, number(row.rank))),
+    html("td", { class: "place" }, html("span", { class: `rank${medal}` }, ranked && number(row.pool_rank))),
     html(
       "th",
       { scope: "row", class: "who" },
       nameLink(source, row.name),
-      badges(row, pools),
+      badges(row),
       html("small", { class: "detail" }, detail),
     ),
     html("td", { class: "figure" }, ratingWithError(row.rating, row.error)),
     html("td", { class: "plot", "aria-hidden": "true" }, errorBar(row, axis)),
-    html("td", { class: "wide" }, rankRange(row)),
-    html("td", { class: "wide narrow" }, ratingChange(row.change)),
+    html("td", { class: "wide" }, ranked && rankRange(row)),
+    html("td", { class: "wide narrow" }, ranked && ratingChange(row.change)),
     html("td", { class: "wide narrow" }, number(row.games)),
   );
 }
 
-const lines = (parent) => [...parent.querySelectorAll("tbody tr")];
+/** Runs of rows under one title. A lone pool needs none. */
+function sections(rows, divided) {
+  const found = new Map();
+  for (const row of rows) {
+    const title = row.unplayed ? "Unplayed" : divided ? `Pool ${number(row.pool)}` : "";
+    found.set(title, [...(found.get(title) ?? []), row]);
+  }
+  return [...found];
+}
 
-/** Draw the table in `parent`. If `live`, rows slide to their new places and those who played light up. */
-export function drawTable(parent, source, { rows, pools }, live) {
-  const before = new Map(lines(parent).map((tr) => [tr.dataset.name, { top: tr.offsetTop, ...tr.dataset }]));
+function section(source, title, rows, sizes) {
+  const [{ pool, unplayed }] = rows;
   const axis = axisFor(rows);
+  // A stray pair who have met only each other have won no podium.
+  const hasMedals = pool === 1 || sizes[pool] >= FEWEST_FOR_MEDALS;
   const body = html(
     "tbody",
     {},
-    rows.map((row) => line(source, row, axis, pools)),
+    rows.map((row) => line(source, row, axis, hasMedals)),
   );
-  fill(parent, html("table", { class: "standings", "aria-label": "Standings" }, head(axis), body));
+  return [
+    title && html("h3", { class: "section" }, title),
+    html("table", { class: "standings", "aria-label": title || "Standings" }, head(axis, !unplayed), body),
+  ];
+}
+
+const lines = (parent) => [...parent.querySelectorAll("tbody tr")];
+const topOf = (tr) => tr.offsetTop + tr.closest("table").offsetTop;
+
+/** Draw the tables in `parent`. If `live`, rows slide to their new places and those who played light up. */
+export function drawTable(parent, source, { rows, divided, largest_pools: sizes }, live) {
+  const before = new Map(lines(parent).map((tr) => [tr.dataset.name, { top: topOf(tr), ...tr.dataset }]));
+  fill(
+    parent,
+    sections(rows, divided).map(([title, members]) => section(source, title, members, sizes)),
+  );
   if (!live || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
   for (const tr of lines(parent)) {
     const old = before.get(tr.dataset.name);
     if (old?.games !== tr.dataset.games) tr.classList.add("fresh");
-    if (old && old.top !== tr.offsetTop) {
-      const start = `translateY(${old.top - tr.offsetTop}px)`;
+    if (old && old.top !== topOf(tr)) {
+      const start = `translateY(${old.top - topOf(tr)}px)`;
       tr.animate({ transform: [start, "none"] }, { duration: 450, easing: "ease-out" });
     }
   }
