@@ -1,19 +1,16 @@
 """One competitor: their matches, their record, and their rating in each facet."""
 
 import math
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
+from streamrank._answers import own_tracks
 from streamrank._answers.standings import amount, standing_of
-from streamrank._engine.board import EVERYBODY
-from streamrank._engine.posterior import Posterior
 from streamrank._engine.ratings import Ratings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
-from streamrank._network.arrays import Ints
-from streamrank._network.keys import MAIN, pack
-from streamrank._network.projection import project
-from streamrank._network.uncertainty import covariances, covariances_with
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.uncertainty import covariances_with
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Profile
 
@@ -58,30 +55,29 @@ def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
 
 
 def _estimates(view: Ratings, number: int, facets: Ints) -> dict[str, tuple[float, float]]:
-    facets = np.unique(facets[facets > 0])
-    is_whole = len(facets) and (view.design.dynamics.flat or view.is_cheap_to_invert)
-    estimate = partial(_from_everybody, view.posterior()) if is_whole else partial(_from_own_tracks, view)
+    """The rating and error in each facet, as in its table."""
+    numbers, board, who = np.unique(facets[facets > 0]).tolist(), view.board, np.array([number])
+    if not numbers:
+        return {}
+    if own_tracks.is_from_own_tracks(view):
+        tracks = view.tracks_of(who)
+        placed = own_tracks.in_facets(view, tracks.system, tracks.positions, who, numbers)
+    else:
+        placed = _from_everybody(view, who, numbers)
     found = {}
-    for facet in facets.tolist():
-        rating, uncertainty = estimate(number, facet)
-        found[view.table.facets.describe(facet)[1]] = (rating, view.board.summary.points * uncertainty)
+    for facet, (position, uncertainty) in zip(numbers, placed, strict=True):
+        rating, error = board.ratings(who, position), board.summary.points * uncertainty
+        found[view.table.facets.describe(facet)[1]] = (rating.item(), error.item())
     return dict(sorted(found.items()))
 
 
-def _from_everybody(posterior: Posterior, number: int, facet: int) -> tuple[float, float]:
-    rows, gauge, positions, _ = posterior.placed_in(facet)
-    rating = posterior.board.ratings(EVERYBODY, positions)[number]
-    variance = covariances_with(posterior.system, rows, gauge, number)[number]
-    return float(rating), math.sqrt(max(variance, 0) * posterior.board.noise[gauge.pool[number]])
-
-
-def _from_own_tracks(view: Ratings, number: int, facet: int) -> tuple[float, float]:
-    """Uncertainty about the opponents is taken to add what it adds to the overall rating."""
-    board, who = view.board, np.array([number])
-    tracks = view.tracks_of(who)
-    projection = project(
-        tracks.system.keys, view.design.dynamics, pack(number + 1, [MAIN, facet], board.summary.step)
-    )
-    variance = covariances(tracks.system, projection.matrix).sum() + projection.unseen.sum()
-    rating = board.ratings(who)[0] + board.summary.points * projection.values(tracks.positions)[1]
-    return float(rating), float(board.uncertainties(who, variance)[0])
+def _from_everybody(view: Ratings, who: Ints, facets: list[int]) -> Iterator[tuple[Floats, Floats]]:
+    posterior = view.posterior()
+    for facet in facets:
+        rows, gauge, positions, _ = posterior.placed_in(facet)
+        if view.is_cheap_to_invert:
+            # The table's errors are exact, and one solve finds one of them.
+            variances = covariances_with(posterior.system, rows, gauge, who.item())
+        else:
+            variances = posterior.variances(rows, gauge)
+        yield positions[who], np.sqrt(np.maximum(variances[who], 0) * view.board.noise[gauge.pool[who]])

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from streamrank._answers import own_tracks
 from streamrank._engine import jobs
 from streamrank._engine.board import EVERYBODY, Board
 from streamrank._engine.ratings import Ratings
@@ -53,12 +54,17 @@ def sheet_of(
     rows, gauge, positions, found = posterior.placed_in(facet)
     noise = posterior.board.noise[posterior.board.pool[:]]
     if facet != MAIN:
+        if own_tracks.is_from_own_tracks(view):
+            system, solved, everybody = posterior.system, posterior.network.positions, np.arange(len(found))
+            ((positions, uncertainties),) = own_tracks.in_facets(view, system, solved, everybody, [facet])
+        else:
+            uncertainties = np.sqrt(noise * posterior.variances(rows, gauge))
         sheet = Sheet(
             sheet.board,
             sheet.listed & found,
             sheet.board.ratings(EVERYBODY, positions),
             positions,
-            np.sqrt(noise * posterior.variances(rows, gauge)),
+            uncertainties,
             _games_in(posterior.design.table, facet),
             np.zeros(len(positions)),
         )

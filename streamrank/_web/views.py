@@ -97,8 +97,8 @@ def versus(league: League, a: str, b: str, home: bool, context: str) -> dict[str
     first, second = ([league.show(name) for name, _ in members(parse_side(side))] for side in (a, b))
     pair = [profile.standing.name for profile in first + second]
     return {
-        "a": [_contender(profile, context) for profile in first],
-        "b": [_contender(profile, context) for profile in second],
+        "a": [_contender(league, profile, context) for profile in first],
+        "b": [_contender(league, profile, context) for profile in second],
         "forecast": plain(forecast),
         "comparison": plain(league.compare(*pair)) if len(pair) == 2 and not context else None,
         "contexts": sorted({name for profile in first + second for name in profile.contexts}),
@@ -106,9 +106,12 @@ def versus(league: League, a: str, b: str, home: bool, context: str) -> dict[str
     }
 
 
-def _contender(profile: Profile, context: str) -> dict[str, Any]:
-    """Someone who has never played in the context goes by their overall rating."""
+def _contender(league: League, profile: Profile, context: str) -> dict[str, Any]:
     row = profile.standing
+    if context and context not in profile.contexts:
+        # A profile has only the contexts played in. The table has the wider error of the others.
+        namesakes = league.standings(all=True, context=context, search=row.name)
+        row = next((each for each in namesakes if each.name == row.name), row)
     rating, error = profile.contexts.get(context, (row.rating, row.error))
     return {"name": row.name, "pool": row.pool, "rating": rating, "error": error}
 

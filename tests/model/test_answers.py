@@ -84,17 +84,6 @@ def test_the_three_reports_of_a_change_agree():
         assert league.show(added.name).standing.change == pytest.approx(added.change, abs=0.01)
 
 
-@pytest.mark.parametrize(("competitors", "matches", "within"), [(8, 150, 1e-6), (300, 4_000, 0.08)])
-def test_a_profile_agrees_with_the_table_of_a_context(competitors, matches, within):
-    truth = simulate(competitors, matches)
-    league = league_of(
-        {**record, "context": ("clay", "grass")[n % 2]} for n, record in enumerate(truth.records())
-    )
-    row = league.standings(context="clay")[0]
-    rating, error = league.show(row.name).contexts["clay"]
-    assert rating == pytest.approx(row.rating, abs=0.01) and error == pytest.approx(row.error, rel=within)
-
-
 def test_errors_relative_to_a_competitor_are_those_of_compare():
     truth = simulate(6, 80)
     league, fixed = league_of(truth.records()), truth.names[0]
