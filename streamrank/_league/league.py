@@ -235,18 +235,23 @@ class League:
         time: Any = None,
         covariates: Mapping[str, float] | None = None,
     ) -> Forecast:
-        """The chances of a match between two sides, at `time` or else at that of the latest match."""
+        """The chances of a match between two sides, at `time` or else just after the latest match.
+
+        Only the results before `time` are used, so a past time rates and tunes the league afresh.
+        """
         setting = {"home": home, "context": context, "kind": kind, "time": time, "covariates": covariates}
         with self._reading() as moment:
-            return forecasts.predict(moment.ratings, queries.fixture(moment, {"a": a, "b": b, **setting}))
+            fixture = queries.fixture(moment, {"a": a, "b": b, **setting})
+            return forecasts.predict(moment.published.ratings_before(fixture.time), fixture)
 
     def predict_field(
         self, sides: Iterable[Any], *, context: str | None = None, kind: str | None = None, time: Any = None
     ) -> list[Chance]:
-        """Each side's chance of winning a free-for-all."""
+        """Each side's chance of winning a free-for-all. `time` is as in `predict`."""
         fields = {"sides": arguments.several(sides, "sides"), "context": context, "kind": kind, "time": time}
         with self._reading() as moment:
-            return forecasts.predict_field(moment.ratings, queries.fixture(moment, fields))
+            fixture = queries.fixture(moment, fields)
+            return forecasts.predict_field(moment.published.ratings_before(fixture.time), fixture)
 
     def teams(self, names: Iterable[str], *, count: int = 1, context: str | None = None) -> list[Lineup]:
         """The `count` fairest ways to split these competitors into two teams."""

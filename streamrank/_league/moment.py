@@ -1,5 +1,6 @@
 """A league at one log position, as a question or a correction sees it."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
@@ -55,6 +56,7 @@ class Published:
     lagging_since: float | None = None  # on the monotonic clock
     _exact: Ratings | None = None
     _exact_lock: threading.Lock = field(default_factory=threading.Lock)
+    _past: Ratings | None = None  # the latest that was asked for, since a day's fixtures all need the same
 
     def ratings(self) -> Ratings:
         """A small league's are converged, once for all who ask. The writer never sees the result."""
@@ -64,6 +66,16 @@ class Published:
         with self._exact_lock:
             self._exact = self._exact or jobs.exact(self.view)
             return self._exact
+
+    def ratings_before(self, time: float | None) -> Ratings:
+        """Tuned and solved on the matches strictly before a time. Without one, or without dates, on all."""
+        assert self.view is not None
+        table, past = self.view.table, self._past
+        if time is None or not table.dated or time > table.now:
+            return self.ratings()
+        if past is None or past.table.count != (table.times(table.counting()) < time).sum():
+            past = self._past = jobs.as_of(self.view, math.nextafter(time, -math.inf), retune=True)
+        return past
 
 
 class ReadMoment(Moment):

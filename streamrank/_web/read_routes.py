@@ -7,6 +7,7 @@ from fastapi import APIRouter, Query, Request
 from starlette.responses import StreamingResponse
 
 from streamrank._league import League
+from streamrank._records.times import parse_time
 from streamrank._reports.forecasts import Explanation, Forecast, Lineup, Pairing
 from streamrank._reports.ledger import Info
 from streamrank._reports.ratings import Comparison, HistoryPoint, Profile, Standing
@@ -68,8 +69,9 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         kind: str | None = None,
         time: str | None = None,
     ) -> Answer:
-        """The chances of a duel. Write the plus of a team as %2B."""
-        return await lanes.quick.answer(
+        """The chances of a duel, from the results before `time`. Write the plus of a team as %2B."""
+        is_costly = time and await lanes.quick.run(request, lambda: _is_past(or_empty(league), time))
+        return await (lanes.costly if is_costly else lanes.quick).answer(
             request, lambda: or_empty(league).predict(a, b, home=home, context=context, kind=kind, time=time)
         )
 
@@ -130,3 +132,9 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         return EventStream(changes.stream(), headers={"X-Accel-Buffering": "no"})
 
     return router
+
+
+def _is_past(league: League, time: str) -> bool:
+    """Whether a forecast for this time must leave results out, and so rate the league afresh."""
+    latest = league.info().now
+    return latest is not None and parse_time(time) <= parse_time(latest)

@@ -194,3 +194,13 @@ def test_the_standings_come_pool_by_pool_or_for_one_pool(client, league):
     second = client.get("/api/standings?pool=2&top=1")
     assert (second.json()[0]["name"], second.headers["X-Total-Count"]) == ("Y", "2")
     assert [client.get(f"/api/standings?pool={pool}").status_code for pool in (0, 3)] == [422, 404]
+
+
+def test_a_forecast_for_a_past_time_leaves_out_later_results(client, league):
+    league.add("Ada", "Bo", time="2024-01-01")
+    address = "/api/predict?a=Ada&b=Bo&time="
+    then = client.get(address + "2024-02-01").json()
+    league.add("Bo", "Ada", time="2024-02-01")
+    assert client.get(address + "2024-02-01").json() == pytest.approx(then)
+    assert client.get(address + "2024-02-02").json()["p_a"] < then["p_a"]
+    assert client.get(address + "soon").status_code == client.get("/api/standings?as_of=soon").status_code

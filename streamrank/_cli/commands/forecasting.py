@@ -16,7 +16,7 @@ from streamrank._cli.parsing import command, open_league
 """)
 @click.argument("sides", metavar="A B [C]...", nargs=-1)
 @click.option("--home", is_flag=True, help="A is at home or moves first.")
-@click.option("--time", metavar="TIME", help="When it is played. Default: the time of the latest match.")
+@click.option("--time", metavar="TIME", help="When it is played. Only earlier results are used.")
 @options.context
 @options.kind
 @options.covariates
@@ -28,6 +28,8 @@ def predict(
 
     Two sides get the chances of a win, a draw and a loss, and the expected margin. Three or more are a
     free-for-all, and each gets its chance of winning.
+
+    Without --time, the match follows straight on from the latest one.
     """
     if len(sides) < 2:
         raise click.UsageError("Name at least two sides.")
