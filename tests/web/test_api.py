@@ -175,3 +175,32 @@ def test_the_description_and_the_manual_cover_the_same_routes(client_for):
     )
     assert add["security"] == [{"token": []}]
     assert client.get("/docs").status_code == client.get("/redoc").status_code == 404
+
+
+def test_a_cluster_is_taken_amended_and_described(client):
+    client.post("/api/matches", json={"a": "Ada", "b": "Bo", "winner": "a", "id": "v", "cluster": 12})
+    assert client.get("/api/matches").json()[0]["cluster"] == "12"
+    client.post("/api/amend", json={"id": "v", "cluster": None})
+    assert "cluster" not in client.get("/api/matches").json()[0]
+    assert '"cluster"' in client.get("/openapi.json").text
+
+
+def test_the_standings_come_pool_by_pool_or_for_one_pool(client, league):
+    league.add_all([{"a": a, "b": b, "winner": "a"} for a, b in ("AB", "BC", "YZ")])
+    rows = client.get("/api/standings").json()
+    assert [(row["name"], row["pool_rank"]) for row in rows] == list(
+        zip("ABCYZ", (1, 2, 3, 1, 2), strict=True)
+    )
+    second = client.get("/api/standings?pool=2&top=1")
+    assert (second.json()[0]["name"], second.headers["X-Total-Count"]) == ("Y", "2")
+    assert [client.get(f"/api/standings?pool={pool}").status_code for pool in (0, 3)] == [422, 404]
+
+
+def test_a_forecast_for_a_past_time_leaves_out_later_results(client, league):
+    league.add("Ada", "Bo", time="2024-01-01")
+    address = "/api/predict?a=Ada&b=Bo&time="
+    then = client.get(address + "2024-02-01").json()
+    league.add("Bo", "Ada", time="2024-02-01")
+    assert client.get(address + "2024-02-01").json() == pytest.approx(then)
+    assert client.get(address + "2024-02-02").json()["p_a"] < then["p_a"]
+    assert client.get(address + "soon").status_code == client.get("/api/standings?as_of=soon").status_code
