@@ -72,7 +72,11 @@ def main(divisions: Path, cups: Path) -> None:
     print_table(
         ["Last season", "First tier above last", "Cup ties", "Log loss", "League games", "Log loss"],
         (
-            [name, f"{one.gap:.0f}", *(c for x in (one.cups, one.league) for c in (len(x), f"{np.mean(x):.3f}"))]
+            [
+                name,
+                f"{one.gap:.0f}",
+                *(c for x in (one.cups, one.league) for c in (len(x), f"{np.mean(x):.3f}")),
+            ]
             for name, one in found.items()
         ),
     )

@@ -5,6 +5,8 @@ time of use, so that a test can lower one. Sizes are in matches unless a name sa
 tolerances are in errors: standard deviations of whatever is being solved for.
 """
 
+import math
+
 # How a league is treated at each size
 
 SOLVE_EACH_BELOW = 2_000
@@ -88,11 +90,17 @@ SNAPSHOT_AFTER_EVENTS = 50
 """The same for corrections and other events, which a new process applies one at a time."""
 
 FEWEST_TO_TUNE = 200
-"""Fewer results say less about the settings than the defaults do."""
+"""Games. Fewer say less about the settings than the defaults do."""
 
-RETUNE_GROWTH, SETTLED_GROWTH, SETTLED_MATCHES = 1.5, 2.0, 2_000
-"""A league is tuned again when it has grown by the first factor, or once settled by the second. All its
-tunings together then cost a small multiple of the last."""
+RETUNE_GROWTH = ((2_000, 1.15), (10_000, 1.5), (math.inf, 2.0))
+"""Under each size, a league is tuned again when it has grown by the factor. Small steps keep a young league's
+ratings from jumping, and large ones keep all tunings together to a small multiple of the last."""
+
+RETUNE_SHRINKING = 0.9
+"""Of the games that it was tuned on. A league that corrections have left with fewer is tuned again."""
+
+RETUNE_CORRECTED_BELOW = 2_000
+"""One match can sway the settings of so small a league, so correcting one that they came from tunes again."""
 
 RETUNE_AGEING, SETTLED_DAYS = 4, 730
 """Periods and drift that suited a young league's short life no longer do when it is so many times as old."""
@@ -130,6 +138,9 @@ SPOOL_BYTES = 32 * 2**20
 COMPARED_NAMES = 20_000
 """New names are checked for misspellings up to this many. With more, near names are everywhere, and indexing
 them all would hold up a single result."""
+
+COMPARED_MATCHES = 2_000
+"""A new score, weight or time is held against so many earlier ones, to see whether it is wild."""
 
 # Solving
 
@@ -171,6 +182,16 @@ EXACT_CHANGE_ROWS = 500
 
 TUNE_ALL_ENTRIES, TUNING_SAMPLE_ENTRIES = 300_000, 200_000
 """A league with more entries than the first is tuned on a sample of the second, which pins every setting."""
+
+UNFOLDED_ROWS = 20_000
+"""For tuning, weighted rows are split into their games. Past so many more rows, each stands for several."""
+
+PROPAGATE_FROM = 0.02
+"""The mean share of a win's length that the win itself decides. Under it, the Laplace approximation's
+evidence agrees with that of expectation propagation, and is cheaper."""
+
+LEAST_DOUBT = 0.02
+"""A setting that is known to this share of itself adds too little to an error to be worth a solve."""
 
 MET_IN_PASSING = 20
 """With fewer sampled matches each, the opponents in a sample get their priors from the whole league."""

@@ -161,7 +161,8 @@ def compare(view: Ratings, a: str, b: str) -> Comparison:
         ratings = posterior.ratings_in()[0]
         rows = ratings.own[pair] + ratings.shared[pair]
         seen = covariances(posterior.system, rows[[0]] - rows[[1]])[0, 0] if rows.nnz else 0.0
-        variance = board.noise[first] * (max(seen, 0.0) + ratings.unseen[pair].sum())
+        doubt = np.sum(np.subtract(*ratings.doubts[pair]) ** 2)
+        variance = board.noise[first] * (max(seen, 0.0) + ratings.unseen[pair].sum() + doubt)
     difference, error = float(np.subtract(*board.ratings(pair))), board.summary.points * math.sqrt(variance)
     p_better = float(ndtr(difference / error) if error else (1 + np.sign(difference)) / 2)
     return Comparison(a, b, difference, error, p_better, bool(first == second))

@@ -50,4 +50,4 @@ def jobs_due(design: Design, rules: Rules, backlog: Backlog, lanes: int) -> Due:
         or backlog.estimated_lag > policy.SOLVE_AT_LAG
         or backlog.unsolved >= max(policy.SOLVE_AFTER, policy.SOLVE_AFTER_SHARE * count)
     )
-    return Due(solve, refresh, rebuild, tuning_due(rules, count, table.span))
+    return Due(solve, refresh, rebuild, tuning_due(rules, table))

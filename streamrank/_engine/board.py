@@ -28,6 +28,7 @@ class Summary(NamedTuple):
     """What holds for the whole league."""
 
     matches: int = 0
+    games: float = 0.0
     now: float = 0.0
     dated: bool = False
     step: int = 0  # of now
@@ -240,6 +241,7 @@ class Board:
         self.settings = design.settings
         self.summary = self.summary._replace(
             matches=table.count,
+            games=table.games,
             now=table.now,
             dated=table.dated,
             step=int(design.timeline.steps(table.now)),

@@ -39,6 +39,7 @@ class _Followed(NamedTuple):
 
     rows: int
     matches: int
+    games: float
     start: float
     undated: int
     rules: Rules
@@ -122,9 +123,11 @@ class Engine:
         update = fit.update(None if followed.rules is self.rules else self.rules, followed.rows, removed)
         self._followed, self._removed = self._state(), _NONE
         # Where every result gets a whole solve, a lone result's move is simply after less before.
+        # Pairing springs would add what it says to have met, and a loss could then show as a gain.
         solves_each = followed.matches < policy.SOLVE_EACH_BELOW and self.is_small
         who = table.competitors_from(followed.rows)
-        before = fit.board.placed(who) if watched and solves_each and new == 1 else None
+        is_lone = watched and solves_each and new == 1 and not fit.design.settings.pairing_spread
+        before = fit.board.placed(who) if is_lone else None
         rows = _NONE if solves_each else fit.network.rows_of(update.disturbed + 1)
         is_wide = len(rows) > policy.SOLVE_WHOLE_SHARE * len(fit.network.sources)
         if solves_each or is_wide or (self.is_small and self.due().solve):
@@ -146,7 +149,7 @@ class Engine:
         fit, followed, table = self._fit, self._followed, self.table
         if fit is None:
             return True
-        crosses = (followed.matches < policy.FEWEST_TO_TUNE) != (table.count < policy.FEWEST_TO_TUNE)
+        crosses = (followed.games < policy.FEWEST_TO_TUNE) != (table.games < policy.FEWEST_TO_TUNE)
         return (
             len(table) - followed.rows + len(self._removed) > largest_update(followed.matches)
             or not fit.design.timeline.holds(table, fit.design.settings)
@@ -157,7 +160,7 @@ class Engine:
 
     def _state(self) -> _Followed:
         table = self.table
-        return _Followed(len(table), table.count, table.start, table.undated, self.rules)
+        return _Followed(len(table), table.count, table.games, table.start, table.undated, self.rules)
 
     def _fitted(self) -> Fit:
         assert self._fit is not None
@@ -223,7 +226,7 @@ class Engine:
         """Builds every spring again, under the latest rules. Gives the last `watched` matches' moves."""
         warm = self._warm_start()
         self.table = table = self.table.surviving()
-        design = design_of(table, Settings(self.rules, len(table)))
+        design = design_of(table, Settings(self.rules, table.games))
         board = Board(design.settings, table.roster)
         board.keep_time(design)
         board.set_careers(EVERYBODY, Appearances.of_all(table).careers(np.arange(len(board))))

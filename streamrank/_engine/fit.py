@@ -41,7 +41,7 @@ class Fit:
         reseeded = removed[:0] if rules is None else self._follow(rules)
         self.design = design = self.design.over(table)
         self.board.keep_time(design)
-        update = self._updater.update(design, start, removed)
+        update = self._updater.update(design, start, removed, reseeded)
 
         has_played = self.board.games[reseeded] > 0 if len(reseeded) else np.zeros(0, bool)
         if not has_played.all():
@@ -74,7 +74,7 @@ class Fit:
         before, table = self.design.dynamics.seeds, self.design.table
         is_current = self.rules.has_settings_of(rules)
         self.rules = rules if is_current else replace(self.rules, seeds=rules.seeds, anchors=rules.anchors)
-        self.design = design_of(table, Settings(self.rules, table.count), self.design.timeline)
+        self.design = design_of(table, Settings(self.rules, table.games), self.design.timeline)
         old, new = (
             set(zip(*(column.tolist() for column in seeds), strict=True))
             for seeds in (before, self.design.dynamics.seeds)

@@ -2,12 +2,14 @@
 precision matrix is the Laplacian there. It gives everybody's rating and error at now."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from streamrank import _policy as policy
 from streamrank._engine.board import EVERYBODY, Board
+from streamrank._engine.doubts import doubts_of
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.facets import EXPERIENCE_KEYS
@@ -38,6 +40,10 @@ class Posterior:
     network: Network
     system: System
 
+    @cached_property
+    def _doubts(self) -> Floats:
+        return doubts_of(self.design, self.network, self.system)
+
     def ratings_in(self, facet: int = MAIN) -> tuple[RatingRows, Floats, Flags]:
         """Every rating as a row over the lanes, its value, and who has a node in the facet.
 
@@ -64,7 +70,8 @@ class Posterior:
         variance = np.zeros(len(self.board))
         variance[own.found] = value_variance(self.system.blocks.filtered(own.nodes), own.kept)
         values = own.matrix @ self.network.positions + shared @ self.network.positions + rest
-        return RatingRows(own.matrix, shared, variance, unseen), values
+        doubts = own.matrix @ self._doubts + shared @ self._doubts
+        return RatingRows(own.matrix, shared, variance, unseen, doubts), values
 
     def gauge(self, among: Flags | None = None) -> Gauge:
         """Relative to the mean of a pool's active competitors, or of all if under two are active."""
@@ -82,6 +89,9 @@ class Posterior:
 
     def variances(self, rows: RatingRows, gauge: Gauge) -> Floats:
         """Exact where that is cheap, and otherwise sampled. Still to be multiplied by each pool's noise."""
+        return self._given_settings(rows, gauge) + np.sum(gauge.centred(rows.doubts) ** 2, axis=1)
+
+    def _given_settings(self, rows: RatingRows, gauge: Gauge) -> Floats:
         system, lanes = self.system, len(self.network.positions)
         if not lanes:
             return gauge.independent(rows.unseen)
@@ -91,7 +101,7 @@ class Posterior:
         return sampled_variances(system, Chain.of(system.keys, self.design.dynamics), noise, rows, gauge)
 
     def covariance(self, who: Ints) -> Floats:
-        """Of these ratings, exactly, up to what is common to a pool."""
+        """Of these ratings under known settings, exactly, up to what is common to a pool."""
         rows = self.ratings_in()[0]
         result = np.diag(rows.unseen[who])
         if len(self.system.keys):

@@ -39,6 +39,8 @@ class Relaxation:
         who, free_keys = update.disturbed, update.new_fields
         anchors = np.array([number for pool in board.anchors().values() for number, _ in pool], np.int64)
         self._effect_residuals += update.effect_forces
+        if update.pairing_forces is not None:
+            self._leave(*update.pairing_forces)
         budget = max(policy.RELAXATION_SPRINGS, policy.RELAXATION_SPREAD * len(rows))
         for _ in range(policy.RELAXATION_ROUNDS):
             part = Subsystem.cut(network, design.dynamics, who + 1, rows, free_keys, self._meter)
@@ -74,6 +76,13 @@ class Relaxation:
 
     def _pass_on(self, part: Subsystem, who: Ints, positions: Floats) -> Ints:
         """Moves the residual from those who were solved to their neighbours, who are given with repeats."""
+        neighbours = self._leave(part.held_keys, part.residuals_left(positions))
+        np.subtract.at(self._pool_residuals, self._board.pool[who], self._residuals[who])
+        self._residuals[who] = 0.0
+        return neighbours
+
+    def _leave(self, keys: Ints, forces: Floats) -> Ints:
+        """Adds forces on these nodes to the residuals, and gives the competitors that they are on."""
         board = self._board
         if len(self._residuals) < len(board):
             more = np.zeros(room_for(len(board)) - len(self._residuals))
@@ -81,12 +90,9 @@ class Relaxation:
                 np.append(self._residuals, more),
                 np.append(self._pool_residuals, more),
             )
-        keys, forces = part.held_keys, part.residuals_left(positions)
         self._effect_residuals += on_effects(keys, forces)
         is_skill = (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
         neighbours, forces = owner_of(keys[is_skill]) - 1, forces[is_skill]
         np.add.at(self._residuals, neighbours, forces)
         np.add.at(self._pool_residuals, board.pool[neighbours], forces)
-        np.subtract.at(self._pool_residuals, board.pool[who], self._residuals[who])
-        self._residuals[who] = 0.0
         return neighbours

@@ -22,7 +22,7 @@ from streamrank._network.arrays import Arrays, Ints, prefixed, section
 from streamrank._network.growing import GrowingNetwork
 from streamrank._network.network import Network
 
-SNAPSHOT_VERSION = 3
+SNAPSHOT_VERSION = 4
 """Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
 
 
@@ -46,7 +46,7 @@ def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
     table.load(section(arrays, "table."))
     table.roster.load(section(arrays, "roster."))
     in_force = Rules.from_json(state["rules"])
-    settings = Settings(rules if in_force.checksum == rules.checksum else in_force, len(table))
+    settings = Settings(rules if in_force.checksum == rules.checksum else in_force, table.games)
     design = design_of(table, settings, Timeline(*state["timeline"]))
     summary = Summary(*_unpacked(arrays["head"])["summary"])
     board = Board(settings, table.roster, summary, section(arrays, "board."))
@@ -96,7 +96,7 @@ def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules
     gaps = gaps[1:].repeat(np.array([len(head["who"]) for head in heads[1:]], int), axis=0)[::-1][latest]
     experience = Careers._make(columns[name][who] for name in Careers._fields).experience_at(summary.now)
     columns["level"][who] += (gaps * np.column_stack(experience)).sum(axis=1)
-    return Board(Settings(rules, summary.matches), roster, summary, columns).frozen(roster.frozen())
+    return Board(Settings(rules, summary.games), roster, summary, columns).frozen(roster.frozen())
 
 
 def _head(ratings: Ratings) -> dict[str, Any]:

@@ -9,10 +9,12 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._engine.board import Board
 from streamrank._engine.lag import cluster_lag, on_effects
+from streamrank._engine.pairings import retie_pairings
 from streamrank._engine.pools import join_pools, matches_in, split_pools
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
+from streamrank._model.pairings import FIRST_MEETINGS
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, Ints, among, distinct, sums
 from streamrank._network.growing import GrowingNetwork
@@ -28,6 +30,7 @@ class Update:
     revised: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # those whose past was changed
     new_fields: Ints | None = None  # the keys of the levels of new large fields
     effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
+    pairing_forces: tuple[Ints, Floats] | None = None  # keys, and what new pairing springs added on them
     estimated_lag: float = 0.0
     gauge_change: float = 0.0
     needs_rebuild: bool = False
@@ -40,7 +43,7 @@ class Updater:
         self._board, self._network = board, network
         self._effect_springs: Counter[int] = Counter()  # gained less lost by each league-wide track
 
-    def update(self, design: Design, start: int, removed: Ints) -> Update:
+    def update(self, design: Design, start: int, removed: Ints, reseeded: Ints) -> Update:
         """The table's matches from `start` on are new, and those in `removed` have just stopped counting."""
         board, table = self._board, design.table
         playing = table.competitors_from(start)
@@ -64,6 +67,11 @@ class Updater:
         if len(removed):
             self._remove(design, removed, update)
             board.reset_tracks(who[after.games == 0], design.dynamics)
+        if design.settings.pairing_spread:
+            # Every duel is a meeting, so someone with enough of them behind has no first meeting left.
+            is_early = (before.earlier_games < FIRST_MEETINGS) | table.matches.has("shape")
+            if len(tied := distinct(np.concatenate([who[is_early], update.revised, reseeded]))):
+                update.pairing_forces = retie_pairings(design, self._network, tied)
         if len(moved_on := who[after.last_time != before.last_time]):
             board.set_changes(moved_on, 0.0)
             update.gauge_change += self._count_returns(who, before, after)

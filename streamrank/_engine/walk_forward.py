@@ -18,7 +18,7 @@ from streamrank._network.arrays import Floats, Ints, run_starts
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._reports.progress import Progress
-from streamrank._tuning.schedule import next_tuning, tuning_due
+from streamrank._tuning.schedule import Limits, next_tuning, tuning_due
 from streamrank._tuning.tuner import tune
 
 
@@ -44,7 +44,7 @@ def walk_forward(
     given.append(MatchBatch.of(matches), range(len(matches)))
     order = np.nan_to_num(given.matches["time"], nan=-math.inf).argsort(kind="stable")
     table = given.subset(order)
-    times = table.times()
+    times, games = table.times(), table.games_in(slice(None)).cumsum()
     first = done = max(int(times.searchsorted(start)), table.undated)
     moments = np.union1d(np.flatnonzero(run_starts(times)), [first, len(table)])
     result = np.full((3, len(table)), math.nan)
@@ -56,10 +56,11 @@ def walk_forward(
 
     while done < len(table):
         past = table.subset(np.arange(done))
-        if tuning_due(rules, done, past.span):
+        if tuning_due(rules, past):
             rules = replace(rules, tuned=tune(past, rules))
-        count, age = next_tuning(rules) if rules.preset.has_priors else (2 * done, math.inf)
-        due = min(count, max(times.searchsorted(times[0] + age) + 1, policy.FEWEST_TO_TUNE), len(table))
+        limits = next_tuning(rules) if rules.preset.has_priors else Limits(2 * done)
+        aged = max(times.searchsorted(times[0] + limits.span), games.searchsorted(policy.FEWEST_TO_TUNE)) + 1
+        due = min(limits.matches, games.searchsorted(limits.games) + 1, aged, len(table))
         end = int(moments[moments.searchsorted(max(due, done + 1))])
         stops = moments[(moments >= done) & (moments <= end)]
         stage = _Stage(table.subset(np.arange(end)), past, rules, stops, report)
@@ -76,7 +77,7 @@ class _Stage:
     def __init__(
         self, table: MatchTable, past: MatchTable, rules: Rules, stops: Ints, report: Callable[[int], None]
     ) -> None:
-        self._design = design = design_of(table, Settings(rules, len(past)))
+        self._design = design = design_of(table, Settings(rules, past.games))
         self._stops = stops
         network = design.network()
         sources = network.sources[network.sources >= 0]

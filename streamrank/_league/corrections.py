@@ -1,11 +1,12 @@
 """Taking things back. Each correction is appended to the log, and can itself be undone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from streamrank._answers import profile
 from streamrank._errors import InputError, NotFoundError
 from streamrank._league.moment import Moment
+from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
 from streamrank._records.match import names_in
@@ -60,11 +61,11 @@ def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
             "matches": sorted(map(int, profile.log_positions(state.engine.view(), name))),
             "competitor": name,
         }
-    return _correct(state, "void", data | ({"reason": reason} if reason else {}))
+    return _correct(state, "void", data | ({"reason": reason} if reason else {}), data["matches"])
 
 
 def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, list[str]]:
-    """Logs an amendment, and gives any warnings about its names."""
+    """Logs an amendment, and gives any warnings about it."""
     stored = surviving(state, id)
     before = state.ledger.current(stored.log_position, stored.match)
     fields = match_fields(before)
@@ -78,7 +79,10 @@ def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, lis
     # The names are compared first, as the amendment may remove the very one that a new name is a slip for.
     new = [name for name in dict.fromkeys(names_in(after)) if state.roster.find(name) is None]
     warnings = state.spelling.warnings_before(state.roster, new)
-    return _correct(state, "amend", data), warnings
+    earlier = state.engine.view().table
+    event, view = _correct(state, "amend", data, [stored.log_position]), state.engine.view()
+    amended = view.table.at([stored.log_position])
+    return event, warnings + [text for _, text in slips(view.table, view.settings, amended, earlier)]
 
 
 def merge(state: State, source: Any, into: Any) -> Event:
@@ -90,14 +94,15 @@ def merge(state: State, source: Any, into: Any) -> Event:
     if source == into:
         raise InputError(f"Both names already mean {quoted(into)}. To change the spelling, use rename.")
     view = state.engine.view()
-    if met := set(profile.log_positions(view, source)) & set(profile.log_positions(view, into)):
+    moved = sorted(map(int, profile.log_positions(view, source)))
+    if met := set(moved) & set(profile.log_positions(view, into)):
         ids = ", ".join(quoted(stored.id) for stored in state.log.at(sorted(map(int, met))[:_SHOWN_IDS]))
         raise InputError(
             f"{quoted(source)} and {quoted(into)} have been in a match together "
             f"({ids}{', ...' if len(met) > _SHOWN_IDS else ''}), so they look like two competitors. "
             "If they are one, first void or amend each match that has both."
         )
-    return _correct(state, "merge", {"source": source, "into": into})
+    return _correct(state, "merge", {"source": source, "into": into}, moved)
 
 
 def rename(state: State, old: Any, new: Any) -> Event:
@@ -115,7 +120,7 @@ def rename(state: State, old: Any, new: Any) -> Event:
     return _correct(state, "rename", {"source": old, "into": new})
 
 
-def _correct(state: State, event: str, data: dict[str, Any]) -> Event:
+def _correct(state: State, event: str, data: dict[str, Any], matches: Sequence[int] = ()) -> Event:
     logged = state.record(event, data)
-    state.retune_if_due()
+    state.retune_if_due(matches)
     return logged

@@ -5,10 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from streamrank._answers.receipts import rating_changes
 from streamrank._errors import InputError
 from streamrank._league.duplicates import KnownIds
-from streamrank._league.leaps import leap_warning
+from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._records.batch import MatchBatch
 from streamrank._records.fields import parse_match
@@ -78,15 +80,16 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
         matches = [match._replace(time=now) if match.time is None else match for match in matches]
     log_positions, moves = state.add(MatchBatch.of(matches), now, stamped)
     moves = moves * state.engine.view().board.summary.points
-    state.retune_if_due()
+    tuned = state.retune_if_due()
     view = state.engine.view()
     changes = rating_changes(view, len(matches), moves)
     warnings: list[list[str]] = [[] for _ in matches]
     _warn_of_names(warnings, changes, state.spelling.warnings(view.roster, earlier.roster))
-    if leap := leap_warning(view.table, view.settings.idle, earlier.table.latest):
-        warnings[[match.time for match in matches].index(view.table.latest)].append(leap)
+    new = np.arange(len(view.table) - len(matches), len(view.table))
+    for at, text in slips(view.table, view.settings, new, earlier.table):
+        warnings[at].append(text)
     return [
-        Receipt(id, "added", ratings, None, texts)
+        Receipt(id, "added", ratings, None, texts, tuned and id == id_of(log_positions[-1], matches[-1]))
         for id, ratings, texts in zip(map(id_of, log_positions, matches), changes, warnings, strict=True)
     ]
 

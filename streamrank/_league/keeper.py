@@ -90,6 +90,6 @@ def _is_behind(published: Published | None, strictly: bool) -> bool:
 def _is_starved(state: State) -> bool:
     """True where processes have kept ending before their jobs did."""
     engine = state.engine
-    is_overdue = engine.table.count >= policy.OVERDUE * next_tuning(engine.rules)[0]
+    is_overdue = engine.table.count >= policy.OVERDUE * next_tuning(engine.rules).matches
     was_slow, state.is_starved = state.is_starved and not state.is_whole, False
     return not engine.is_small and (was_slow or is_overdue)

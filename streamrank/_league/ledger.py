@@ -113,6 +113,11 @@ class Ledger:
     def preset_name(self) -> str:
         return self.preset or "live"
 
+    @property
+    def tuned_at(self) -> int:
+        """The log position of the latest tuning."""
+        return max((e.log_position for e in self.standing_events() if e.event == "tuning"), default=0)
+
     def pins(self) -> dict[str, Any]:
         """Every pinned setting, with competitors' own variances."""
         return self.pinned | {OWN_VARIANCE + name: value for name, value in self.variances.values()}

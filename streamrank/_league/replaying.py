@@ -3,21 +3,25 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from streamrank._errors import ConflictError
 from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
-from streamrank._league.leaps import leap_warning
 from streamrank._league.read_ahead import Source
+from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._model.settings import Settings
+from streamrank._model.table import MatchTable
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
-from streamrank._records.text import printable
+from streamrank._records.text import printable, quoted
 from streamrank._reports.ledger import ReplayReport
 from streamrank._reports.progress import Progress
 from streamrank._reports.reading import KEPT_LINES, FileReport
 
+_SHOWN_SLIPS = 5
 _MERGED = "between names that were merged"
 _ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct the stored match, amend it."
 
@@ -41,7 +45,7 @@ class Replay:
         state = self._state
         if preset is not None:
             settings.start(state, preset, undoable=True)
-        earlier, latest = state.roster.frozen(), state.engine.table.latest
+        earlier, earlier_table = state.roster.frozen(), state.engine.table.frozen()
         with collector_paused():
             for source in sources:
                 self._load(source())
@@ -54,9 +58,7 @@ class Replay:
             summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
             state.record("replay", {"first": self._start + 1, **summary, "parts": parts, "events": events})
             tuned = not dry_run and self._rate()
-            self._warnings += filter(
-                None, [leap_warning(state.engine.table, Settings(state.ledger.rules).idle, latest)]
-            )
+            self._warnings += self._slips(earlier_table)
         return ReplayReport(
             files=self._files,
             added=self._added,
@@ -79,6 +81,19 @@ class Replay:
             state.engine.solve(refresh=True, exactly=True)  # which spares the next process doing so
         self._report("Saving", 0)
         return tuned
+
+    def _slips(self, earlier: MatchTable) -> list[str]:
+        """The first few, each with the id of its match."""
+        state, table = self._state, self._state.engine.table
+        new = np.arange(len(table) - self._added, len(table))
+        found = slips(table, Settings(state.ledger.rules), new, earlier)
+        texts = []
+        for at, text in found[:_SHOWN_SLIPS]:
+            (stored,) = state.log.at([int(table.matches["log_position"][new[at]])])
+            texts.append(f"Match {quoted(stored.id)}: {text}")
+        if more := len(found) - len(texts):
+            texts.append(f"Likewise {more:,} more of the margins, weights and dates.")
+        return texts
 
     def _report(self, label: str, done: int) -> None:
         if self._progress is not None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrank import _policy as policy
 from streamrank._engine import jobs
 from streamrank._engine.change import Change
 from streamrank._engine.engine import Engine, largest_update
@@ -88,12 +89,15 @@ class State(Moment):
     def record_tuning(self, tuning: Tuning | None, automatic: bool = True) -> None:
         self.record("tuning", {"tuning": tuning and tuning.to_json(), "automatic": automatic})
 
-    def retune_if_due(self) -> bool:
-        """In a small league, or one that this write rebuilds anyway. Otherwise a job does it later."""
+    def retune_if_due(self, corrected: Sequence[int] = ()) -> bool:
+        """In a small league, or one that this write rebuilds anyway. Otherwise a job does it later.
+
+        `corrected` has the log positions of matches that have just been changed.
+        """
         engine = self.engine
-        is_due = (engine.is_small or self.is_whole) and tuning_due(
-            engine.rules, engine.table.count, engine.table.span
-        )
+        is_due = (engine.is_small or self.is_whole) and tuning_due(engine.rules, engine.table)
+        if corrected and engine.rules.tuned and engine.table.count < policy.RETUNE_CORRECTED_BELOW:
+            is_due |= min(corrected) < self.ledger.tuned_at
         if is_due:
             self.record_tuning(jobs.tuned(engine.table, engine.rules))
         return is_due

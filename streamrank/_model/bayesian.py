@@ -8,9 +8,10 @@ from scipy.special import entr
 from streamrank._model.design import Design, Terms
 from streamrank._model.dynamics import dynamics_of
 from streamrank._model.experience import Experience
-from streamrank._model.facets import HOME, NUMBERS, OWN_HOME
+from streamrank._model.facets import CLUSTER, HOME, NUMBERS, OWN_HOME
 from streamrank._model.link import MarginScale
 from streamrank._model.observations import (
+    UNTUNED_DOUBT,
     Scales,
     margins_of,
     matches_on_scale,
@@ -43,6 +44,10 @@ class BayesianDesign(Design):
             context = table.matches["context"][rows.match[row]]
             placed = context > 0
             yield row[placed], pack(owners[placed], context[placed], 0), share[placed]
+        if table.matches.has("cluster") and self.settings.cluster_spread:
+            cluster = table.matches["cluster"][rows.match[row]]
+            placed = cluster > 0
+            yield row[placed], pack(owners[placed], CLUSTER, cluster[placed]), share[placed]
         if table.matches.has("home") and self.settings.home_spread:
             hosts = table.matches["home"][rows.match[row]] & (share > 0)
             yield row[hosts], pack(owners[hosts], OWN_HOME, 0), share[hosts]
@@ -97,6 +102,15 @@ class BayesianDesign(Design):
         share = np.where(observations.logistic, observations.target, 0.0)
         entropy = entr(share) + entr(1 - share)
         return self.table.matches["weight"][rows.match] * rows.weight, -2 * observations.weight * entropy
+
+    def margin_doubts(self) -> Floats | None:
+        table = self.table
+        if not may_have_margins(table, self.settings, 0):
+            return None
+        doubts = np.where(np.isnan(self._scales.unit), UNTUNED_DOUBT, self.settings.margin_doubt)
+        doubts[1::2] = 0.0  # terms are not tied to the odds of winning
+        doubts = doubts[scale_of(table, np.arange(len(table)))] * ~np.isnan(table.matches["margin"])
+        return doubts if doubts.any() else None
 
     def gains(self, kinds: Ints) -> Floats:
         return self._scales.gain[kinds]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from streamrank._model.design import Design
-from streamrank._model.facets import FIELD
+from streamrank._model.facets import CLUSTER, FIELD
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Seeds, run_starts
 from streamrank._network.keys import facet_of, owner_of, step_of
@@ -48,6 +48,7 @@ def _contents(table: MatchTable, start: int, end: int) -> Seeds:
         "home": 0,
         "context": 0,
         "kind": 0,
+        "cluster": 0,
     }
     for salt, (name, default) in enumerate(defaults.items()):
         if matches.has(name):
@@ -72,7 +73,7 @@ def noise_of(design: Design, network: Network, seeds: Seeds | None = None) -> No
     for start in range(0, len(keys), _CHUNK):
         part = keys[start : start + _CHUNK]
         facet, step = facet_of(part), step_of(part)
-        period = (step + design.timeline.origin) * ((step > 0) & (facet != FIELD))
+        period = (step + design.timeline.origin * (facet != CLUSTER)) * ((step > 0) & (facet != FIELD))
         node = mix(names[owner_of(part)], table.facets.hashes()[facet], period)
         for lane in range(lanes):
             nodes[start * lanes + lane : (start + _CHUNK) * lanes : lanes] = mix(node, lane) if lane else node

@@ -82,7 +82,9 @@ class Design(ABC):
         order = np.lexsort((other_keys, own_keys))
         order = order[~self.dynamics.has_seed(own_keys[order])]
         variance = self.settings.variance_of(Settings.pairing_spread)
-        return Meetings(own_keys[order], other_keys[order], weights[order], appearances.match[own[order]], variance)
+        return Meetings(
+            own_keys[order], other_keys[order], weights[order], appearances.match[own[order]], variance
+        )
 
     def _all_springs(self, experience: Experience | None) -> Iterator[Springs]:
         if experience is None and self.counts_experience:
@@ -119,6 +121,10 @@ class Design(ABC):
             keys, coefficients = keys[order], coefficients[order]
         widths = np.bincount(row, minlength=len(steps))
         return Springs(widths, keys, coefficients, self.observations(rows), rows.match)
+
+    def margin_doubts(self) -> Floats | None:
+        """For each match, the share by which the worth of its margin is in doubt. None if none is."""
+        return None
 
     def _basis(self) -> tuple[int, ...]:
         """Changes whenever `_derive` would find something else."""

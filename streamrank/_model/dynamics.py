@@ -22,6 +22,7 @@ class TrackSettings(NamedTuple):
 TRACK_SETTINGS = {
     "main": TrackSettings(Settings.spread, Settings.drift_per_year, Settings.form),
     "own_home": TrackSettings(Settings.home_spread),
+    "cluster": TrackSettings(Settings.cluster_spread),
     "home": TrackSettings(drift=Settings.home_drift_per_year),
     "context": TrackSettings(Settings.context_spread),
     "dimension": TrackSettings(Settings.dimension_spread, Settings.dimension_drift_per_year),

@@ -1,17 +1,28 @@
 """The kinds of track, and the numbers of those that results name: contexts, dimensions and covariates."""
 
+import hashlib
+
 from streamrank._errors import InputError
 from streamrank._model.roster import Roster
-from streamrank._network.keys import FACETS, LEAGUE, pack
+from streamrank._network.keys import FACETS, LEAGUE, STEPS, pack
 from streamrank._records.names import name_key
 from streamrank._records.suggestions import unknown_name
 
-# A competitor owns the first two and their contexts and dimensions. The league owns the rest.
-_FIXED = ("main", "own_home", "home", "numbers", "newcomer", "layoff", "field")
-OWN_HOME, HOME, NUMBERS, NEWCOMER, LAYOFF, FIELD = range(1, len(_FIXED))
+# A competitor owns the first three and their contexts and dimensions. The league owns the rest.
+_FIXED = ("main", "own_home", "cluster", "home", "numbers", "newcomer", "layoff", "field")
+OWN_HOME, CLUSTER, HOME, NUMBERS, NEWCOMER, LAYOFF, FIELD = range(1, len(_FIXED))
 
 EXPERIENCE_KEYS = pack(LEAGUE, [NEWCOMER, LAYOFF], 0)
 """The nodes of the two league-wide effects that are part of every rating."""
+
+
+def cluster_number(label: str) -> int:
+    """It takes the place of a period in the keys of a competitor's nodes, one for each of their clusters.
+
+    A hash needs no list of clusters, so there may be any number. Two in four million share their nodes.
+    """
+    digest = hashlib.blake2b(name_key(label).encode(errors="surrogatepass"), digest_size=8).digest()
+    return 1 + int.from_bytes(digest, "little") % (STEPS - 1)
 
 
 class Facets(Roster):

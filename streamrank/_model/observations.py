@@ -16,6 +16,9 @@ LUCK = 1.7
 SOFTENING = 1.5  # times a typical margin
 UNSOFTENED = 1e18
 
+UNTUNED_DOUBT = 0.2
+"""The share by which a margin that is scaled from its own match alone may be worth more or less."""
+
 
 class Measure(NamedTuple):
     """The settings that put a measured result on the scale of the ratings."""

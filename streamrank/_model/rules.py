@@ -20,15 +20,17 @@ class Tuning(NamedTuple):
     values: Mapping[str, float]
     matches: int = 0
     span_days: float = 0.0
+    games: float = 0.0
 
     def to_json(self) -> dict[str, Any]:
         """As the log and an export have it."""
-        return {"matches": self.matches, "span_days": self.span_days, **self.values}
+        games = {"games": self.games} if self.games > self.matches else {}
+        return {"matches": self.matches, "span_days": self.span_days, **games, **self.values}
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Tuning":
-        values = {name: value for name, value in data.items() if name not in ("matches", "span_days")}
-        return cls(values, data["matches"], data["span_days"])
+        values = {name: value for name, value in data.items() if name not in cls._fields}
+        return cls(values, data["matches"], data["span_days"], data.get("games", data["matches"]))
 
 
 @dataclass(frozen=True)

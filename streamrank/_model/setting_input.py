@@ -56,7 +56,8 @@ def check_tuning(tuned: Any) -> Tuning:
     given = Tuning.from_json(tuned)
     settings = (parse_setting(name, value) for name, value in given.values.items())
     values = {name: value for name, value in settings if value is not None}
-    return Tuning(values, int(_number(given.matches)), _number(given.span_days))
+    matches, games = int(_number(given.matches)), _number(given.games)
+    return Tuning(values, matches, _number(given.span_days), games if matches < games < math.inf else matches)
 
 
 def _number(value: Any) -> float:

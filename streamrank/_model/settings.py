@@ -24,6 +24,7 @@ _spread = partial(_Number, role=Role.RATING_SCALE)
 _drift = partial(_Number, needs=Needs.TIME, role=Role.RATING_SCALE)
 _worth = partial(_Learned, None, 1e-15, 1e15, "points", per="kind", role=Role.MARGIN_WORTH)
 _noise = partial(_Number, 295, 0.1, 1e5, "points", per="kind", role=Role.MARGIN_NOISE)
+_doubt = partial(_Number, 0, 0, 1, "share")
 _shown = partial(_Number, role=Role.AFTER_THE_FIT)
 
 
@@ -34,6 +35,7 @@ class Settings:
     pairing_spread = _spread(
         0, 0, 1e6, "points", "How far competitors start from the mean of those they first meet; 0 is off"
     )
+    spread_doubt = _doubt("The doubt about the spread, which widens errors")
     drift_per_year = _drift(60, 0, 1e6, "points", "How far skill typically wanders in one year")
     form = _drift(0, 0, 1e4, "points", "The size of good and bad spells that pass")
     form_half_life_days = _timed(180, 1e-4, 1e5, "days", "The time in which half of a spell passes")
@@ -42,6 +44,7 @@ class Settings:
     home_drift_per_year = _drift(3, 0, 1e4, "points", "How far home advantage wanders in one year")
     home_spread = _spread(15, 0, 1e4, "points", "How much hosts differ in their home advantage")
     context_spread = _spread(60, 0.01, 1e6, "points", "How far skill in a context is from overall skill")
+    cluster_spread = _spread(60, 0, 1e6, "points", "How far skill within one cluster is from overall skill")
     dimension_spread = _spread(200, 0.01, 1e6, "points", "How far a dimension is from overall skill")
     dimension_drift_per_year = _drift(30, 0, 1e6, "points", "How far a dimension wanders in one year")
     numbers_effect = _Learned(None, -1e4, 1e4, "points", "The gain per unit of log(size of the side)")
@@ -60,6 +63,7 @@ class Settings:
     margin_points = _worth("The worth of one unit of margin")
     margin_softening = _Learned(None, 1e-15, 1e15, "margin", "Margins past this count for less", per="kind")
     margin_noise = _noise("The luck in one result with a margin")
+    margin_doubt = _doubt("The doubt about the worth of a margin, which widens errors")
     terms_points = _worth("The worth of one unit measured by terms")
     terms_noise = _noise("The luck in one result with terms")
     win_scale = _Number(1, 0.01, 100, "times", "How much skill counts toward winning", per="kind")
@@ -95,10 +99,10 @@ class Settings:
         110, 0, 1e9, "points", "A larger error is provisional; unless pinned, regulars may have more"
     )
 
-    def __init__(self, rules: Rules, matches: float = math.inf) -> None:
-        """A tuning does not count while the league has too few `matches` for one."""
+    def __init__(self, rules: Rules, games: float = math.inf) -> None:
+        """A tuning does not count while the league has too few `games` for one."""
         self.rules, self.preset = rules, rules.preset
-        is_tuned = matches >= policy.FEWEST_TO_TUNE
+        is_tuned = games >= policy.FEWEST_TO_TUNE
         self.tuned: Mapping[str, float] = rules.tuned.values if rules.tuned and is_tuned else {}
         given = {**self.tuned, **rules.pinned}
         self.given = {name: given[name] for name in given if definition_of(name).applies_to(self.preset)}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._model.facets import Facets
+from streamrank._model.facets import Facets, cluster_number
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster
 from streamrank._network.arrays import (
@@ -56,6 +56,7 @@ class MatchTable:
             home=np.False_,
             context=np.int16(0),
             kind=np.int32(0),
+            cluster=np.int32(0),  # from 1, by a hash of its label
             large_field=np.int32(0),  # from 1, which tells apart the levels of large fields
         )
         self.entries = Columns(
@@ -71,6 +72,7 @@ class MatchTable:
         # The rest is of the matches that count.
         self.earliest = self.latest = math.nan
         self.undated = 0
+        self._more_games = 0.0  # than there are matches
         self.total_draws_and_duels: Floats = np.zeros(3)
 
     def frozen(self) -> "MatchTable":
@@ -98,6 +100,11 @@ class MatchTable:
         return len(self) - len(self.removed)
 
     @property
+    def games(self) -> float:
+        """A match counts as its weight, or as one if that is less."""
+        return round(self.count + self._more_games, 3)
+
+    @property
     def dated(self) -> bool:
         return self.undated < self.count
 
@@ -108,8 +115,8 @@ class MatchTable:
 
     @property
     def has_partners(self) -> bool:
-        """True if a result may hold a competitor's track together with team-mates', or with a context's."""
-        return self.has_groups or self.matches.has("context")
+        """True if a result may hold a competitor's track together with team-mates', or with another of their own."""
+        return self.has_groups or self.matches.has("context") or self.matches.has("cluster")
 
     @property
     def now(self) -> float:
@@ -136,6 +143,9 @@ class MatchTable:
         """The matches that count at any of these log positions."""
         found = np.flatnonzero(among(self.matches["log_position"], np.array(log_positions, np.int64)))
         return found[~among(found, self.removed)]
+
+    def games_in(self, matches: Ints | slice) -> Floats:
+        return np.maximum(self.matches["weight"][matches], 1.0)
 
     def draws_and_duels(self, matches: Ints | slice = slice(None)) -> Floats:
         """Rows of each match's weight as a draw, as a duel, and as a duel with one score or margin."""
@@ -183,6 +193,9 @@ class MatchTable:
             columns["context"] = list(map(numbers.get, batch["context"]))
         if batch.has("kind"):
             columns["kind"] = self.kinds.enter_all([kind or "" for kind in batch["kind"]])
+        if batch.has("cluster"):
+            numbers = {c: cluster_number(c) if c else 0 for c in dict.fromkeys(batch["cluster"])}
+            columns["cluster"] = list(map(numbers.get, batch["cluster"]))
         if batch.has("covariates"):
             self._append_covariates(batch["covariates"])
 
@@ -209,6 +222,8 @@ class MatchTable:
         self.earliest = float(np.fmin.reduce(times, initial=self.earliest))
         self.latest = float(np.fmax.reduce(times, initial=self.latest))
         self.undated += int(np.count_nonzero(np.isnan(times)))
+        if self.matches.has("weight"):
+            self._more_games += float(np.sum(self.games_in(slice(start, None)) - 1))
         self.total_draws_and_duels = self.total_draws_and_duels + self.draws_and_duels(
             slice(start, None)
         ).sum(1)
@@ -218,6 +233,7 @@ class MatchTable:
         self.removed = distinct(np.append(self.removed, matches))
         times = self.matches["time"][matches]
         self.undated -= int(np.count_nonzero(np.isnan(times)))
+        self._more_games -= float(np.sum(self.games_in(matches) - 1))
         # Sums of fractions may not cancel exactly, and a league without draws must forecast none.
         totals = self.total_draws_and_duels - self.draws_and_duels(matches).sum(axis=1)
         self.total_draws_and_duels = totals * (totals > 1e-9)
@@ -284,12 +300,13 @@ class MatchTable:
 
     # Other tables, which share this one's names
 
-    def subset(self, matches: Ints) -> "MatchTable":
+    def subset(self, matches: Ints, weights: Floats | None = None) -> "MatchTable":
         """These matches, in this order. Nothing of the others is left, not even a column of theirs."""
         table = MatchTable(self)
         entries = self.entries_of(matches)
         starts = offsets(self.matches["width"][matches])[:-1]
-        table.matches.append(len(matches), self.matches.varying(matches) | {"start": starts})
+        changed = {"start": starts} | ({} if weights is None else {"weight": weights})
+        table.matches.append(len(matches), self.matches.varying(matches) | changed)
         table.entries.append(len(entries), self.entries.varying(entries))
         if self.covariates.size:
             first, counts = self._covariates_of(matches)

@@ -1,5 +1,7 @@
 """Each track's own banded block of the Laplacian, factorised: what is known with all else held still."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.linalg.lapack import dpbtrf, dpbtrs, dpttrf, dpttrs
 
@@ -12,7 +14,7 @@ class Blocks:
     """The prior plus the results' diagonal. Tridiagonal with one lane, five diagonals with two."""
 
     def __init__(self, prior: Prior, results: Floats) -> None:
-        self.prior = prior
+        self.prior, self._results = prior, results
         self.lanes = len(prior.band) - 1
         if self.lanes == 1:
             self._pivots = prior.band[0] + results
@@ -50,6 +52,29 @@ class Blocks:
         result[1] = -first * lower
         result[2] = first * first - onward[at]
         return result / (result[0] * result[2] - result[1] * result[1])
+
+    def smoothed(self) -> Floats:
+        """The rows of `filtered` for every node, given its whole track.
+
+        Factorising from each end gives the node's precision with the part on that side summed out. Both
+        hold its own block, so the two together have it once too often.
+        """
+        prior, results = self.prior, self._results
+        band = np.array([np.roll(row[::-1], -k) for k, row in enumerate(prior.band)])
+        ahead = Blocks(replace(prior, band=band), results[::-1])._pivot_blocks()[::-1, ::-1]
+        if self.lanes == 1:
+            variances = 1 / (self._pivots + ahead[0] - prior.band[0] - results)
+            return np.array([variances, 0 * variances, 0 * variances])
+        own = np.array([prior.band[0, ::2], prior.band[1, ::2], prior.band[0, 1::2]]) + results
+        level, both, form = self._pivot_blocks() + ahead - own
+        return np.array([form, -both, level]) / (level * form - both * both)
+
+    def _pivot_blocks(self) -> Floats:
+        """Each node's precision with the earlier nodes summed out and the later ones held still."""
+        if self.lanes == 1:
+            return self._pivots[None]
+        first, lower, second = self._factor[0, ::2], self._factor[1, ::2], self._factor[0, 1::2]
+        return np.array([first * first, first * lower, lower * lower + second * second])
 
     def marginal(self, nodes: Ints, positions: Floats) -> Prior:
         """The belief in `nodes`, the later part of their tracks, once the earlier part is summed out.

@@ -103,6 +103,10 @@ class GrowingNetwork:
         entries = spans(self._starts["start"][rows], widths)
         return widths, entries, self._entries["node"][entries].astype(np.intp)
 
+    def first_keys(self, rows: Ints) -> Ints:
+        """The key of each spring's first entry."""
+        return self.keys[self._entries["node"][self._starts["start"][rows]]]
+
     def coefficients(self, entries: Ints) -> Floats:
         return self._coefficients[entries]
 

@@ -24,7 +24,9 @@ class Meetings:
     variance: float  # of a node about the mean of very many
 
     def where(self, chosen: Flags) -> "Meetings":
-        return Meetings(self.own[chosen], self.other[chosen], self.weight[chosen], self.source[chosen], self.variance)
+        return Meetings(
+            self.own[chosen], self.other[chosen], self.weight[chosen], self.source[chosen], self.variance
+        )
 
     def springs(self) -> Springs:
         """One for each node that is tied. That node is its first entry."""

@@ -10,12 +10,7 @@ from streamrank._network.system import System
 
 def smoothed_variances(system: System, nodes: Ints) -> Floats:
     """Of level plus form, given the whole of each node's track."""
-    result, lanes = np.empty(len(nodes)), system.lanes
-    for at, node in enumerate(nodes.tolist()):
-        force = np.zeros(len(system.keys) * lanes)
-        force[node * lanes : (node + 1) * lanes] = 1.0
-        result[at] = force @ system.blocks.solve(force)
-    return result
+    return value_variance(system.blocks.smoothed()[:, nodes])
 
 
 def filtered_values(

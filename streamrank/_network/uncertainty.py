@@ -27,6 +27,7 @@ class RatingRows:
     shared: csr_array
     own_variance: Floats  # of the `own` part, with every other track held still
     unseen: Floats  # the variance of what has happened since the track's last node
+    doubts: Floats  # a column for each doubtful setting: how far one standard error in it moves each
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Gauge:
         count = len(self.pool)
         weights = csr_array((self.weight, (self.pool, np.arange(count))), shape=(count, count))
         return (weights @ columns.T)[self.pool].T
+
+    def centred(self, columns: Floats) -> Floats:
+        """Each column less its means."""
+        return columns - np.transpose([self.means(column) for column in columns.T]).reshape(columns.shape)
 
     def independent(self, variances: Floats) -> Floats:
         """The relative variances of independent quantities."""
@@ -116,5 +121,6 @@ def covariances_with(
     values = (
         rows @ conjugate_gradients(system, rows.T @ weights, 0.0, reduction).checked()
         + ratings.unseen * weights
+        + ratings.doubts @ (weights @ ratings.doubts)
     )
     return values - gauge.means(values)

@@ -22,6 +22,7 @@ class Receipt(dict[str, Any]):
     ratings: list[RatingChange] = field(default_factory=list)  # as of the end of the commit
     reason: str | None = None  # why it was not added
     warnings: list[str] = field(default_factory=list)
+    tuned: bool = False  # the settings were then tuned, which may have moved everybody a little
 
     def __post_init__(self) -> None:
         self["id"], self["status"] = self.id, self.status
@@ -34,6 +35,8 @@ class Receipt(dict[str, Any]):
             self["reason"] = self.reason
         if self.warnings:
             self["warnings"] = self.warnings
+        if self.tuned:
+            self["tuned"] = True
 
 
 @dataclass(frozen=True, slots=True)

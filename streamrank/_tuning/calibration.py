@@ -21,6 +21,7 @@ class Calibration(NamedTuple):
     slope: float = 1.0
     band: float | None = None  # in log-odds; None if no duel was drawn
     worth: float = 1.0  # the part of the slope that turns a lead in margin into odds of winning
+    doubt: float = _SLOPE_PRIOR  # the standard error of its logarithm
 
 
 def calibrate(design: Design, network: Network) -> Calibration:
@@ -48,14 +49,15 @@ def calibrate(design: Design, network: Network) -> Calibration:
     pulls = weights * means * ~observations.logistic
     evidence = pulls @ means / LUCK**2
     if evidence < 1 / _SLOPE_PRIOR or np.mean(observations.logistic) > 0.5:
-        return Calibration(*_fit(odds, rows.outcome[scored], weights))
+        slope, band, doubt = _fit(odds, rows.outcome[scored], weights)
+        return Calibration(slope, band, doubt=doubt)
     followed = float(np.clip(pulls @ observations.target / (pulls @ means), 0.5, 2))
-    worth, band = _fit(odds * followed, rows.outcome[scored], weights)
-    return Calibration(worth * followed ** (evidence / (evidence + _SLOPE_PRIOR**-2)), band, worth)
+    worth, band, doubt = _fit(odds * followed, rows.outcome[scored], weights)
+    return Calibration(worth * followed ** (evidence / (evidence + _SLOPE_PRIOR**-2)), band, worth, doubt)
 
 
-def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float | None]:
-    """Maximum likelihood, by turns in the logarithms of the slope and of the band."""
+def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float | None, float]:
+    """The slope, the band and the slope's relative error: maximum likelihood, by turns in their logarithms."""
     draws = weights @ (outcomes == 0.5)
     which = (2 - 2 * outcomes).round().astype(int)
 
@@ -68,4 +70,6 @@ def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float 
         for nudge in 0.01 * np.eye(2)[: 2 if draws else 1]:
             below, here, above = loss(point - nudge), loss(point), loss(point + nudge)
             point -= nudge * np.clip((above - below) / (2 * max(above + below - 2 * here, 1e-12)), -50, 50)
-    return float(np.exp(point[0])), float(np.exp(point[1])) if draws else None
+    nudge = np.array([0.01, 0.0])
+    curvature = max((loss(point + nudge) + loss(point - nudge) - 2 * loss(point)) / 0.01**2, _SLOPE_PRIOR**-2)
+    return float(np.exp(point[0])), float(np.exp(point[1])) if draws else None, curvature**-0.5

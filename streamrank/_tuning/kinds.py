@@ -47,6 +47,11 @@ class Kinds:
         )
         self._measured = float(np.sum(~logistic) / self._counts[~self._following].sum())
 
+    @property
+    def has_free_worth(self) -> bool:
+        """True if there are margins, and tuning sets what they are worth."""
+        return bool(self._scaled[:, 0].any()) and not self._is_pinned
+
     def rescale(self, settings: Settings, system: System, length_variance: Floats) -> float:
         """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
         results, count = slice(len(self._groups)), self._counts.size

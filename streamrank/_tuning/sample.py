@@ -10,6 +10,7 @@ from streamrank._model.experience import Experience, experience_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
+from streamrank._model.wild import wild_among
 from streamrank._network.arrays import Flags, Ints, Seeds
 from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
@@ -24,6 +25,18 @@ class Sample(NamedTuple):
     seeds: Seeds
     values: dict[str, float]  # the settings that tuning starts from
     outsiders: Beliefs | None
+
+
+def games_of(table: MatchTable) -> MatchTable:
+    """The matches that count and are not wild, with a row of weight n as its n games."""
+    matches = table.counting()
+    matches = matches[~wild_among(table, matches).any]
+    games = table.games_in(matches)
+    unit = max((games.sum() - len(games)) / policy.UNFOLDED_ROWS, 1.0)
+    copies = 1 + ((games - 1) / unit + 1e-9).astype(int)
+    if (copies == 1).all():
+        return table if len(matches) == len(table) else table.subset(matches)
+    return table.subset(matches.repeat(copies), (table.matches["weight"][matches] / copies).repeat(copies))
 
 
 def sample_of(table: MatchTable, rules: Rules) -> Sample:

@@ -1,27 +1,42 @@
 """When a league is tuned again."""
 
 import math
+from typing import NamedTuple
 
 from streamrank import _policy as policy
 from streamrank._model.rules import Rules
 from streamrank._model.settings import DAY
+from streamrank._model.table import MatchTable
 
 
-def next_tuning(rules: Rules) -> tuple[float, float]:
-    """The number of matches, and the span in seconds, at either of which a tuning falls due."""
+class Limits(NamedTuple):
+    """A tuning falls due when the league reaches any one of these."""
+
+    matches: float = math.inf
+    games: float = math.inf
+    span: float = math.inf  # seconds
+
+
+def next_tuning(rules: Rules) -> Limits:
     if not rules.preset.has_priors:
-        return math.inf, math.inf
+        return Limits()
     if rules.tuned is None:
-        return policy.FEWEST_TO_TUNE, math.inf
-    _, matches, days = rules.tuned
-    growth = policy.RETUNE_GROWTH if matches < policy.SETTLED_MATCHES else policy.SETTLED_GROWTH
+        return Limits(policy.FEWEST_TO_TUNE, policy.FEWEST_TO_TUNE)
+    _, matches, days, games = rules.tuned
+    growth = next(factor for below, factor in policy.RETUNE_GROWTH if matches < below)
     is_young = rules.preset.has_time and days < policy.SETTLED_DAYS
-    return matches * growth, max(policy.RETUNE_AGEING * days, 1) * DAY if is_young else math.inf
+    span = max(policy.RETUNE_AGEING * days, 1) * DAY if is_young else math.inf
+    return Limits(matches * growth, games * growth, span)
 
 
-def tuning_due(rules: Rules, matches: int, span: float) -> bool:
-    """Also where a league has shrunk below the size for tuning, and must go back to the defaults."""
-    if matches < policy.FEWEST_TO_TUNE:
+def tuning_due(rules: Rules, table: MatchTable) -> bool:
+    """Also where corrections have shrunk a league. Below the size for tuning it goes back to the defaults."""
+    if table.games < policy.FEWEST_TO_TUNE:
         return rules.tuned is not None
-    count, age = next_tuning(rules)
-    return matches >= count or span >= age
+    limits = next_tuning(rules)
+    if table.count >= limits.matches or table.games >= limits.games or table.span >= limits.span:
+        return True
+    return rules.tuned is not None and (
+        table.games < policy.RETUNE_SHRINKING * rules.tuned.games
+        or (rules.preset.has_time and table.span / DAY < (rules.tuned.span_days - 1) / 2)
+    )

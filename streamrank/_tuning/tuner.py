@@ -1,7 +1,7 @@
 """Self-tuning by empirical Bayes: each family of springs gets the variance of greatest marginal likelihood.
 
-The likelihood is that of the Laplace approximation, and Newton's method on the logarithms of the variances
-climbs it, as in average-information REML.
+The likelihood is that of the Laplace approximation, or of expectation propagation where wins are few.
+Newton's method on the logarithms of the variances climbs it, as in average-information REML.
 """
 
 import math
@@ -26,12 +26,13 @@ from streamrank._network.coarse import common_drift
 from streamrank._network.marginal_likelihood import likelihood_derivatives
 from streamrank._network.network import Network
 from streamrank._network.projection import project
+from streamrank._network.propagation import Propagation, leverage
 from streamrank._network.solver import newton_solve
 from streamrank._network.system import System
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.calibration import calibrate
 from streamrank._tuning.kinds import Kinds
-from streamrank._tuning.sample import Sample, sample_of
+from streamrank._tuning.sample import Sample, games_of, sample_of
 from streamrank._tuning.spring_families import families_of
 from streamrank._tuning.starting_values import PAIRED
 
@@ -45,21 +46,26 @@ _CLEAR = 2.5  # standard errors, for the newcomer and lay-off terms to be kept
 
 def tune(table: MatchTable, rules: Rules) -> Tuning | None:
     """Settings fitted to the surviving matches, whatever the tuning before. None if there is none to make."""
-    if not rules.preset.has_priors or table.count < policy.FEWEST_TO_TUNE:
+    if not rules.preset.has_priors or table.games < policy.FEWEST_TO_TUNE:
         return None
-    table, rules = table.surviving(), replace(rules, tuned=None)
-    sample = sample_of(table, rules)
-    try:
-        values = _Tuner(sample, rules).run()
-    except (UnsolvableError, np.linalg.LinAlgError):
-        values = sample.values  # a league that cannot be tuned must still take results
+    values = _values(games_of(table), replace(rules, tuned=None))
     tuned = {}
     for name, value in sorted(values.items()):
         definition = definition_of(name)
         if name not in rules.pinned and math.isfinite(value):
             # Five digits hide the rounding errors that depend on the order of a sum.
             tuned[name] = min(max(float(f"{value:.5g}"), definition.low), definition.high)
-    return Tuning(tuned, len(table), round(table.span / DAY, 6))
+    return Tuning(tuned, table.count, round(table.span / DAY, 6), table.games)
+
+
+def _values(table: MatchTable, rules: Rules) -> dict[str, float]:
+    if table.games < policy.FEWEST_TO_TUNE / 2:  # a wild weight made it look larger
+        return {}
+    sample = sample_of(table, rules)
+    try:
+        return _Tuner(sample, rules).run()
+    except (UnsolvableError, np.linalg.LinAlgError):
+        return sample.values  # a league that cannot be tuned must still take results
 
 
 class _Tuner:
@@ -73,6 +79,7 @@ class _Tuner:
         self._uncertainties: dict[str, float] = {}  # the variance of the logarithm of each
         self._shape: tuple[Any, ...] = ()
         self._network: Network
+        self._propagation: Propagation | None = None
         self._design()
         self._kinds = Kinds(
             self._table,
@@ -97,7 +104,7 @@ class _Tuner:
             network = design.network(self._sample.experience)
             if self._shape:
                 network.warm_start(self._network.keys, self._network.positions)
-            self._network, self._shape = network, shape
+            self._network, self._shape, self._propagation = network, shape, None
             self._noise = noise_of(design, network, self._sample.seeds)
         else:
             observations = design.observations(self._rows)
@@ -116,9 +123,16 @@ class _Tuner:
         chain = Chain.of(system.keys, design.dynamics)
         names, families = families_of(design, network, chain, self._values)
         samples = 4 if len(self._rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 8
+        if self._propagation is None and leverage(system) > policy.PROPAGATE_FROM:
+            self._propagation = Propagation(system, network.positions)
+        propagation = self._propagation
+        approximation = system if propagation is None else propagation.solve(system)
+        positions = (propagation or network).positions
         derivatives = likelihood_derivatives(
-            system, chain, network.positions, self._noise, samples, families, len(names)
+            approximation, chain, positions, self._noise, samples, families, len(names)
         )
+        if propagation is not None:
+            propagation.correct(derivatives.length_variance)
 
         values = np.array([design.settings.named(name) for name in names], float)
         usual = np.array([self._usual.get(name) or definition_of(name).default for name in names], float)
@@ -133,7 +147,7 @@ class _Tuner:
         )
         self._values |= dict(zip(names, (values * np.exp(step / 2)).tolist(), strict=True))
         moved = math.sqrt(max(step @ curvature @ step, 0.0))
-        moved += self._kinds.rescale(design.settings, system, derivatives.length_variance)
+        moved += self._kinds.rescale(design.settings, approximation, derivatives.length_variance)
         self._kinds.weigh_wins(system)
         self._follow(self._kinds.normalise())
 
@@ -172,8 +186,14 @@ class _Tuner:
             # A variance's mean lies above its likeliest value, and it is the mean that keeps errors honest.
             self._values[name] *= math.exp(np.clip(self._uncertainties[name], 0, 1) / 4)
         self._kinds.set_win_scales(self._design().settings)
-        slope, band, worth = calibrate(self._design(), self._network)
+        slope, band, worth, doubt = calibrate(self._design(), self._network)
         self._values["forecast_slope"] = slope / self._kinds.stretch(worth)
+        spread = "pairing_spread" if self._values.get("pairing_spread") else "spread"
+        doubts = {
+            "spread_doubt": math.sqrt(np.clip(self._uncertainties.get(spread, 0), 0, 1)) / 2,
+            "margin_doubt": doubt * self._kinds.has_free_worth,
+        }
+        self._values |= {name: doubt for name, doubt in doubts.items() if doubt >= policy.LEAST_DOUBT}
         if band is not None:
             self._values["draw_band"] = band * POINTS
         return self._values

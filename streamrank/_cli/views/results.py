@@ -31,6 +31,8 @@ def receipt(screen: Screen, receipt: "Receipt", fields: Fields) -> Iterator[str]
     result, id = screen.text(describe_match(match)), screen.text(f"(match {receipt.id})")
     yield f"{screen.paint(result, 'bold')}  {screen.paint(id, 'dim')}"
     yield from _changes(screen, receipt.ratings)
+    if receipt.tuned:
+        yield from screen.paragraph("The settings were tuned, so other ratings have moved too.", "dim")
 
 
 def explanation(screen: Screen, explanation: "Explanation") -> Iterator[str]:

@@ -1,0 +1,50 @@
+"""Doubt about the settings: how far every node would move if one were off by its own standard error.
+
+The squares of these moves add to the variances that hold for known settings. That is the first-order
+correction to empirical Bayes (Kass and Steffey, 1989).
+"""
+
+import numpy as np
+
+from streamrank import _policy as policy
+from streamrank._model.design import Design
+from streamrank._network.arrays import Floats
+from streamrank._network.chains import Chain
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
+from streamrank._network.network import Network
+from streamrank._network.solver import conjugate_gradients
+from streamrank._network.system import System
+
+
+def doubts_of(design: Design, network: Network, system: System) -> Floats:
+    """A row for each lane and a column for each doubtful setting. The system is linearised."""
+    reduction = 1e-4 if len(design.table) < policy.EXACT_BELOW else 0.03
+    moves = [
+        conjugate_gradients(system, forces, 0.0, reduction).positions
+        for cause in ((_of_spread, _of_margins) if len(network.keys) else ())
+        if (forces := cause(design, network, system)) is not None
+    ]
+    return np.column_stack([np.empty((len(network.positions), 0)), *moves])
+
+
+def _of_spread(design: Design, network: Network, system: System) -> Floats | None:
+    """A wider spread loosens the springs on first nodes. Their stiffness goes with its inverse square."""
+    if not (doubt := design.settings.spread_doubt):
+        return None
+    keys, chain = system.keys, Chain.of(system.keys, design.dynamics)
+    starts = chain.first & (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
+    lanes = np.flatnonzero(starts & ~design.dynamics.has_seed(keys)) * system.lanes
+    forces, tensions = np.zeros(len(network.positions)), np.zeros(len(network.sources))
+    forces[lanes] = -chain.stiffness[lanes] * network.positions[lanes]
+    tensions[system.pairing_rows] = system.tension[system.pairing_rows]
+    return -2 * doubt * system.add_forces(tensions, forces)
+
+
+def _of_margins(design: Design, network: Network, system: System) -> Floats | None:
+    """If a unit of margin is worth more, the rest length of every margin grows in proportion."""
+    if (doubts := design.margin_doubts()) is None:
+        return None
+    observations, sources = network.observations, network.sources
+    is_margin = (sources >= 0) & ~observations.logistic
+    tensions = is_margin * doubts[np.maximum(sources, 0)] * observations.weight * observations.target
+    return system.add_forces(tensions, np.zeros(len(network.positions)))

@@ -1,0 +1,76 @@
+"""Values so far from a league's others that they are probably slips. Tuning leaves their matches out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from streamrank._model.observations import scale_of
+from streamrank._model.settings import YEAR
+from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Flags, Floats, Ints, distinct
+
+WILD = 10.0
+"""Times what all but the few largest values stay within. The widest real win, 31-0 at football, is six."""
+
+_FEW = 0.02  # of the values, and at least one, may be wild
+_FEWEST = 10  # values, to tell what is usual
+_HEAVY = 1_000.0  # results; no lighter row is wild, since counts of real results differ that much
+
+
+class Wild(NamedTuple):
+    """One flag for each match asked about."""
+
+    margin: Flags
+    strength: Flags  # its weight over its variance
+    time: Flags
+
+    @property
+    def any(self) -> Flags:
+        return self.margin | self.strength | self.time
+
+
+def wild_among(table: MatchTable, matches: Ints) -> Wild:
+    """Each is judged by the others given."""
+    return Wild(_margins(table, matches), _strengths(table, matches), _times(table.matches["time"][matches]))
+
+
+def strengths_given(table: MatchTable, matches: Ints) -> Floats:
+    return table.matches["weight"][matches] / np.nan_to_num(table.matches["variance"][matches], nan=1.0)
+
+
+def _margins(table: MatchTable, matches: Ints) -> Flags:
+    wild = np.zeros(len(matches), bool)
+    if table.matches.has("margin"):
+        margins, scales = table.matches["margin"][matches], scale_of(table, matches)
+        is_measured = ~np.isnan(margins)
+        for scale in distinct(scales[is_measured]).tolist():
+            own = np.flatnonzero(is_measured & (scales == scale))
+            # Terms measure a level, which may be far from zero.
+            sizes = np.abs(margins[own] - (np.median(margins[own]) if scale & 1 else 0.0))
+            wild[own] = sizes > WILD * _most(sizes[sizes > 0])
+    return wild
+
+
+def _strengths(table: MatchTable, matches: Ints) -> Flags:
+    if not (table.matches.has("weight") or table.matches.has("variance")):
+        return np.zeros(len(matches), bool)
+    strengths = strengths_given(table, matches)
+    return (strengths > WILD * _most(strengths)) & (strengths >= _HEAVY)
+
+
+def _times(times: Floats) -> Flags:
+    """A wrong year leaves a gap longer than the whole life of the rest, and of most of a year at least."""
+    dated = times[~np.isnan(times)]
+    if len(dated) < _FEWEST:
+        return np.zeros(len(times), bool)
+    first, last = -_most(-dated), _most(dated)
+    reach = max(last - first, YEAR / 2)
+    return (times < first - reach) | (times > last + reach)
+
+
+def _most(values: Floats) -> float:
+    """What all but the few largest stay within."""
+    if len(values) < _FEWEST:
+        return np.inf
+    rank = len(values) - 1 - max(int(_FEW * len(values)), 1)
+    return float(np.partition(values, rank)[rank])
