@@ -115,7 +115,7 @@ class MatchTable:
 
     @property
     def has_partners(self) -> bool:
-        """True if a result may hold a competitor's track together with team-mates', or with another of their own."""
+        """True if a result may hold a competitor's track together with team-mates', or another of theirs."""
         return self.has_groups or self.matches.has("context") or self.matches.has("cluster")
 
     @property

@@ -38,6 +38,7 @@ def likelihood_derivatives(
     samples: int,
     families: tuple[Ints, Ints],
     count: int,
+    with_curvature: bool = True,
 ) -> Derivatives:
     """`families` numbers the rows and the chain springs from 0, with `count` if not tuned."""
     real = (
@@ -46,12 +47,13 @@ def likelihood_derivatives(
     )
     strains = _Strains(system, chain, families, count)
     expected, length_variance = strains.on_noise(noise, samples)
-    energy, curvature = strains.by_family(real, real), strains.information(real)
+    energy = strains.by_family(real, real)
+    curvature = strains.information(real) if with_curvature else np.zeros((count, count))
     if len(rows := system.pairing_rows):
         # Pairing springs form cycles, so they strain each other even without results. That is no evidence.
         alone = _Strains(_prior_alone(system, rows), chain, (families[0][rows], families[1]), count)
         expected -= alone.on_noise(Noise(noise.rows[rows], noise.lanes), samples)[0]
-        curvature -= alone.information((real[0][rows], real[1]))
+        curvature -= alone.information((real[0][rows], real[1])) if with_curvature else 0.0
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
     curvature[_COUPLED:, _COUPLED:] = np.diag(energy[_COUPLED:] / 2)
     slope = (energy - expected) / 2
@@ -96,13 +98,18 @@ class _Strains:
         return rest_lengths[0] - taken_up[0], rest_lengths[1] - taken_up[1]
 
     def on_noise(self, noise: Noise, samples: int) -> tuple[Floats, Floats]:
-        """Each family's expected energy, and the variance of each row's length."""
+        """Each family's expected energy, and the variance of each row's length.
+
+        The rows and the chain springs are shaken in turn. A spring's own rest length times the strain left
+        in it has the mean of its energy, and scatters far less (Hutchinson, 1990).
+        """
         energy, variance = np.zeros(self._count), np.zeros(len(self._roots[0]))
         for sample in range(samples):
-            signs = noise.signs(sample)
-            left = self.left(signs, _REDUCTION)
-            energy += self.by_family(left, left) / samples
-            variance += (signs[0] - left[0]) ** 2 / samples
+            rows, lanes = noise.signs(sample)
+            for signs in (rows, 0 * lanes), (0 * rows, lanes):
+                left = self.left(signs, _REDUCTION)
+                energy += self.by_family(signs, left) / samples
+                variance += (signs[0] - left[0]) ** 2 / samples
         return energy, variance / self._system.stiffness
 
     def information(self, real: _Pair) -> Floats:

@@ -15,8 +15,9 @@ from streamrank._network.springs import Observations
 from streamrank._network.system import System
 
 _POINTS, _WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
-_SWEEPS = 4
-_DAMPING = 0.7  # the share of each update that is taken, since all springs are updated at once
+_SWEEPS = 12
+_SETTLED = 0.003  # the mean share by which a sweep would still change a stiffness
+_DAMPING = 0.9  # the share of each update that is taken, since all springs are updated at once
 _TOLERANCE = 0.1
 _SOFTEST = 1e-9
 
@@ -39,6 +40,8 @@ class Propagation:
         for _ in range(_SWEEPS):
             self._variances = _cavity_variances(system, self._rows)
             stiffness, pull = self._matched(wins, system.lengths[self._rows])
+            if np.abs(stiffness - self._stiffness).sum() < _SETTLED * stiffness.sum():
+                break
             self._stiffness += _DAMPING * (stiffness - self._stiffness)
             self._pull += _DAMPING * (pull - self._pull)
             system = self._normal(logistic)

@@ -57,7 +57,7 @@ def calibrate(design: Design, network: Network) -> Calibration:
 
 
 def _fit(odds: Floats, outcomes: Floats, weights: Floats) -> tuple[float, float | None, float]:
-    """The slope, the band and the slope's relative error: maximum likelihood, by turns in their logarithms."""
+    """The slope, the band and the slope's relative error. Maximum likelihood, by turns in the logarithms."""
     draws = weights @ (outcomes == 0.5)
     which = (2 - 2 * outcomes).round().astype(int)
 

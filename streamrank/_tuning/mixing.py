@@ -1,5 +1,7 @@
 """Whether a league's pairings can say anything about skill that its results do not."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
@@ -15,13 +17,19 @@ _FOLLOWING = 0.2
 """Newcomers' records correlate with their opponents' by under 0.1 in divisions and ladders by skill, by
 0.1 to 0.3 in knockouts, and by 0.4 to 1 under matchmaking."""
 
-_STEPS, _APART = 12, 0.1
-"""Random pairing leaves under 0.03 after so many steps, and a loose ladder by skill just over 0.1."""
 
-_STEPS_IF_FOLLOWING, _APART_IF_FOLLOWING = 48, 0.3
+class _Test(NamedTuple):
+    steps: int
+    apart: float  # the separation that must be left after them
+    meetings: int  # for a competitor to count; with fewer, chance alone makes islands and long paths
+
+
+_PLAIN = _Test(12, 0.1, 5)
+"""Random pairing leaves under 0.03, and a loose ladder by skill just over 0.1."""
+
+_IF_FOLLOWING = _Test(48, 0.3, 12)
 """Matchmaking starts by mixing everybody, and leaves under 0.05. Sections within it leave over 1."""
 
-_FEWEST_MEETINGS = 5  # with fewer, chance alone makes islands and long paths
 _PROBES = 16
 _MOST = 0.85  # of the competitors; a few who keep to themselves are no reason to change everybody's prior
 
@@ -32,9 +40,8 @@ def has_groups(table: MatchTable) -> bool:
     Where pairing only follows earlier results, pairing springs would count those results twice.
     """
     appearances = Appearances.of_all(table)
-    is_following = _record_correlation(table, appearances) > _FOLLOWING
-    steps, least = (_STEPS_IF_FOLLOWING, _APART_IF_FOLLOWING) if is_following else (_STEPS, _APART)
-    return _separation(table, appearances, steps) > least
+    test = _IF_FOLLOWING if _record_correlation(table, appearances) > _FOLLOWING else _PLAIN
+    return _separation(table, appearances, test) > test.apart
 
 
 def _record_correlation(table: MatchTable, appearances: Appearances) -> float:
@@ -57,7 +64,7 @@ def _record_correlation(table: MatchTable, appearances: Appearances) -> float:
     return float(both / np.sqrt(first * second + 1e-12))
 
 
-def _separation(table: MatchTable, appearances: Appearances, steps: int) -> float:
+def _separation(table: MatchTable, appearances: Appearances, test: _Test) -> float:
     """Give everybody a random number, and replace it again and again by the mean of those they first met.
 
     In a well-mixed league all soon agree. What is left is near 1 for two groups that never met.
@@ -67,14 +74,14 @@ def _separation(table: MatchTable, appearances: Appearances, steps: int) -> floa
     graph = coo_array((weights, (who[own], who[others])), shape=(count, count)).tocsr()
     core = np.arange(count)
     for _ in range(3):
-        core = core[_among(graph, core).sum(axis=1) >= _FEWEST_MEETINGS]
+        core = core[_among(graph, core).sum(axis=1) >= test.meetings]
     if not len(core):
         return 0.0
     graph = _among(graph, core)
     mean = diags_array(1 / np.maximum(graph.sum(axis=1), 1e-9)) @ graph
     bits = mix(table.roster.hashes()[core])[:, None] >> np.arange(_PROBES, dtype=np.uint64)
     values = np.where(bits & np.uint64(1), 1.0, -1.0)
-    for _ in range(steps):
+    for _ in range(test.steps):
         # Keeping a little of the old value damps a league of two sides, in which values only swap.
         values += 0.9 * (mean @ values - values)
     gaps = values - np.median(values, axis=0)

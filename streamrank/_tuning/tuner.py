@@ -6,7 +6,7 @@ Newton's method on the logarithms of the variances climbs it, as in average-info
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,15 +21,17 @@ from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.settings import DAY, POINTS, Settings, definition_of
 from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Floats
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
-from streamrank._network.marginal_likelihood import likelihood_derivatives
+from streamrank._network.marginal_likelihood import Derivatives, likelihood_derivatives
 from streamrank._network.network import Network
 from streamrank._network.projection import project
 from streamrank._network.propagation import Propagation, leverage
 from streamrank._network.solver import newton_solve
 from streamrank._network.system import System
 from streamrank._network.uncertainty import covariances
+from streamrank._tuning.averaging import averaged
 from streamrank._tuning.calibration import calibrate
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, games_of, sample_of
@@ -66,6 +68,17 @@ def _values(table: MatchTable, rules: Rules) -> dict[str, float]:
         return _Tuner(sample, rules).run()
     except (UnsolvableError, np.linalg.LinAlgError):
         return sample.values  # a league that cannot be tuned must still take results
+
+
+class _Evidence(NamedTuple):
+    """What the results say under the present values."""
+
+    design: Design
+    laplace: System
+    system: System  # the same, or that of expectation propagation
+    positions: Floats
+    names: list[str]  # of the settings to tune
+    derivatives: Derivatives
 
 
 class _Tuner:
@@ -113,32 +126,34 @@ class _Tuner:
             self._network.observations = observations
         return design
 
-    def _improve(self, round_: int) -> bool:
-        """One Newton step on the logarithms of the variances. True when no more are needed."""
+    def _evidence(self, with_curvature: bool = True) -> _Evidence:
         design = self._design()
         network = self._network
-        system = network.system(design.dynamics)
-        system.coarse = common_drift(system)
-        network.positions[:] = newton_solve(system, network.positions, 0.1).positions
-        chain = Chain.of(system.keys, design.dynamics)
-        names, families = families_of(design, network, chain, self._values)
-        samples = 4 if len(self._rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 8
-        if self._propagation is None and leverage(system) > policy.PROPAGATE_FROM:
-            self._propagation = Propagation(system, network.positions)
+        laplace = network.system(design.dynamics)
+        laplace.coarse = common_drift(laplace)
+        network.positions[:] = newton_solve(laplace, network.positions, 0.1).positions
+        if self._propagation is None and leverage(laplace) > policy.PROPAGATE_FROM:
+            self._propagation = Propagation(laplace, network.positions)
         propagation = self._propagation
-        approximation = system if propagation is None else propagation.solve(system)
-        positions = (propagation or network).positions
+        system = laplace if propagation is None else propagation.solve(laplace)
+        positions, chain = (propagation or network).positions, Chain.of(system.keys, design.dynamics)
+        names, families = families_of(design, network, chain, self._values)
+        samples = 2 if len(self._rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 4
         derivatives = likelihood_derivatives(
-            approximation, chain, positions, self._noise, samples, families, len(names)
+            system, chain, positions, self._noise, samples, families, len(names), with_curvature
         )
         if propagation is not None:
             propagation.correct(derivatives.length_variance)
+        return _Evidence(design, laplace, system, positions, names, derivatives)
 
+    def _improve(self, round_: int) -> bool:
+        """One Newton step on the logarithms of the variances. True when no more are needed."""
+        evidence = self._evidence()
+        design, laplace, system, _, names, derivatives = evidence
         values = np.array([design.settings.named(name) for name in names], float)
         usual = np.array([self._usual.get(name) or definition_of(name).default for name in names], float)
         offset = 2 * np.log(values / usual)
-        # The prior has heavy tails, so that clear evidence can take a setting any distance.
-        precision = 1 / (_PRIOR**2 * (1 + (offset / (2 * _PRIOR)) ** 2))
+        precision = _prior_precision(offset)
         curvature = derivatives.curvature + np.diag(
             precision + np.abs(derivatives.slope) / (2 * _LONGEST_STEP)
         )
@@ -147,8 +162,8 @@ class _Tuner:
         )
         self._values |= dict(zip(names, (values * np.exp(step / 2)).tolist(), strict=True))
         moved = math.sqrt(max(step @ curvature @ step, 0.0))
-        moved += self._kinds.rescale(design.settings, approximation, derivatives.length_variance)
-        self._kinds.weigh_wins(system)
+        moved += self._kinds.rescale(design.settings, system, derivatives.length_variance)
+        self._kinds.weigh_wins(laplace)
         self._follow(self._kinds.normalise())
 
         last = (round_ > 0 and moved < _SETTLED * math.sqrt(len(names))) or round_ == _ROUNDS - 1
@@ -164,36 +179,57 @@ class _Tuner:
                 self._values[name] = min(self._values[name], 2 * usual[names.index(name)])
         self._uncertainties = dict(zip(names, np.diag(np.linalg.inv(curvature)).tolist(), strict=True))
         if round_ == 1:
-            dropped |= self._drop_unclear_terms(design, system)
+            dropped |= self._drop_unclear_terms(evidence)
         return last and not dropped
 
     def _follow(self, factor: float) -> None:
         self._network.positions[:] *= factor
         self._outsiders = self._outsiders and self._outsiders.scaled(factor)
 
-    def _drop_unclear_terms(self, design: Design, system: System) -> bool:
+    def _drop_unclear_terms(self, evidence: _Evidence) -> bool:
+        design, _, system, positions, *_ = evidence
         terms = project(system.keys, design.dynamics, EXPERIENCE_KEYS)
         errors = np.sqrt(np.diag(covariances(system, terms.matrix, 1e-3)))
-        clear = np.abs(terms.values(self._network.positions)) > _CLEAR * errors
+        clear = np.abs(terms.values(positions)) > _CLEAR * errors
         before = dict(self._values)
         for name, keep in zip(("newcomer_spread", "layoff_spread"), clear, strict=True):
             if name in self._values and not keep:
                 self._values[name] = 0.0
         return before != self._values
 
+    def _average_spread(self) -> float:
+        """Sets the spread to its posterior mean, and gives the doubt about it."""
+        start, variance = self._values["spread"], self._uncertainties.pop("spread")
+
+        def slope_at(change: float) -> float:
+            self._values["spread"] = spread = start * math.exp(change / 2)
+            evidence, offset = self._evidence(False), 2 * math.log(spread / Settings.spread.default)
+            slope = evidence.derivatives.slope[evidence.names.index("spread")]
+            return float(slope - _prior_precision(offset) * offset)
+
+        factor, doubt = averaged(slope_at, min(4 * math.sqrt(max(variance, 1e-6)), _LONGEST_STEP))
+        self._values["spread"] = start * factor
+        return doubt
+
     def _finish(self) -> dict[str, float]:
+        spread = "pairing_spread" if self._design().settings.pairing_spread else "spread"
+        spread_doubt = math.sqrt(np.clip(self._uncertainties.get(spread, 0), 0, 1)) / 2
+        if self._propagation is not None and spread == "spread" and spread_doubt >= policy.LEAST_DOUBT / 2:
+            spread_doubt = self._average_spread()
         for name in self._uncertainties.keys() & {"spread", "drift_per_year"}:
             # A variance's mean lies above its likeliest value, and it is the mean that keeps errors honest.
             self._values[name] *= math.exp(np.clip(self._uncertainties[name], 0, 1) / 4)
         self._kinds.set_win_scales(self._design().settings)
         slope, band, worth, doubt = calibrate(self._design(), self._network)
         self._values["forecast_slope"] = slope / self._kinds.stretch(worth)
-        spread = "pairing_spread" if self._values.get("pairing_spread") else "spread"
-        doubts = {
-            "spread_doubt": math.sqrt(np.clip(self._uncertainties.get(spread, 0), 0, 1)) / 2,
-            "margin_doubt": doubt * self._kinds.has_free_worth,
-        }
+        doubts = {"spread_doubt": spread_doubt, "margin_doubt": doubt * self._kinds.has_free_worth}
         self._values |= {name: doubt for name, doubt in doubts.items() if doubt >= policy.LEAST_DOUBT}
         if band is not None:
             self._values["draw_band"] = band * POINTS
         return self._values
+
+
+def _prior_precision(offset: Any) -> Any:
+    """At this distance of a log variance from its usual value. The tails are heavy, so that clear evidence
+    can take a setting any distance."""
+    return 1 / (_PRIOR**2 * (1 + (offset / (2 * _PRIOR)) ** 2))
