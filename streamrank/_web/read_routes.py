@@ -70,7 +70,7 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         time: str | None = None,
     ) -> Answer:
         """The chances of a duel, from the results before `time`. Write the plus of a team as %2B."""
-        is_costly = time and await lanes.quick.run(request, lambda: _is_past(or_empty(league), time))
+        is_costly = time is not None and await lanes.quick.run(request, lambda: _is_past(league, time))
         return await (lanes.costly if is_costly else lanes.quick).answer(
             request, lambda: or_empty(league).predict(a, b, home=home, context=context, kind=kind, time=time)
         )
@@ -136,5 +136,5 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
 
 def _is_past(league: League, time: str) -> bool:
     """Whether a forecast for this time must leave results out, and so rate the league afresh."""
-    latest = league.info().now
+    latest = or_empty(league).info().now
     return latest is not None and parse_time(time) <= parse_time(latest)

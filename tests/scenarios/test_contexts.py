@@ -57,7 +57,7 @@ def test_a_profile_agrees_with_the_table_of_a_dimension(monkeypatch, preset, is_
     if is_large:
         treat_as_large(monkeypatch)
     records = [
-        {"terms": [[record["a"], 1, "attack"], [record["b"], -1, "defence"]], "margin": n % 4}
+        {"terms": [[record["a"], "attack", 1], [record["b"], "defence", -1]], "margin": n % 4}
         for n, record in enumerate(simulate(6, 90).records())
     ]
     league = league_of(records, preset)
