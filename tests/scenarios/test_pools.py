@@ -117,6 +117,11 @@ def test_the_terminal_has_a_table_for_each_pool(club):
     assert re.search(r"Rank +none: unplayed$", printed(club, "show", "Sam"), re.M)
 
 
+def test_compare_gives_no_chance_of_being_the_stronger_across_pools(club):
+    within, across = (printed(club, "compare", "Jo", rival) for rival in ("Kim", "Ada Quill"))
+    assert "stronger" in within and "stronger" not in across and "different pools" in across
+
+
 def test_a_seed_alone_does_not_divide_a_league(tmp_path):
     with League(tmp_path / "club.db") as league:
         league.add("Ada", "Bo")

@@ -84,10 +84,11 @@ def comparison(screen: Screen, pair: "Comparison") -> Iterator[str]:
     gap = cells.estimate(screen, abs(pair.difference), pair.error)
     side = "above" if pair.difference >= 0 else "below"
     yield from screen.paragraph(f"{pair.a} is {gap} points {side} {pair.b}.")
-    yield from screen.paragraph(
-        f"The chance that {pair.a} is truly the stronger is {cells.percent(pair.p_better)}."
-    )
-    if not pair.same_pool:
+    if pair.same_pool:
+        yield from screen.paragraph(
+            f"The chance that {pair.a} is truly the stronger is {cells.percent(pair.p_better)}."
+        )
+    else:
         yield from screen.paragraph(
             "They are in different pools: no result connects them, so the ratings can't be compared.",
             "yellow",
