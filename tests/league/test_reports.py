@@ -93,7 +93,7 @@ def test_the_manual_has_every_public_method_with_its_arguments():
     for name, method in inspect.getmembers(League, inspect.isfunction):
         if not name.startswith("_"):
             arguments = ", ".join(list(inspect.signature(method).parameters)[1:])
-            assert f"`{name}({arguments})`" in MANUAL.replace("*", "")
+            assert f"`{name}({arguments})`" in MANUAL.replace("*, ", "").replace("*", "")
 
 
 @pytest.mark.parametrize("module", [forecasts, ledger, ratings, reading])
