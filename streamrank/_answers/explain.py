@@ -60,7 +60,10 @@ def _without(view: Ratings, index: int) -> Ratings:
     if not view.settings.preset.has_priors:
         return fitted(view.table.subset(matches[matches != index]), view.settings.rules)
     table = view.table.subset(matches)
-    table.matches.hold_all()["weight"][matches == index] = 0.0
+    if view.settings.pairing_spread:  # they still met, or else a debutant's loss could show as a gain
+        table.matches.hold_all()["variance"][matches == index] = np.inf
+    else:
+        table.matches.hold_all()["weight"][matches == index] = 0.0
     return fitted(table, view.settings.rules)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from streamrank._engine.ratings import Ratings
 from streamrank._model.experience import Experience
-from streamrank._model.settings import POINTS
+from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._network.blocks import lanes_of, value_variance
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
@@ -52,6 +52,9 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     values[rated], variances[rated] = projection.values(tracks.positions), own * board.summary.unit**2
     main = rated & (facet_of(springs.keys) == MAIN)
     values[main] += board.shifts(owners[main] - 1)
+
+    if Settings.cluster_spread.name in view.settings.given:  # the fixture is in a cluster of its own
+        variances[main] += view.settings.variance_of(Settings.cluster_spread)
 
     rows, shares = np.arange(len(dated)).repeat(springs.widths), springs.coefficients
     means, variances = sums(rows, shares * values), sums(rows, shares * shares * variances)

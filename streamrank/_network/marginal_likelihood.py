@@ -104,12 +104,16 @@ class _Strains:
         in it has the mean of its energy, and scatters far less (Hutchinson, 1990).
         """
         energy, variance = np.zeros(self._count), np.zeros(len(self._roots[0]))
+        determined = 0.0
         for sample in range(samples):
             rows, lanes = noise.signs(sample)
             for signs in (rows, 0 * lanes), (0 * rows, lanes):
                 left = self.left(signs, _REDUCTION)
                 energy += self.by_family(signs, left) / samples
                 variance += (signs[0] - left[0]) ** 2 / samples
+            determined += lanes @ left[1] / samples
+        # What the rows determine is what the chain springs do not, and the second sum is much the surer.
+        variance *= max(determined, 0.0) / max(variance.sum(), 1e-12)
         return energy, variance / self._system.stiffness
 
     def information(self, real: _Pair) -> Floats:

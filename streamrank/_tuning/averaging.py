@@ -15,7 +15,7 @@ _POINTS = 200
 
 
 def averaged(slope_at: Callable[[float], float], step: float) -> tuple[float, float]:
-    """The mean of the factor on a standard deviation, and the standard deviation of its logarithm.
+    """The mean of the factor on the variance, and the standard deviation of its logarithm.
 
     `slope_at` gives the log posterior's slope where the logarithm of the variance is changed by so much.
     """
@@ -32,6 +32,4 @@ def averaged(slope_at: Callable[[float], float], step: float) -> tuple[float, fl
     fine = np.linspace(points[0], points[-1], _POINTS)
     logs = np.interp(fine, points, values).cumsum() * (fine[1] - fine[0])
     masses = np.exp(logs - logs.max())
-    return float(np.average(np.exp(fine / 2), weights=masses)), float(
-        np.cov(fine / 2, aweights=masses) ** 0.5
-    )
+    return float(np.average(np.exp(fine), weights=masses)), float(np.cov(fine, aweights=masses)) ** 0.5

@@ -43,6 +43,8 @@ _LONGEST_STEP = 1.2  # in the logarithm of a variance
 _SETTLED = 0.3  # standard errors; a round that moves the settings less than this is the last
 _PRIOR = 1.5  # the prior's standard deviation on the logarithm of a variance, about its usual value
 _OPTIONAL = {"form": 35.0, "home_spread": 15.0}  # dropped unless the results show them; with usual values
+_FEW_GAMES = 8  # rows for each competitor; with fewer, the spread's slope is faint and needs more samples
+_SLOPE_ERROR = 0.7  # that slope is so far from a dense calculation's, and so much of it is not believed
 _CLEAR = 2.5  # standard errors, for the newcomer and lay-off terms to be kept
 
 
@@ -139,6 +141,8 @@ class _Tuner:
         positions, chain = (propagation or network).positions, Chain.of(system.keys, design.dynamics)
         names, families = families_of(design, network, chain, self._values)
         samples = 2 if len(self._rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 4
+        if not with_curvature and len(self._rows.match) < _FEW_GAMES * self._table.roster.count:
+            samples *= 4
         derivatives = likelihood_derivatives(
             system, chain, positions, self._noise, samples, families, len(names), with_curvature
         )
@@ -205,11 +209,12 @@ class _Tuner:
             self._values["spread"] = spread = start * math.exp(change / 2)
             evidence, offset = self._evidence(False), 2 * math.log(spread / Settings.spread.default)
             slope = evidence.derivatives.slope[evidence.names.index("spread")]
+            slope -= np.clip(slope, -_SLOPE_ERROR, _SLOPE_ERROR)
             return float(slope - _prior_precision(offset) * offset)
 
         factor, doubt = averaged(slope_at, min(4 * math.sqrt(max(variance, 1e-6)), _LONGEST_STEP))
-        self._values["spread"] = start * factor
-        return doubt
+        self._values["spread"] = start * math.sqrt(factor)
+        return doubt / 2
 
     def _finish(self) -> dict[str, float]:
         spread = "pairing_spread" if self._design().settings.pairing_spread else "spread"

@@ -9,6 +9,7 @@ from streamrank._league.worker import Worker
 LOWERED = {
     "SOLVE_EACH_BELOW": 20,
     "EXACT_BELOW": 50,
+    "RETUNE_CORRECTED_BELOW": 50,
     "REFRESH_EACH_BELOW_LANES": 0,
     "SOLVE_AFTER": 12,
     "SNAPSHOT_AFTER": 15,
@@ -50,9 +51,7 @@ def rebuilt(league):
     """The standings of a league in memory that has the same surviving matches and settings, and no cache."""
     with pytest.MonkeyPatch.context() as patch, League() as fresh:
         patch.setattr(policy, "EXACT_BELOW", 10**9)
-        patch.setattr(policy, "SETTLED_GROWTH", 1e9)
-        patch.setattr(policy, "RETUNE_GROWTH", 1e9)
-        patch.setattr(policy, "RETUNE_AGEING", 1e9)
+        patch.setattr("streamrank._league.state.tuning_due", lambda rules, table: False)
         fresh.replay(list(league.export()))
         return fresh.standings(all=True)
 

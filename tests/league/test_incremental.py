@@ -25,13 +25,13 @@ CHANGES = {
 }
 
 
-@pytest.fixture(scope="module")
-def original(tmp_path_factory):
+@pytest.fixture(scope="module", params=[0, 200], ids=["independent", "with pairing springs"])
+def original(tmp_path_factory, request):
     path = tmp_path_factory.mktemp("incremental") / "large.db"
     with pytest.MonkeyPatch.context() as patch:
         jobs.lower_thresholds(patch)
         with League(path) as league:
-            league.config(newcomer_spread=30, layoff_spread=30)
+            league.config(newcomer_spread=30, layoff_spread=30, pairing_spread=request.param)
             league.replay(RECORDS)
             league.add("Typo", B, "1-0", time="2023-06-01")
     return path

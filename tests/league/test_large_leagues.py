@@ -1,5 +1,6 @@
 """Above the size at which changes are incremental, with jobs that finish at arbitrary moments."""
 
+import math
 import shutil
 import tempfile
 from contextlib import suppress
@@ -20,7 +21,9 @@ TERMS = {"newcomer_spread": 30, "layoff_spread": 30, "form": 40}
 NAMES = st.sampled_from([*SIMULATED.names[:12], "Newcomer", "NEWCOMER", "Visitor", "Guest"])
 SCORES = st.sampled_from(["1-0", "0-3", "2-2", "5-1"])
 TIMES = st.sampled_from(["2022-12-01", "2023-03-01", "2024-06-01", "2024-11-30", "2024-12-01", "2025-01-15"])
-DETAILS = st.sampled_from([{}, {}, {}, {"home": True}, {"context": "clay"}, {"weight": 2.5}, {"kind": "cup"}])
+DETAILS = st.sampled_from(
+    [{}, {}, {}, {"home": True}, {"context": "clay"}, {"weight": 2.5}, {"kind": "cup"}, {"cluster": "x"}]
+)
 
 
 @st.composite
@@ -40,13 +43,15 @@ class LargeLeague(RuleBasedStateMachine):
         super().__init__()
         self.patch, self.folder = pytest.MonkeyPatch(), Path(tempfile.mkdtemp())
         # A tuning falls due after a few results, and a wait for a solve is never cut short by the clock.
-        jobs.lower_thresholds(self.patch, RETUNE_GROWTH=1.01, LAG_WAIT_SECONDS=1e6)
+        jobs.lower_thresholds(self.patch, RETUNE_GROWTH=[(math.inf, 1.01)], LAG_WAIT_SECONDS=1e6)
         self.leagues, self.serial = [], 0
 
-    @initialize(preset=st.sampled_from(["live", "live", "static", "paper"]))
-    def start(self, preset):
+    @initialize(
+        preset=st.sampled_from(["live", "live", "static", "paper"]), pairing=st.sampled_from([0, 150])
+    )
+    def start(self, preset, pairing):
         self.leagues = [League(self.folder / "large.db") for _ in range(2)]
-        self.leagues[0].config(TERMS, preset=preset)
+        self.leagues[0].config(TERMS, preset=preset, pairing_spread=pairing)
         self.leagues[0].replay(list(SIMULATED.records()))
         self.first = self.leagues[0].info().log_position
 

@@ -38,6 +38,9 @@ PINS = {
     "shares": {},
     "fields": {},
     "contexts": {"context_spread": [25, 180]},
+    "clusters": {"cluster_spread": [20, 150]},
+    "pairing": {"pairing_spread": [60, 250]},
+    "doubts": {"spread_doubt": [0.1, 0.4], "margin_doubt": [0.3]},
     "terms": {
         "dimension_spread": [70],
         "dimension_drift_per_year": [0, 120],
@@ -152,6 +155,7 @@ def random_match(rng, features):
         }
     optional = {
         "contexts": ("context", ["clay", "grass"]),
+        "clusters": ("cluster", ["first prompt", "second prompt", "third prompt"]),
         "kinds": ("kind", ["blitz"]),
         "weights": ("weight", [0.25, 2, 7]),
         "variances": ("variance", [0.3, 4]),

@@ -68,6 +68,7 @@ class Posterior:
             energy, gradient, self.h = state(f)
             step = -np.linalg.solve(np.eye(len(f)) + self.h @ self.k, gradient)
             if np.abs(self.k @ step).max() < 1e-7:
+                f += step
                 break
             while state(f + step)[0] > energy + 1e-9:
                 step /= 2
@@ -75,6 +76,7 @@ class Posterior:
         else:
             raise AssertionError("the twin did not converge")
         self.positions = mean + self.k @ f
+        self.doubts = []  # how far one standard error in each doubtful setting moves the positions
         self.covariance = np.linalg.solve(np.eye(len(f)) + self.k @ self.h, self.k)
 
     def row(self, quantity):
@@ -87,7 +89,9 @@ class Posterior:
         return self.row(quantity) @ self.positions
 
     def deviation(self, quantity):
-        return np.sqrt(max(self.row(quantity) @ self.covariance @ self.row(quantity), 0))
+        row = self.row(quantity)
+        doubt = sum((row @ move) ** 2 for move in self.doubts)
+        return np.sqrt(max(row @ self.covariance @ row, 0) + doubt)
 
     def variance_within(self, quantity, is_free):
         """The variance if only the variables that `is_free` picks may move."""

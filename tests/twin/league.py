@@ -6,13 +6,18 @@ from tests.twin.gaussian import Normal, Posterior, combine
 from tests.twin.springs import Springs, days_since_1970, names_in
 from tests.twin.tracks import POINTS, Node, Prior, Settings
 
+NUDGE = 1e-3  # standard errors of a setting
+
 
 class Twin:
     """`seeds` maps a name to its rating and error, and `anchors` a name to its rating, in the order set."""
 
-    def __init__(self, matches, preset="live", settings=None, seeds=None, anchors=None, now=None):
+    def __init__(
+        self, matches, preset="live", settings=None, seeds=None, anchors=None, now=None, margin_errors=0.0
+    ):
+        self.given = matches, preset, settings or {}, seeds, anchors, now
         self.settings = Settings(preset, settings or {})
-        self.springs = Springs(matches, self.settings)
+        self.springs = Springs(matches, self.settings, margin_errors)
         self.now = days_since_1970(now) if now else self.springs.now
         self.names = sorted({*self.springs.careers, *(seeds or {})})
         self.pools = {name: {name} for name in self.names}
@@ -26,6 +31,10 @@ class Twin:
             first[node[:3]] = min(node.period, first.get(node[:3], math.inf))
         self.prior = Prior(self.settings, seeds or {}, first)
 
+        if self.settings["pairing_spread"]:
+            unseeded = (name for name in self.names if name not in (seeds or {}))
+            self.results += [spring for name in unseeded for spring in self.springs.pairing(name)]
+
         self.anchors = anchors or {}
         for name, rating in self.anchors.items():
             if (leader := self.first_anchor(name)) != name:
@@ -35,6 +44,23 @@ class Twin:
                 )
 
     def posterior(self, *wanted):
+        """Doubt about a setting is found by solving again with that setting nudged."""
+        matches, preset, settings, *rest = self.given
+        nudged = []
+        if any("score" in match or "margin" in match for match in matches):
+            nudged.append(Twin(*self.given, margin_errors=NUDGE))
+        if doubt := self.settings["spread_doubt"]:
+            spreads = (name for name in ("spread", "pairing_spread") if self.settings[name])
+            wider = {name: self.settings[name] * (1 + NUDGE * doubt) for name in spreads}
+            nudged.append(Twin(matches, preset, settings | wider, *rest))
+        posterior = self.under_known_settings(wanted)
+        for twin in nudged:
+            posterior.doubts.append(
+                (twin.under_known_settings(wanted).positions - posterior.positions) / NUDGE
+            )
+        return posterior
+
+    def under_known_settings(self, wanted):
         return Posterior(self.prior, self.results, [*map(self.strength, self.names), *wanted])
 
     def strength(self, name, context=None, dimension=None):
@@ -69,21 +95,23 @@ class Twin:
 
     def compare(self, a, b):
         """The difference of two ratings in one pool, and its error."""
-        return self.in_points(combine((1, self.strength(a)), (-1, self.strength(b))))
+        return self.in_points(combine((1, self.strength(a)), (-1, self.strength(b))), self.posterior())
 
     def effect(self, type, label=""):
         period = self.settings.period(self.now) if type == "home" else 0
-        return self.in_points({Node(type, label=label, period=period): 1.0})
+        quantity = {Node(type, label=label, period=period): 1.0}
+        return self.in_points(quantity, self.under_known_settings([quantity]))
 
-    def in_points(self, quantity):
-        posterior = self.posterior(quantity)
+    def in_points(self, quantity, posterior):
         return POINTS * posterior.value(quantity), POINTS * posterior.deviation(quantity)
 
     def predict(self, fixture):
         """The chances of a win, a draw and a loss now, within one pool and given a `draw_band`."""
         length = self.springs.duel_length(fixture, self.now)
-        posterior = self.posterior(length)
-        variance = 0.0
+        posterior, variance = self.under_known_settings([length]), 0.0
+        if "cluster_spread" in self.settings.given:
+            own = (share**2 for node, share in length.items() if node.type == "skill")
+            variance = sum(own) * (self.settings["cluster_spread"] / POINTS) ** 2
         for name in names_in(fixture):
             for types in (("skill", "form"), ("context",), ("host",)):
                 variance += posterior.variance_within(

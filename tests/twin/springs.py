@@ -11,6 +11,8 @@ from tests.twin.gaussian import Logistic, Normal, combine
 from tests.twin.tracks import POINTS, Node
 
 LARGEST_PAIRED_FIELD = 40
+FIRST_MEETINGS = 30
+UNTUNED_DOUBT = 0.2
 DAYS_PER_MONTH = 365.25 / 12
 
 
@@ -29,8 +31,9 @@ def names_in(match):
 
 
 class Springs:
-    def __init__(self, matches, settings):
-        self.matches, self.settings = matches, settings
+    def __init__(self, matches, settings, margin_errors=0.0):
+        """A margin is worth more by `margin_errors` times the doubt about it."""
+        self.matches, self.settings, self.margin_errors = matches, settings, margin_errors
         dated = [days_since_1970(match["time"]) for match in matches if "time" in match]
         self.earliest, self.now = min(dated, default=0.0), max(dated, default=0.0)
         self.careers = {}
@@ -52,23 +55,51 @@ class Springs:
                 springs.append(self.duel(match))
         return springs
 
+    def pairing(self, name):
+        """The spring from someone's first node to the mean of those they first met, if they met anybody."""
+        theirs = [match for match in self.matches if name in names_in(match)]
+        met, left = [], FIRST_MEETINGS
+        for day in sorted({self.day(match) for match in theirs}):
+            today = [
+                (match.get("weight", 1), other, day)
+                for match in theirs
+                if self.day(match) == day and "terms" not in match
+                if len(names_in(match)) <= LARGEST_PAIRED_FIELD
+                for other in names_in(match) - {name}
+            ]
+            if left > 0 and (total := sum(weight for weight, _, _ in today)):
+                met += [(weight * min(left / total, 1), other, day) for weight, other, day in today]
+                left -= total
+        if not met:
+            return []
+        total = sum(weight for weight, _, _ in met)
+        means = [(-weight / total, self.state(other, day)) for weight, other, day in met]
+        by_name = combine(*((weight / total, {other: 1.0}) for weight, other, _ in met))
+        variance = (self.settings["pairing_spread"] / POINTS) ** 2 * (
+            1 + sum(s * s for s in by_name.values())
+        )
+        return [Normal(combine((1, self.state(name, min(map(self.day, theirs)))), *means), 0.0, 1 / variance)]
+
     # Lengths
 
-    def strength(self, name, day, context=None):
-        period = self.settings.period(day)
+    def state(self, name, day):
+        return {Node(type, name, period=self.settings.period(day)): 1.0 for type in ("skill", "form")}
+
+    def strength(self, name, day, context=None, cluster=None):
         earlier = [(when, weight) for when, weight in self.careers.get(name, []) if when < day]
         idle_days = day - max((when for when, _ in earlier), default=day)
+        labels = {"context": context, "cluster": cluster}
         return {
-            Node("skill", name, period=period): 1.0,
-            Node("form", name, period=period): 1.0,
+            **self.state(name, day),
             Node("newcomer"): math.log(1 + sum(weight for _, weight in earlier) / 2),
             Node("layoff"): math.log(1 + idle_days / DAYS_PER_MONTH),
-        } | ({Node("context", name, context): 1.0} if context else {})
+            **{Node(type, name, label): 1.0 for type, label in labels.items() if label},
+        }
 
     def side(self, side, match, day):
         total = sum(shares(side).values())
         members = [
-            (share / total, self.strength(name, day, match.get("context")))
+            (share / total, self.strength(name, day, match.get("context"), match.get("cluster")))
             for name, share in shares(side).items()
         ]
         return combine(*members, (math.log(total), {Node("numbers"): 1.0}))
@@ -124,6 +155,9 @@ class Springs:
         else:
             z = sum(margins) / math.sqrt((sum(map(sum, sets)) if sets else abs(mean)) + 1)
             rest_length = 1.7 * 1.5 * math.asinh(z / 1.5)
+        rest_length *= 1 + self.margin_errors * (
+            (self.settings["margin_doubt"] or 0) if points else UNTUNED_DOUBT
+        )
         return Normal(length, rest_length, pull * (POINTS / self.of_kind("margin_noise", match)) ** 2)
 
     def measurement(self, match):
@@ -132,7 +166,7 @@ class Springs:
         for name, dimension, c in match["terms"]:
             own = Node("dimension", name, dimension, self.settings.period(day))
             parts += [
-                (c, self.strength(name, day, match.get("context"))),
+                (c, self.strength(name, day, match.get("context"), match.get("cluster"))),
                 (c, {own: 1.0, Node("level", label=dimension): 1.0}),
             ]
         return Normal(

@@ -13,6 +13,7 @@ DEFAULTS = {
     "home_drift_per_year": 3,
     "home_spread": 15,
     "context_spread": 60,
+    "cluster_spread": 60,
     "dimension_spread": 200,
     "dimension_drift_per_year": 30,
     "newcomer_spread": 0,
@@ -42,6 +43,7 @@ PINS = {
 
 class Settings:
     def __init__(self, preset, given):
+        self.given = given
         self.values = DEFAULTS | given | (WITHOUT_TIME if preset == "static" else {})
         if not self["drift_per_year"] and not self["form"]:
             self.values["period_days"] = math.inf
@@ -98,6 +100,7 @@ class Prior:
         return {
             "skill": (start, settings["drift_per_year"]),
             "context": (settings["context_spread"], 0),
+            "cluster": (settings["cluster_spread"], 0),
             "dimension": (settings["dimension_spread"], settings["dimension_drift_per_year"]),
             "host": (settings["home_spread"], 0),
             "home": (0.5 * POINTS, settings["home_drift_per_year"]),
