@@ -18,7 +18,7 @@ from streamrank._network.system import System
 
 def doubts_of(design: Design, network: Network, system: System) -> Floats:
     """A row for each lane and a column for each doubtful setting. The system is linearised."""
-    reduction = 1e-4 if len(design.table) < policy.EXACT_BELOW else 0.03
+    reduction = 1e-6 if len(design.table) < policy.EXACT_BELOW else 0.03
     moves = [
         conjugate_gradients(system, forces, 0.0, reduction).positions
         for cause in ((_of_spread, _of_margins) if len(network.keys) else ())

@@ -43,6 +43,7 @@ _LONGEST_STEP = 1.2  # in the logarithm of a variance
 _SETTLED = 0.3  # standard errors; a round that moves the settings less than this is the last
 _PRIOR = 1.5  # the prior's standard deviation on the logarithm of a variance, about its usual value
 _OPTIONAL = {"form": 35.0, "home_spread": 15.0}  # dropped unless the results show them; with usual values
+_CLOSEST_PAIRING = 35.0  # points; stiffer pairing springs pull the two ends of a ladder together
 _FEW_GAMES = 8  # rows for each competitor; with fewer, the spread's slope is faint and needs more samples
 _SLOPE_ERROR = 0.7  # that slope is so far from a dense calculation's, and so much of it is not believed
 _CLEAR = 2.5  # standard errors, for the newcomer and lay-off terms to be kept
@@ -164,6 +165,9 @@ class _Tuner:
         step = np.clip(
             np.linalg.solve(curvature, derivatives.slope - precision * offset), -_LONGEST_STEP, _LONGEST_STEP
         )
+        if "pairing_spread" in names:
+            at = names.index("pairing_spread")
+            step = _bounded(step, curvature, at, 2 * math.log(_CLOSEST_PAIRING / values[at]))
         self._values |= dict(zip(names, (values * np.exp(step / 2)).tolist(), strict=True))
         moved = math.sqrt(max(step @ curvature @ step, 0.0))
         moved += self._kinds.rescale(design.settings, system, derivatives.length_variance)
@@ -238,3 +242,11 @@ def _prior_precision(offset: Any) -> Any:
     """At this distance of a log variance from its usual value. The tails are heavy, so that clear evidence
     can take a setting any distance."""
     return 1 / (_PRIOR**2 * (1 + (offset / (2 * _PRIOR)) ** 2))
+
+
+def _bounded(step: Floats, curvature: Floats, at: int, least: float) -> Floats:
+    """The best step whose item `at` is at least so much."""
+    if step[at] >= least:
+        return step
+    response = np.linalg.inv(curvature)[at]
+    return np.clip(step + (least - step[at]) * response / response[at], -_LONGEST_STEP, _LONGEST_STEP)

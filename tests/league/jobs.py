@@ -1,5 +1,7 @@
 """Making a league of a few hundred matches behave as a large one does, with a test in charge of its jobs."""
 
+import math
+
 import pytest
 
 from streamrank import League
@@ -11,6 +13,7 @@ LOWERED = {
     "EXACT_BELOW": 50,
     "RETUNE_CORRECTED_BELOW": 50,
     "REFRESH_EACH_BELOW_LANES": 0,
+    "RETUNE_GROWTH": [(math.inf, 1.5)],
     "SOLVE_AFTER": 12,
     "SNAPSHOT_AFTER": 15,
     "SNAPSHOT_AFTER_EVENTS": 4,

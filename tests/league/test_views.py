@@ -108,7 +108,7 @@ def test_writes_go_on_in_the_middle_of_a_read(league, monkeypatch):
 
 
 def test_threads_never_see_half_of_a_change(tmp_path, monkeypatch):
-    jobs.lower_thresholds(monkeypatch, threads=True, RETUNE_GROWTH=1.05)
+    jobs.lower_thresholds(monkeypatch, threads=True, RETUNE_GROWTH=[(10_000, 1.05)])
     is_over = threading.Event()
 
     def read(league):

@@ -31,7 +31,9 @@ def noise_for(system):
 def latest(system, rules, owners):
     projection = project(system.keys, rules, pack(np.arange(owners) + 1, 0, 20))
     own = value_variance(system.blocks.filtered(projection.nodes), projection.kept)
-    ratings = RatingRows(projection.matrix, csr_array(projection.matrix.shape), own, projection.unseen)
+    ratings = RatingRows(
+        projection.matrix, csr_array(projection.matrix.shape), own, projection.unseen, np.empty((len(own), 0))
+    )
     return ratings, Gauge(np.zeros(owners, int), np.full(owners, 1 / owners))
 
 

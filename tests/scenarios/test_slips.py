@@ -4,8 +4,9 @@ import warnings
 
 import pytest
 
-from streamrank import ConvergenceWarning, League
+from streamrank import League
 from streamrank._simulation import simulate
+from streamrank.types import ConvergenceWarning
 from tests.scenarios.leagues import league_of, table
 
 SIMULATED = simulate(30, 1_500, days=60, start="2024-01-01")

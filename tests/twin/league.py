@@ -6,7 +6,7 @@ from tests.twin.gaussian import Normal, Posterior, combine
 from tests.twin.springs import Springs, days_since_1970, names_in
 from tests.twin.tracks import POINTS, Node, Prior, Settings
 
-NUDGE = 1e-3  # standard errors of a setting
+NUDGE = 2e-5  # standard errors of a setting
 
 
 class Twin:

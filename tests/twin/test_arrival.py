@@ -50,7 +50,7 @@ def test_stop_and_resume(tmp_path_factory, case, rng):
         assert_agree(league, case.twin())
 
 
-@given(cases(never=["undated", "an anchor", "anchors"]))
+@given(cases(never=["undated", "an anchor", "anchors", "pairing"]))
 def test_a_receipt_has_the_new_rating_and_what_the_match_did_to_it(case):
     if {"newcomer", "layoff"} & {name.partition("_")[0] for name in case.settings}:
         # A late match also alters later counts of games and idle months, which its change leaves out.

@@ -80,7 +80,9 @@ def test_forecasts(case, rng):
     like = rng.choice(case.matches)
     fixture |= {name: like[name] for name in ("context", "kind", "covariates") if name in like}
     found = league.predict(**fixture)
-    assert (found.p_a, found.p_draw, found.p_b) == pytest.approx(twin.predict(fixture), abs=1e-3)
+    # A pairing spring may hold two nodes of one track, which that track's own variance takes as separate.
+    tolerance = 5e-3 if "pairing_spread" in case.settings else 1e-3
+    assert (found.p_a, found.p_draw, found.p_b) == pytest.approx(twin.predict(fixture), abs=tolerance)
 
 
 @given(cases(never=["undated", "an anchor", "anchors"]))

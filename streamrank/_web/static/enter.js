@@ -73,7 +73,7 @@ export function enterView({ source, overview }) {
       byId("side-a")?.focus({ preventScroll: true });
     });
 
-  function showReceipt({ id, ratings = [], warnings = [] }) {
+  function showReceipt({ id, ratings = [], warnings = [], tuned = false }) {
     const line = (row) =>
       html(
         "li",
@@ -90,6 +90,7 @@ export function enterView({ source, overview }) {
         { class: "receipt" },
         html("div", { class: "profile" }, html("h3", {}, "Result saved"), undo),
         html("ul", {}, ratings.map(line)),
+        tuned ? html("p", {}, "The settings were tuned, so other ratings have moved too.") : [],
         warnings.map((warning) => html("p", { class: "warning" }, warning)),
       ),
     );
