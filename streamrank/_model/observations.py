@@ -16,8 +16,10 @@ LUCK = 1.7
 SOFTENING = 1.5  # times a typical margin
 UNSOFTENED = 1e18
 
-UNTUNED_DOUBT = 0.2
-"""The share by which a margin that is scaled from its own match alone may be worth more or less."""
+UNTUNED_DOUBT = 0.4
+"""The share by which a margin that is scaled from its own match alone may be worth more or less.
+
+Tuning finds it worth 0.8 times as much in American football, 1.3 in tennis and 1.4 to 1.6 in football."""
 
 
 class Measure(NamedTuple):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from streamrank._network.arrays import Floats, Ints, sums
+from streamrank._network.arrays import Flags, Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
 from streamrank._network.noise import Noise
@@ -38,7 +38,6 @@ def likelihood_derivatives(
     samples: int,
     families: tuple[Ints, Ints],
     count: int,
-    with_curvature: bool = True,
 ) -> Derivatives:
     """`families` numbers the rows and the chain springs from 0, with `count` if not tuned."""
     real = (
@@ -47,13 +46,12 @@ def likelihood_derivatives(
     )
     strains = _Strains(system, chain, families, count)
     expected, length_variance = strains.on_noise(noise, samples)
-    energy = strains.by_family(real, real)
-    curvature = strains.information(real) if with_curvature else np.zeros((count, count))
+    energy, curvature = strains.by_family(real, real), strains.information(real)
     if len(rows := system.pairing_rows):
         # Pairing springs form cycles, so they strain each other even without results. That is no evidence.
         alone = _Strains(_prior_alone(system, rows), chain, (families[0][rows], families[1]), count)
         expected -= alone.on_noise(Noise(noise.rows[rows], noise.lanes), samples)[0]
-        curvature -= alone.information((real[0][rows], real[1])) if with_curvature else 0.0
+        curvature -= alone.information((real[0][rows], real[1]))
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
     curvature[_COUPLED:, _COUPLED:] = np.diag(energy[_COUPLED:] / 2)
     slope = (energy - expected) / 2
@@ -65,6 +63,24 @@ def likelihood_derivatives(
         )
         slope -= strains.by_family(real, strains.of(conjugate_gradients(system, skew, 0.0, 0.01).positions))
     return Derivatives(slope, (curvature + curvature.T) / 2, length_variance)
+
+
+def chain_slope(
+    system: System, chain: Chain, positions: Floats, noise: Noise, samples: int, family: Flags
+) -> tuple[float, float]:
+    """The slope for one family of chain springs, in a system of normal springs without pairings. Also the
+    number of directions that the results determine: the sum of their stiffnesses times their variances.
+
+    Only the chain springs are shaken. One's own rest length times the strain left in it has the mean of its
+    energy (Hutchinson, 1990), and where results are few it scatters far less.
+    """
+    still = np.zeros(len(system.stiffness))
+    strains, expected = _Strains(system, chain, (still.astype(int), family.astype(int)), 1), 0 * positions
+    for sample in range(samples):
+        signs = noise.signs(sample)[1]
+        expected += signs * strains.left((still, signs), _REDUCTION)[1] / samples
+    energy = chain.stiffness * (chain.rest - chain.lengths(positions)) ** 2
+    return float(np.sum(energy[family] - expected[family])) / 2, float(expected.sum())
 
 
 def _prior_alone(system: System, rows: Ints) -> System:
@@ -98,22 +114,13 @@ class _Strains:
         return rest_lengths[0] - taken_up[0], rest_lengths[1] - taken_up[1]
 
     def on_noise(self, noise: Noise, samples: int) -> tuple[Floats, Floats]:
-        """Each family's expected energy, and the variance of each row's length.
-
-        The rows and the chain springs are shaken in turn. A spring's own rest length times the strain left
-        in it has the mean of its energy, and scatters far less (Hutchinson, 1990).
-        """
+        """Each family's expected energy, and the variance of each row's length."""
         energy, variance = np.zeros(self._count), np.zeros(len(self._roots[0]))
-        determined = 0.0
         for sample in range(samples):
-            rows, lanes = noise.signs(sample)
-            for signs in (rows, 0 * lanes), (0 * rows, lanes):
-                left = self.left(signs, _REDUCTION)
-                energy += self.by_family(signs, left) / samples
-                variance += (signs[0] - left[0]) ** 2 / samples
-            determined += lanes @ left[1] / samples
-        # What the rows determine is what the chain springs do not, and the second sum is much the surer.
-        variance *= max(determined, 0.0) / max(variance.sum(), 1e-12)
+            signs = noise.signs(sample)
+            left = self.left(signs, _REDUCTION)
+            energy += self.by_family(left, left) / samples
+            variance += (signs[0] - left[0]) ** 2 / samples
         return energy, variance / self._system.stiffness
 
     def information(self, real: _Pair) -> Floats:

@@ -47,9 +47,9 @@ class Propagation:
             system = self._normal(logistic)
         return system
 
-    def correct(self, length_variance: Floats) -> None:
-        """Scales the variances, which are from tracks' own blocks, to agree in sum with sampled ones."""
-        wanted = self._stiffness @ length_variance[self._rows]
+    def correct(self, wanted: float) -> None:
+        """Scales the variances, which are from tracks' own blocks, to a sampled sum of them times the
+        stiffnesses."""
         for _ in range(5):
             ratios = self._inflation * self._variances * self._stiffness
             self._inflation = float(np.clip(self._inflation * wanted / np.sum(ratios / (1 + ratios)), 0.5, 4))

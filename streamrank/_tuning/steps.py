@@ -1,0 +1,47 @@
+"""One Newton step on the logarithms of the variances, under their priors and bounds."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from streamrank._network.arrays import Floats
+from streamrank._network.marginal_likelihood import Derivatives
+
+LONGEST_STEP = 1.2
+_PRIOR = 1.5  # the prior's standard deviation, about the setting's usual value
+
+_CLOSEST_PAIRING = 35.0
+"""Points. Stiffer pairing springs would pull the two ends of a ladder together."""
+
+_CLOSE_PAIRING = 55.0
+"""Points. Opponents who are matched this closely keep pace with skill, so results hide its drift. It is
+then taken as unknown, and no less than usual."""
+
+
+class Step(NamedTuple):
+    changes: Floats
+    size: float  # in standard errors
+    variances: Floats  # of each logarithm
+
+
+def newton_step(names: list[str], values: Floats, usual: Floats, derivatives: Derivatives) -> Step:
+    offset = 2 * np.log(values / usual)
+    precision = prior_precision(offset)
+    curvature = derivatives.curvature + np.diag(precision + np.abs(derivatives.slope) / (2 * LONGEST_STEP))
+    covariance = np.linalg.inv(curvature)
+    changes = np.clip(covariance @ (derivatives.slope - precision * offset), -LONGEST_STEP, LONGEST_STEP)
+    variances = covariance.diagonal().copy()
+    if "pairing_spread" in names:
+        at = names.index("pairing_spread")
+        if (short := 2 * math.log(_CLOSEST_PAIRING / values[at]) - changes[at]) > 0:
+            changes = np.clip(changes + short * covariance[at] / variances[at], -LONGEST_STEP, LONGEST_STEP)
+        if values[at] < _CLOSE_PAIRING and "drift_per_year" in names:
+            at = names.index("drift_per_year")
+            changes[at], variances[at] = max(changes[at], min(-offset[at], LONGEST_STEP)), _PRIOR**2
+    return Step(changes, math.sqrt(max(changes @ curvature @ changes, 0.0)), variances)
+
+
+def prior_precision(offset: Any) -> Any:
+    """At this distance from the usual. The tails are heavy, so that clear evidence can go any distance."""
+    return 1 / (_PRIOR**2 * (1 + (offset / (2 * _PRIOR)) ** 2))
