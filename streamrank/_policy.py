@@ -99,8 +99,9 @@ ratings from jumping, and large ones keep all tunings together to a small multip
 RETUNE_SHRINKING = 0.9
 """Of the games that it was tuned on. A league that corrections have left with fewer is tuned again."""
 
-RETUNE_CORRECTED_BELOW = 2_000
-"""One match can sway the settings of so small a league, so correcting one that they came from tunes again."""
+RETUNE_CORRECTED_BELOW, RETUNE_CORRECTED_SHARE, UNUSUAL = 2_000, 0.02, 2.0
+"""A few matches can sway the settings of so small a league. It is tuned again after a correction to that
+share of those that it was tuned on, or to a value so many times the usual, which is short of wild."""
 
 RETUNE_AGEING, SETTLED_DAYS = 4, 730
 """Periods and drift that suited a young league's short life no longer do when it is so many times as old."""

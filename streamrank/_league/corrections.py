@@ -1,12 +1,12 @@
 """Taking things back. Each correction is appended to the log, and can itself be undone."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from streamrank._answers import profile
+from streamrank._answers.slips import slips
 from streamrank._errors import InputError, NotFoundError
 from streamrank._league.moment import Moment
-from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
 from streamrank._records.match import names_in
@@ -44,7 +44,7 @@ def undo(state: State) -> Event:
         target, first = event.log_position, event.data.get("first", event.log_position)
     else:
         raise InputError("There is nothing to undo.")
-    return _correct(state, "undo", {"first": first, "target": target})
+    return state.correct("undo", {"first": first, "target": target})
 
 
 def _is_deliberate(event: Event) -> bool:
@@ -61,7 +61,7 @@ def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
             "matches": sorted(map(int, profile.log_positions(state.engine.view(), name))),
             "competitor": name,
         }
-    return _correct(state, "void", data | ({"reason": reason} if reason else {}), data["matches"])
+    return state.correct("void", data | ({"reason": reason} if reason else {}), data["matches"])
 
 
 def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, list[str]]:
@@ -80,7 +80,7 @@ def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, lis
     new = [name for name in dict.fromkeys(names_in(after)) if state.roster.find(name) is None]
     warnings = state.spelling.warnings_before(state.roster, new)
     earlier = state.engine.view().table
-    event, view = _correct(state, "amend", data, [stored.log_position]), state.engine.view()
+    event, view = state.correct("amend", data, [stored.log_position]), state.engine.view()
     amended = view.table.at([stored.log_position])
     return event, warnings + [text for _, text in slips(view.table, view.settings, amended, earlier)]
 
@@ -102,7 +102,7 @@ def merge(state: State, source: Any, into: Any) -> Event:
             f"({ids}{', ...' if len(met) > _SHOWN_IDS else ''}), so they look like two competitors. "
             "If they are one, first void or amend each match that has both."
         )
-    return _correct(state, "merge", {"source": source, "into": into}, moved)
+    return state.correct("merge", {"source": source, "into": into}, moved)
 
 
 def rename(state: State, old: Any, new: Any) -> Event:
@@ -117,10 +117,4 @@ def rename(state: State, old: Any, new: Any) -> Event:
             raise InputError(
                 f"There is a competitor named {quoted(new)} already. To join the two, use merge."
             )
-    return _correct(state, "rename", {"source": old, "into": new})
-
-
-def _correct(state: State, event: str, data: dict[str, Any], matches: Sequence[int] = ()) -> Event:
-    logged = state.record(event, data)
-    state.retune_if_due(matches)
-    return logged
+    return state.correct("rename", {"source": old, "into": new})

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from streamrank._answers.receipts import rating_changes
+from streamrank._answers.slips import slips
 from streamrank._errors import InputError
 from streamrank._league.duplicates import KnownIds
-from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._records.batch import MatchBatch
 from streamrank._records.fields import parse_match

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from streamrank._answers.slips import slips
 from streamrank._errors import ConflictError
 from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
 from streamrank._league.read_ahead import Source
-from streamrank._league.slips import slips
 from streamrank._league.state import State
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrank import _policy as policy
 from streamrank._engine import jobs
 from streamrank._engine.change import Change
 from streamrank._engine.engine import Engine, largest_update
@@ -25,7 +24,7 @@ from streamrank._records.batch import MatchBatch
 from streamrank._store.failures import damaged
 from streamrank._store.log import Event, Log
 from streamrank._store.snapshots import Manifest, Snapshots
-from streamrank._tuning.schedule import tuning_due
+from streamrank._tuning.schedule import sways_tuning, tuning_due
 
 
 class State(Moment):
@@ -89,15 +88,22 @@ class State(Moment):
     def record_tuning(self, tuning: Tuning | None, automatic: bool = True) -> None:
         self.record("tuning", {"tuning": tuning and tuning.to_json(), "automatic": automatic})
 
-    def retune_if_due(self, corrected: Sequence[int] = ()) -> bool:
-        """In a small league, or one that this write rebuilds anyway. Otherwise a job does it later.
+    def correct(self, event: str, data: dict[str, Any], log_positions: Sequence[int] = ()) -> Event:
+        """Records a correction to the matches at these log positions, and keeps the settings in step."""
+        engine, is_swayed = self.engine, False
+        if log_positions and engine.is_small and engine.rules.tuned:
+            tuned_at = self.ledger.tuned_at
+            is_swayed = sways_tuning(
+                engine.table, engine.table.at([p for p in log_positions if p < tuned_at])
+            )
+        logged = self.record(event, data)
+        self.retune_if_due(is_swayed)
+        return logged
 
-        `corrected` has the log positions of matches that have just been changed.
-        """
+    def retune_if_due(self, is_due: bool = False) -> bool:
+        """In a small league, or one that this write rebuilds anyway. Otherwise a job does it later."""
         engine = self.engine
-        is_due = (engine.is_small or self.is_whole) and tuning_due(engine.rules, engine.table)
-        if corrected and engine.rules.tuned and engine.table.count < policy.RETUNE_CORRECTED_BELOW:
-            is_due |= min(corrected) < self.ledger.tuned_at
+        is_due |= (engine.is_small or self.is_whole) and tuning_due(engine.rules, engine.table)
         if is_due:
             self.record_tuning(jobs.tuned(engine.table, engine.rules))
         return is_due

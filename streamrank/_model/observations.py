@@ -15,6 +15,7 @@ LUCK = 1.7
 
 SOFTENING = 1.5  # times a typical margin
 UNSOFTENED = 1e18
+_LARGEST = 10.0  # times a softening that was not pinned; it bounds the pull of a mistyped score
 
 UNTUNED_DOUBT = 0.4
 """The share by which a margin that is scaled from its own match alone may be worth more or less.
@@ -38,6 +39,7 @@ class Scales(NamedTuple):
 
     unit: Floats  # log-odds per unit of margin; NaN until it is tuned or pinned
     softening: Floats
+    largest: Floats  # the margin that any larger one counts as
     noise: Floats  # a standard deviation in log-odds
     gain: Floats
 
@@ -48,9 +50,16 @@ class Scales(NamedTuple):
         softening = [
             measure is MARGIN and settings.of(Settings.margin_softening, kind) for measure, kind in pairs
         ]
+        is_free = [Settings.margin_softening.named(kind) not in settings.rules.pinned for _, kind in pairs]
         return cls(
             np.array([settings.of(measure.points, kind) for measure, kind in pairs], float) / POINTS,
             np.array([given or UNSOFTENED for given in softening]),
+            np.array(
+                [
+                    _LARGEST * given if given and free else np.inf
+                    for given, free in zip(softening, is_free, strict=True)
+                ]
+            ),
             np.array([settings.of(measure.noise, kind) for measure, kind in pairs], float) / POINTS,
             np.array([settings.of(Settings.win_scale, kind) for kind in kinds], float),
         )
@@ -77,9 +86,11 @@ def rest_lengths(table: MatchTable, scales: Scales, matches: Ints) -> Floats:
     """Margins in log-odds. Until a kind is tuned, each is scaled from its own match alone."""
     scale, margins = scale_of(table, matches), table.matches["margin"][matches]
     unit = scales.unit[scale]
-    lengths = unit * soften(margins, scales.softening[scale])
+    largest = scales.largest[scale]
+    lengths = unit * soften(np.minimum(np.maximum(margins, -largest), largest), scales.softening[scale])
     if (unscaled := np.isnan(unit)).any():
-        alone = np.where(scale & 1, margins, LUCK * soften(table.matches["standard"][matches], SOFTENING))
+        standard = np.clip(table.matches["standard"][matches], -_LARGEST * SOFTENING, _LARGEST * SOFTENING)
+        alone = np.where(scale & 1, margins, LUCK * soften(standard, SOFTENING))
         return np.where(unscaled, alone, lengths)
     return lengths
 

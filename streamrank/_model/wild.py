@@ -10,11 +10,11 @@ from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Flags, Floats, Ints, distinct
 
 WILD = 10.0
-"""Times what all but the few largest values stay within. The widest real win, 31-0 at football, is six."""
+"""Times what all but the few largest values stay within. A 31-0 in international football is four."""
 
 _FEW = 0.02  # of the values, and at least one, may be wild
 _FEWEST = 10  # values, to tell what is usual
-_HEAVY = 1_000.0  # results; no lighter row is wild, since counts of real results differ that much
+_HEAVY = 100.0  # results; a row may stand for so many, whatever the others do
 
 
 class Wild(NamedTuple):
@@ -29,16 +29,17 @@ class Wild(NamedTuple):
         return self.margin | self.strength | self.time
 
 
-def wild_among(table: MatchTable, matches: Ints) -> Wild:
+def wild_among(table: MatchTable, matches: Ints, factor: float = WILD) -> Wild:
     """Each is judged by the others given."""
-    return Wild(_margins(table, matches), _strengths(table, matches), _times(table.matches["time"][matches]))
+    times = table.matches["time"][matches]
+    return Wild(_margins(table, matches, factor), _strengths(table, matches, factor), _times(times))
 
 
 def strengths_given(table: MatchTable, matches: Ints) -> Floats:
     return table.matches["weight"][matches] / np.nan_to_num(table.matches["variance"][matches], nan=1.0)
 
 
-def _margins(table: MatchTable, matches: Ints) -> Flags:
+def _margins(table: MatchTable, matches: Ints, factor: float) -> Flags:
     wild = np.zeros(len(matches), bool)
     if table.matches.has("margin"):
         margins, scales = table.matches["margin"][matches], scale_of(table, matches)
@@ -47,15 +48,15 @@ def _margins(table: MatchTable, matches: Ints) -> Flags:
             own = np.flatnonzero(is_measured & (scales == scale))
             # Terms measure a level, which may be far from zero.
             sizes = np.abs(margins[own] - (np.median(margins[own]) if scale & 1 else 0.0))
-            wild[own] = sizes > WILD * _most(sizes[sizes > 0])
+            wild[own] = sizes > factor * _most(sizes[sizes > 0])
     return wild
 
 
-def _strengths(table: MatchTable, matches: Ints) -> Flags:
+def _strengths(table: MatchTable, matches: Ints, factor: float) -> Flags:
     if not (table.matches.has("weight") or table.matches.has("variance")):
         return np.zeros(len(matches), bool)
     strengths = strengths_given(table, matches)
-    return (strengths > WILD * _most(strengths)) & (strengths >= _HEAVY)
+    return (strengths > factor * _most(strengths)) & (strengths >= factor * _HEAVY)
 
 
 def _times(times: Floats) -> Flags:

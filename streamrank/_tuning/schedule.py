@@ -3,10 +3,14 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from streamrank import _policy as policy
 from streamrank._model.rules import Rules
 from streamrank._model.settings import DAY
 from streamrank._model.table import MatchTable
+from streamrank._model.wild import wild_among
+from streamrank._network.arrays import Ints
 
 
 class Limits(NamedTuple):
@@ -39,4 +43,15 @@ def tuning_due(rules: Rules, table: MatchTable) -> bool:
     return rules.tuned is not None and (
         table.games < policy.RETUNE_SHRINKING * rules.tuned.games
         or (rules.preset.has_time and table.span / DAY < (rules.tuned.span_days - 1) / 2)
+    )
+
+
+def sways_tuning(table: MatchTable, corrected: Ints) -> bool:
+    """True if the settings would be noticeably different without these matches, as the table has them."""
+    if table.count >= policy.RETUNE_CORRECTED_BELOW:
+        return False
+    matches = table.counting()
+    unusual = matches[wild_among(table, matches, policy.UNUSUAL).any]
+    return len(corrected) > policy.RETUNE_CORRECTED_SHARE * table.count or bool(
+        np.isin(corrected, unusual).any()
     )

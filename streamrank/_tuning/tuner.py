@@ -110,7 +110,7 @@ class _Tuner:
         found = likelihood_derivatives(system, chain, positions, trial.noise, samples, families, len(names))
         if trial.propagation is not None:
             wins = laplace.observations.logistic
-            trial.propagation.correct(system.stiffness[wins] @ found.length_variance[wins])
+            trial.propagation.correct(float(system.stiffness[wins] @ found.length_variance[wins]))
         return names, found
 
     def _drop_unclear_terms(self, solved: Solved) -> bool:

@@ -137,7 +137,7 @@ def test_a_correction_changes_the_matches_is_logged_and_can_be_undone(club, corr
     before = report("matches")
     printed = ok(*correction).out
     assert report("matches") != before
-    assert report("log")[0]["text"] == printed.strip()
+    assert next(entry for entry in report("log") if entry["event"] != "tuning")["text"] == printed.strip()
     ok("undo")
     assert report("matches") == before
     assert "(undone)" in ok("log").out

@@ -22,8 +22,7 @@ def test_skill_is_found_where_like_is_paired_with_like(measure):
 
 
 def test_errors_are_honest_in_a_young_league_that_pairs_by_its_own_ratings():
-    (found,) = matchmade(0, (8,), 300)
-    assert found.coverage > 0.85
+    assert np.mean([found.coverage for seed in range(3) for found in matchmade(seed, (8,), 300)]) > 0.85
 
 
 @pytest.mark.parametrize("rounds", [4, 7, 20])

@@ -55,14 +55,21 @@ def test_a_slip_gets_one_warning_and_leaves_nothing_once_corrected(without, slip
     if correction == "void":
         league.void("typo")
     if correction == "amend":
-        assert not league.amend("typo", **{name: TYPO.get(name) for name in slip}).warnings
+        assert "If it is wrong" not in league.amend("typo", **{name: TYPO.get(name) for name in slip}).text
         without = table(league_of([*RECORDS, TYPO]))
     assert largest_move(league, without) < 1e-3
 
 
 def test_an_amendment_that_is_wild_gets_the_warning_too():
-    (warning,) = league_of(RECORDS[:300]).amend("m7", score="0-2024").warnings
-    assert "2,024" in warning
+    assert "A margin of 2,024" in league_of(RECORDS[:300]).amend("m7", score="0-2024").text
+
+
+def test_the_settings_forget_a_slip_that_is_short_of_wild():
+    league = league_of([*RECORDS[:300], TYPO | {"score": "40-0", "time": "2024-01-05"}])
+    league.void("typo")
+    assert largest_move(league, table(league_of(RECORDS[:300]))) < 1e-3
+    league.void("m7")
+    assert league.log(1)[0].event == "void"  # an ordinary match is not worth a tuning
 
 
 def test_a_heavy_win_and_a_late_result_get_no_warning():
