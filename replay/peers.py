@@ -2,18 +2,26 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from streamrank._backtest.elo import LOG_ODDS_PER_POINT, Game, Schedule, home_advantage, play_elo
 from streamrank._backtest.scoring import Floats
+from streamrank._model.settings import YEAR
 from streamrank._records.match import Match
 from streamrank._records.scores import parse_score
 
 LOG_ODDS_PER_DEVIATION = 1.7  # the logistic curve nearest to the normal one
 PRIOR_DEVIATION = 25 / 3  # the default in both packages; it only fixes the unit of beta and tau
+
+# For peers that rate home advantage as a track: about our own prior, in deviations of one result's luck.
+HOME_DEVIATION, HOME_DRIFT_PER_YEAR = 0.3, 0.01
+
+Evidence = Callable[[Sequence[float]], float]
+"""From settings to the log marginal likelihood of some matches."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,7 @@ class Beliefs:
     doubt_leads: Floats  # how much less sure it was of a than of b, on the same scale
     strengths: list[Floats]  # per free-for-all
     doubts: list[Floats]
+    chances: Floats | None = None  # the system's own p_a, p_draw and p_b for each duel, if it gives them
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,33 @@ class Peer:
     play: Callable[
         [Schedule, Schedule, Sequence[float]], Beliefs
     ]  # the matches, the earlier ones, the settings
+    evidence: Callable[[Schedule], Evidence] | None = None  # for a system that is tuned by it
+    for_draws: dict[str, float] = field(default_factory=dict)  # further settings, where draws are common
+    for_margins: dict[str, float] = field(default_factory=dict)  # in their place, if it can read margins
+    needs_margins: bool = False
+    rates_fields: bool = True
+
+
+def years(game: Game) -> float:
+    """Since 1970."""
+    return (game.match.time or 0.0) / YEAR
+
+
+def draw_share(past: Schedule) -> float:
+    """Never nothing, since a draw may yet come."""
+    return max(float(past.duels.drawn.mean()) if len(past.duels.points) else 0.0, 1e-4)
+
+
+def warm_up_rounds(past: Schedule) -> int:
+    """The rounds within the first half of the earlier matches, whose forecasts are never read."""
+    ends = np.cumsum([len(games) for games in past.rounds])
+    return int(ends.searchsorted(ends[-1] // 2, side="right"))
+
+
+def probit_chances(leads: Floats, bands: Floats) -> Floats:
+    """A row of p_a, p_draw and p_b, from leads and draw margins in standard deviations."""
+    p_a, p_b = ndtr(leads - bands), ndtr(-leads - bands)
+    return np.column_stack([p_a, 1 - p_a - p_b, p_b])
 
 
 def elo(schedule: Schedule, past: Schedule, settings: Sequence[float]) -> Beliefs:
@@ -66,19 +102,26 @@ def margin_elo(schedule: Schedule, past: Schedule, settings: Sequence[float]) ->
 
 
 def absolute_margin(match: Match) -> float:
-    """Per set, where there are sets."""
+    return abs(margin_of(match))
+
+
+def margin_of(match: Match) -> float:
+    """From a's side; per set, where there are sets."""
     if match.score is None:
-        return abs(match.margin or 0.0)
+        return match.margin or 0.0
     sets = parse_score(match.score).sets
-    return abs(sum(a - b for a, b in sets)) / len(sets)
+    return sum(a - b for a, b in sets) / len(sets)
+
+
+def has_margins(schedule: Schedule) -> bool:
+    return any(game.match.score or game.match.margin for games in schedule.rounds for game in games)
 
 
 def true_skill(schedule: Schedule, past: Schedule, settings: Sequence[float]) -> Beliefs:
     import trueskill
 
     beta, tau = settings
-    draws = float(past.duels.drawn.mean()) if len(past.duels.points) else 0.0
-    system = trueskill.TrueSkill(beta=beta, tau=tau, draw_probability=max(draws, 1e-4))
+    system = trueskill.TrueSkill(beta=beta, tau=tau, draw_probability=draw_share(past))
     return _play_gaussian(schedule, past, beta, system.create_rating, system.rate)
 
 
@@ -122,6 +165,8 @@ def _play_gaussian(
 
 
 ELO = Peer("Elo", {"K": 28}, elo)
-MARGIN_ELO = Peer("Margin Elo", {"K": 28, "power": 0.7, "damping": 0.3}, margin_elo)
+MARGIN_ELO = Peer(
+    "Margin Elo", {"K": 28, "power": 0.7, "damping": 0.3}, margin_elo, needs_margins=True, rates_fields=False
+)
 TRUESKILL = Peer("TrueSkill", {"beta": 12, "tau": 0.6}, true_skill)
 OPENSKILL = Peer("OpenSkill", {"beta": 8, "tau": 0.6}, open_skill)
