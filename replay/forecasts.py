@@ -24,19 +24,16 @@ from streamrank._records.times import parse_time
 from streamrank._records.writing import match_fields
 from streamrank._reports.backtest import Backtest
 
-QUICK_PEERS = {
+PEERS = {
     "elo": ELO,
     "margin-elo": MARGIN_ELO,
     "trueskill": TRUESKILL,
     "openskill": OPENSKILL,
     "glicko-2": GLICKO_2,
-}
-SLOW_PEERS = {
     "through-time": THROUGH_TIME,
     "kickscore-smooth": SMOOTH_KICKSCORE,
     "kickscore-rough": ROUGH_KICKSCORE,
 }
-PEERS = QUICK_PEERS | SLOW_PEERS
 
 
 @dataclass(frozen=True)
@@ -79,19 +76,13 @@ CASES = {
     "atp-wins-only": Case("events/atp-wins-only.csv", 2013),
     "atp-doubles": Case("events/atp-doubles.csv", 2012),
     "formula1": Case("raw/formula1/race-results.csv", 2010),
+    # Stretches of the long data sets that are short enough for the peers that revise the past.
+    "international-football-window": Case("events/international-football.csv", 2012, window=(2002, 2019)),
+    "international-football-wins-only-window": Case(
+        "events/international-football.csv", 2012, scores=False, window=(2002, 2019)
+    ),
+    "atp-wins-only-window": Case("events/atp-wins-only.csv", 2013, window=(2008, 2015)),
 }
-
-_YEARS = {
-    "international-football": (2006, 2017),
-    "international-football-wins-only": (2006, 2017),
-    "premier-league": (2000, 2020),
-    "premier-league-wins-only": (2000, 2020),
-    "nfl": (1990, 2021),
-    "nfl-wins-only": (1990, 2021),
-    "atp-wins-only": (2010, 2015),
-}
-WINDOWS = {f"{name}-window": replace(CASES[name], window=years) for name, years in _YEARS.items()}
-"""Stretches short enough for the peers that revise the past."""
 
 
 def ours(folder: Path, case: Case) -> Backtest:
@@ -120,7 +111,8 @@ def _try(folder: Path, case: Case, key: str, evaluations: int) -> Floats | float
     return trial.test(peer, settings) if trial.whole.fields else trial.losses(peer, settings)
 
 
-def row(folder: Path, name: str, case: Case, keys: Sequence[str], evaluations: int) -> list[object]:
+def row(folder: Path, name: str, keys: Sequence[str], evaluations: int) -> list[object]:
+    case = CASES[name]
     report = ours(folder, case)
     results = [theirs(folder, case, key, evaluations) for key in keys]
     label = [name, "{} to {}".format(*case.window) if case.window else "all", case.year]
@@ -129,7 +121,7 @@ def row(folder: Path, name: str, case: Case, keys: Sequence[str], evaluations: i
         shares = ["" if result is None else f"{result:.4f}" for result in results]
         return [*label, f"{count:,}", "pairs in order", f"{found:.4f}", *shares, "", ""]
     duels = Duels.of(case.matches(folder)[-len(report.forecasts) :])
-    own = log_losses(np.array([forecast[1:] for forecast in report.forecasts]), duels)
+    own = log_losses(np.array([forecast[1:] for forecast in report.forecasts]), duels, report.outcomes)
     peers = ["" if result is None else beside(np.asarray(result), own) for result in results]
     published = ""
     if report.reference and report.beside_reference:
@@ -145,9 +137,7 @@ def beside(losses: Floats, own: Floats) -> str:
 
 @click.command()
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option(
-    "--only", multiple=True, type=click.Choice([*CASES, *WINDOWS]), help="A row to run; may be repeated."
-)
+@click.option("--only", multiple=True, type=click.Choice(list(CASES)), help="A row to run; may be repeated.")
 @click.option("--peer", multiple=True, type=click.Choice(list(PEERS)), help="A peer to run; may be repeated.")
 @click.option(
     "--evaluations",
@@ -162,25 +152,17 @@ def main(
 ) -> None:
     """Compare forecasts on the data sets in FOLDER, which data/README.md describes.
 
-    kickscore and TrueSkill Through Time run on the windows, and the other peers on the whole data sets. After
-    a peer's log loss comes the standard error of its difference from ours.
+    After a peer's log loss comes the standard error of its difference from ours. kickscore and TrueSkill
+    Through Time sit out the rows with more matches than their speed allows.
     """
     if peer and no_peers:
         raise click.UsageError("Give either --peer or --no-peers.")
-    for cases, peers in ((CASES, QUICK_PEERS), (WINDOWS, SLOW_PEERS)):
-        keys = [key for key in peers if key in (peer or peers) and not no_peers]
-        names = [name for name in only or cases if name in cases]
-        if names and (keys or only or not peer):
-            header = ["Results", "Years", "From", "Matches", "Measure", "streamrank"]
-            print_table(
-                [
-                    *header,
-                    *(peers[key].name for key in keys),
-                    "Published (ours there)",
-                    "Our calibration gap",
-                ],
-                (row(folder, name, cases[name], keys, evaluations) for name in names),
-            )
+    keys = [] if no_peers else list(peer or PEERS)
+    header = ["Results", "Years", "From", "Matches", "Measure", "streamrank"]
+    print_table(
+        [*header, *(PEERS[key].name for key in keys), "Published (ours there)", "Our calibration gap"],
+        (row(folder, name, keys, evaluations) for name in only or CASES),
+    )
 
 
 if __name__ == "__main__":

@@ -5,7 +5,8 @@ where it was, whenever the matches have grown by a share. Skills are in deviatio
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cache, partial
 from typing import Any
 
@@ -35,6 +36,7 @@ SWEEP_GROWTH = 1.02
 _TOLERANCE = 0.01  # the largest change in one result's log likelihood, in the last sweep of a fit
 _MOST_SWEEPS = 30
 _HOME = -1
+_PER_SAMPLE = ("ts", "ms", "vs", "ns", "xs", "_A", "_Q", "_m_p", "_P_p", "_m_f", "_P_f", "_m_s", "_P_s")
 
 KernelOf = Callable[[Sequence[float]], Any]
 Term = tuple[Any, int, float]  # a track's fitter, the number of a sample in it, and its coefficient
@@ -130,15 +132,23 @@ class _Model:
         return [item.fitter for item in self.fitted.item.values()]
 
     def sweep(self, most: int) -> None:
-        _smooth_tracks(self.fitters())
+        """Update every site, until they settle or `most` times."""
+        for fitter in self.fitters():
+            fitter.allocate()
+            fitter.fit()  # an update presumes that the tracks are up to their samples and sites
         self.fitted.fit(tol=_TOLERANCE, max_iter=most)
 
 
-def _smooth_tracks(fitters: Iterable[Any]) -> None:
-    """Bring tracks up to their samples and sites, as an update of a site presumes."""
-    for fitter in fitters:
-        fitter.allocate()
-        fitter.fit()
+def _fit_from(fitter: Any, first: int) -> None:
+    """Bring a track up to date from the first sample whose site has changed.
+
+    The latest samples come out as from a fit of the whole track, which would take most of a walk's time.
+    """
+    fitter.allocate()
+    tail = copy(fitter)
+    for name in _PER_SAMPLE:
+        setattr(tail, name, getattr(fitter, name)[first:])  # a view, so that the fit writes through
+    tail.fit()
 
 
 def _play(
@@ -155,9 +165,12 @@ def _play(
     model.sweep(_MOST_SWEEPS)
     swept = len(observations)
     rows = [(0.0, 0.0, 1.0)] * swept
+    changed: dict[Any, int] = {}  # each track's first sample of its latest round
     for games in schedule.rounds[warm_up:]:
         fixtures = [model.observe(game) for game in games]
-        _smooth_tracks({fitter for terms in fixtures for fitter, _, _ in terms})
+        for fitter in {fitter for terms in fixtures for fitter, _, _ in terms}:
+            first, changed[fitter] = changed.get(fitter, 0), len(fitter.ts)
+            _fit_from(fitter, first)
         # The round's own sites are still empty, so what is believed at its samples is a forecast.
         rows += [_forecast(terms, model.luck) for terms in fixtures]
         for observation in observations[-len(games) :]:

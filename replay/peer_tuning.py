@@ -17,6 +17,7 @@ from streamrank._backtest.scoring import Duels, Floats, pair_accuracy
 from streamrank._records.match import Match
 
 CAUTIONS = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
+MOST_TO_REVISE = 21_000  # matches, for a peer that revises the past
 
 
 class Trial:
@@ -29,6 +30,8 @@ class Trial:
         self.outcomes = self.whole.duels[self.tested].outcomes
 
     def suits(self, peer: Peer) -> bool:
+        if peer.evidence and sum(map(len, self.whole.rounds)) > MOST_TO_REVISE:
+            return False
         if self.whole.fields:
             return peer.rates_fields
         return has_margins(self.past) or not peer.needs_margins
@@ -60,13 +63,22 @@ class Trial:
         return float(self.losses(peer, settings).mean())
 
     def losses(self, peer: Peer, settings: Sequence[float]) -> Floats:
-        """Of each scored duel. A peer with chances of its own gets the better of those and the link's."""
-        beliefs, caution = self._play(peer, settings)
-        duels, leads = self.whole.duels[self.tested], beliefs.leads - caution * beliefs.doubt_leads
-        forecasts = [self._link(beliefs, caution).chances(leads[self.tested], duels)]
-        if beliefs.chances is not None:
-            forecasts.append(beliefs.chances[self.tested])
-        return min((log_losses(chances, duels) for chances in forecasts), key=np.sum)
+        """Of each scored duel."""
+        chances = self._chances(*self._play(peer, settings))
+        return log_losses(chances[self.tested], self.whole.duels[self.tested], self.outcomes)
+
+    def _chances(self, beliefs: Beliefs, caution: float) -> Floats:
+        """The link's, unless the peer has chances of its own that did as well on the earlier matches."""
+        duels, leads = self.whole.duels, beliefs.leads - caution * beliefs.doubt_leads
+        linked = self._link(beliefs, caution).chances(leads, duels)
+        if beliefs.chances is None:
+            return linked
+        own_loss, linked_loss = (
+            log_losses(chances[self.fitted], duels[self.fitted], self.outcomes).sum()
+            for chances in (beliefs.chances, linked)
+        )
+        # The link was fitted to those matches, so it is charged one for each of its numbers (Akaike's rule).
+        return linked if linked_loss + self.outcomes + bool(caution) < own_loss else beliefs.chances
 
     def _play(self, peer: Peer, settings: Sequence[float]) -> tuple[Beliefs, float]:
         """The beliefs through all the matches, and the caution that suited the earlier ones."""
@@ -87,10 +99,10 @@ class Trial:
         return pair_accuracy([mean - caution * doubt for mean, doubt in fields], self.whole.fields[rows])[0]
 
 
-def log_losses(chances: Floats, duels: Duels) -> Floats:
+def log_losses(chances: Floats, duels: Duels, outcomes: int) -> Floats:
     """The terms of a backtest's log loss, for duels of equal weight. Rare draws are left out, as there."""
     given = chances[np.arange(len(chances)), (2 - 2 * duels.points).astype(int)]
-    if duels.outcomes == 2:
+    if outcomes == 2:
         given = (given / (chances[:, 0] + chances[:, 2]))[~duels.drawn]
     return -np.log(given)
 
