@@ -64,8 +64,11 @@ class Trial:
 
     def losses(self, peer: Peer, settings: Sequence[float]) -> Floats:
         """Of each scored duel."""
-        chances = self._chances(*self._play(peer, settings))
-        return log_losses(chances[self.tested], self.whole.duels[self.tested], self.outcomes)
+        return log_losses(self.chances(peer, settings), self.whole.duels[self.tested], self.outcomes)
+
+    def chances(self, peer: Peer, settings: Sequence[float]) -> Floats:
+        """A row of p_a, p_draw and p_b for each duel from the start on."""
+        return self._chances(*self._play(peer, settings))[self.tested]
 
     def _chances(self, beliefs: Beliefs, caution: float) -> Floats:
         """The link's, unless the peer has chances of its own that did as well on the earlier matches."""
