@@ -101,7 +101,7 @@ class _Model:
         if self.by_margins:
             self._typical = np.mean([absolute_margin(game.match) for games in past.rounds for game in games])
             self.luck, self.draw_margin = factor, 0.0
-            self.fitted = kickscore.DifferenceModel(self.luck**2)
+            self.fitted: Any = kickscore.DifferenceModel(self.luck**2)
         else:
             self.luck, self.draw_margin = 1.0, factor * float(ndtri(0.5 + draw_share(past) / 2))
             self.fitted = kickscore.TernaryModel(self.draw_margin)

@@ -1,4 +1,4 @@
-"""TrueSkill Through Time, from the `trueskillthroughtime` package, walked forward.
+"""TrueSkill Through Time, from the `trueskillthroughtime` package, walked forward through duels.
 
 The package fits a whole history at once. Here each round is appended to the fitted history as a batch, and
 the past is smoothed again whenever it has grown by a share. Skills are in units of beta.
@@ -55,8 +55,7 @@ class _History:
         return sum(skill.mu for skill in skills), sum(skill.sigma**2 for skill in skills)
 
     def append(self, games: list[Game]) -> None:
-        ranks = [game.match.places or (1 - game.points, game.points) for game in games]
-        results = [[-rank for rank in each] for each in ranks]
+        results = [[game.points, 1 - game.points] for game in games]
         teams = [_teams(game) for game in games]
         batch = self._package.Batch(teams, results, years(games[0]), self.fitted.agents, self.p_draw)
         self.fitted.batches.append(batch)
@@ -82,7 +81,7 @@ def _teams(game: Game) -> list[list[int]]:
 def through_time(schedule: Schedule, past: Schedule, settings: Sequence[float]) -> Beliefs:
     history, warm_up = _History(schedule.competitors, past, settings), warm_up_rounds(past)
     margin = ndtri(0.5 + history.p_draw / 2)
-    duels, strengths, doubts = [], [], []
+    duels = []
     played = smoothed = 0
     for step, games in enumerate(schedule.rounds):
         if step >= warm_up and played >= SMOOTHING_GROWTH * smoothed:
@@ -92,18 +91,14 @@ def through_time(schedule: Schedule, past: Schedule, settings: Sequence[float]) 
         for game in games:
             means, variances = np.array([history.side(team, years(game)) for team in _teams(game)]).T
             doubt = np.sqrt(variances)
-            if game.match.sides:
-                strengths.append(means)
-                doubts.append(doubt)
-            else:
-                luck = math.sqrt(sum(map(len, game.lineups)))
-                unit = math.hypot(luck, *doubt)
-                duels.append(np.array([means[0] - means[1], doubt[0] - doubt[1], margin * luck]) / unit)
+            luck = math.sqrt(sum(map(len, game.lineups)))
+            unit = math.hypot(luck, *doubt)
+            duels.append(np.array([means[0] - means[1], doubt[0] - doubt[1], margin * luck]) / unit)
         history.append(games)
         played += len(games)
     leads, doubt_leads, bands = np.reshape(duels, (-1, 3)).T
     scale = LOG_ODDS_PER_DEVIATION
-    return Beliefs(scale * leads, scale * doubt_leads, strengths, doubts, probit_chances(leads, bands))
+    return Beliefs(scale * leads, scale * doubt_leads, [], [], probit_chances(leads, bands))
 
 
 def _evidence(past: Schedule) -> Evidence:
@@ -119,5 +114,10 @@ def _evidence(past: Schedule) -> Evidence:
 
 
 THROUGH_TIME = Peer(
-    "TrueSkill Through Time", {"sigma": 0.6, "gamma": 0.25}, through_time, _evidence, {"draw_factor": 1.15}
+    "TrueSkill Through Time",
+    {"sigma": 0.6, "gamma": 0.25},
+    through_time,
+    _evidence,
+    for_draws={"draw_factor": 1.15},
+    rates_fields=False,
 )
