@@ -49,5 +49,5 @@ def exact_errors(engine: Engine, competitors: NDArray[np.int64]) -> NDArray[np.f
         response, failed = cg(laplacian, row, rtol=1e-5, M=preconditioner)
         if failed:
             raise click.ClickException("The solve for an exact error bar did not converge.")
-        variances[place] += row @ response
+        variances[place] += row @ response + np.sum((weights @ readings.doubts) ** 2)
     return POINTS * np.sqrt(variances)

@@ -16,9 +16,9 @@ from streamrank._tuning.spring_families import families_of
 from streamrank._tuning.steps import LONGEST_STEP, prior_precision
 from streamrank._tuning.trial import Trial
 
-_FEW_GAMES = 8  # rows for each competitor; with fewer, the slope is faint and needs more samples
-_SLOPE_ERROR = 1.0  # a dense calculation's slope differs by about this, so that much of it is not believed
-_MOST_STEPS = 5  # in each direction
+_FEW_GAMES = 10  # rows for each competitor; with fewer, the slope is faint and needs more samples
+_SLOPE_ERROR = 0.7  # the slope runs about so far below a dense calculation's, so a fall must be steeper
+_MOST_STEPS = 3  # in each direction
 _FALL = 2.5  # of the logarithm of the density from its peak, past which the rest is left out
 _POINTS = 200
 
@@ -29,28 +29,36 @@ def average_spread(trial: Trial, variance: float) -> float:
     `variance` is that of the logarithm of the square, by the average information.
     """
     start = trial.values["spread"]
-    samples = 16 if len(trial.rows.match) < _FEW_GAMES * trial.table.roster.count else 4
+    # The prior is taken as normal from here on. Under its heavy tails a flat likelihood would have no mean.
+    offset = 2 * math.log(start / Settings.spread.default)
+    precision = prior_precision(offset)
+    is_faint = len(trial.rows.match) < _FEW_GAMES * trial.table.roster.count
 
-    def slope_at(change: float) -> float:
-        trial.values["spread"] = spread = start * math.exp(change / 2)
+    def measure(samples: int) -> float:
         design, laplace, system, chain, positions = trial.solve()
         names, (_, families) = families_of(design, trial.network, chain, trial.values)
         family = families == names.index("spread")
         slope, determined = chain_slope(system, chain, positions, trial.noise, samples, family)
         if trial.propagation is not None and laplace.observations.logistic.all():
             trial.propagation.correct(determined)
-        offset = 2 * math.log(spread / Settings.spread.default)
-        return float(slope - np.clip(slope, -_SLOPE_ERROR, _SLOPE_ERROR) - prior_precision(offset) * offset)
+        return slope
 
-    factor, deviation = _moments(slope_at, min(4 * math.sqrt(variance), LONGEST_STEP))
-    trial.values["spread"] = start * math.sqrt(factor)
-    return deviation / 2
+    def slope_at(change: float) -> float:
+        trial.values["spread"] = start * math.exp(change / 2)
+        if is_faint:
+            measure(4)  # which corrects the propagation's variances for this spread
+        slope = measure(12 if is_faint else 4)
+        return float(slope - np.clip(slope, -_SLOPE_ERROR, 0) - precision * (offset + change))
+
+    mean, variance = _moments(slope_at, min(4 * math.sqrt(variance), LONGEST_STEP))
+    trial.values["spread"] = start * math.exp(mean / 2 + min(variance, 1) / 4)
+    return math.sqrt(variance) / 2
 
 
 def _moments(slope_at: Callable[[float], float], step: float) -> tuple[float, float]:
-    """The mean of the factor on the variance, and the standard deviation of its logarithm.
+    """The posterior mean and variance of the change in the logarithm.
 
-    `slope_at` gives the log posterior's slope where the logarithm of the variance is changed by so much.
+    `slope_at` gives the log posterior's slope after such a change.
     """
     slopes, heights = {0.0: slope_at(0.0)}, {0.0: 0.0}
     for direction in (step, -step) if slopes[0.0] > 0 else (-step, step):
@@ -65,4 +73,4 @@ def _moments(slope_at: Callable[[float], float], step: float) -> tuple[float, fl
     fine = np.linspace(points[0], points[-1], _POINTS)
     logs = np.interp(fine, points, values).cumsum() * (fine[1] - fine[0])
     masses = np.exp(logs - logs.max())
-    return float(np.average(np.exp(fine), weights=masses)), float(np.cov(fine, aweights=masses)) ** 0.5
+    return float(np.average(fine, weights=masses)), float(np.cov(fine, aweights=masses))
