@@ -11,6 +11,7 @@ import numpy as np
 from streamrank._network.arrays import Flags, Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
+from streamrank._network.memory import Memory
 from streamrank._network.noise import Noise
 from streamrank._network.solver import conjugate_gradients
 from streamrank._network.system import System
@@ -38,18 +39,22 @@ def likelihood_derivatives(
     samples: int,
     families: tuple[Ints, Ints],
     count: int,
+    memory: Memory | None = None,
 ) -> Derivatives:
-    """`families` numbers the rows and the chain springs from 0, with `count` if not tuned."""
+    """`families` numbers the rows and the chain springs from 0, with `count` if not tuned.
+
+    With `memory`, number 0 has no springs, and stands for the half-life of form.
+    """
     real = (
         system.tension / np.sqrt(system.stiffness),
         np.sqrt(chain.stiffness) * (chain.rest - chain.lengths(positions)),
     )
-    strains = _Strains(system, chain, families, count)
+    strains = _Strains(system, chain, families, count, memory)
     expected, length_variance = strains.on_noise(noise, samples)
     energy, curvature = strains.by_family(real, real), strains.information(real)
     if len(rows := system.pairing_rows):
         # Pairing springs form cycles, so they strain each other even without results. That is no evidence.
-        alone = _Strains(_prior_alone(system, rows), chain, (families[0][rows], families[1]), count)
+        alone = _Strains(_prior_alone(system, rows), chain, (families[0][rows], families[1]), count, memory)
         expected -= alone.on_noise(Noise(noise.rows[rows], noise.lanes), samples)[0]
         curvature -= alone.information((real[0][rows], real[1]))
     curvature[_COUPLED:, :_COUPLED] = curvature[:_COUPLED, _COUPLED:].T
@@ -95,14 +100,25 @@ def _prior_alone(system: System, rows: Ints) -> System:
 class _Strains:
     """How far springs are from rest, each in its own standard deviations."""
 
-    def __init__(self, system: System, chain: Chain, families: tuple[Ints, Ints], count: int) -> None:
+    def __init__(
+        self,
+        system: System,
+        chain: Chain,
+        families: tuple[Ints, Ints],
+        count: int,
+        memory: Memory | None = None,
+    ) -> None:
+        self._memory = memory
         self._system, self._chain, self._families, self._count = system, chain, families, count
         self._roots = np.sqrt(system.stiffness), np.sqrt(chain.stiffness)
 
     def by_family(self, one: _Pair, other: _Pair) -> Floats:
         """The sums of the products."""
         parts = (sums(self._families[k], one[k] * other[k], self._count + 1) for k in range(2))
-        return np.add(*parts)[: self._count]
+        result = np.add(*parts)[: self._count]
+        if self._memory is not None:
+            result[0] = one[1] @ self._memory.times(other[1])
+        return result
 
     def of(self, move: Floats) -> _Pair:
         return self._roots[0] * self._system.stretches(move), self._roots[1] * self._chain.lengths(move)
@@ -128,5 +144,7 @@ class _Strains:
         result = np.zeros((self._count, self._count))
         for family in range(min(self._count, _COUPLED)):
             own = real[0] * (self._families[0] == family), real[1] * (self._families[1] == family)
+            if family == 0 and self._memory is not None:
+                own = own[0], self._memory.times(real[1])
             result[family] = self.by_family(self.left(own, 0.01), real) / 2
         return result

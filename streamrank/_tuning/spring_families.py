@@ -4,17 +4,19 @@ from collections.abc import Container
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._model.definitions import Role
 from streamrank._model.design import Design
 from streamrank._model.dynamics import TRACK_SETTINGS, TrackSettings
 from streamrank._model.observations import MEASURES, scale_of
-from streamrank._model.settings import Settings, definition_of
+from streamrank._model.settings import DAY, Settings, definition_of
 from streamrank._network.arrays import Ints
 from streamrank._network.chains import Chain
 from streamrank._network.keys import facet_of
 from streamrank._network.network import Network
 from streamrank._network.springs import PAIRING
 
+HALF_LIFE = Settings.form_half_life_days.name
 _SINGLE_NODES = ("newcomer", "layoff", "covariate")  # one value says too little about its own prior
 
 
@@ -23,7 +25,7 @@ def families_of(
 ) -> tuple[list[str], tuple[Ints, Ints]]:
     """The settings to tune, and the number among them of each result spring and chain spring.
 
-    A kind's noise is tuned only if it is among those `started`.
+    A kind's noise is tuned only if it is among those `started`. The half-life, if it is tuned, comes first.
     """
     table, settings, lanes = design.table, design.settings, network.lanes
     types = (table.facets.describe(facet)[0] for facet in range(len(table.facets)))
@@ -49,5 +51,8 @@ def families_of(
     tuned = sorted(
         sizes, key=lambda name: (definition_of(name).role is Role.MARGIN_NOISE, -sizes[name], name)
     )
+    is_long = table.span > policy.SETTLED_DAYS * DAY
+    if settings.form and is_long and HALF_LIFE not in settings.rules.pinned:
+        tuned.insert(0, HALF_LIFE)
     numbers = np.array([tuned.index(name) if name in sizes else len(tuned) for name in [*names, None]])
     return tuned, (numbers[of_rows], numbers[of_lanes])

@@ -16,14 +16,16 @@ from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.settings import DAY, POINTS, definition_of
 from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Floats
 from streamrank._network.marginal_likelihood import Derivatives, likelihood_derivatives
+from streamrank._network.memory import Memory
 from streamrank._network.projection import project
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.averaging import average_spread
 from streamrank._tuning.calibration import calibrate
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, games_of, sample_of
-from streamrank._tuning.spring_families import families_of
+from streamrank._tuning.spring_families import HALF_LIFE, families_of
 from streamrank._tuning.starting_values import PAIRED
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Solved, Trial
@@ -89,9 +91,7 @@ class _Tuner:
         self._trial.stretch(self._kinds.normalise())
 
         last = (round_ > 0 and moved < _SETTLED * math.sqrt(len(names))) or round_ == _ROUNDS - 1
-        # The curvature comes from loose solves, so a direction with no evidence may fall just below zero.
-        strengths, directions = np.linalg.eigh(derivatives.curvature)
-        errors = dict(zip(names, np.sqrt(directions**2 @ (1 / np.maximum(strengths, 1e-6))), strict=True))
+        errors = _errors(names, derivatives.curvature)
         dropped = False
         for name, change in zip(names, step.changes, strict=True):
             # A variance's standard error, as a share of itself, is that of its logarithm.
@@ -107,7 +107,10 @@ class _Tuner:
         trial, (design, laplace, system, chain, positions) = self._trial, solved
         names, families = families_of(design, trial.network, chain, self._values)
         samples = 4 if len(trial.rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 8
-        found = likelihood_derivatives(system, chain, positions, trial.noise, samples, families, len(names))
+        memory = Memory(chain) if HALF_LIFE in names else None
+        found = likelihood_derivatives(
+            system, chain, positions, trial.noise, samples, families, len(names), memory
+        )
         if trial.propagation is not None:
             wins = laplace.observations.logistic
             trial.propagation.correct(float(system.stiffness[wins] @ found.length_variance[wins]))
@@ -140,3 +143,11 @@ class _Tuner:
         if band is not None:
             self._values["draw_band"] = band * POINTS
         return self._values
+
+
+def _errors(names: list[str], curvature: Floats) -> dict[str, float]:
+    """Of the logarithms of the variances, from the results alone and for a given half-life."""
+    sizes = slice(names.count(HALF_LIFE), None)
+    # The curvature comes from loose solves, so a direction with no evidence may fall just below zero.
+    strengths, directions = np.linalg.eigh(curvature[sizes, sizes])
+    return dict(zip(names[sizes], np.sqrt(directions**2 @ (1 / np.maximum(strengths, 1e-6))), strict=True))

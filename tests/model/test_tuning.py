@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from streamrank import League
 from streamrank import _policy as policy
 from streamrank._model.presets import LIVE, STATIC
 from streamrank._model.rules import Rules
@@ -68,3 +69,19 @@ def test_a_kind_without_margins_is_scaled_against_those_with_them():
         matches.append(duel._replace(margin=lead + rng.logistic()) if number % 3 else blitz)
     values = tuned(matches)
     assert values["win_scale.blitz"] / values["win_scale"] == pytest.approx(0.5, abs=0.1)
+
+
+@pytest.mark.parametrize("half_life", [60, 600])
+def test_the_half_life_of_form_is_found(half_life):
+    rng, kept = np.random.default_rng(0), 0.5 ** (30 / half_life)
+    forms, matches = rng.normal(0, 1, 60), []
+    for month in range(72):
+        forms = kept * forms + rng.normal(0, (1 - kept * kept) ** 0.5, 60)
+        time = str(np.datetime64("2010-01-01") + 30 * month)
+        for a, b in (pair for _ in range(4) for pair in rng.permutation(60).reshape(-1, 2)):
+            margin = forms[a] - forms[b] + rng.logistic()
+            matches.append({"a": f"P{a}", "b": f"P{b}", "margin": margin, "time": time})
+    with League() as league:
+        league.replay(matches)
+        (found,) = (setting.value for setting in league.config() if setting.name == "form_half_life_days")
+    assert half_life / 1.6 < found < half_life * 1.6

@@ -6,8 +6,10 @@ from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 
 from streamrank._network.blocks import value_variance
+from streamrank._network.chains import Beliefs, Chain, Dynamics
 from streamrank._network.keys import pack
 from streamrank._network.marginal_likelihood import likelihood_derivatives
+from streamrank._network.memory import Memory
 from streamrank._network.noise import Noise, mix
 from streamrank._network.projection import project
 from streamrank._network.solver import newton_solve
@@ -102,3 +104,21 @@ def test_the_evidence_is_the_slope_of_the_marginal_likelihood():
     derivatives = likelihood_derivatives(system, chain, positions, noise_for(system), 400, families, 3)
     assert abs(expected[1]) > 0.5
     assert_allclose(derivatives.slope, expected, rtol=0.01, atol=0.1)
+
+
+def test_the_half_life_changes_the_covariance_as_memory_says():
+    keys = pack([1, 1, 1, 1, 2, 2], 0, [1, 2, 5, 9, 3, 4])
+
+    def chain(half_life):
+        no_seeds = Beliefs(np.empty(0, np.int64), np.empty(0), np.empty(0))
+        return Chain.of(keys, Dynamics(*np.array([[1.0], [0.1], [0.5]]), 0.5 ** (1 / half_life), 2, no_seeds))
+
+    def factor(chain):
+        return np.linalg.inv(
+            np.sqrt(chain.stiffness)[:, None] * np.transpose([*map(chain.lengths, np.eye(12))])
+        )
+
+    here, there = factor(chain(3)), factor(chain(3 * np.exp(1e-6 / 2)))
+    said = here @ np.array([*map(Memory(chain(3)).times, np.eye(12))]) @ here.T
+    assert np.abs(said).max() > 0.05
+    assert said == pytest.approx((there @ there.T - here @ here.T) / 1e-6, abs=1e-5)
