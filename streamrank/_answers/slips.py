@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._model.settings import YEAR, Settings
+from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
-from streamrank._model.wild import WILD, strengths_given, wild_among
+from streamrank._model.wild import SHORTEST_LEAP, WILD, strengths_given, wild_among
 from streamrank._network.arrays import Flags, Ints, among
 from streamrank._records.times import format_time
 
@@ -30,7 +30,9 @@ def _may_be_wild(table: MatchTable, settings: Settings, new: Ints, earlier: Matc
     match = int(new[0])
     time, margin = table.matches["time"][match], table.matches["margin"][match]
     usual = settings.of(Settings.margin_softening, table.kinds[table.matches["kind"][match]]) or 0.0
-    return bool(abs(margin) > WILD / 2 * usual or not earlier.earliest <= time < earlier.latest + YEAR / 2)
+    return bool(
+        abs(margin) > WILD / 2 * usual or not earlier.earliest <= time < earlier.latest + SHORTEST_LEAP
+    )
 
 
 def _wild(table: MatchTable, new: Ints, is_leap: Flags) -> Iterator[tuple[int, str]]:

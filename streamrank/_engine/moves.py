@@ -43,7 +43,7 @@ class Moves:
         parts = self._parts.where(among(self._parts.competitor, who))
         own, before = who.searchsorted(parts.competitor), board.neighbour_variance[who]
         after = before.copy()
-        if not table.has_partners:
+        if not (table.has_partners or board.settings.pairing_spread):
             # Scale the neighbour variance by (posterior variance / prior variance)²: a new result makes all
             # that was known before count for less, the uncertainty of earlier opponents included.
             np.multiply.at(after, own, (parts.variance / parts.cavity_variance()) ** 2)

@@ -71,7 +71,7 @@ class Updater:
             # Every duel is a meeting, so someone with enough of them behind has no first meeting left.
             is_early = (before.earlier_games < FIRST_MEETINGS) | table.matches.has("shape")
             if len(tied := distinct(np.concatenate([who[is_early], update.revised, reseeded]))):
-                update.pairing_forces = retie_pairings(design, self._network, tied)
+                update.pairing_forces = retie_pairings(design, board, self._network, tied)
         if len(moved_on := who[after.last_time != before.last_time]):
             board.set_changes(moved_on, 0.0)
             update.gauge_change += self._count_returns(who, before, after)
@@ -119,7 +119,8 @@ class Updater:
         if len(fields := league[facet_of(league) == FIELD]):
             update.new_fields = distinct(fields)
         self._count_effect_springs(league, 1, update)
-        prior = 0.0 if flat else float(design.dynamics.prior[MAIN])
+        # Pairing springs tie those who join to the pool, so the prior on a whole group says nothing of them.
+        prior = 0.0 if flat or design.settings.pairing_spread else float(design.dynamics.prior[MAIN])
         self._note_regrouping(design, join_pools(self._board, table, start, prior), update)
 
     def _remove(self, design: Design, removed: Ints, update: Update) -> None:

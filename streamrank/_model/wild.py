@@ -12,9 +12,12 @@ from streamrank._network.arrays import Flags, Floats, Ints, distinct
 WILD = 10.0
 """Times what all but the few largest values stay within. A 31-0 in international football is four."""
 
+SHORTEST_LEAP = 0.8 * YEAR
+"""Longer than most breaks between seasons, and shorter than what a wrong year leaves."""
+
 _FEW = 0.02  # of the values, and at least one, may be wild
 _FEWEST = 10  # values, to tell what is usual
-_HEAVY = 100.0  # results; a row may stand for so many, whatever the others do
+_HEAVY = 10.0  # results; a row may stand for so many, whatever the others do
 
 
 class Wild(NamedTuple):
@@ -48,7 +51,7 @@ def _margins(table: MatchTable, matches: Ints, factor: float) -> Flags:
             own = np.flatnonzero(is_measured & (scales == scale))
             # Terms measure a level, which may be far from zero.
             sizes = np.abs(margins[own] - (np.median(margins[own]) if scale & 1 else 0.0))
-            wild[own] = sizes > factor * _most(sizes[sizes > 0])
+            wild[own] = sizes > factor * usual_limit(sizes[sizes > 0])
     return wild
 
 
@@ -56,20 +59,20 @@ def _strengths(table: MatchTable, matches: Ints, factor: float) -> Flags:
     if not (table.matches.has("weight") or table.matches.has("variance")):
         return np.zeros(len(matches), bool)
     strengths = strengths_given(table, matches)
-    return (strengths > factor * _most(strengths)) & (strengths >= factor * _HEAVY)
+    return (strengths > factor * usual_limit(strengths)) & (strengths >= factor * _HEAVY)
 
 
 def _times(times: Floats) -> Flags:
-    """A wrong year leaves a gap longer than the whole life of the rest, and of most of a year at least."""
+    """A wrong year leaves a gap longer than the whole life of the rest."""
     dated = times[~np.isnan(times)]
     if len(dated) < _FEWEST:
         return np.zeros(len(times), bool)
-    first, last = -_most(-dated), _most(dated)
-    reach = max(last - first, YEAR / 2)
+    first, last = -usual_limit(-dated), usual_limit(dated)
+    reach = max(last - first, SHORTEST_LEAP)
     return (times < first - reach) | (times > last + reach)
 
 
-def _most(values: Floats) -> float:
+def usual_limit(values: Floats) -> float:
     """What all but the few largest stay within."""
     if len(values) < _FEWEST:
         return np.inf

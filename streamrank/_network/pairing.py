@@ -34,6 +34,7 @@ class Meetings:
         row, count = is_first.cumsum() - 1, int(is_first.sum())
         shares = self.weight / sums(row, self.weight)[row]
         # The others scatter about their group's level too, which counts for less the more of them there are.
+        # With the square, a group that all meet each other has just the given variance, whatever its size.
         is_new = is_first | run_starts(owner_of(self.other))
         scatter = sums(row[is_new], sums(is_new.cumsum() - 1, shares) ** 2, count)
         is_new = is_first | run_starts(self.other)
@@ -42,6 +43,6 @@ class Meetings:
             np.bincount(row[is_new], minlength=count) + 1,
             np.insert(self.other[is_new], starts, self.own[is_first]),
             np.insert(-sums(is_new.cumsum() - 1, shares), starts, 1.0),
-            Observations(np.zeros(count), 1 / (self.variance * (1 + scatter)), np.zeros(count)),
+            Observations(np.zeros(count), 1 / (self.variance * (1 + scatter) ** 2), np.zeros(count)),
             np.full(count, PAIRING),
         )

@@ -64,9 +64,11 @@ def _moments(slope_at: Callable[[float], float], step: float) -> tuple[float, fl
     for direction in (step, -step) if slopes[0.0] > 0 else (-step, step):
         here = 0.0
         for _ in range(_MOST_STEPS):
-            there = here + direction
+            # While the density still climbs, the steps grow.
+            is_climbing = here != 0 and slopes[here] * direction > 0
+            there = here + np.clip(direction + here * is_climbing, -LONGEST_STEP, LONGEST_STEP)
             slopes[there] = slope_at(there)
-            heights[there] = heights[here] + direction * (slopes[here] + slopes[there]) / 2
+            heights[there] = heights[here] + (there - here) * (slopes[here] + slopes[there]) / 2
             if heights[here := there] < max(heights.values()) - _FALL:
                 break
     points, values = np.array(sorted(slopes.items())).T

@@ -1,7 +1,5 @@
 """Whether a league's pairings can say anything about skill that its results do not."""
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
@@ -18,30 +16,24 @@ _FOLLOWING = 0.2
 0.1 to 0.3 in knockouts, and by 0.4 to 1 under matchmaking."""
 
 
-class _Test(NamedTuple):
-    steps: int
-    apart: float  # the separation that must be left after them
-    meetings: int  # for a competitor to count; with fewer, chance alone makes islands and long paths
+_STEPS, _APART = 12, 0.1
+"""Random pairing leaves under 0.03 after so many steps, and a loose ladder by skill just over 0.1."""
 
-
-_PLAIN = _Test(12, 0.1, 5)
-"""Random pairing leaves under 0.03, and a loose ladder by skill just over 0.1."""
-
-_IF_FOLLOWING = _Test(48, 0.3, 12)
-"""Matchmaking starts by mixing everybody, and leaves under 0.05. Sections within it leave over 1."""
-
+_FEWEST_MEETINGS = 5  # with fewer, chance alone makes islands and long paths
 _PROBES = 16
 _MOST = 0.85  # of the competitors; a few who keep to themselves are no reason to change everybody's prior
 
 
-def has_groups(table: MatchTable) -> bool:
-    """True if competitors keep to groups or to their own level, by more than their results explain.
+def groups_in(table: MatchTable) -> float | None:
+    """About how many groups or levels competitors keep to. None if they mix, or are paired by results.
 
-    Where pairing only follows earlier results, pairing springs would count those results twice.
+    Where pairing follows earlier results, pairing springs would count those results twice.
     """
     appearances = Appearances.of_all(table)
-    test = _IF_FOLLOWING if _record_correlation(table, appearances) > _FOLLOWING else _PLAIN
-    return _separation(table, appearances, test) > test.apart
+    if _record_correlation(table, appearances) > _FOLLOWING:
+        return None
+    separation = _separation(table, appearances)
+    return 1 + max(separation**2, 1) if separation > _APART else None
 
 
 def _record_correlation(table: MatchTable, appearances: Appearances) -> float:
@@ -64,24 +56,24 @@ def _record_correlation(table: MatchTable, appearances: Appearances) -> float:
     return float(both / np.sqrt(first * second + 1e-12))
 
 
-def _separation(table: MatchTable, appearances: Appearances, test: _Test) -> float:
+def _separation(table: MatchTable, appearances: Appearances) -> float:
     """Give everybody a random number, and replace it again and again by the mean of those they first met.
 
-    In a well-mixed league all soon agree. What is left is near 1 for two groups that never met.
+    In a well-mixed league all soon agree. What is left is near the root of n - 1 for n groups that never met.
     """
     own, others, weights = first_meetings(table, appearances)
     who, count = appearances.competitor, len(table.roster)
     graph = coo_array((weights, (who[own], who[others])), shape=(count, count)).tocsr()
     core = np.arange(count)
     for _ in range(3):
-        core = core[_among(graph, core).sum(axis=1) >= test.meetings]
+        core = core[_among(graph, core).sum(axis=1) >= _FEWEST_MEETINGS]
     if not len(core):
         return 0.0
     graph = _among(graph, core)
     mean = diags_array(1 / np.maximum(graph.sum(axis=1), 1e-9)) @ graph
     bits = mix(table.roster.hashes()[core])[:, None] >> np.arange(_PROBES, dtype=np.uint64)
     values = np.where(bits & np.uint64(1), 1.0, -1.0)
-    for _ in range(test.steps):
+    for _ in range(_STEPS):
         # Keeping a little of the old value damps a league of two sides, in which values only swap.
         values += 0.9 * (mean @ values - values)
     gaps = values - np.median(values, axis=0)

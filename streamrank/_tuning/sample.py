@@ -10,13 +10,12 @@ from streamrank._model.experience import Experience, experience_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
-from streamrank._model.wild import wild_among
 from streamrank._network.arrays import Flags, Ints, Seeds
 from streamrank._network.chains import Beliefs
 from streamrank._network.noise import mix
-from streamrank._tuning.mixing import has_groups
+from streamrank._tuning.mixing import groups_in
 from streamrank._tuning.outsiders import beliefs_in
-from streamrank._tuning.starting_values import PAIRED, starting_values
+from streamrank._tuning.starting_values import paired_values, starting_values
 
 
 class Sample(NamedTuple):
@@ -25,18 +24,6 @@ class Sample(NamedTuple):
     seeds: Seeds
     values: dict[str, float]  # the settings that tuning starts from
     outsiders: Beliefs | None
-
-
-def games_of(table: MatchTable) -> MatchTable:
-    """The matches that count and are not wild, with a row of weight n as its n games."""
-    matches = table.counting()
-    matches = matches[~wild_among(table, matches).any]
-    games = table.games_in(matches)
-    unit = max((games.sum() - len(games)) / policy.UNFOLDED_ROWS, 1.0)
-    copies = 1 + ((games - 1) / unit + 1e-9).astype(int)
-    if (copies == 1).all():
-        return table if len(matches) == len(table) else table.subset(matches)
-    return table.subset(matches.repeat(copies), (table.matches["weight"][matches] / copies).repeat(copies))
 
 
 def sample_of(table: MatchTable, rules: Rules) -> Sample:
@@ -48,7 +35,8 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
         chosen, seeds, outside = _some_careers(table)
     else:
         chosen, seeds, outside = np.arange(len(table)), match_seeds(table), np.zeros(len(table.roster), bool)
-    order = np.lexsort((seeds, table.times(chosen)))
+    # With a cluster's results together, the calibration's forecasts are mostly of clusters not yet seen.
+    order = np.lexsort((seeds, table.matches["cluster"][chosen], table.times(chosen)))
     chosen, seeds = chosen[order], seeds[order]
     sample = table.subset(chosen)
     sample.earliest = table.earliest  # where undated matches count
@@ -58,8 +46,9 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
     passing = outside[competitors]
     sparse = 0 < passing.sum() < policy.MET_IN_PASSING * len(np.unique(competitors[passing]))
     is_free = not sparse and Settings.spread.name not in rules.pinned
-    if rules.pinned.get(Settings.pairing_spread.name, is_free and has_groups(sample)):
-        values |= PAIRED
+    groups = groups_in(sample) if is_free else None
+    if rules.pinned.get(Settings.pairing_spread.name, groups):
+        values |= paired_values(len(np.unique(competitors)) / (groups or 1))
     experience = None
     if rules.preset.has_time and table.span > 0 and sparse:
         # An outsider's belief is in their whole strength, experience included.

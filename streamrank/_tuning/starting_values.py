@@ -10,9 +10,7 @@ from streamrank._model.table import MatchTable
 
 FEWEST_OF_A_KIND = 10
 
-PAIRED = {Settings.pairing_spread.name: 120.0, Settings.spread.name: 1_000.0}
-"""With pairing springs, `spread` only holds whole groups: the mean of n lies within spread / sqrt(n)."""
-
+_WITHIN_GROUPS, _BETWEEN_GROUPS = 120.0, 150.0  # points
 _PERIOD_DAYS = (1 / 1440, 1 / 144, 1 / 24, 1 / 4, 1, 7, 30)
 _FEWEST_PERIODS = 20
 _LIFETIME_DRIFT = 40.0  # points over the whole of a short league
@@ -37,6 +35,11 @@ def starting_values(table: MatchTable, settings: Settings) -> dict[str, float]:
             )
             values |= {"form": 35.0, "newcomer_spread": 30.0, "layoff_spread": 30.0}
     return values
+
+
+def paired_values(group_size: float) -> dict[str, float]:
+    """With pairing springs, `spread` only holds whole groups: the mean of n lies within spread / sqrt(n)."""
+    return {"pairing_spread": _WITHIN_GROUPS, "spread": _BETWEEN_GROUPS * math.sqrt(max(group_size, 2))}
 
 
 def _of_margins(table: MatchTable, settings: Settings) -> dict[str, float]:

@@ -14,9 +14,9 @@ _PRIOR = 1.5  # the prior's standard deviation, about the setting's usual value
 _CLOSEST_PAIRING = 35.0
 """Points. Stiffer pairing springs would pull the two ends of a ladder together."""
 
-_CLOSE_PAIRING = 55.0
+_CLOSE_PAIRING, _LOOSE_PAIRING = 45.0, 70.0
 """Points. Opponents who are matched this closely keep pace with skill, so results hide its drift. It is
-then taken as unknown, and no less than usual."""
+then taken as unknown, and no less than usual. That fades out by the second."""
 
 
 class Step(NamedTuple):
@@ -36,9 +36,11 @@ def newton_step(names: list[str], values: Floats, usual: Floats, derivatives: De
         at = names.index("pairing_spread")
         if (short := 2 * math.log(_CLOSEST_PAIRING / values[at]) - changes[at]) > 0:
             changes = np.clip(changes + short * covariance[at] / variances[at], -LONGEST_STEP, LONGEST_STEP)
-        if values[at] < _CLOSE_PAIRING and "drift_per_year" in names:
+        hidden = float(np.interp(values[at], (_CLOSE_PAIRING, _LOOSE_PAIRING), (1, 0)))
+        if hidden and "drift_per_year" in names:
             at = names.index("drift_per_year")
-            changes[at], variances[at] = max(changes[at], min(-offset[at], LONGEST_STEP)), _PRIOR**2
+            changes[at] = max(changes[at], min(math.log(hidden) - offset[at], LONGEST_STEP))
+            variances[at] = max(variances[at], hidden)
     return Step(changes, math.sqrt(max(changes @ curvature @ changes, 0.0)), variances)
 
 

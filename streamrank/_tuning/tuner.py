@@ -14,7 +14,7 @@ from streamrank._errors import UnsolvableError
 from streamrank._model.definitions import Role
 from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.rules import Rules, Tuning
-from streamrank._model.settings import DAY, POINTS, definition_of
+from streamrank._model.settings import DAY, POINTS, Settings, definition_of
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats
 from streamrank._network.marginal_likelihood import Derivatives, likelihood_derivatives
@@ -23,10 +23,10 @@ from streamrank._network.projection import project
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.averaging import average_spread
 from streamrank._tuning.calibration import calibrate
+from streamrank._tuning.games import games_of
 from streamrank._tuning.kinds import Kinds
-from streamrank._tuning.sample import Sample, games_of, sample_of
+from streamrank._tuning.sample import Sample, sample_of
 from streamrank._tuning.spring_families import HALF_LIFE, families_of
-from streamrank._tuning.starting_values import PAIRED
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Solved, Trial
 
@@ -40,7 +40,7 @@ def tune(table: MatchTable, rules: Rules) -> Tuning | None:
     """Settings fitted to the surviving matches, whatever the tuning before. None if there is none to make."""
     if not rules.preset.has_priors or table.games < policy.FEWEST_TO_TUNE:
         return None
-    values = _values(games_of(table), replace(rules, tuned=None))
+    values = _values(games_of(table, Settings(rules, 0)), replace(rules, tuned=None))
     tuned = {}
     for name, value in sorted(values.items()):
         definition = definition_of(name)
@@ -51,7 +51,7 @@ def tune(table: MatchTable, rules: Rules) -> Tuning | None:
 
 
 def _values(table: MatchTable, rules: Rules) -> dict[str, float]:
-    if table.games < policy.FEWEST_TO_TUNE / 2:  # a wild weight made it look larger
+    if len(table) < 0.9 * policy.FEWEST_TO_TUNE:  # a few heavy rows made it look larger
         return {}
     sample = sample_of(table, rules)
     try:
@@ -64,7 +64,11 @@ class _Tuner:
     def __init__(self, sample: Sample, rules: Rules) -> None:
         self._trial = trial = Trial(sample, rules)
         self._values = values = trial.values
-        started = (name for name in values if definition_of(name).role is Role.MARGIN_NOISE or name in PAIRED)
+        started = (
+            name
+            for name in values
+            if definition_of(name).role is Role.MARGIN_NOISE or name in ("spread", "pairing_spread")
+        )
         self._usual = {name: values[name] for name in started} | _OPTIONAL
         self._uncertainties: dict[str, float] = {}  # the variance of the logarithm of each
         logistic = trial.network.observations.logistic[: len(trial.rows.match)]

@@ -77,7 +77,7 @@ class Springs:
         by_name = combine(*((weight / total, {other: 1.0}) for weight, other, _ in met))
         variance = (self.settings["pairing_spread"] / POINTS) ** 2 * (
             1 + sum(s * s for s in by_name.values())
-        )
+        ) ** 2
         return [Normal(combine((1, self.state(name, min(map(self.day, theirs)))), *means), 0.0, 1 / variance)]
 
     # Lengths
