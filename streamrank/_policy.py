@@ -200,6 +200,9 @@ MET_IN_PASSING = 20
 FEW_SAMPLES_FROM_ROWS = 5_000
 """From here on, half as many noise samples estimate the likelihood's slope well enough."""
 
+LARGE_SAMPLE_ROWS = 20_000
+"""From here on the evidence is strong, so propagation takes few sweeps and the spread's slope few samples."""
+
 CALIBRATION_ROWS = 8_000
 """The latest results that the forecast slope and the draw band are fitted to: enough for two numbers."""
 

@@ -14,7 +14,6 @@ from streamrank._engine.pools import join_pools, matches_in, split_pools
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
-from streamrank._model.pairings import FIRST_MEETINGS
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, Ints, among, distinct, sums
 from streamrank._network.growing import GrowingNetwork
@@ -69,7 +68,7 @@ class Updater:
             board.reset_tracks(who[after.games == 0], design.dynamics)
         if design.settings.pairing_spread:
             # Every duel is a meeting, so someone with enough of them behind has no first meeting left.
-            is_early = (before.earlier_games < FIRST_MEETINGS) | table.matches.has("shape")
+            is_early = (before.earlier_games < design.settings.pairing_meetings) | table.matches.has("shape")
             if len(tied := distinct(np.concatenate([who[is_early], update.revised, reseeded]))):
                 update.pairing_forces = retie_pairings(design, board, self._network, tied)
         if len(moved_on := who[after.last_time != before.last_time]):

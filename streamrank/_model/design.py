@@ -74,7 +74,7 @@ class Design(ABC):
         """
         table = self.table
         appearances = Appearances.of_all(table) if appearances is None else appearances
-        own, others, weights = first_meetings(table, appearances)
+        own, others, weights = first_meetings(table, appearances, self.settings.pairing_meetings)
         steps, competitors = self.timeline.steps(appearances.time), appearances.competitor
         firsts = distinct(pack(competitors + 1, MAIN, steps))
         own_keys = firsts[firsts.searchsorted(pack(competitors[own] + 1, MAIN, 0))]

@@ -6,15 +6,11 @@ from streamrank._model.experience import Appearances
 from streamrank._model.table import LARGEST_PAIRED_FIELD, TERMS, MatchTable
 from streamrank._network.arrays import Floats, Ints
 
-FIRST_MEETINGS = 30
-"""A mean of fewer is so noisy that it ties groups together. A match is a meeting with each other player."""
 
-
-def first_meetings(
-    table: MatchTable, appearances: Appearances, most: float = FIRST_MEETINGS
-) -> tuple[Ints, Ints, Floats]:
+def first_meetings(table: MatchTable, appearances: Appearances, most: float) -> tuple[Ints, Ints, Floats]:
     """For each meeting: one of the `appearances`, the entry of the other competitor, and a weight.
 
+    A match is a meeting with each other player in it.
     Matches at one time have no order, so they share what is left of a competitor's `most` meetings.
     """
     widths = table.matches["width"][appearances.match]

@@ -35,6 +35,9 @@ class Settings:
     pairing_spread = _spread(
         0, 0, 1e6, "points", "How far competitors start from the mean of those they first meet; 0 is off"
     )
+    pairing_meetings = _Number(
+        30, 1, 1e3, "meetings", "How many of a competitor's first meetings count for that"
+    )
     spread_doubt = _doubt("The doubt about the spread, which widens errors")
     drift_per_year = _drift(60, 0, 1e6, "points", "How far skill typically wanders in one year")
     form = _drift(0, 0, 1e4, "points", "The size of good and bad spells that pass")

@@ -8,6 +8,7 @@ stiffness and rest length that match the mean and variance of its length, given 
 import numpy as np
 from scipy.special import log_expit
 
+from streamrank import _policy as policy
 from streamrank._network.arrays import Floats, Ints, shallow_copy, sums
 from streamrank._network.blocks import value_variance
 from streamrank._network.solver import newton_solve
@@ -15,7 +16,7 @@ from streamrank._network.springs import Observations
 from streamrank._network.system import System
 
 _POINTS, _WEIGHTS = np.polynomial.hermite_e.hermegauss(16)
-_SWEEPS = 12
+_SWEEPS, _FEW_SWEEPS = 12, 3
 _SETTLED = 0.003  # the mean share by which a sweep would still change a stiffness
 _DAMPING = 0.9  # the share of each update that is taken, since all springs are updated at once
 _TOLERANCE = 0.1
@@ -37,7 +38,7 @@ class Propagation:
     def solve(self, logistic: System) -> System:
         """The solved system of normal springs that stands for this one."""
         wins, system = logistic.observations[self._rows], self._normal(logistic)
-        for _ in range(_SWEEPS):
+        for _ in range(_SWEEPS if len(self._rows) < policy.LARGE_SAMPLE_ROWS else _FEW_SWEEPS):
             self._variances = _cavity_variances(system, self._rows)
             stiffness, pull = self._matched(wins, system.lengths[self._rows])
             if np.abs(stiffness - self._stiffness).sum() < _SETTLED * stiffness.sum():

@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._model.settings import Settings
 from streamrank._network.marginal_likelihood import chain_slope
 from streamrank._tuning.spring_families import families_of
@@ -32,7 +33,8 @@ def average_spread(trial: Trial, variance: float) -> float:
     # The prior is taken as normal from here on. Under its heavy tails a flat likelihood would have no mean.
     offset = 2 * math.log(start / Settings.spread.default)
     precision = prior_precision(offset)
-    is_faint = len(trial.rows.match) < _FEW_GAMES * trial.table.roster.count
+    rows = len(trial.rows.match)
+    is_faint = rows < min(_FEW_GAMES * trial.table.roster.count, policy.LARGE_SAMPLE_ROWS)
 
     def measure(samples: int) -> float:
         design, laplace, system, chain, positions = trial.solve()
@@ -47,7 +49,7 @@ def average_spread(trial: Trial, variance: float) -> float:
         trial.values["spread"] = start * math.exp(change / 2)
         if is_faint:
             measure(4)  # which corrects the propagation's variances for this spread
-        slope = measure(12 if is_faint else 4)
+        slope = measure(12 if is_faint else 2 if rows > policy.LARGE_SAMPLE_ROWS else 4)
         return float(slope - np.clip(slope, -_SLOPE_ERROR, 0) - precision * (offset + change))
 
     mean, variance = _moments(slope_at, min(4 * math.sqrt(variance), LONGEST_STEP))

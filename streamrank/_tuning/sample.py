@@ -48,7 +48,9 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
     is_free = not sparse and Settings.spread.name not in rules.pinned
     groups = groups_in(sample) if is_free else None
     if rules.pinned.get(Settings.pairing_spread.name, groups):
-        values |= paired_values(len(np.unique(competitors)) / (groups or 1))
+        values |= paired_values(len(np.unique(competitors)) / (groups.number if groups else 1))
+    if groups and "pairing_spread" in values:
+        values["pairing_meetings"] = groups.meetings
     experience = None
     if rules.preset.has_time and table.span > 0 and sparse:
         # An outsider's belief is in their whole strength, experience included.

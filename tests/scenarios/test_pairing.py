@@ -71,3 +71,16 @@ def test_two_seasons_of_english_divisions_forecast_the_games_across_them(dataset
     found = [divisions.measure(games, ties, season) for season in divisions.SEASONS]
     assert np.mean([loss for each in found for loss in each.cups]) <= 0.960
     assert np.mean([loss for each in found for loss in each.league]) <= 1.065
+
+
+@pytest.mark.parametrize("gap, spread", [(150, 100), (0, 200)])
+def test_matchmaking_within_sections_is_rated_truly_whether_they_differ_or_not(gap, spread):
+    rng, sections = np.random.default_rng(0), np.arange(200) // 50
+    players, points, matches = Players(rng, gap * sections + rng.normal(0, spread, 200)), np.zeros(200), []
+    for _ in range(30):
+        entered = np.minimum(sections + (rng.random(200) < 0.03), 3)
+        matches += (played := players.play_neighbours(np.lexsort((points + rng.random(200), entered))))
+        points[[int(match[match["winner"]][0][1:]) for match in played]] += 1
+    found = players.judge(league_of(matches))
+    assert found.correlation > 0.85
+    assert found.coverage > 0.8

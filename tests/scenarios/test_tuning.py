@@ -100,3 +100,21 @@ def cluster_bootstrap(votes, draws=200):
             strengths = won.sum(axis=1) / ((won + won.T) / (strengths[:, None] + strengths)).sum(axis=1)
         ratings.append(400 * (np.log10(strengths) - np.log10(strengths).mean()))
     return names, np.std(ratings, axis=0)
+
+
+@pytest.mark.parametrize("scores", [True, False])
+def test_weights_that_stress_results_are_not_taken_for_form(scores):
+    records = list(simulate(12, 400, scores=scores).records())
+    plain = table(league_of(records))
+    stressed = table(league_of(record | {"weight": 1 + number % 3} for number, record in enumerate(records)))
+    for name, row in stressed.items():
+        assert row.rating == pytest.approx(plain[name].rating, abs=1.5 * plain[name].error)
+        assert row.error < 1.2 * plain[name].error
+
+
+def test_daily_counts_give_what_their_rows_give():
+    votes = list(simulate(4, 3_000, days=20, scores=False).records())
+    counted = [dict(vote, weight=n) for vote, n in Counter(tuple(vote.items()) for vote in votes).items()]
+    rows = table(league_of(votes))
+    for name, row in table(league_of(counted)).items():
+        assert (row.rating, row.error) == pytest.approx((rows[name].rating, rows[name].error), abs=0.1)

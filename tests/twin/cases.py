@@ -39,7 +39,7 @@ PINS = {
     "fields": {},
     "contexts": {"context_spread": [25, 180]},
     "clusters": {"cluster_spread": [20, 150]},
-    "pairing": {"pairing_spread": [60, 250]},
+    "pairing": {"pairing_spread": [60, 250], "pairing_meetings": [2, 6]},
     "doubts": {"spread_doubt": [0.1, 0.4], "margin_doubt": [0.3]},
     "terms": {
         "dimension_spread": [70],
@@ -112,6 +112,8 @@ def random_case(seed, features, preset="live"):
         pins = PINS[feature]
         names = rng.sample(list(pins), rng.randint(1, len(pins))) if pins else []
         case.settings |= {name: rng.choice(pins[name]) for name in names}
+    if "pairing" in features:
+        case.settings.setdefault("pairing_spread", 120)
     if "form" in features:
         case.settings.setdefault("form", 90)
     if "seeds" in features:

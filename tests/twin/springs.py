@@ -11,7 +11,6 @@ from tests.twin.gaussian import Logistic, Normal, combine
 from tests.twin.tracks import POINTS, Node
 
 LARGEST_PAIRED_FIELD = 40
-FIRST_MEETINGS = 30
 UNTUNED_DOUBT = 0.4
 DAYS_PER_MONTH = 365.25 / 12
 
@@ -58,7 +57,7 @@ class Springs:
     def pairing(self, name):
         """The spring from someone's first node to the mean of those they first met, if they met anybody."""
         theirs = [match for match in self.matches if name in names_in(match)]
-        met, left = [], FIRST_MEETINGS
+        met, left = [], self.settings["pairing_meetings"]
         for day in sorted({self.day(match) for match in theirs}):
             today = [
                 (match.get("weight", 1), other, day)

@@ -13,6 +13,7 @@ DEFAULTS = {
     "home_drift_per_year": 3,
     "home_spread": 15,
     "context_spread": 60,
+    "pairing_meetings": 30,
     "cluster_spread": 60,
     "dimension_spread": 200,
     "dimension_drift_per_year": 30,
