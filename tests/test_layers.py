@@ -7,7 +7,7 @@ import streamrank
 from tests.conftest import ROOT
 
 PACKAGE = ROOT / "streamrank"
-GROUND = {"_errors", "_records", "_reports"}
+GROUND = {"_errors", "_installing", "_records", "_reports"}
 RATING = {"_network", "_model", "_tuning", "_engine"}
 MAY_IMPORT = {
     "__init__": {"_errors", "_league", "_backtest"},
@@ -26,10 +26,11 @@ MAY_IMPORT = {
     "_readers": GROUND,
     "_store": {"_errors", "_records"},
     "_simulation": {"_errors"},
-    "_reports": {"_errors", "_records"},
+    "_reports": {"_errors", "_installing", "_records"},
     "_records": {"_errors"},
     "_files": {"_errors"},
     "_errors": set(),
+    "_installing": set(),
 }
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from streamrank._errors import InputError, StreamrankError
+from streamrank._installing import install_advice
 from streamrank._records.text import quoted
 
 if TYPE_CHECKING:
@@ -26,9 +27,7 @@ def check_request(figure: str, path: str | os.PathLike[str]) -> None:
     if Path(path).suffix.lower() not in _SUFFIXES:
         raise InputError(f"{path} does not say what to write. End its name with {', '.join(_SUFFIXES)}.")
     if find_spec("matplotlib") is None:
-        raise StreamrankError(
-            'Figures need the extra "plot". In a clone of streamrank, run: pip install ".[plot]"'
-        )
+        raise StreamrankError(f'Figures need the extra "plot". {install_advice("plot")}')
 
 
 def draw(

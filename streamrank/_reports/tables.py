@@ -7,6 +7,7 @@ from html import escape
 from typing import Any
 
 from streamrank._errors import StreamrankError
+from streamrank._installing import install_advice
 from streamrank._reports.ratings import HistoryPoint, Standing
 
 NOTEBOOK_ROWS = 50
@@ -99,9 +100,7 @@ def _frame(rows: Sequence[Any], row_type: type) -> Any:
     try:
         import pandas
     except ImportError:
-        raise StreamrankError(
-            'A data frame needs pandas. Run pip install ".[frames]" in a clone of streamrank.'
-        ) from None
+        raise StreamrankError(f'A data frame needs the extra "frames". {install_advice("frames")}') from None
     names = [field.name for field in dataclasses.fields(row_type)]
     return pandas.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
 

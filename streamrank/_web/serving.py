@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from streamrank._errors import InputError, StreamrankError
+from streamrank._installing import install_advice
 
 if TYPE_CHECKING:
     from streamrank._league import League
@@ -21,8 +22,7 @@ def serve(league: "League", host: str, port: int, token: str | None, title: str 
         from streamrank._web.app import create_app
     except ModuleNotFoundError as error:
         raise StreamrankError(
-            f'Serving needs the extra "web" ({error.name} is missing). '
-            'In a clone of streamrank, run: pip install ".[web]"'
+            f'Serving needs the extra "web" ({error.name} is missing). {install_advice("web")}'
         ) from None
     from streamrank._web.access import Access
     from streamrank._web.events import Changes

@@ -105,6 +105,6 @@ def test_refusals_say_what_to_do_and_write_nothing(league, tmp_path, monkeypatch
     with pytest.raises(InputError, match="can't be written"):
         draw("top", tmp_path / "nowhere" / "out.png", league=league)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(StreamrankError, match=r'pip install "\.\[plot\]"'):
+    with pytest.raises(StreamrankError, match=r"install .*\[plot\]"):
         draw("top", out, league=league)
     assert list(tmp_path.iterdir()) == []

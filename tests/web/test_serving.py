@@ -79,5 +79,5 @@ def test_a_file_that_is_no_league_is_refused_before_listening(tmp_path):
 
 def test_a_missing_extra_gives_the_command_that_installs_it(league, monkeypatch):
     monkeypatch.setitem(sys.modules, "uvicorn", None)
-    with pytest.raises(StreamrankError, match=r'pip install "\.\[web\]"'):
+    with pytest.raises(StreamrankError, match=r"install .*\[web\]"):
         serve(league, "127.0.0.1", 0, None)
