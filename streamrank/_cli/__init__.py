@@ -57,7 +57,7 @@ def run(arguments: Sequence[str]) -> int:
         terminal.tell("Interrupted.")
         return 1
     except StreamrankError as error:
-        terminal.refuse(str(error))
+        terminal.refuse(_refusal(error))
         return 1
     except Exception as error:
         if os.environ.get("STREAMRANK_DEBUG"):
@@ -65,6 +65,12 @@ def run(arguments: Sequence[str]) -> int:
         terminal.refuse(_reason(error))
         return 1
     return 0
+
+
+def _refusal(error: StreamrankError) -> str:
+    from streamrank._cli import picking
+
+    return picking.listed(error) if isinstance(error, picking.Undecided) else str(error)
 
 
 def _show_usage_error(error: click.UsageError) -> None:

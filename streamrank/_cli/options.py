@@ -1,5 +1,7 @@
 """Options that several commands share, and the values that they turn into."""
 
+import glob
+import os
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -25,6 +27,17 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Body], Body]:
 def given(values: dict[str, Any]) -> dict[str, Any]:
     """The options that were used, so that the library's defaults hold for the others."""
     return {name: value for name, value in values.items() if value not in (None, (), {})}
+
+
+def expanded(files: Iterable[str]) -> list[str]:
+    """The files that patterns such as `*.csv` stand for. The shells of Windows leave that to the program."""
+
+    def matching(file: str) -> list[str]:
+        if "://" in file or os.path.exists(file):
+            return []
+        return sorted(glob.glob(os.path.expanduser(file).replace("[", "[[]"), recursive=True))
+
+    return [path for file in files for path in matching(file) or [file]]
 
 
 def pairs(texts: Iterable[str], form: str = "NAME=VALUE") -> dict[str, str]:
@@ -101,13 +114,16 @@ def _places(text: str) -> list[float]:
 
 
 # Spelt out, since importing the readers for their list would slow the help.
-_LAYOUTS = "edges, matrix, entrants, places, points, both-sides, no-header"
+_LAYOUTS = "edges, matrix, entrants, places, points, both-sides, repeated-rows, no-header"
 
 reading = together(
     pairs_option("--column", "columns", "FIELD=HEADER", "Read a field from this column. Repeatable."),
     click.option("--skip-bad", is_flag=True, help="Skip and report unreadable rows, and do not stop."),
     click.option("--no-split", is_flag=True, help="A plus in a name never makes a team."),
     click.option("--ignore-ids", is_flag=True, help="Do not take match ids from the file."),
+    click.option(
+        "--skip-both-bad", is_flag=True, help='A vote of "both bad" is left out, and is not a draw.'
+    ),
     click.option("--day-first", is_flag=True, help="03/04/2024 is the 3rd of April."),
     click.option("--month-first", is_flag=True, help="03/04/2024 is the 4th of March."),
     click.option("--year-first", is_flag=True, help="24-03-15 is the 15th of March 2024."),

@@ -2,16 +2,22 @@
 
 import codecs
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._records.text import quoted
 
-LAYOUTS = ("edges", "matrix", "entrants", "places", "points", "both-sides", "no-header")
+LAYOUTS = ("edges", "matrix", "entrants", "places", "points", "both-sides", "repeated-rows", "no-header")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DECIMALS = {".": ".", ",": ",", "point": ".", "dot": ".", "comma": ","}
+
+
+def merged(options: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Keywords for reading, with some changed. Columns that were named before stay named."""
+    columns = {**options.get("columns", {}), **changes.get("columns", {})}
+    return {**options, **changes} | ({"columns": columns} if columns else {})
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,7 @@ class ReadOptions:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    skip_both_bad: bool = False
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
@@ -35,6 +42,9 @@ class ReadOptions:
                 f"{quoted(name)} is not an option for reading. The options are {', '.join(names)}."
             )
         return cls(**keywords)
+
+    def but(self, changes: Mapping[str, Any]) -> "ReadOptions":
+        return replace(self, **merged({"columns": self.columns}, changes))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", self.columns or {})

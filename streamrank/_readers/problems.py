@@ -24,6 +24,7 @@ NO_NAME = Problem("missing name")
 UNPLAYED = Problem("unplayed")
 WALKOVER = Problem("walkover")
 SELF_MATCH = Problem("self-match")
+ALONE = Problem("without a rival")
 NOT_A_RESULT = Problem("heading or total")
 
 Problems = dict[int, Problem]

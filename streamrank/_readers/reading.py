@@ -3,28 +3,30 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.cells.vocabulary import PLAIN_HEADER
+from streamrank._readers.evidence import Evidence, implausible
+from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.other_lists import list_names, list_paths, with_other_lists
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.recognition import recognise
+from streamrank._readers.offers import Undecided, tried_offers
 from streamrank._readers.options import ReadOptions
-from streamrank._readers.rows.duels import DuelReader
-from streamrank._readers.rows.entrants import EntrantReader
-from streamrank._readers.rows.matrices import MatrixReader
-from streamrank._readers.rows.seats import SeatReader
-from streamrank._readers.sources.formats import grids
+from streamrank._readers.rows import READERS
+from streamrank._readers.sources.formats import Source
 from streamrank._readers.sources.keyed import Keyed
-from streamrank._readers.sources.opening import is_url, source_name
-from streamrank._readers.table import Batch, FileError, Grid, Unrecognised
+from streamrank._readers.sources.opening import is_url, source_name, split_login
+from streamrank._readers.table import Batch, FileError, Grid, NearMiss, Remedy, Unrecognised
+from streamrank._records.match import Match
 from streamrank._records.text import printable, quoted
 from streamrank._records.times import format_time
 from streamrank._reports.progress import Progress
 from streamrank._reports.reading import FileReport
 
-_READERS = {"duels": DuelReader, "entrants": EntrantReader, "seats": SeatReader, "matrix": MatrixReader}
+_TRIED_MATCHES = 50_000
 _PROGRESS_STEPS = 1000
 
 
@@ -35,7 +37,8 @@ class Reading:
         is_path = isinstance(source, str | os.PathLike) and source != "-" and not is_url(source)
         if is_path and not os.path.exists(os.path.expanduser(source)):
             raise InputError(
-                f"{printable(os.fsdecode(source)[:300])}: there is no such file. Check the path."
+                f"{printable(split_login(os.fsdecode(source))[0][:300])}: there is no such file. Check the "
+                "path."
             )
         self.name = source_name(source)
         self.events: list[dict[str, Any]] = []
@@ -47,27 +50,49 @@ class Reading:
         self._list = ""  # the one being read, of several in a JSON document
         self._span: list[float] = []
         self._undated = 0
+        self._offers_sides = False
 
     def batches(self) -> Iterator[Batch]:
         try:
             with ExitStack() as stack:
-                plans = self._plans(grids(self._source, self._options, self.report.notes, stack))
-                for plan in plans:
-                    if len(plans) > 1 and (paths := list_paths(plan.table.grid)):
-                        self._list = f"list {list_names(paths)}"
-                    yield from self._read(plan)
+                source = Source(self._source, stack)
+                try:
+                    yield from self._batches(source)
+                except FileError as error:
+                    if offers := tried_offers(error.remedies, partial(self._try, source)):
+                        raise Undecided(self._placed(str(error), error.place), offers) from None
+                    raise
         except FileError as error:
-            raise self._placed(str(error), error.place) from None
+            raise InputError(self._placed(str(error), error.place)) from None
+        except OSError as error:
+            raise InputError(self._placed(f"it cannot be read ({error.strerror or error}).")) from None
+
+    def _batches(self, source: Source) -> Iterator[Batch]:
+        try:
+            plans = self._plans(source.grids(self._options, self.report.notes))
+            for plan in plans:
+                if len(plans) > 1 and (paths := list_paths(plan.table.grid)):
+                    self._list = f"list {list_names(paths)}"
+                yield from self._read(plan)
         except UnicodeError:
-            raise self._placed(
+            raise FileError(
                 "its text is not in the encoding that it was read in. Name the right one with --encoding."
             ) from None
-        except OSError as error:
-            raise self._placed(f"it cannot be read ({error.strerror or error}).") from None
 
-    def _placed(self, message: str, place: str = "") -> InputError:
+    def _try(self, source: Source, remedy: Remedy) -> list[Match]:
+        """The first matches that the remedy gives. It raises if they make no sense."""
+        trial = Reading(self._source, self._options.but(remedy), None)
+        trial._offers_sides = not remedy.get("columns", {}).keys().isdisjoint(("a", "loser", "entrant"))
+        matches: list[Match] = []
+        for batch in trial._batches(source):
+            matches += batch.matches
+            if len(matches) >= _TRIED_MATCHES:
+                break
+        return matches
+
+    def _placed(self, message: str, place: str = "") -> str:
         parts = (self.name or "The records", self._part(), place)
-        return InputError(printable(f"{', '.join(filter(None, parts))}: {message}"))
+        return printable(f"{', '.join(filter(None, parts))}: {message}")
 
     def _part(self) -> str:
         return f"sheet {quoted(self._sheet)}" if self._sheet else self._list
@@ -84,7 +109,7 @@ class Reading:
                 self.events, self.report.layout = grid.events, "no matches"
                 return []
             try:
-                plans.append(recognise(grid, self._options))
+                plans.append(choose_plan(grid, self._options))
             except Unrecognised as error:
                 if isinstance(grid, Keyed) and grid.first_fault:
                     line, fault = grid.first_fault
@@ -103,7 +128,7 @@ class Reading:
         if not plans:
             self._sheet, refusal = max(
                 refusals,
-                key=lambda entry: entry[1].near_miss,
+                key=lambda entry: isinstance(entry[1], NearMiss),
                 default=("", Unrecognised("it holds no results.")),
             )
             raise refusal
@@ -111,7 +136,14 @@ class Reading:
         if len(plans) > 1 and self._options.sheet is None:
             self._sheet = ""
             names = ", ".join(quoted(plan.table.grid.name) for plan in plans[:20])
-            raise FileError(f"several sheets hold results: {names}. Pass --sheet NAME, or --sheet all.")
+            sheets = [
+                "all",
+                *(plan.table.grid.name for plan in plans if PLAIN_HEADER.fullmatch(plan.table.grid.name)),
+            ]
+            raise FileError(
+                f"several sheets hold results: {names}. Pass --sheet NAME, or --sheet all.",
+                remedies=[{"sheet": sheet} for sheet in sheets],
+            )
         if refusals:
             passed = ", ".join(quoted(name) for name, _ in refusals[:10])
             self.report.notes.append(f"sheets not read, as no results were seen in them: {passed}.")
@@ -121,7 +153,7 @@ class Reading:
         report = self.report
         self._sheet = plan.table.grid.name
         report.unit = plan.table.grid.unit
-        reader = _READERS[plan.shape](plan, self._options, report)
+        reader, evidence = READERS[plan.shape](plan, self._options, report), Evidence(plan, report)
         for batch in reader.batches():
             if self._progress:
                 self._progress(
@@ -129,9 +161,14 @@ class Reading:
                 )
             if batch.matches:
                 report.taken += len(batch.matches)
+                evidence.add(batch.matches)
                 if plan.has("time"):
                     self._note_times(batch)
                 yield batch
+        doubts = evidence.doubts(offered=self._offers_sides)
+        if any(doubt.grave for doubt in doubts):
+            raise implausible(plan, doubts)
+        report.warnings += [doubt.text for doubt in doubts]
         title = ", ".join(filter(None, (self._part(), plan.title)))
         report.layout = "; ".join(filter(None, (report.layout, title)))
         report.columns |= plan.described()

@@ -6,6 +6,7 @@ file still has those bytes, since neither a size nor an inode number shows that 
 
 import json
 import os
+import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -98,6 +99,19 @@ def follow(
 
 
 def _open(path: str) -> BinaryIO:
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        # Python's own open lets nobody rename or delete the file meanwhile, so it could not be rotated.
+        share_read_write_delete = 0x7
+        try:
+            handle = _winapi.CreateFile(
+                path, _winapi.GENERIC_READ, share_read_write_delete, 0, _winapi.OPEN_EXISTING, 0, 0
+            )
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, path) from None
+        return open(msvcrt.open_osfhandle(handle, os.O_RDONLY | os.O_NOINHERIT), "rb", buffering=0)
     return open(path, "rb", buffering=0)
 
 

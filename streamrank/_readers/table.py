@@ -1,8 +1,9 @@
 """The one shape that every format is brought to: rows of text cells, which can be read more than once."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from functools import lru_cache
+from typing import Any, NamedTuple, Protocol
 
 from streamrank._errors import InputError
 from streamrank._records import limits
@@ -15,6 +16,9 @@ CHUNK_ROWS = 10_000
 Row = tuple[int, list[str]]
 """A line number and its cells."""
 
+Remedy = dict[str, Any]
+"""Fields of `ReadOptions` that may get past a refusal. They are offered only once they have been tried."""
+
 
 class Batch(NamedTuple):
     matches: list[Match]
@@ -25,17 +29,22 @@ class Batch(NamedTuple):
 class FileError(InputError):
     """A fault of a whole file, which --skip-bad cannot get past. The message lacks only the file's name."""
 
-    def __init__(self, message: str, place: str = "") -> None:
+    def __init__(self, message: str, place: str = "", remedies: Iterable[Remedy] = ()) -> None:
         super().__init__(message)
         self.place = place
+        self.remedies = remedies
 
 
 class Unrecognised(FileError):
     """This grid holds no results that can be seen. Another sheet or separator may."""
 
-    def __init__(self, message: str, near_miss: bool = False) -> None:
-        super().__init__(message)
-        self.near_miss = near_miss
+
+class NearMiss(Unrecognised):
+    """The grid seems to hold results, so this says more than the refusal of any other."""
+
+
+def naming(**columns: str) -> Remedy:
+    return {"columns": columns}
 
 
 @dataclass
@@ -62,21 +71,61 @@ class Grid(Protocol):
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]: ...
 
 
-@dataclass
 class Table:
-    """A grid below its header."""
+    """A grid below its header. Columns that are worked out from others follow the grid's own."""
 
-    grid: Grid
-    header: list[str]
-    first_line: int
-    sample: list[list[str]]
+    def __init__(self, grid: Grid, header: list[str], first_line: int, sample: list[list[str]]) -> None:
+        self.grid = grid
+        self.header = list(header)
+        self.width = len(header)
+        self.first_line = first_line
+        self.sample = sample
+        self.sample_only = False  # while a plan is on trial
+        self._derived: dict[int, tuple[Sequence[int], Callable[..., str]]] = {}
+
+    def derive(self, title: str, sources: Sequence[int], work_out: Callable[..., str]) -> int:
+        """Adds a column. `work_out` takes a row's cells in the source columns, and may raise InputError."""
+        self._derived[len(self.header)] = (sources, lru_cache(CHUNK_ROWS)(work_out))
+        self.header.append(title)
+        return len(self.header) - 1
+
+    def sources(self, columns: Iterable[int]) -> set[int]:
+        """The grid's own columns that these are, or are worked out from."""
+        return {source for c in columns for source in (self._derived[c][0] if c >= self.width else [c])}
 
     def chunks(self, wanted: Iterable[int]) -> Iterator[Chunk]:
-        return self.grid.chunks(self.first_line, len(self.header), sorted(set(wanted)))
+        wanted = sorted(set(wanted))
+        own = sorted(self.sources(wanted))
+        for chunk in (
+            [self._sampled(own)] if self.sample_only else self.grid.chunks(self.first_line, self.width, own)
+        ):
+            chunk.columns = {
+                c: chunk.columns[c] if c < self.width else self._worked_out(c, chunk) for c in wanted
+            }
+            yield chunk
 
     def cells(self, column: int) -> list[str]:
         """The column's trimmed cells in the sample, one for each row."""
+        if column >= self.width:
+            return self._worked_out(column, self._sampled(self._derived[column][0]))
         return [row[column].strip() if column < len(row) else "" for row in self.sample]
+
+    def _sampled(self, columns: Sequence[int]) -> Chunk:
+        return Chunk(range(len(self.sample)), {column: self.cells(column) for column in columns})
+
+    def _worked_out(self, column: int, chunk: Chunk) -> list[str]:
+        sources, work_out = self._derived[column]
+        cells = [""] * len(chunk.lines)
+        for row, (_, *given) in enumerate(
+            zip(chunk.lines, *(chunk.columns[source] for source in sources), strict=True)
+        ):
+            try:
+                cells[row] = work_out(*map(str.strip, given))
+            except FileError:
+                raise
+            except InputError as error:
+                chunk.broken[row] = str(error)
+        return cells
 
     def distinct(self, columns: Sequence[int]) -> Iterator[str]:
         """The trimmed values of these columns in the whole table, with few repeats."""

@@ -7,6 +7,9 @@ from streamrank._records.match import Match, Side, Winner
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score
 
+PGN_ID = "pgn-"
+"""How the id begins that a game from a PGN file is given."""
+
 
 def content(match: Match) -> Hashable:
     """Equal for two matches that differ only in id, spelling, or the order of a team or a field."""
@@ -45,6 +48,8 @@ def _exact(number: float | None) -> str | None:
 
 def row_content(match: Match) -> Hashable:
     """`content`, without what a reader decides for a whole file and may decide otherwise once it grows."""
+    if match.kind and match.id and match.id.startswith(PGN_ID):
+        match = match._replace(kind=None)  # a league may hold the game with neither its id nor its variant
     if match.score is None:
         return content(match)
     score, winner = _unturned(match.score, match.winner)

@@ -13,7 +13,34 @@ _DAY = 86_400.0
 _FIRST = (datetime(1, 1, 2) - _EPOCH).total_seconds()
 _LAST = (datetime(9999, 12, 30) - _EPOCH).total_seconds()
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d|\d{8}|\d{4}-W\d\d-\d)([T ]\d.*)?", re.ASCII)
+_DOTTED_CLOCK = re.compile(
+    r"(?:^|(?<=\d[Tt ]))\d\d?\.\d\d(?:\.\d\d)?(?: ?[-–] ?\d\d?\.\d\d)?(?=$|[Zz+]| ?[AaPp][Mm]$)"
+)
+_CLOCK_RANGE = re.compile(
+    r"(?:^| |(?P<program>[Tt]))(?P<start>\d\d?):\d\d(?P<seconds>:\d\d)?"
+    r"(?P<dash> ?[-–] ?)(?P<end>\d\d?):(?P<minutes>\d\d)(?::\d\d)?$"
+)
 _YEAR_OR_MONTH = re.compile(r"(\d{4})(?:-(\d\d))?", re.ASCII)
+
+
+def plain_clock(text: str) -> str:
+    """Text that ends in a time of day, with `19.30` written as `19:30`, and `19:30-21:00` as its start.
+
+    ISO 8601 would read those as a fraction of an hour and as an offset from UTC.
+    """
+    text = _DOTTED_CLOCK.sub(lambda found: found[0].replace(".", ":", 2), text)
+    if found := _CLOCK_RANGE.search(text):
+        start, end = int(found["start"]), int(found["end"])
+        # Offsets to the west go up to 12 hours, and programs write them after seconds or a T.
+        if (
+            end > 12
+            or found["minutes"] not in ("00", "30")
+            or (not found["program"] and not found["seconds"] and 8 < end >= start)
+            or found["dash"].strip() == "–"
+            or found["dash"] == " - "
+        ):
+            return text[: found.start("dash")]
+    return text
 
 
 def parse_time(value: Any, end_of_day: bool = False) -> float:
@@ -43,6 +70,7 @@ def _start_and_span(value: Any) -> tuple[datetime, float]:
         return datetime(value.year, value.month, value.day), _DAY
     if isinstance(value, str):
         text = value.strip().upper()
+        text = plain_clock(text) if len(text) > 10 else text
         if found := _ISO.fullmatch(text):
             return datetime.fromisoformat(text), 0.0 if found[1] else _DAY
         if found := _YEAR_OR_MONTH.fullmatch(text):

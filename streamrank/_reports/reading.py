@@ -20,6 +20,9 @@ class FileReport:
     teams: int = 0  # different sides with more than one member
     notes: list[str] = field(default_factory=list)
     unit: str = "line"  # what skipped_lines count: "line", "row" or "record"
+    warnings: list[str] = field(
+        default_factory=list
+    )  # what is odd about the matches, as a sign of a misreading
 
     def summary(self) -> list[str]:
         """A few printable lines for whoever gave the file."""
@@ -35,6 +38,7 @@ class FileReport:
             where = ", ".join(map(str, shown)) + (", ..." if count > len(shown) else "")
             lines.append(f"  skipped: {count:,} {reason} ({self.unit}{'s' * (count > 1)} {where})")
         lines.extend(f"  note: {note}" for note in self.notes)
+        lines.extend(f"  warning: {warning}" for warning in self.warnings)
         return [printable(line) for line in lines]
 
 

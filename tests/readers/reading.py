@@ -14,8 +14,8 @@ Sample = namedtuple("Sample", "title name text options meaning")
 def sample_files():
     """In samples/*.txt a case is `=== title | file name | options as JSON`, the file, `---` and its meaning.
 
-    That is its matches as `tell` gives them, with any `skipped:` rows and words of a `note:`; or else
-    `refused:` and the words that the refusal must hold.
+    That is its matches as `tell` gives them, with any `skipped:` rows and words of a `note:` or a
+    `warning:`; or else `refused:` and the words that the refusal must hold.
     """
     samples = []
     for path in sorted(Path(__file__).with_name("samples").glob("*.txt")):

@@ -61,6 +61,16 @@ def test_a_small_file_that_unpacks_without_end(saved, monkeypatch):
         told(saved(gzip.compress(b"\n" * 2**24)))
 
 
+@pytest.mark.parametrize(
+    ("start", "filler"), [(b"winner,loser", b"\n"), (b"", b"{}\n"), (b"[", b"{},"), (b"a,b,score\n", b",,\n")]
+)
+def test_a_small_file_that_unpacks_to_nothing_is_refused_before_it_is_parsed(saved, start, filler):
+    path = saved(gzip.compress(start) + gzip.compress(filler * (2**23 // len(filler))) * 30)
+    with pytest.raises(InputError, match="blank lines or empty records"):
+        told(path)
+    assert peak_bytes(path) < 2**24
+
+
 def test_a_json_document_too_large_to_parse_whole(saved, monkeypatch):
     monkeypatch.setattr(limits, "DOCUMENT_BYTES", 2**10)
     with pytest.raises(InputError, match="JSON Lines"):

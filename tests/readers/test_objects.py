@@ -1,14 +1,16 @@
 """Python's own containers, data frames and Parquet."""
 
+import subprocess
 import sys
 from collections import namedtuple
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 import pytest
 
 from streamrank import League
 from streamrank._errors import InputError
+from tests.conftest import ROOT
 from tests.readers.reading import read_all, told
 
 COLUMNS = {
@@ -121,3 +123,52 @@ def test_parquet_without_the_extra_says_how_to_get_it(saved, monkeypatch):
 def test_a_misnamed_event_is_refused_and_not_skipped(name):
     with pytest.raises(InputError, match="The events are preset, setting"):
         League().replay([{"a": "Ada", "b": "Bo", "score": "3-1"}, {"event": name, "preset": "static"}])
+
+
+def as_parquet_and_in_memory(table, tmp_path):
+    from pyarrow import parquet
+
+    parquet.write_table(table, tmp_path / "results.parquet")
+    return [tmp_path / "results.parquet", table]
+
+
+def test_a_pandas_period_is_its_first_day(tmp_path):
+    import pandas
+
+    frame = pandas.DataFrame(
+        {"date": pandas.PeriodIndex(["2024-03-25"], freq="D"), "winner": ["Ada"], "loser": ["Bo"]}
+    )
+    frame.to_parquet(tmp_path / "results.parquet")
+    assert told(frame) == ["2024-03-25 Ada beat Bo"]
+    # A process that has not loaded pandas sees only the count of days, and a label beside it.
+    script = "import sys; from tests.readers.reading import told; print(*told(sys.argv[1]))"
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script, tmp_path / "results.parquet"], cwd=ROOT, text=True
+    )
+    assert [printed.strip()] == told(tmp_path / "results.parquet") == told(frame)
+
+
+def test_an_arrow_map_is_a_team_and_a_null_covariate_is_left_out(tmp_path):
+    import polars
+    import pyarrow
+
+    team = pyarrow.array([[("Ada", 1.0), ("Bo", 0.5)]] * 2, pyarrow.map_(pyarrow.string(), pyarrow.float64()))
+    table = pyarrow.table(
+        {
+            "a": team,
+            "b": ["Cy", "Di"],
+            "winner": ["a", "b"],
+            "covariates": [{"x": 1.5, "y": None}, {"x": None, "y": None}],
+        }
+    )
+    for source in [*as_parquet_and_in_memory(table, tmp_path), table.to_pandas(), polars.from_arrow(table)]:
+        assert told(source) == ["Ada+Bo (50%) beat Cy, covariates={'x': 1.5}", "Ada+Bo (50%) lost to Di"]
+
+
+def test_durations_are_race_times(tmp_path):
+    import pyarrow
+
+    times = [timedelta(hours=25), timedelta(minutes=58, seconds=30.5), timedelta(minutes=58, seconds=30)]
+    table = pyarrow.table({"race": ["Hill"] * 3, "runner": ["Ada", "Bo", "Cy"], "time": times})
+    for source in [*as_parquet_and_in_memory(table, tmp_path), table.to_pandas()]:
+        assert told(source) == ["1. Cy, 2. Bo, 3. Ada"]

@@ -23,7 +23,11 @@ def test_a_file_is_read_as_meant(saved, sample):
         return
     matches, report = read_all(path, **options)
     skipped = [f"skipped: {count} {reason}" for reason, count in report.skipped.items()]
-    assert [*map(tell, matches), *skipped] == [line for line in meaning if not line.startswith("note: ")]
+    assert [*map(tell, matches), *skipped] == [
+        line for line in meaning if not line.startswith(("note: ", "warning: "))
+    ]
+    warnings = [line.removeprefix("warning: ") for line in meaning if line.startswith("warning: ")]
+    assert all(words in warning for words, warning in zip(warnings, report.warnings, strict=True))
     for line in meaning:
         if line.startswith("note: "):
             assert line.removeprefix("note: ") in " ".join(report.notes)

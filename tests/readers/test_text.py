@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import lzma
+import sys
 import zipfile
 
 import pytest
@@ -14,6 +15,11 @@ from hypothesis import strategies as st
 from streamrank._errors import InputError
 from streamrank._readers.sources import charsets
 from tests.readers.reading import read_all, told
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 TEXT = "date,home,away,score\n2024-03-25,Zoë Müller,Bo,3-1\n2024-04-02,Bo,René,0-0\n"
 MEANT = ["2024-03-25 Zoë Müller 3-1 Bo, home", "2024-04-02 Bo 0-0 René, home"]
@@ -38,6 +44,15 @@ def test_encodings(saved, encoding):
         ("cp1250", ["Łukasz Wróbel", "Paweł Dąbrowski", "Michał Żak"]),
         ("cp1250", ["Jiří Dvořák", "Tomáš Černý", "Zdeněk Růžička"]),
         ("cp1252", ["Søren Ågård", "João Gonçalves", "Iñigo Núñez"]),
+        ("cp1252", ["Guðmundur Þórsson", "Sigurður Jónsson", "Eyþór"]),
+        ("cp1252", ["Gylfi Sigurðsson", "Müller", "Agüero", "Kanté", "Simões", "Niccolò", "Benoît"]),
+        ("cp1250", ["Ada Modrić", "Bo Kovačić", "Cy Đoković"]),
+        ("cp1250", ["Pál Erdős", "Győző Szűcs", "Lőrinc Kővári"]),
+        ("cp1254", ["Işık Şahin", "Çağla Yıldız", "İpek Doğan"]),
+        ("cp1257", ["Šarūnas Žukauskas", "Rūta Petrėnaitė", "Česlovas Kęstutis"]),
+        ("cp1257", ["Jānis Bērziņš", "Līga Kalniņa", "Mārtiņš Ozoliņš"]),
+        ("cp1257", ["Tõnu Šmigun", "Jüri Mägi", "Õie Pärn"]),
+        ("cp874", ["สมชาย ใจดี", "สมหญิง รักไทย", "วิชัย"]),
         ("cp1251", ["Иванов Сергей", "Петрова Мария", "Сидоров Алексей"]),
         ("cp932", ["山田たろう", "さとう花子", "鈴木いちろう"]),
     ],
@@ -47,6 +62,11 @@ def test_code_pages_are_guessed_and_the_guess_is_reported(saved, encoding, names
     matches, report = read_all(saved(text.encode(encoding)))
     assert {match.a for match in matches} == set(names)
     assert "--encoding" in report.notes[0]
+
+
+def test_a_code_page_that_the_spelling_leaves_open_is_refused_with_the_candidates(saved):
+    with pytest.raises(InputError, match=r'"Erdõs" in cp1252.*--encoding cp1250 \(Erdős beat Bo\)'):
+        told(saved("winner,loser\nErdős,Bo\n".encode("cp1250")))
 
 
 def test_an_encoding_can_be_named(saved):
@@ -89,12 +109,18 @@ def zipped(data, names=("results.csv",)):
     return packed.getvalue()
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zstd.compress, zipped])
 def test_packed_files_whole_and_cut_short(saved, pack):
     packed = pack(TEXT.encode())
     assert told(saved(packed, "results")) == MEANT
     with pytest.raises(InputError, match="damaged or cut short"):
         told(saved(packed[:-12], "results"))
+
+
+def test_zstandard_in_several_frames_after_one_to_skip(saved):
+    skipped = b"\x50\x2a\x4d\x18" + (4).to_bytes(4, "little") + bytes(4)
+    frames = [zstd.compress(line.encode()) for line in TEXT.splitlines(keepends=True)]
+    assert told(saved(skipped + b"".join(frames), "results.csv.zst")) == MEANT
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,5 @@
 import zipfile
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 import pytest
 from openpyxl import Workbook
@@ -35,6 +35,55 @@ def test_typed_cells(book):
         [datetime(2024, 3, 4), time(19, 30), 7, "007", 11.0, 9, True],
     ]
     assert told(book(Games=rows)) == ["2024-03-04T19:30:00Z 7 11-9 007"]
+
+
+@pytest.mark.parametrize(
+    ("score", "weight", "words"), [("2-1", "#DIV/0!", '"weight".*#DIV/0!'), ("#REF!", 1, '"score".*#REF!')]
+)
+def test_an_error_in_a_cell_is_refused_and_named(book, score, weight, words):
+    rows = [
+        [],
+        [None, "a", "b", "score", "weight", "ratio"],
+        [None, "Ada", "Bo", "3-1", 2, "#DIV/0!"],
+        [None, "Bo", "Cy", score, weight],
+    ]
+    with pytest.raises(InputError, match=f'sheet "Games", row 4, column {words}'):
+        told(book(Notes=[["#REF!"]], Games=rows))
+
+
+def test_an_error_in_an_open_document_sheet(tmp_path):
+    def row(*cells):
+        kinds = ("error" if cell[0] == "#" else "string" for cell in cells)
+        return "<table:table-row>{}</table:table-row>".format(
+            "".join(
+                '<table:table-cell office:value-type="string" '
+                f'office:string-value="{cell * (kind != "error")}" '
+                f'calcext:value-type="{kind}"><text:p>{cell}</text:p></table:table-cell>'
+                for cell, kind in zip(cells, kinds, strict=True)
+            )
+        )
+
+    rows = row("a", "b", "score") + row("Ada", "Bo", "3-1") + row("Bo", "Cy", "#REF!")
+    with zipfile.ZipFile(tmp_path / "club.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            "<office:document-content><table:table "
+            f'table:name="Games">{rows}</table:table></office:document-content>',
+        )
+    with pytest.raises(InputError, match=r'row 3, column "score".*#REF!'):
+        told(tmp_path / "club.ods")
+
+
+def test_durations_of_over_a_day(book):
+    times = {
+        "Ada": timedelta(hours=26, seconds=5),
+        "Bo": timedelta(hours=23, minutes=59),
+        "Cy": timedelta(hours=49),
+    }
+    rows = [["Race", "Runner", "Time"], *(["Ultra", name, taken] for name, taken in times.items())]
+    assert told(book(Times=rows)) == ["1. Bo, 2. Ada, 3. Cy"]
 
 
 def test_the_sheet_with_results_is_found_among_others(book):

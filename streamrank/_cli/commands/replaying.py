@@ -1,6 +1,6 @@
 """Commands that read whole files of results: `replay` and `backtest`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -8,7 +8,12 @@ from streamrank._cli import options, terminal
 from streamrank._cli.parsing import command, open_league
 from streamrank._files import whole_file
 
-files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
+if TYPE_CHECKING:
+    from streamrank._reports.ledger import ReplayReport
+
+files = click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, callback=lambda _, __, given: options.expanded(given)
+)
 
 
 @command("""
@@ -22,19 +27,24 @@ files = click.argument("files", metavar="FILE...", nargs=-1, required=True)
 @click.option("--dry-run", is_flag=True, help="Report how the files would be read, and write nothing.")
 @options.reading
 @options.report_format
-def replay(files: tuple[str, ...], preset: str | None, dry_run: bool, format: str, **reading: Any) -> None:
+def replay(files: list[str], preset: str | None, dry_run: bool, format: str, **reading: Any) -> None:
     """Load history from files, all of it or none.
 
-    FILE is CSV, TSV, JSON, JSON Lines, Excel, PGN or Parquet, perhaps gzipped; or a URL; or - for standard
-    input. The usual layouts are recognised. Rows that are in the league already are skipped, so a file can
-    be loaded again as it grows.
+    FILE is CSV, TSV, JSON, JSON Lines, Excel, Parquet, PGN, TRF or Football.TXT, perhaps packed; or a URL; or
+    - for standard input. The usual layouts are recognised, and a terminal asks where several readings are
+    possible. Rows that are in the league already are skipped, so a file can be loaded again as it grows.
     """
-    from streamrank._cli import formats
+    from streamrank._cli import formats, picking
     from streamrank._cli.views import results
 
+    league = open_league()
+
+    def load(how: dict[str, Any]) -> "ReplayReport":
+        with terminal.progress("Reading") as progress:
+            return league.replay(*files, preset=preset, dry_run=dry_run, progress=progress, **how)
+
     reading = options.reading_from(reading)
-    with terminal.progress("Reading") as progress:
-        report = open_league().replay(*files, preset=preset, dry_run=dry_run, progress=progress, **reading)
+    report = load(reading) if format == "json" else picking.with_picking(load, reading, files)
     formats.report(report, format, results.replay)
     for warning in report.warnings:
         terminal.warn(warning)
@@ -53,7 +63,7 @@ def replay(files: tuple[str, ...], preset: str | None, dry_run: bool, format: st
 @options.reading
 @options.report_format
 def backtest(
-    files: tuple[str, ...],
+    files: list[str],
     start: str,
     forecasts: str | None,
     preset: str,

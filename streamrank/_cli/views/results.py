@@ -99,7 +99,7 @@ def upsets(screen: Screen, fit: "LadderFit", rows: Sequence[Fields]) -> Iterator
 def replay(screen: Screen, report: "ReplayReport") -> Iterator[str]:
     for file in report.files:
         for line in file.summary():
-            yield from screen.paragraph(line)
+            yield from screen.paragraph(line, "bold yellow" if line.startswith("  warning: ") else "")
     added = cells.counted(report.added, "match", "matches")
     text = f"Would add {added}" if report.dry_run else f"Added {added}"
     if report.duplicates:

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.vocabulary import fold, words
-from streamrank._records.times import parse_time
+from streamrank._records.times import parse_time, plain_clock
 
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari stycznia января",
@@ -53,7 +53,7 @@ _SERIAL_OF_1970 = 25_569
 def clock_seconds(text: str) -> float | None:
     """Seconds from midnight UTC, for a time of day alone."""
     text = text.partition("(")[0].strip().lower().removesuffix(" uhr")
-    found = _CLOCK.fullmatch(re.sub(r"^(\d\d?)\.(\d\d)$", r"\1:\2", text))
+    found = _CLOCK.fullmatch(plain_clock(text))
     return _clock(found) if found else None
 
 
@@ -84,8 +84,8 @@ def readings(text: str) -> dict[str, float]:
     clock: float | None = 0.0
     if "(" in text:
         text = re.sub(r"\([^()]*\)", " ", text)
-    if text[-3:-2] == ".":
-        text = re.sub(r"(?<=\d{4}) (\d\d?)\.(\d\d)$", r" \1:\2", text)
+    if len(text) > 12:
+        text = plain_clock(text)
     if found := _CLOCK.search(text):
         clock = _clock(found)
         text = text[: found.start()] + " " + text[found.end() :]

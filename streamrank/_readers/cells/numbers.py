@@ -86,6 +86,7 @@ class NumberColumns:
         raise FileError(
             f"{quoted(text)} may be a fraction or be in thousands. Pass --decimal comma or --decimal point.",
             self._table.place(self._columns[0]),
+            [{"decimal": "comma"}, {"decimal": "point"}],
         )
 
     @cached_property

@@ -16,7 +16,7 @@ OPPOSITE: dict[Winner, Winner] = {"a": "b", "b": "a", "draw": "draw"}
 CHESS_RESULTS: dict[str, Winner] = {"1-0": "a", "0-1": "b", "0.5-0.5": "draw"}
 VOID = Problem("abandoned")
 
-_LISTED_PAIR = re.compile(r'\[\s*"?([\d.]+)"?\s*,\s*"?([\d.]+)"?\s*\]')
+_LISTED_PAIR = re.compile(r'\[\s*"?(-?[\d.]+)"?\s*,\s*"?(-?[\d.]+)"?\s*\]')
 _SHOOT_OUT_AROUND = re.compile(r"\(\d+\)\s*(\d+\s*\D\s*\d+)\s*\(\d+\)")
 _WALKOVER = re.compile(r"\bw[/.]o\b|\bwalk-?over\b|^(?:[01] ?f? ?- ?[01] ?f+|\+ ?[-/:]? ?-|- ?[-/:]? ?\+)$")
 _OF_ANOTHER_MATCH = re.compile(
@@ -131,6 +131,8 @@ def side_word(cell: str, family: v.Family | None) -> Winner | None:
         return CHESS_RESULTS.get(score.text)
     if loose_number(cell) is not None:
         return None
+    if len(each_side := [read_won(part) for part in cell.split("/")]) == 2 and each_side[0]:  # as in W/L
+        return each_side[0] if each_side[1] == OPPOSITE[each_side[0]] else None
     if verdict := _VERDICTS.get(re.sub(r"[][ ]|(?<=>)>|(?<=<)<", "", cell.lower())):
         return verdict
     if family is v.CHESS and (won := go_winner(cell)):

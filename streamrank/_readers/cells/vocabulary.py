@@ -39,6 +39,9 @@ class Family(NamedTuple):
     second: frozenset[str]
     letters: tuple[str, str] = ("", "")  # initials, which pair only with each other
 
+    def marks(self, side: int) -> frozenset[str]:
+        return (self.second if side else self.first) | set(self.letters[side])
+
 
 HOME = Family(
     "home and away",
@@ -79,7 +82,9 @@ OPPONENT = Family(
     "a side and its opponent",
     words("for own your my"),
     words(
-        "opponent opp oppo opposition opposing against gegner adversaire rival oponente avversario adversario"
+        "opponent opp oppo opposition opposing against gegner adversaire rival oponente avversario "
+        "adversario "
+        "vs versus enemy"
     ),
 )
 EDGES = Family(
@@ -149,7 +154,36 @@ DATES = ranked(
     "day dia jour tag created ts"
 )
 DATE_WORDS = words("date datetime datum fecha data timestamp")
-NOT_THE_DATE = words("birth dob born updated modified scraped download downloaded retrieved debut expiry")
+NOT_THE_DATE = words(
+    "birth birthdate birthday dob born updated modified scraped download downloaded retrieved debut expiry "
+    "joined founded"
+)
+RECORD_KEEPING = words(
+    "modification update edit edited changed entry entered added inserted import imported export exported "
+    "sync synced fetched saved upload uploaded registered registration"
+)
+PARTIAL = words(
+    "ht htr half halftime halbzeit pause record aggregate agg penalties pens predicted prediction"
+)
+NOT_THE_RESULT = words("toss coin first last previous prev expected pred pick favourite favorite set map")
+NOT_SCORES = words(
+    "rank ranking seed seeding elo rating age odds odd pos position place level lvl height weight number no "
+    "shots corners cards fouls rest wins losses streak form handicap group slot"
+)
+NAME_KEYS = ranked("name displayname fullname playername teamname username nickname gamertag tag")
+ID_KEYS = ranked("id playerid teamid userid uuid key")
+BYSTANDERS = words(
+    "coach manager captain referee umpire judge scorer pitcher qb stadium venue city color colour logo "
+    "image url "
+    "flag formation conference division league"
+)
+ROSTERS = words("people person roster entry entrie deck")
+PERSONAL_NUMBERS = ranked(
+    "playerid athleteid runnerid driverid riderid licence license bib bibno bibnumber startnr startnummer "
+    "stnr "
+    "startno startnumber dossard dorsal pettorale dob birthdate yob jg jahrgang"
+)
+PLAIN_HEADER = re.compile(r"[^\W\d][\w ./-]{0,59}")
 CLOCKS = ranked(
     "time kickoff kickofftime ko start starttime gametime uhrzeit zeit anstoss hora heure ora tijd время"
 )
@@ -168,7 +202,7 @@ RESULTS = ranked(
 )
 STATUSES = words(
     "comment comments status matchstatus gamestatus note notes remark remarks result outcome resulttype "
-    "method state bemerkung estado statut"
+    "bemerkung statut"
 )
 PLAYED_FLAGS = ranked("completed complete finished played isresult iscompleted isfinished isplayed")
 NEUTRAL = ranked(
@@ -200,11 +234,13 @@ FINISHING_ORDERS = ranked("ranking order finishingorder finishorder standings")
 GIVEN_NAMES = ranked("firstname forename givenname vorname prenom")
 SURNAMES = ranked("lastname surname familyname nachname nom")
 RACE_TIMES = ranked("chiptime nettime finishtime officialtime racetime elapsed time result zeit temps tiempo")
-FIXTURES = words("match game fixture teams matchup pairing players spiel begegnung partie partido rencontre")
+FIXTURES = words(
+    "match game fixture teams matchup bout fight pairing players spiel begegnung partie partido rencontre"
+)
 
 # Cells, as `phrase` gives them.
 DRAWS = words(
-    "draw drawn drew d tie tied ties t x equal even same both neither bothbad tiebothbad "
+    "draw drawn drew d tie tied ties t x equal even same both neither bothbad tiebothbad bothbadtie "
     "bothgood tiebothgood stalemate agreed repetition insufficient timevsinsufficient 50move "
     "jigo matchdrawn matchtied remis unentschieden empate nul matchnul pareggio gelijk "
     "gelijkspel oavgjort uavgjort ничья 平 引き分け"
@@ -214,12 +250,20 @@ LOSSES = words("l loss lose lost defeat checkmated resigned timeout niederlage d
 YES = words("true yes y t wahr ja vrai oui verdadero si vero sim waar истина да x")
 NO = words("false no n f falsch nein faux non falso nao nee onwaar ложь нет")
 WALKOVERS = words("wo walkover wover forfeit forfeited forfeitorother ff bye kampflos forfait")
-VOIDED = words("abandoned matchabandoned abd aa void voided annulled noresult nocontest nc nr abgebrochen")
+VOIDED = words(
+    "abandoned matchabandoned abd aa void voided matchvoid matchvoided annulled expunged noresult "
+    "nocontest nc "
+    "ncnc nr abgebrochen"
+)
 NOT_PLAYED = words(
     "postponed ppd pp p cancelled canceled canc scheduled sched fixture upcoming notstarted notplayed "
     "unplayed ns pst pending timed tbd tba tbc v vs suspended inprogress live abgesagt verlegt aplazado "
     "reporte rinviata"
 )
+CALLED_OFF = frozenset(word for word in WALKOVERS | VOIDED if len(word) > 3) | words(
+    "bye postponed cancelled canceled"
+)
+BOTH_BAD = words("bothbad tiebothbad bothbadtie neither")
 STOPPED = words("retired ret retirement default defaulted def disqualified dq awarded")
 _MISSING = words("na nan nat null none nil tbd tba tbc unk unknown n/a #n/a \\n <na>")
 _BLANKS = "-–—?.*:_ "

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
+from streamrank._readers.table import Table
 
 
 class Half(NamedTuple):
@@ -17,10 +18,10 @@ class Half(NamedTuple):
     initial: bool  # the side is marked by one letter
 
 
-def halves(header: list[str], family: v.Family) -> tuple[list[Half], list[Half]]:
+def halves(table: Table, family: v.Family) -> tuple[list[Half], list[Half]]:
     """What each column may say about the first side, and about the second."""
     found: tuple[list[Half], list[Half]] = ([], [])
-    for column, text in enumerate(header):
+    for column, text in enumerate(table.header[: table.width]):
         if marked := _without_side(header_words(text), family):
             side, rest, initial = marked
             found[side].extend(Half(column, *meaning, initial) for meaning in _meanings(rest, family))

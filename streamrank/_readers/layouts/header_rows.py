@@ -32,9 +32,10 @@ def tables(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
         longer = len(sample) > 1 and all(len(row) == len(header) + 1 and row[-1].strip() for row in sample)
         if longer and all(row[0] in (str(number), *header) for number, row in enumerate(sample, 1)):
             header = ["", *header]
-        if at and len(set(named)) < len(named):
+        table = Table(grid, header, first_line, sample)
+        if at and len(set(named)) < len(named) and not is_result_row(Plan(table)):
             yield Table(grid, _under_groups(rows[at - 1], header), first_line, sample)
-        yield Table(grid, header, first_line, sample)
+        yield table
 
 
 def filled(cells: list[str]) -> int:
@@ -72,8 +73,7 @@ def is_result_row(plan: Plan) -> bool:
     header = {column: text for column in plan.free() if (text := plan.table.header[column].strip())}
 
     def alike(test: Callable[[str], object]) -> list[str]:
-        fits = plan.holds if plan.table.sample else plan.mostly
-        return [text for column, text in header.items() if test(text) and fits(column, test)]
+        return [x for c, x in header.items() if test(x) and (plan[c].holds(test) or not plan.table.sample)]
 
     if alike(lambda cell: loose_number(cell) is None and (readings(cell) or loose_score(cell))):
         return True

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.recognition import recognise
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.table import FileError, Grid
@@ -24,7 +24,7 @@ def with_other_lists(
         if not isinstance(grid, Keyed) or not grid.paths:
             continue
         try:
-            plan = recognise(grid, options)
+            plan = choose_plan(grid, options)
         except FileError:
             passed += grid.paths
             continue
@@ -57,4 +57,4 @@ def list_names(paths: list[str]) -> str:
 
 
 def _sides(plan: Plan) -> list[list[str]]:
-    return [[plan.phrases[column] for column in plan.roles.get(role, ())] for role in _TELLING_ROLES]
+    return [[plan[column].phrase for column in plan.roles.get(role, ())] for role in _TELLING_ROLES]

@@ -1,12 +1,12 @@
-"""Which column means what, and the helpers for working that out from a header and a sample of rows."""
+"""One way to read a table: which column has which role."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.header_words import header_words
-from streamrank._readers.cells.numbers import loose_number
-from streamrank._readers.table import FileError, Table
+from streamrank._readers.layouts.profile import Column
+from streamrank._readers.table import FileError, Table, naming
 from streamrank._records.fields import FIELDS, REFERENCES
 from streamrank._records.match import Winner
 from streamrank._records.text import quoted
@@ -16,16 +16,20 @@ ROLES = (
     *REFERENCES,
     *("loser", "away", "score_a", "score_b", "a_won", "b_won", "draw", "wins_a", "wins_b", "draws", "status"),
     *("a_id", "b_id", "played", "clock", "neutral", "contest", "entrant", "team", "place", "points"),
+    *("a_share", "entrant_id", "reference_b"),
 )
 _ORDER = list(dict.fromkeys(["contest", "entrant", "team", "a", "b", "score", "score_a", "score_b", *ROLES]))
-_SEARCHED_COLUMNS = 60
+_SEARCHED_COLUMNS = 100
 
 
 @dataclass
 class Plan:
+    """Columns go by their numbers, and `plan[column]` is the profile of one."""
+
     table: Table
     roles: dict[str, list[int]] = field(default_factory=dict)  # an empty list rules a guess out
     given: frozenset[str] = frozenset()  # the roles that the user named
+    layout: str | None = None  # if the user named one
     shape: str = "duels"  # or "entrants", "seats", "matrix"
     title: str = ""
     family: v.Family | None = None
@@ -36,85 +40,79 @@ class Plan:
     score_is_outcome: bool = False  # 1-0 is a win, and no score
     contests_by: str = "time"  # what else entrants must share to meet: their "time", their "day", or nothing
     winner_codes: dict[str, Winner] = field(default_factory=dict)
+    odds: bool = False  # the reference is decimal odds, and not chances
+    names: dict[str, str] = field(default_factory=dict)  # for an id or another spelling, the name to use
     notes: list[str] = field(default_factory=list)
+    _profiles: dict[int, Column] = field(default_factory=dict)  # shared by all the plans of a table
 
-    def __post_init__(self) -> None:
-        self.phrases = [v.phrase(header[:200]) for header in self.table.header]
-        self._values: dict[int, list[str]] = {}
+    def __getitem__(self, column: int) -> Column:
+        if column not in self._profiles:
+            self._profiles[column] = Column(self.table, column)
+        return self._profiles[column]
+
+    def but(self, **changes: Any) -> "Plan":
+        """A copy to try guesses on."""
+        roles = {role: list(columns) for role, columns in self.roles.items()}
+        return replace(self, roles=roles, notes=list(self.notes), **changes)
 
     def one(self, role: str) -> int | None:
         return self.roles[role][0] if self.roles.get(role) else None
 
+    def first(self, role: str) -> Column:
+        return self[self.roles[role][0]]
+
     def has(self, *roles: str) -> bool:
         return any(self.roles.get(role) for role in roles)
+
+    def may_be_duels(self) -> bool:
+        """Whether the user has said nothing that rules out a row for each match."""
+        asked = self.layout in ("edges", "entrants", "places", "points", "matrix")
+        return not asked and not self.has("entrant", "place", "points", "contest")
 
     def used(self) -> set[int]:
         return {column for columns in self.roles.values() for column in columns}
 
-    def free(self) -> list[int]:
+    def free(self, limit: int | None = _SEARCHED_COLUMNS) -> list[int]:
         """The columns without a role, as far as a search by their content goes."""
-        used = self.used()
-        return [column for column in range(min(len(self.phrases), _SEARCHED_COLUMNS)) if column not in used]
-
-    def words(self, column: int) -> set[str]:
-        return set(header_words(self.table.header[column]))
+        used = self.table.sources(self.used())
+        return [column for column in range(self.table.width)[:limit] if column not in used]
 
     def heading(self, role: str) -> str:
         """The header of the role's first column, for a message."""
-        return quoted(self.table.title(self.roles[role][0]))
+        return quoted(self.first(role).title)
+
+    def spelt(self, *columns: int) -> str:
+        """The columns as `--column` takes them: by their headers, where those are safe in any shell."""
+        titles = [self[column].title for column in columns]
+        plain = all(
+            v.PLAIN_HEADER.fullmatch(title) and self.table.header.count(title) == 1 for title in titles
+        )
+        return "+".join(titles if plain else [f"#{column + 1}" for column in columns])
 
     def named(self, names: Iterable[str]) -> list[int]:
         """The columns without a role that have one of these headers, in the order of `names`."""
-        used = self.used()
-        return [
-            c
-            for name in names
-            if name in self.phrases
-            for c, p in enumerate(self.phrases)
-            if p == name and c not in used
-        ]
+        order = {name: rank for rank, name in enumerate(dict.fromkeys(names))}
+        return sorted(
+            (c for c in self.free(None) if self[c].phrase in order), key=lambda c: order[self[c].phrase]
+        )
 
-    def guess(
-        self, role: str, names: Iterable[str], fits: Callable[[int], bool] = lambda column: True
-    ) -> bool:
+    def guess(self, role: str, names: Iterable[str], fits: Callable[[Column], object] = bool) -> bool:
         """Gives an open role to the first column that has one of these headers and fits."""
-        found = [] if role in self.roles else [column for column in self.named(names) if fits(column)]
+        found = [] if role in self.roles else [column for column in self.named(names) if fits(self[column])]
         if found:
-            self.refuse_twins(role, found[0], found[1:])
-            self.roles[role] = found[:1]
+            self.take(role, found[0], found)
         return bool(found)
 
-    def refuse_twins(self, role: str, column: int, others: Iterable[int]) -> None:
-        cells, title = self.table.cells, quoted(self.table.title(column))
-        for other in others:
-            if self.phrases[other] == self.phrases[column] and cells(other) != cells(column):
+    def take(self, role: str, column: int, rivals: Iterable[int]) -> None:
+        for other in rivals:
+            if self[other].phrase == self[column].phrase and self[other].cells != self[column].cells:
                 raise FileError(
-                    f"columns {column + 1} and {other + 1} are both called {title}. "
-                    f"Choose one by its number, as in --column {role}={column + 1}."
+                    f"columns {column + 1} and {other + 1} are both called {quoted(self[column].title)}. "
+                    f"Choose one by its number, as in --column {role}={column + 1}.",
+                    remedies=[naming(**{role: f"#{twin + 1}"}) for twin in (column, other)],
                 )
-
-    def values(self, column: int) -> list[str]:
-        """The sample's cells that hold a value."""
-        if column not in self._values:
-            header, cells = self.table.header[column].strip(), self.table.cells(column)
-            self._values[column] = [cell for cell in cells if cell != header and not v.is_missing(cell)]
-        return self._values[column]
-
-    def mostly(self, column: int, test: Callable[[str], object], share: float = 0.5) -> bool:
-        """Whether at least this share of the sampled values pass. True if there are none."""
-        values = self.values(column)
-        step = len(values) // 200 + 1
-        return sum(bool(test(value)) for value in values[::step]) >= share * len(values[::step])
-
-    def holds(self, column: int, test: Callable[[str], object], share: float = 0.5) -> bool:
-        """As `mostly`, but false of an empty column."""
-        return bool(self.values(column)) and self.mostly(column, test, share)
-
-    def is_numeric(self, column: int) -> bool:
-        return self.mostly(column, lambda value: loose_number(value) is not None)
+        self.roles[role] = [column]
 
     def described(self) -> dict[str, str]:
-        titles = {
-            role: [self.table.title(column) for column in columns] for role, columns in self.roles.items()
-        }
-        return {role: " + ".join(titles[role]) for role in sorted(titles, key=_ORDER.index) if titles[role]}
+        roles = sorted(filter(self.has, self.roles), key=_ORDER.index)
+        return {role: " + ".join(self[column].title for column in self.roles[role]) for role in roles}

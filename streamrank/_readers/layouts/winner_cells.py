@@ -24,11 +24,11 @@ class WinnerCells:
         self._column = column
         self._word = lru_cache(maxsize=1024)(self._read_word)
         # Beside "h", an "a" is the away side.
-        a_is_away = plan.family is v.HOME and "b" not in plan.table.cells(column)
+        a_is_away = plan.family is v.HOME and "b" not in plan[column].cells
         self._keywords = {"draw"} if a_is_away else set(KEYWORDS)
         # The winner may be given by the sides' numbers where the sides are read by their names.
         self._sides = [plan.roles.get(f"{side}_id") or plan.roles[side] for side in "ab"]
-        self._names = {name.casefold() for side in self._sides for name in plan.table.cells(side[0])}
+        self._names = {name.casefold() for side in self._sides for name in plan[side[0]].cells}
 
     def _read_word(self, text: str) -> Winner | None:
         number = loose_number(text)
@@ -76,9 +76,8 @@ class WinnerCells:
 
     def sampled(self) -> list[tuple[str, str, str]]:
         """Each sampled row's cell, with its sides."""
-        cells = self._plan.table.cells
-        a, b = (_joined(list(map(cells, side))) for side in self._sides)
-        return list(zip(cells(self._column), a, b, strict=True))
+        a, b = (_joined([self._plan[column].cells for column in side]) for side in self._sides)
+        return list(zip(self._plan[self._column].cells, a, b, strict=True))
 
 
 def _joined(columns: list[Sequence[str]]) -> Sequence[str]:

@@ -15,10 +15,13 @@ from streamrank._readers.problems import Memo, Problems
 from streamrank._readers.table import Chunk, FileError, Table
 from streamrank._records.text import quoted
 
-_ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z-]++\n)++", re.ASCII)
+_ISO_TIMES = re.compile(
+    r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:\d\d(?:[:+Z][\d:.+Z]*+(?:-0\d:00)?)?\n)++", re.ASCII
+)
 _TIME_OF_DAY = re.compile(r"(?<=\d) \d\d?:\d\d.*")
 _UNIX_TIMES = re.compile(r"(?:[1-3]\d{9}\n)++", re.ASCII)
 _SHORT_YEAR = re.compile(r"['’]?([0-9]{1,2})")
+_UNKNOWN_YEAR = re.compile(r"\d\d[\d?]\?|\?{4}")
 _ORDERS = "--day-first or --month-first"
 
 
@@ -91,7 +94,7 @@ class DateColumn:
         return list(map(float, cells))
 
     def _parse(self, text: str) -> float | None:
-        if is_missing(text):
+        if is_missing(text) or _UNKNOWN_YEAR.search(text):
             return None
         found = readings(text)
         if not found:
@@ -124,6 +127,7 @@ class DateColumn:
                 for way in years.keys() & found.keys():
                     years[way].add(found[way] // (365.2425 * 86_400))
         place = self._table.place(self._columns[0])
+        remedies = [{"dates": order} for order in DATE_ORDERS]
         if len(only) == 2:
             day, month = quoted(only["day-first"]), quoted(only["month-first"])
             raise FileError(
@@ -132,10 +136,14 @@ class DateColumn:
         # Dates like 24-03-15, 24-03-22, 24-04-05 are real both ways, but scatter over decades if misread.
         if year_first and len(years["day-first"]) > len(years["year-first"]) + 1:
             example = quoted(only.get("day-first", either))
-            raise FileError(f"{example} may begin with its year. Pass --year-first, {_ORDERS}.", place)
+            raise FileError(
+                f"{example} may begin with its year. Pass --year-first, {_ORDERS}.", place, remedies
+            )
         if not only and either:
             raise FileError(
-                f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}.", place
+                f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}.",
+                place,
+                remedies[:2],
             )
         return next(iter(only), "day-first")
 

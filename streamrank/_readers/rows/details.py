@@ -34,6 +34,7 @@ class DetailReader:
             "variance": self._number_parser("variance", *limits.VARIANCE),
             "reference_a": self._chance,
             "reference_draw": self._chance,
+            "reference_b": self._chance,
         }
         self._memos = {role: Memo(parse, plan.one(role)) for role, parse in parsers.items() if plan.has(role)}
         self._numbers = {
@@ -41,13 +42,13 @@ class DetailReader:
         }
         self._covariates = Memo(self._read_covariates, plan.one("covariates"))
         # Beside "h", an "a" is away.
-        marks = {cell.lower() for column in plan.roles.get("home", ()) for cell in plan.values(column)}
+        marks = {cell.lower() for column in plan.roles.get("home", ()) for cell in plan[column].values}
         self._hosts_are_lettered = "b" in marks or (plan.own and "h" not in marks)
         self._venues = Memo(self._venue, plan.one("home"))
         self._neutrals = Memo(self._neutral, plan.one("neutral"))
         # A data frame writes whole numbers as 12.0 once their column has a gap.
         self._ids_are_floats = any(
-            plan.holds(column, lambda cell: re.fullmatch(r"\d+\.0", cell), 1.0)
+            plan[column].holds(lambda cell: re.fullmatch(r"\d+\.0", cell), 1.0)
             for column in plan.roles.get("id", ())
         )
 
@@ -120,6 +121,8 @@ class DetailReader:
     def _chance(self, cell: str) -> float | None:
         """Somebody else's forecast is no part of the result, so a bad one costs only itself."""
         number = loose_number(cell)
+        if self._plan.odds:
+            return 1 / number if number and number >= 1 else None
         return number if number is not None and 0 <= number <= 1 else None
 
     def _read_covariates(self, cells: tuple[str, ...]) -> tuple[tuple[str, float], ...] | None:

@@ -32,7 +32,7 @@ Counts = dict[Winner, list[float]]
 class DuelReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         plan = self.plan
-        if self.options.ignore_ids or plan.has("wins_a"):
+        if self.options.ignore_ids or plan.has("wins_a", "a_share"):
             # Ids that are not kept still show which two rows are one match.
             share_ids = plan.family is v.OPPONENT and bool(repeated_ids(plan))
             plan.roles.pop("id", None)
@@ -41,15 +41,19 @@ class DuelReader(RowReader):
             had_ids = plan.has("id")
             repeats = check_ids(plan)
             share_ids = had_ids and not plan.has("id")
-        self._listings = Listings(plan, self.options.layout == "both-sides", share_ids)
-        self._outcomes = OutcomeReader(plan, self.options.decimal)
-        needed = 0 if plan.has("sides", "terms") else max(plan.roles["a"][0], plan.roles["b"][0])
+        self._listings = Listings(plan, share_ids)
+        self._outcomes = OutcomeReader(plan, self.options)
+        needed = (
+            0
+            if plan.has("sides", "terms")
+            else max(plan.table.sources([plan.roles["a"][0], plan.roles["b"][0]]))
+        )
         for chunk in self.chunks():
             problems: Problems = {}
             if repeats:
                 problems = {row: REPEATED for row, line in enumerate(chunk.lines) if line in repeats}
             matches, hosts, references = self._matches(chunk, problems)
-            counts = self._counts(chunk, problems) if plan.has("wins_a") else None
+            counts = self._counts(chunk, problems) if plan.has("wins_a", "a_share") else None
             if chunk.long and _scores_show_shifts(plan):
                 for row in chunk.long - problems.keys():
                     del chunk.broken[row]
@@ -66,11 +70,7 @@ class DuelReader(RowReader):
                 matches, lines = list(compress(matches, kept)), list(compress(lines, kept))
                 references = references and list(compress(references, kept))
             yield Batch(matches, lines, references)
-        if count := self._outcomes.overruled:
-            plan.notes.append(
-                f"in {count:,} match{'es' * (count > 1)} the score is level or goes against the stated "
-                "winner, who is given a win without a score."
-            )
+        plan.notes += self._outcomes.notes()
 
     def _matches(
         self, chunk: Chunk, problems: Problems
@@ -101,7 +101,7 @@ class DuelReader(RowReader):
         matches: list[Match] = list(map(tuple.__new__, repeat(Match, len(chunk.lines)), rows))
         for row, cells in others.items():
             matches[row] = self._other_match(cells, matches[row], row, problems)
-        return matches, hosts, _references(details)
+        return matches, hosts, _references(details, plan.odds)
 
     def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:
         """The cells of the rows that are free-for-alls or general linear results."""
@@ -126,6 +126,12 @@ class DuelReader(RowReader):
 
     def _counts(self, chunk: Chunk, problems: Problems) -> Counts:
         counts = {}
+        if (column := self.plan.one("a_share")) is not None:
+            numbers = NumberColumns(self.plan.table, [column], self.options.decimal)
+            shares = Memo(partial(_read_share, numbers), column, (0, 0, 0)).convert(
+                chunk.columns[column], problems
+            )
+            return {winner: [share[at] for share in shares] for at, (_, winner) in enumerate(_COUNTED)}
         for role, winner in _COUNTED:
             if (column := self.plan.one(role)) is not None:
                 numbers = NumberColumns(self.plan.table, [column], self.options.decimal)
@@ -144,11 +150,23 @@ def read_count(numbers: NumberColumns, cell: str) -> float:
     return numbers.parse(cell, "a count", *limits.WEIGHT)
 
 
+def _read_share(numbers: NumberColumns, cell: str) -> tuple[float, ...] | Problem:
+    """The parts of one match that a won, that b won, and that were drawn."""
+    if v.is_missing(cell):
+        return UNPLAYED
+    share = round(numbers.parse(cell, "a's share of the win", 0, 1), 6)
+    return (0, 0, 1) if share == 0.5 else (share, round(1 - share, 6), 0)
+
+
 def _scores_show_shifts(plan: Plan) -> bool:
     """Whether a stray separator would spoil a row's score, or else fall among columns that are not read."""
     scores = [column for role in ("score", "score_a", "score_b") for column in plan.roles.get(role, ())]
     others = plan.used().difference(scores, plan.roles.get("winner", ()), plan.roles.get("status", ()))
-    return bool(scores) and max(others) < min(scores) and max(plan.used()) + 3 < len(plan.phrases)
+    return (
+        bool(scores)
+        and max(others) < min(scores)
+        and max(plan.table.sources(plan.used())) + 3 < plan.table.width
+    )
 
 
 def _put_hosts_first(
@@ -170,8 +188,9 @@ def _as_scores(matches: list[Match], counts: Counts) -> list[Match]:
 
 
 def _counted(matches: list[Match], lines: Sequence[int], counts: Counts, problems: Problems) -> Batch:
+    low, high = limits.WEIGHT
     found = [
-        (match._replace(winner=winner, weight=min(numbers[row] * match.weight, limits.WEIGHT[1])), lines[row])
+        (match._replace(winner=winner, weight=min(max(numbers[row] * match.weight, low), high)), lines[row])
         for row, match in enumerate(matches)
         if row not in problems
         for winner, numbers in counts.items()
@@ -180,11 +199,16 @@ def _counted(matches: list[Match], lines: Sequence[int], counts: Counts, problem
     return Batch([match for match, _ in found], [line for _, line in found])
 
 
-def _references(details: dict[str, Sequence[Any]]) -> list[Any] | None:
+def _references(details: dict[str, Sequence[Any]], are_odds: bool) -> list[Any] | None:
+    """The inverses of odds add up to more than 1, and are scaled to take out that margin."""
     if "reference_a" not in details:
         return None
-    draws = details.get("reference_draw") or repeat(0.0)
-    return [
-        None if a is None else (a, draw or 0.0)
-        for a, draw in zip(details["reference_a"], draws, strict=False)
-    ]
+    rows = zip(
+        details["reference_a"],
+        details.get("reference_draw") or repeat(0.0),
+        details.get("reference_b") or repeat(0.0),
+        strict=False,
+    )
+    if are_odds:
+        return [None if None in row else (row[0] / sum(row), row[1] / sum(row)) for row in rows]
+    return [None if a is None else (a, draw or 0.0) for a, draw, _ in rows]

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from streamrank._errors import InputError
-from streamrank._readers.cells.numbers import NumberColumns, loose_number
+from streamrank._readers.cells.numbers import NumberColumns
 from streamrank._readers.cells.outcome_words import read_won
 from streamrank._readers.cells.places import NO_PLACE, read_place
 from streamrank._readers.cells.vocabulary import is_missing
-from streamrank._readers.problems import Memo, Problem, Problems, unreadable
+from streamrank._readers.problems import ALONE, Memo, Problem, Problems, unreadable
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Chunk
 from streamrank._records.fields import parse_match
@@ -16,7 +16,6 @@ from streamrank._records.match import Match, Side, members
 from streamrank._records.sides import format_side
 from streamrank._records.text import quoted
 
-ALONE = Problem("without a rival")
 _WON_PLACES = {"a": 1.0, "draw": 1.5, "b": 2.0}
 
 
@@ -28,16 +27,17 @@ class Entry(NamedTuple):
 
 
 class FieldReader(RowReader):
-    def _measure(self) -> tuple[str, Memo]:
-        """The role of the columns that order the entrants, and their reader."""
-        role = next((role for role in ("place", "points", "a_won") if self.plan.has(role)), "")
-        numbers = NumberColumns(self.plan.table, self.plan.roles.get(role, ()), self.options.decimal)
+    def _measures(self) -> dict[str, Memo]:
+        """The roles of the columns that order the entrants, the surest first, and their readers."""
+        return {role: self._measure(role) for role in ("place", "a_won", "points") if self.plan.has(role)}
 
+    def _measure(self, role: str) -> Memo:
+        numbers = NumberColumns(self.plan.table, self.plan.roles[role], self.options.decimal)
         # Only someone who has named the column can mean strokes under par. Elsewhere -1 marks a gap.
-        values = (
-            loose_number(cell) or 0 for c in self.plan.roles.get(role, ()) for cell in self.plan.values(c)
+        lowest = min(
+            (x or 0 for column in self.plan.roles[role] for x in self.plan[column].numbers), default=0
         )
-        to_par = role == "place" and "place" in self.plan.given and min(values, default=0) < 0
+        to_par = role == "place" and "place" in self.plan.given and lowest < 0
 
         def standing(cell: str) -> float | Problem:
             if is_missing(cell):
@@ -49,7 +49,7 @@ class FieldReader(RowReader):
                 raise InputError(f"{quoted(cell.strip())} is not a place.")
             return place
 
-        return role, Memo(standing, self.plan.one(role))
+        return Memo(standing, self.plan.one(role))
 
     def _match(self, entries: Sequence[Entry], around: dict[str, Any], role: str) -> Match | Problem:
         if len(entries) < 2:

@@ -12,6 +12,7 @@ def check_ids(plan: Plan) -> set[int]:
     """Drops the plan's id column unless it is unique. Gives the lines that only repeat an earlier one.
 
     In this project's own fields, one id with one content is one match, however often it is written.
+    So it is in any file where many ids repeat, each with one score, as on a row for each player.
     """
     column = plan.one("id")
     if column is None:
@@ -19,7 +20,9 @@ def check_ids(plan: Plan) -> set[int]:
     repeated = repeated_ids(plan)
     if not repeated:
         return set()
-    if plan.own and (lines := _exact_repeats(plan, column, repeated)) is not None:
+    scores = [plan[c].cells for role in ("score", "score_a", "score_b") for c in plan.roles.get(role, ())]
+    varied = len(repeated) > 2 and len(set(zip(*scores, strict=True))) > 3
+    if (plan.own or varied) and (lines := _exact_repeats(plan, column, repeated)) is not None:
         return lines
     del plan.roles["id"]
     plan.notes.append(f"{plan.table.place(column)} has repeats, so it is not taken as the match id.")

@@ -1,4 +1,4 @@
-"""Logs with a row for each side of a match, which therefore hold every match twice."""
+"""Files that hold each match more than once: from both sides, or once for each goal or player."""
 
 from collections import Counter
 
@@ -9,7 +9,9 @@ from streamrank._readers.problems import Problem, Problems
 from streamrank._records.match import Match
 
 OTHER_SIDE = Problem("listed again from the other side")
+AGAIN = Problem("repeating a match")
 _FEWEST_PAIRS = 2
+_SURE_PAIRS = 8  # too many for return matches to mirror each other by chance
 
 
 def mirror(match: Match) -> Match:
@@ -27,8 +29,9 @@ def mirror(match: Match) -> Match:
 class Listings:
     """Leaves out the second listing of each match where that is safe, and elsewhere points it out."""
 
-    def __init__(self, plan: Plan, asked: bool, share_ids: bool) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, share_ids: bool) -> None:
+        self._plan, asked = plan, plan.layout == "both-sides"
+        self._seen: set[Match] | None = set() if plan.layout == "repeated-rows" else None
         self._undated_too = asked or share_ids
         self._drops = asked or (
             plan.family is v.OPPONENT and (share_ids or plan.has("home") or _days_pair_up(plan))
@@ -37,20 +40,31 @@ class Listings:
         self._unanswered: Counter[Match] = Counter()
 
     def check(self, matches: list[Match], problems: Problems) -> None:
-        if self._drops:
+        if self._seen is not None:
             for row, match in enumerate(matches):
-                known = match.time is not None or self._undated_too
-                if known and row not in problems and self._answers(match):
-                    problems[row] = OTHER_SIDE
-        elif self._watches:
-            self._watches = False
-            kept = [match for row, match in enumerate(matches) if row not in problems]
-            answers = sum(map(self._answers, kept))
-            if answers >= _FEWEST_PAIRS and answers >= len(kept) // 2:
-                self._plan.notes.append(
-                    "each result also appears from the other side, and both are counted. "
-                    "If they are the same match, pass --layout both-sides."
-                )
+                if row not in problems and match in self._seen:
+                    problems[row] = AGAIN
+                self._seen.add(match)
+        if self._watches:
+            self._watch([match for row, match in enumerate(matches) if row not in problems])
+        for row, match in enumerate(matches) if self._drops else ():
+            known = match.time is not None or self._undated_too
+            if known and row not in problems and self._answers(match):
+                problems[row] = OTHER_SIDE
+
+    def _watch(self, first_matches: list[Match]) -> None:
+        answers = sum(map(self._answers, first_matches))
+        self._watches = False
+        self._unanswered.clear()
+        if answers < max(_FEWEST_PAIRS, len(first_matches) // 2):
+            return
+        if self._plan.family is v.OPPONENT and answers >= _SURE_PAIRS:
+            self._drops = self._undated_too = True
+        else:
+            self._plan.notes.append(
+                "each result also appears from the other side, and both are counted. "
+                "If they are the same match, pass --layout both-sides."
+            )
 
     def _answers(self, match: Match) -> bool:
         listed = match._replace(id=None, home=False)
@@ -71,6 +85,7 @@ def _days_pair_up(plan: Plan) -> bool:
     columns = [plan.roles[role][0] for role in ("time", "a", "b")]
     rows: Counter[tuple[str, ...]] = Counter()
     for chunk in plan.table.chunks(columns):
-        rows.update(zip(*(chunk.columns[column] for column in columns), strict=True))
+        days, a, b = (chunk.columns[column] for column in columns)
+        rows.update(zip(days, a, map(plan.names.get, b, b), strict=True))
     paired = sum(count for (day, a, b), count in rows.items() if rows[day, b, a] == count)
     return paired >= 0.6 * rows.total()

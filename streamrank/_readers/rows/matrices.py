@@ -24,8 +24,9 @@ Cells = dict[tuple[str, str], tuple[Match, int]]
 class MatrixReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         table = self.plan.table
-        self._numbers = NumberColumns(table, range(1, len(table.header)), self.options.decimal)
+        self._numbers = NumberColumns(table, range(1, table.width), self.options.decimal)
         named = [(column, name) for column, name in enumerate(table.header) if column and name.strip()]
+        self._tell_cases_apart([name.strip() for _, name in named])
         left = {name_key(name) for name in table.distinct([0])}
         # A sum has a row or a column; a competitor called Wins has both. "Total" often has both too.
         rivals = {c: name for c, name in named if not _is_sum(name, name_key(name) in left)}
@@ -43,7 +44,7 @@ class MatrixReader(RowReader):
                 else:
                     for column, rival in rivals.items():
                         found = self._cell(name, rival, chunk.columns[column][row], column)
-                        key = (name_key(name), name_key(rival))
+                        key = (self._key(name), self._key(rival))
                         if isinstance(found, Problem):
                             self.skips.add(line, found)
                         elif found and key in cells:
@@ -56,6 +57,23 @@ class MatrixReader(RowReader):
         kept = list(_with_draws(self._once_each(cells)).values())
         yield Batch([self._as_corner_says(match) for match, _ in kept], [line for _, line in kept])
 
+    def _tell_cases_apart(self, names: list[str]) -> None:
+        """With a row and a column each, P and p are two competitors. In a league they would be one."""
+        spellings: dict[str, list[str]] = {}
+        for name in dict.fromkeys(names):
+            spellings.setdefault(name_key(name), []).append(name)
+        self.plan.names = {
+            name: f"{name} ({n})" for alike in spellings.values() for n, name in enumerate(alike[1:], 2)
+        }
+        for name, renamed in list(self.plan.names.items())[:3]:
+            first = quoted(spellings[name_key(name)][0])
+            self.plan.notes.append(
+                f"{first} and {quoted(name)} would be one name, so the second is read as {quoted(renamed)}."
+            )
+
+    def _key(self, name: str) -> str:
+        return name_key(self.plan.names.get(name.strip(), name))
+
     def _as_corner_says(self, match: Match) -> Match:
         """The top left cell may say what the rows are, as in `Home \\ Away` or `Loser \\ Winner`."""
         rows = "".join(header_words(self.plan.table.header[0])[:1])
@@ -66,7 +84,7 @@ class MatrixReader(RowReader):
     def _cell(self, name: str, rival: str, cell: str, column: int) -> Match | Problem | None:
         if cell in ("0", "") or v.is_missing(cell):
             return None
-        if name_key(name) == name_key(rival):
+        if self._key(name) == self._key(rival):
             return SELF_MATCH if loose_number(cell) else None
         try:
             sides: list[Side] = []

@@ -1,7 +1,7 @@
 """The cells that say how a duel ended, as its score, margin and winner."""
 
-from collections.abc import Sequence
-from itertools import repeat
+from collections.abc import Iterator, Sequence
+from itertools import compress, repeat
 from typing import NamedTuple
 
 from streamrank._errors import InputError
@@ -19,7 +19,8 @@ from streamrank._readers.cells.outcome_words import (
 )
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.winner_cells import KEYWORDS, WinnerCells
-from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, unreadable
+from streamrank._readers.options import ReadOptions
+from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.table import Chunk, FileError
 from streamrank._records.match import Winner
 from streamrank._records.scores import Score, parse_score
@@ -35,8 +36,8 @@ class Outcome(NamedTuple):
 
 
 class OutcomeReader:
-    def __init__(self, plan: Plan, decimal: str | None) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, options: ReadOptions) -> None:
+        self._plan, self._skips_both_bad, decimal = plan, options.skip_both_bad, options.decimal
         self._slots = [(role, column) for role in _ROLES for column in plan.roles.get(role, ())]
         self._winners = {column: WinnerCells(plan, column) for column in plan.roles.get("winner", ())}
         self._points = NumberColumns(
@@ -46,7 +47,17 @@ class OutcomeReader:
         self._memo = Memo(self._outcome, stand_in=Outcome())
         self._column: int | None = None  # the one being read, for an error's place
         self._against_score: set[Outcome] = set()
-        self.overruled = 0  # rows whose stated winner is not the winner of their finished score
+        self._overruled = 0  # rows whose stated winner is not the winner of their finished score
+        self._both_bad = 0
+
+    def notes(self) -> Iterator[str]:
+        if count := self._overruled:
+            yield (
+                f"in {count:,} match{'es' * (count > 1)} the score is level or goes against the stated "
+                "winner, who is given a win without a score."
+            )
+        if (count := self._both_bad) and not self._skips_both_bad:
+            yield f'votes of "both bad" ({count:,}) count as draws. To leave them out, pass --skip-both-bad.'
 
     def convert(
         self, chunk: Chunk, problems: Problems
@@ -55,15 +66,27 @@ class OutcomeReader:
             self._winners[c].tokens(chunk) if role == "winner" else chunk.columns[c]
             for role, c in self._slots
         ]
-        if not columns or self._plan.has("wins_a"):
+        for (role, column), tokens in zip(self._slots, columns, strict=True):
+            if role == "winner" and "draw" in tokens:
+                self._find_both_bad(chunk.columns[column], tokens, problems)
+        if not columns or self._plan.has("wins_a", "a_share"):
             return [Outcome(winner="a")] * len(chunk.lines)
         if self._slots[0][0] == "margin" and len(columns) == 1 and (margins := plain_numbers(columns[0])):
             return list(zip(repeat(None), margins, repeat(None)))
         keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
         outcomes = self._memo.convert(keys, problems)
         if self._against_score:
-            self.overruled += sum(map(self._against_score.__contains__, outcomes))
+            self._overruled += sum(map(self._against_score.__contains__, outcomes))
         return outcomes
+
+    def _find_both_bad(self, cells: Sequence[str], tokens: Sequence[str], problems: Problems) -> None:
+        votes = {
+            cell for cell in set(compress(cells, map("draw".__eq__, tokens))) if v.phrase(cell) in v.BOTH_BAD
+        }
+        for row in compress(range(len(cells)), map(votes.__contains__, cells)) if votes else ():
+            self._both_bad += 1
+            if self._skips_both_bad:
+                record(problems, row, Problem('voted "both bad"'))
 
     def _outcome(self, key: str | tuple[str, ...]) -> Outcome | Problem:
         cells: dict[str, list[str]] = {role: [] for role in _ROLES}
@@ -123,7 +146,7 @@ class OutcomeReader:
             return UNPLAYED
         if not score.finished and winner is None and score.winner != "a":
             raise InputError(f"the score {quoted(score.text)} is unfinished, and the row names no winner.")
-        if plan.a_wins and score.winner == "draw" and plan.phrases[plan.roles["a"][0]].endswith("tie"):
+        if plan.a_wins and score.winner == "draw" and plan.first("a").phrase.endswith("tie"):
             winner = "draw"
         needless = winner == score.winner and score.finished and not plan.own and not plan.a_wins
         outcome = Outcome(score.text, None, None if needless else winner)

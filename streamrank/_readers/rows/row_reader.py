@@ -54,7 +54,8 @@ class RowReader:
 
     def _is_header(self, chunk: Chunk, row: int) -> bool:
         header = self.plan.table.header
-        return all(cells[row].strip() == header[column].strip() for column, cells in chunk.columns.items())
+        own = [column for column in chunk.columns if column < self.plan.table.width]
+        return all(chunk.columns[column][row].strip() == header[column].strip() for column in own)
 
     def _is_heading(self, first: str, cells: list[str]) -> bool:
         """A few words alone on a row, such as "Round 2". Alone in a column of names, they are a name."""
@@ -76,5 +77,5 @@ class RowReader:
             return NOT_A_RESULT
         if short is not None and len(short) <= needed:
             count = f"{len(short)} cell" + "s" * (len(short) != 1)
-            return unreadable(f"it has {count} and the header has {len(self.plan.table.header)}.")
+            return unreadable(f"it has {count} and the header has {self.plan.table.width}.")
         return problem

@@ -15,21 +15,26 @@ from streamrank._records.text import quoted
 class SeatReader(FieldReader):
     def batches(self) -> Iterator[Batch]:
         plan = self.plan
-        role, standings = self._measure()
+        role, standings = next(iter(self._measures().items()), ("", None))
         names = Memo(self.sides.parse, stand_in="")
         seats = plan.roles.get("entrant") or plan.roles[role]  # the latter have the players' names as headers
+        titles = [plan[column].title for column in seats]
+        if (
+            len({title.partition(".")[0] for title in titles}) == 1
+        ):  # the keys of one object, as in scores.Ada
+            titles = [title.partition(".")[2] for title in titles]
         for chunk in self.chunks():
             problems: Problems = {}
             entries: list[list[Entry]] = [[] for _ in chunk.lines]
             for seat, column in enumerate(seats):
                 faults: Problems = {}
-                cells = (
-                    chunk.columns[column]
-                    if plan.has("entrant")
-                    else [plan.table.header[column]] * len(entries)
-                )
+                cells = chunk.columns[column] if plan.has("entrant") else [titles[seat]] * len(entries)
                 sides = names.convert(cells, faults)
-                places = standings.convert(chunk.columns[plan.roles[role][seat]], faults) if role else None
+                places = (
+                    standings.convert(chunk.columns[plan.roles[role][seat]], faults)
+                    if standings is not None
+                    else None
+                )
                 for row, side in enumerate(sides):
                     if row not in faults:
                         entries[row].append(Entry(side, places[row] if places else seat))

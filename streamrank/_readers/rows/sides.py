@@ -1,5 +1,6 @@
 """Columns of names, as sides."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress, count
 from operator import eq
@@ -20,11 +21,12 @@ from streamrank._readers.problems import (
 from streamrank._readers.table import Chunk
 from streamrank._records import limits
 from streamrank._records.match import Side, members
-from streamrank._records.names import name_key
+from streamrank._records.names import clean_name, name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
 
-_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!")
+_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!", "#div/0!", "#num!", "#null!")
+_ROUNDED_ID = re.compile(r"\d(\.\d+)?[eE]\+\d\d")
 _NOBODY = {"": NO_NAME}
 _PLACEHOLDERS = _NOBODY | dict.fromkeys(("?", "-", "--", "—", "n/a", "\\n", *_SPREADSHEET_ERRORS), NO_NAME)
 _PLACEHOLDERS |= dict.fromkeys(("bye", "(bye)", "spielfrei", "freilos"), WALKOVER)
@@ -59,17 +61,29 @@ class SideReader:
         separator = self._plan.table.grid.separator
         if "\n" in cell and separator.strip(" ") and separator in cell:
             raise InputError(f"{quoted(cell)} runs over several lines, so a quote is probably not closed.")
+        if (name := self._proper(cell)) != cell:
+            return clean_name(name)
         side = parse_side(cell.strip().rstrip("\0"), self._split)  # fixed-width exports pad with NUL
+        if self._plan.names:
+            side = parse_side([(self._proper(name), share) for name, share in members(side)])
         if not isinstance(side, str) and not self.example_split and cell.lstrip()[0] not in "[{":
             self.example_split = cell.strip()
         return side
+
+    def _proper(self, name: str) -> str:
+        if _ROUNDED_ID.fullmatch(name.strip()):
+            raise InputError(
+                f"{quoted(name)} is a long id that pandas or a spreadsheet has made a float, losing its "
+                "last digits, so different ids may look alike. Load the column as text."
+            )
+        return self._plan.names.get(name.strip(), name)
 
     def read(self, chunk: Chunk, role: str, problems: Problems) -> Named:
         columns = self._plan.roles[role]
         if len(columns) > 1:
             return Named(self._teams_of(chunk, role, problems), None)
         cells = chunk.columns[columns[0]]
-        if plain := _plain_names(cells):
+        if not self._plan.names and (plain := _plain_names(cells)):
             names, keys = plain
             if not self._nobody.keys().isdisjoint(keys):
                 for row in compress(count(), map(self._nobody.__contains__, keys)):
@@ -83,7 +97,7 @@ class SideReader:
         columns = self._plan.roles[role]
         # Where nearly every row fills every column, a gap is a lost name and not a smaller team.
         sampled = zip(
-            *map(self._plan.table.cells, self._plan.roles["a"] + self._plan.roles["b"]), strict=True
+            *(self._plan[c].cells for c in self._plan.roles["a"] + self._plan.roles["b"]), strict=True
         )
         full = [all(row) for row in sampled]
         fixed_size = sum(full) >= 0.95 * len(full)
@@ -100,7 +114,7 @@ class SideReader:
                 record(problems, row, NO_NAME)
             else:
                 try:
-                    side = parse_side(names)
+                    side = parse_side(list(map(self._proper, names)))
                 except InputError as error:
                     record(problems, row, unreadable(error, columns[0]))
             sides.append(side)

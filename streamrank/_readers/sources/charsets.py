@@ -10,6 +10,7 @@ from pathlib import Path
 
 from streamrank._readers.table import FileError
 from streamrank._records import limits
+from streamrank._records.text import quoted
 
 _BLOCK = 2**19
 _MARKS = (
@@ -32,6 +33,22 @@ _OTHER_SCRIPTS = (
     "cp1256",
 )
 _SLAVIC_AS_WESTERN = re.compile(r"[ìù](?=[a-zšž])|ø[áí]|[áí]ø|i[æè]\b")
+# Western letters where Western languages do not put them. Some do, and have other signs.
+_MISPLACED = re.compile(
+    r"õ(?!e)|û(?![tlr]|n[eé])|[ðþ]|ý\w|\wò\w|ç[^\Waeiouãõáéíóúâêôàèü]|\wë\w*(?:as|is|us|ë)\b|(?:ait|ien|yt)ë|â[jsn]?[is]s?\b",
+    re.IGNORECASE,
+)
+_ICELANDIC_OR_SLAVIC = re.compile(r"ð\w*(?:son|dóttir|ur)\b|þó|i[æè]\b", re.IGNORECASE)
+_ALPHABETS = (
+    ("cp1250", "áéíóöőúüű"),  # Hungarian
+    ("cp1250", "áäčďéěíĺľňóôřšťúůýž"),  # Czech and Slovak
+    ("cp1250", "ăâîşţ"),  # Romanian
+    ("cp1257", "äöõüšž"),  # Estonian
+    ("cp1254", "çğıöşüâîûİ"),  # Turkish
+    ("cp1257", "ąčęėįšųūž"),  # Lithuanian
+    ("cp1257", "āčēģīķļņšūž"),  # Latvian
+)
+_THAI_WORD = re.compile(r"(?:[เ-ไ]?[ก-ฮ](?:[ัิ-ู็]?[่-์]?[ะาำ]{0,2}))+")
 _FALL_BACK = "streamrank-cp1252"
 
 
@@ -114,14 +131,47 @@ def _not_utf8(path: Path) -> bytes:
 
 def _legacy_encoding(evidence: bytes) -> str:
     runs = [len(run) for run in re.findall(rb"[\x80-\xff](?:[\x40-\x7e]?[\x80-\xff])*", evidence)]
-    if sum(length for length in runs if length > 3) <= sum(runs) / 2:
-        return min(_LATIN, key=lambda name: _oddities(evidence.decode(name, "replace")))
+    short_words = re.findall(rb"(?<![\w\x80-\xff])[\x80-\xff]{2,3}(?![\w\x80-\xff])", evidence)
+    if sum(length for length in runs if length > 3) + sum(map(len, short_words)) <= sum(runs) / 2:
+        guess = min(_LATIN, key=lambda name: _oddities(evidence.decode(name, "replace")))
+        return _latin_encoding(evidence, guess)
+    words = re.findall(r"[^\x00-\x7f]+", evidence.decode("cp874", "replace"))
+    if sum(bool(_THAI_WORD.fullmatch(word) and re.search("[ะ-์]", word)) for word in words) > 0.8 * len(words):
+        return "cp874"
     from charset_normalizer import from_bytes
 
     best = from_bytes(evidence, cp_isolation=[*_OTHER_SCRIPTS, "cp1252", "cp1250"]).best()
     if best is None:
         raise FileError("it is not UTF-8, and its encoding is unclear. Name it with --encoding.")
     return best.encoding
+
+
+def _latin_encoding(evidence: bytes, guess: str) -> str:
+    """Any bytes make letters in each of these code pages, so only the spelling of the words can tell."""
+    words = set(re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", evidence))
+    odd = sorted(word for word in words if _MISPLACED.search(word.decode("cp1252", "replace")))
+    if (
+        len(odd) < len(words) / 5
+        or guess not in _LATIN[:2]
+        or _ICELANDIC_OR_SLAVIC.search(evidence.decode("cp1252", "replace"))
+    ):
+        return guess
+    signs = bytes(sorted({byte for word in words for byte in word if byte > 0xBF}))
+    fitting = {
+        page
+        for page, letters in _ALPHABETS
+        if set(signs.decode(page, "replace")) <= {*letters, *letters.upper()}
+    }
+    if len(fitting) == 1:
+        return fitting.pop()
+    if guess == "cp1250" and not fitting:
+        return guess
+    pages = [*sorted(fitting or dict(_ALPHABETS)), "cp1252"]
+    spellings = ", ".join(f"{quoted(odd[0].decode(page, 'replace'))} in {page}" for page in pages)
+    raise FileError(
+        f"it is not UTF-8, and a name may be {spellings}. Name the right one with --encoding.",
+        remedies=[{"encoding": page} for page in pages],
+    )
 
 
 def _oddities(text: str) -> int:

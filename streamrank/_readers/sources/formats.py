@@ -2,12 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from itertools import tee
+from pathlib import Path
 from typing import Any
 
 from streamrank._readers.options import ReadOptions
-from streamrank._readers.sources import frames, json_files, pgn
+from streamrank._readers.sources import football_txt, frames, json_files, pgn, trf
 from streamrank._readers.sources.charsets import text_file
 from streamrank._readers.sources.delimited import delimited_grids
 from streamrank._readers.sources.keyed import Keyed
@@ -19,18 +21,37 @@ _START_CHARACTERS = 2**16
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def grids(source: Any, options: ReadOptions, notes: list[str], stack: ExitStack) -> Iterable[Grid]:
-    if not isinstance(source, str | os.PathLike):
-        records = frames.frame_records(source)
-        if records is not None:
-            return [Keyed(enumerate(records, 1), "row", stack)]
-        if not hasattr(source, "read"):
-            if isinstance(source, Mapping | bytes) or not isinstance(source, Iterable):
-                raise FileError(
-                    f"give a path, a URL, a list of matches or a data frame, not {quoted(source)}."
-                )
-            return [Keyed(enumerate(source, 1), "record", stack)]
-    path, suffix = local_file(source, stack)
+class Source:
+    """Takes what it is given once, so that a stream or a download can be read in more than one way."""
+
+    def __init__(self, source: Any, stack: ExitStack) -> None:
+        self._stack = stack
+        self._records: Keyed | None = None
+        if isinstance(source, str | os.PathLike):
+            self._file = local_file(source, stack)
+        elif (records := frames.frame_records(source)) is not None:
+            self._records = Keyed(enumerate(records, 1), "row", stack)
+        elif hasattr(source, "read"):
+            self._file = local_file(source, stack)
+        elif isinstance(source, Mapping | bytes) or not isinstance(source, Iterable):
+            raise FileError(f"give a path, a URL, a list of matches or a data frame, not {quoted(source)}.")
+        else:
+            self._records = Keyed(enumerate(source, 1), "record", stack)
+        self._opened: dict[object, Iterator[Grid]] = {}
+
+    def grids(self, options: ReadOptions, notes: list[str]) -> Iterator[Grid]:
+        """The likeliest first."""
+        key = (options.sheet, options.encoding, options.separator)
+        if key not in self._opened:
+            self._opened[key] = iter(
+                [self._records] if self._records else _grids(*self._file, options, notes, self._stack)
+            )
+        self._opened[key], grids = tee(self._opened[key])
+        return grids
+
+
+def _grids(path: Path, name: str, options: ReadOptions, notes: list[str], stack: ExitStack) -> Iterable[Grid]:
+    suffix = Path(name).suffix
     with path.open("rb") as opened:
         mark = opened.read(5)
     if mark.startswith(_WORKBOOK_MARKS):
@@ -53,7 +74,11 @@ def grids(source: Any, options: ReadOptions, notes: list[str], stack: ExitStack)
     if suffix in (".jsonl", ".ndjson", ".json") or json_files.looks_like_json(start):
         return json_files.json_grids(file, start, suffix, notes, stack)
     if pgn.looks_like_pgn(start):
-        return [Keyed(pgn.games(file), "line", stack)]
+        return [Keyed(pgn.games(file, name), "line", stack)]
+    if trf.looks_like_trf(start):
+        return [Keyed(trf.games(file), "line", stack)]
+    if football_txt.looks_like_football_txt(start):
+        return [Keyed(football_txt.matches(file), "line", stack)]
     if re.match(r"\s*<(!doctype|html|\?xml|table)", start, re.IGNORECASE):
         raise FileError(
             "it is a web page or XML. Give the address of the raw file, or save the table as CSV."

@@ -1,9 +1,12 @@
 """Data frames and Parquet files, which need the `frames` extra."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+from streamrank._installing import install_advice
+from streamrank._readers.sources.typed_values import as_mapping
 from streamrank._readers.table import CHUNK_ROWS, FileError
 
 
@@ -12,9 +15,9 @@ def frame_records(frame: Any) -> Iterator[dict[str, Any]] | None:
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
         return _pandas_records(frame)
     if hasattr(frame, "iter_rows") and hasattr(frame, "columns"):
-        return iter(frame.iter_rows(named=True))
+        return map(_with_mappings, frame.iter_rows(named=True))
     if hasattr(frame, "to_batches"):
-        return (row for batch in frame.to_batches(CHUNK_ROWS) for row in batch.to_pylist())
+        return _arrow_records(frame.to_batches(CHUNK_ROWS))
     return None
 
 
@@ -34,7 +37,37 @@ def _pandas_records(frame: Any) -> Iterator[dict[str, Any]]:
     for start in range(0, len(frame), CHUNK_ROWS):
         part = frame.iloc[start : start + CHUNK_ROWS].astype(object)
         for row in part.where(part.notna(), None).itertuples(index=False, name=None):
-            yield dict(zip(keys, row, strict=True))
+            yield _with_mappings(dict(zip(keys, row, strict=True)))
+
+
+def _with_mappings(record: dict[str, Any]) -> dict[str, Any]:
+    for key in record.keys() & {"a", "b", "covariates"}:
+        record[key] = as_mapping(record[key])
+    return record
+
+
+def _arrow_records(batches: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    for batch in batches:
+        columns = {
+            name: column.to_pylist() for name, column in zip(batch.schema.names, batch.columns, strict=True)
+        }
+        for field in batch.schema:
+            # Arrow holds a Period as a count since 1970, which only pandas can turn back.
+            if "pandas.period" in f"{field.type} {field.metadata}":
+                columns[field.name] = _periods(field, columns[field.name])
+        yield from (
+            _with_mappings(dict(zip(columns, row, strict=True)))
+            for row in zip(*columns.values(), strict=True)
+        )
+
+
+def _periods(field: Any, counts: list[int | None]) -> list[Any]:
+    import pandas
+
+    unit = (
+        getattr(field.type, "freq", None) or json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"]
+    )
+    return [None if count is None else pandas.Period(ordinal=count, freq=unit) for count in counts]
 
 
 def parquet_records(path: Path) -> Iterator[dict[str, Any]]:
@@ -42,10 +75,9 @@ def parquet_records(path: Path) -> Iterator[dict[str, Any]]:
         import pyarrow
         from pyarrow import parquet
     except ImportError:
-        raise FileError('Parquet needs the frames extra. In a clone, run: pip install ".[frames]"') from None
+        raise FileError(f'Parquet needs the extra "frames". {install_advice("frames")}') from None
     try:
         with parquet.ParquetFile(path) as file:
-            for batch in file.iter_batches(CHUNK_ROWS):
-                yield from batch.to_pylist(maps_as_pydicts="strict")
+            yield from _arrow_records(file.iter_batches(CHUNK_ROWS))
     except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
         raise FileError(f"it is damaged, or is not Parquet ({error}). Save it again.") from None

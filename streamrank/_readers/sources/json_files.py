@@ -7,7 +7,7 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.sources.charsets import TextFile
-from streamrank._readers.sources.json_lists import inner_lists, inner_records, record_lists
+from streamrank._readers.sources.json_lists import find_rosters, inner_lists, inner_records, record_lists
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.table import FileError
 from streamrank._records import limits
@@ -41,10 +41,13 @@ def json_grids(
     except InputError as error:
         raise FileError(f"{error} Correct it.") from None
     lists = record_lists(document)
+    rosters = find_rosters(document)
     read: tuple[str, ...] = ()
     for paths, records in lists[:_LISTS_TRIED]:
         if not paths or not all(path.startswith(read) for path in paths):
-            yield (grid := Keyed(enumerate(records, 1), "record", stack, paths))
+            grid = Keyed(enumerate(records, 1), "record", stack, paths)
+            grid.rosters = rosters
+            yield grid
             if grid.holds_results:
                 read += tuple(path + "[]" for path in paths)
     _note_untried(sum(not paths[0].startswith(read) for paths, _ in lists[_LISTS_TRIED:]), notes)

@@ -35,6 +35,26 @@ def record_lists(document: Any) -> list[tuple[list[str], list[Any]]]:
     return [(paths, records) for _, _, records, paths in lists]
 
 
+def find_rosters(value: Any, path: str = "") -> dict[str, dict[str, str]]:
+    """The lists and objects outside any record that give names for ids, by their paths."""
+    found: dict[str, dict[str, str]] = {}
+    items = value.items() if isinstance(value, dict) else enumerate(value) if isinstance(value, list) else ()
+    names = {}
+    for key, item in items:
+        if isinstance(item, dict) and len(item) == 1 and isinstance(inner := next(iter(item.values())), dict):
+            item = inner if isinstance(key, int) else item  # as in [{"participant": {...}}]
+        fields = {v.phrase(k): x for k, x in item.items()} if isinstance(item, dict) else {"name": item}
+        name = next((x for k in v.NAME_KEYS if isinstance(x := fields.get(k), str) and x.strip()), None)
+        id = next((fields[k] for k in v.ID_KEYS if k in fields), key if isinstance(key, str) else None)
+        if name and isinstance(id, int | str):
+            names[str(id)] = name
+        elif isinstance(key, str):
+            found |= find_rosters(item, f"{path}.{key}")
+        elif not names:
+            break
+    return found | {path: names} if names else found
+
+
 def inner_lists(record: Any) -> list[str]:
     """The keys of a record's lists of objects, such as a race's finishers."""
     return [
@@ -64,8 +84,8 @@ def _gather(
             found.setdefault(path, []).extend(records)
             return
         for key, inner in value.items():
-            # Outside any record, "home" may be a club's home matches.
-            if key not in FIELDS or (key == "home" and isinstance(inner, list) and "[]" not in path):
+            # Outside any record, "home" may be a club's home matches, and "a" a group.
+            if key not in FIELDS or ("[]" not in path and key in ("home", "a", "b")):
                 _gather(inner, f"{path}.{key}", inherited, found, numbers)
 
 
@@ -103,7 +123,7 @@ def _tabular(value: dict[str, Any]) -> list[Any]:
     if all(isinstance(part, dict) and part for part in parts):
         if all(key.isdecimal() for key in parts[0]):
             return [{key: part.get(index) for key, part in value.items()} for index in parts[0]]
-        flat = not any(isinstance(inner, list) for inner in parts[0].values())
+        flat = not inner_lists(parts[0])
         return parts if flat and parts[0].keys() & parts[1].keys() else []
     columns = all(isinstance(part, list) and part and not isinstance(part[0], dict | list) for part in parts)
     if columns and len(set(map(len, parts))) == 1 and "sides" not in value:

@@ -41,6 +41,7 @@ class Keyed:
     ) -> None:
         self.unit = unit
         self.paths = list(paths)  # of the lists that the records come from, if there may be others
+        self.rosters: dict[str, dict[str, str]] = {}  # the document's lists of names, by path and then by id
         self.holds_results = False  # once it is recognised. The lists inside its records are then details.
         self.events: list[dict[str, Any]] = []
         self.first_fault: tuple[int, str] | None = None
@@ -155,6 +156,8 @@ def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], dep
             row[name] = "NaN"
         elif name in ("a", "b") and isinstance(value, bool):
             raise InputError(f'"{name}" must be a name, not {quoted(value)}.')
+        elif type(value) is list and len(value) == 1 and type(value[0]) is int:
+            row[name] = cell_text(value[0])  # a team of one, by id. As text, [7] would be a name.
         elif name not in FIELDS and isinstance(value, list) and value and isinstance(value[0], dict):
             # Members are worth keeping. Moves and conversations are not.
             if all(isinstance(item, dict) and isinstance(item.get("name"), str) for item in value):

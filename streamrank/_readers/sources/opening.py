@@ -1,18 +1,23 @@
 """Brings a path, standard input, a URL or an open file to a local, unpacked file that can be read twice."""
 
 import os
+import re
 import sys
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from streamrank._readers.table import FileError
 from streamrank._records import limits
 
 _BLOCK = 2**20
 _TIMEOUT_SECONDS = 60
-_PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+_PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip", ".zst")
+# Parallel compressors begin a Zstandard file with a frame that is to be skipped.
+_ZSTANDARD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
+_PUNCTUATION = bytes(byte for byte in range(128) if not chr(byte).isalnum())
+_VACANT_BYTES = 4 * 2**20
 # Results pack about tenfold, and the dullest a few hundredfold. Small files may do what they like.
 _UNPACK_RATIO = 200
 _UNPACK_FREELY = 256 * 2**20
@@ -22,13 +27,19 @@ def is_url(source: Any) -> bool:
     return isinstance(source, str) and source.lower().startswith(("http://", "https://"))
 
 
+def split_login(url: str) -> tuple[str, str]:
+    """The URL without its `user:password@`, and that part. A password may hold any sign, unescaped."""
+    found = re.fullmatch(r"(\w+://)([^/?#]*|[^/?#:[]*:(?!\d*(?:[/?#]|$)).*)@(.*)", url, re.DOTALL)
+    return (found[1] + found[3], found[2]) if found else (url, "")
+
+
 def source_name(source: Any) -> str:
     """The base name, without a URL's query or password."""
     if is_url(source):
-        address = source.partition("://")[2].partition("?")[0].partition("#")[0]
+        address = split_login(source)[0].partition("://")[2].partition("?")[0].partition("#")[0]
         from urllib.parse import unquote
 
-        return unquote(address.rstrip("/").rpartition("/")[2].rpartition("@")[2])
+        return unquote(address.rstrip("/").rpartition("/")[2])
     if not isinstance(source, str | os.PathLike):
         source = getattr(source, "name", "") if hasattr(source, "read") else ""
     if not isinstance(source, str | os.PathLike):
@@ -38,7 +49,7 @@ def source_name(source: Any) -> str:
 
 
 def local_file(source: Any, stack: ExitStack) -> tuple[Path, str]:
-    """The file, and the lower-case suffix of its name. Copies last until `stack` is closed."""
+    """The file, and its lower-case name once unpacked. Copies last until `stack` is closed."""
     name = source_name(source).lower()
     if is_url(source):
         path = _download(source, stack)
@@ -57,7 +68,7 @@ def local_file(source: Any, stack: ExitStack) -> tuple[Path, str]:
                 path = _spool(pipe, stack)
     path, member = _unpack(path, stack)
     name = member.lower() or name
-    return path, Path(Path(name).stem if name.endswith(_PACKED_SUFFIXES) else name).suffix
+    return path, Path(name).stem if name.endswith(_PACKED_SUFFIXES) else name
 
 
 def scratch_file(stack: ExitStack) -> Path:
@@ -68,7 +79,7 @@ def scratch_file(stack: ExitStack) -> Path:
 
 def _spool(stream: Any, stack: ExitStack, limit: int = limits.STREAM_BYTES) -> Path:
     path = scratch_file(stack)
-    size = unbroken = 0
+    size = unbroken = vacant = 0
     with path.open("wb") as copy:
         while block := stream.read(_BLOCK):
             if isinstance(block, str):
@@ -77,6 +88,10 @@ def _spool(stream: Any, stack: ExitStack, limit: int = limits.STREAM_BYTES) -> P
             unbroken = 0 if b"\n" in block or b"\r" in block else unbroken + len(block)
             if size > limit:
                 raise FileError(f"it runs past the limit of {limit // 2**20:,} MB. Give it as a plain file.")
+            if limit < limits.STREAM_BYTES and len(block.translate(None, _PUNCTUATION)) < len(block) / 50:
+                vacant += len(block)
+                if vacant > _VACANT_BYTES:
+                    raise FileError("it unpacks to megabytes of blank lines or empty records. Remove them.")
             if unbroken > limits.DOCUMENT_BYTES:
                 raise FileError(f"it has a line over the limit of {limits.LINE_BYTES // 2**20} MB.")
             copy.write(block)
@@ -91,11 +106,18 @@ def _download(url: str, stack: ExitStack) -> Path:
         def redirect_request(self, *arguments: Any) -> request.Request | None:  # type: ignore[override]
             return super().redirect_request(*arguments) if is_url(arguments[-1]) else None
 
+    url, login = split_login(url)
     try:
+        # The password goes to this server alone, and not to one that it redirects to.
+        passwords = request.HTTPPasswordMgrWithPriorAuth()
+        if login:
+            user, _, password = map(parse.unquote, login.partition(":"))
+            passwords.add_password(None, parse.urljoin(url, "/"), user, password, is_authenticated=True)
+        opener = request.build_opener(WebRedirects, *[request.HTTPBasicAuthHandler(passwords)] * bool(login))
         asked = request.Request(
             parse.quote(url, safe="%/:=&?~#+!$,;'@()*[]"), headers={"User-Agent": "streamrank"}
         )
-        with request.build_opener(WebRedirects).open(asked, timeout=_TIMEOUT_SECONDS) as response:
+        with opener.open(asked, timeout=_TIMEOUT_SECONDS) as response:
             path = _spool(response, stack)
             # A read of a given size ends quietly when the server hangs up early.
             if response.length:
@@ -105,7 +127,10 @@ def _download(url: str, stack: ExitStack) -> Path:
         raise
     except error.HTTPError as refusal:
         refusal.close()
-        raise FileError(f"the server answered {refusal.code} {refusal.reason}. Check the address.") from None
+        raise FileError(
+            f"the server answered {refusal.code} {refusal.reason}. Check the "
+            f"address{' and the password' * bool(login)}."
+        ) from None
     except (OSError, HTTPException, ValueError) as failure:
         reason = getattr(failure, "reason", failure)
         raise FileError(f"it could not be downloaded ({reason}). Check the address, or try again.") from None
@@ -115,16 +140,21 @@ def _unpack(path: Path, stack: ExitStack) -> tuple[Path, str]:
     with path.open("rb") as file:
         start = file.read(10)
     is_bzip = start.startswith(b"BZh") and start[4:] == b"1AY&SY"
-    if not is_bzip and not start.startswith((b"\x1f\x8b", b"\xfd7zXZ", b"PK\x03\x04")):
+    is_zstandard = _ZSTANDARD.match(start)
+    if not is_bzip and not is_zstandard and not start.startswith((b"\x1f\x8b", b"\xfd7zXZ", b"PK\x03\x04")):
         return path, ""
     import bz2
     import gzip
     import lzma
     import zipfile
 
+    if sys.version_info >= (3, 14):
+        from compression import zstd
+    else:
+        from backports import zstd
+
     limit = min(limits.STREAM_BYTES, max(_UNPACK_FREELY, _UNPACK_RATIO * path.stat().st_size))
     member = ""
-    packed: IO[bytes] | gzip.GzipFile
     try:
         if start.startswith(b"PK"):
             archive = stack.enter_context(zipfile.ZipFile(path))
@@ -138,10 +168,19 @@ def _unpack(path: Path, stack: ExitStack) -> tuple[Path, str]:
             member = names[0]
             packed = archive.open(member)
         else:
-            packed = bz2.open(path) if is_bzip else gzip.open(path) if start[0] == 0x1F else lzma.open(path)  # noqa: SIM115
+            library: Any = zstd if is_zstandard else bz2 if is_bzip else gzip if start[0] == 0x1F else lzma
+            packed = library.open(path)
         with packed:
             return _spool(packed, stack, limit), member
-    except (EOFError, OSError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except (
+        EOFError,
+        OSError,
+        RuntimeError,
+        zlib.error,
+        lzma.LZMAError,
+        zipfile.BadZipFile,
+        zstd.ZstdError,
+    ) as error:
         if getattr(error, "errno", None):
             raise
         raise FileError(f"it is damaged or cut short ({error}). Save or download it again.") from None

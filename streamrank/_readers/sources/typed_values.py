@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from streamrank._errors import InputError
@@ -28,6 +28,13 @@ def cell_text(value: Any) -> str:
         return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
     if isinstance(value, datetime | date | time):
         return "" if value != value else value.isoformat()
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(abs(value).total_seconds(), 60)
+        return f"{'-' * (value.days < 0)}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip(
+            "0"
+        ).rstrip(".")
+    if hasattr(value, "start_time"):  # a pandas Period
+        return cell_text(value.start_time)
     if isinstance(value, bytes):
         return value.decode(errors="surrogateescape")
     if isinstance(value, Mapping | list | tuple | set | frozenset | range):
@@ -37,9 +44,21 @@ def cell_text(value: Any) -> str:
             raise InputError("a list or map in it holds something other than names and numbers.") from None
     if type(value).__name__ == "datetime64":
         return "" if value != value else str(value)
+    if type(value).__name__ == "timedelta64":
+        value = value.astype("timedelta64[us]")  # finer units become plain numbers
     if hasattr(value, "tolist"):
         return cell_text(value.tolist())
     return "" if type(value).__name__ == "NAType" else str(value)
+
+
+def as_mapping(value: Any) -> Any:
+    """An Arrow map, which arrives as pairs, as a dict without its nulls. Anything else as it is."""
+    if type(value) is list and value:
+        if all(type(item) is tuple and len(item) == 2 and type(item[1]) is not str for item in value):
+            value = dict(value)
+        elif all(type(item) is dict and item.keys() == {"key", "value"} for item in value):
+            value = {item["key"]: item["value"] for item in value}
+    return {key: x for key, x in value.items() if x is not None} or None if type(value) is dict else value
 
 
 def _plain(value: Any) -> Any:

@@ -10,7 +10,7 @@ from typing import Any
 from xml.parsers.expat import ExpatError
 
 from streamrank._readers.sources.typed_values import cell_text
-from streamrank._readers.sources.workbook_size import AS_CSV, check_cells, check_size
+from streamrank._readers.sources.workbook_size import AS_CSV, Errors, check_cells, survey
 from streamrank._readers.table import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
 from streamrank._records.text import quoted
 
@@ -20,7 +20,7 @@ def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> lis
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained():
-        check_size(path)
+        errors = survey(path)
         book = CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
     sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     names = [entry.name for entry in sheets]
@@ -34,7 +34,7 @@ def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> lis
         raise FileError(
             f"it has no sheet {quoted(sheet)}. Give --sheet one of {', '.join(map(quoted, names[:20]))}."
         )
-    return [Sheet(book, name) for name in chosen]
+    return [Sheet(book, name, errors.get(name, {})) for name in chosen]
 
 
 @contextmanager
@@ -48,7 +48,7 @@ def _damage_explained() -> Iterator[None]:
     except BaseException as error:
         # A panic in the library's Rust code arrives as a BaseException.
         known = CalamineError | zipfile.BadZipFile | zlib.error | EOFError | RuntimeError | OverflowError
-        known |= ExpatError
+        known |= ExpatError | SyntaxError | KeyError
         if isinstance(error, known) or type(error).__name__ == "PanicException":
             raise FileError(f"it is damaged, or is not a workbook ({error}). {AS_CSV}") from None
         raise
@@ -59,8 +59,9 @@ class Sheet:
     header: list[str] | None = None
     separator = ""
 
-    def __init__(self, book: Any, name: str) -> None:
+    def __init__(self, book: Any, name: str, errors: Errors) -> None:
         self.name = name
+        self._errors = errors
         self._book = book
 
     def _rows(self) -> Iterator[tuple[int, list[Any], float]]:
@@ -78,6 +79,8 @@ class Sheet:
             filling: dict[int, tuple[Any, int]] = {}
             # Rows are counted from the top of the sheet, and columns from the first one in use.
             for index, row in enumerate(sheet.iter_rows()):
+                if self._errors:
+                    row = [self._errors.get((index, column), cell) for column, cell in enumerate(row, left)]
                 for column, (value, bottom) in filling.items():
                     if index <= bottom:
                         row[column] = value

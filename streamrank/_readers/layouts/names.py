@@ -1,0 +1,102 @@
+"""Gives competitors their proper names, where a file has ids for them or spells them in two ways."""
+
+import re
+from collections import Counter, defaultdict
+
+from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.header_words import header_words
+from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.sources.keyed import Keyed
+from streamrank._records.names import name_key
+from streamrank._records.text import quoted
+
+_SHOWN = 3
+_MOST_SPELLINGS = 500
+
+
+def join_names(plan: Plan) -> None:
+    if plan.has("a") and plan.has("b"):
+        _join_floats(plan)
+    if isinstance(plan.table.grid, Keyed) and not plan.own:
+        _join_ids(plan, plan.table.grid.rosters)
+    if plan.family is v.OPPONENT and plan.has("time", "id") and len(plan.roles["a"] + plan.roles["b"]) == 2:
+        _join_spellings(plan)
+
+
+def _join_floats(plan: Plan) -> None:
+    """A data frame writes the id 12 as 12.0 in a column that has a gap, and not in the other."""
+    floats = [plan.first(side).holds(re.compile(r"\d+\.0").fullmatch, 1.0) for side in "ab"]
+    if any(floats) and not all(floats):
+        ids = plan.table.distinct(plan.roles["ab"[floats[1]]])
+        plan.names = {id: id.removesuffix(".0") for id in ids}
+
+
+def _join_ids(plan: Plan, rosters: dict[str, dict[str, str]]) -> None:
+    """Venues and games have ids and names too, so a list must be called after competitors as well as fit."""
+    columns = [plan[column] for role in ("a", "b", "entrant") for column in plan.roles.get(role, ())]
+    ids = {
+        id
+        for column in columns
+        for cell in column.distinct
+        for id in re.findall(r'[^][",\s]+', cell)
+        if re.search(r"\d", id)
+    }
+    about = {word.removesuffix("s") for column in columns for word in column.words} & (v.PLAYER | v.TEAM)
+    fitting = []
+    for path, names in rosters.items():
+        words = {word.removesuffix("s") for word in header_words(path.rpartition(".")[2])}
+        if ids and len(ids & names.keys()) >= 0.8 * len(ids) and words & (v.PLAYER | v.TEAM | v.ROSTERS):
+            fitting.append((not words & about, path))
+    fitting.sort()
+    if len(fitting) > 1 and fitting[0][0] == fitting[1][0]:
+        plan.notes.append("the competitors go by their ids, since more than one list has names for those.")
+    elif fitting:
+        names = rosters[path := fitting[0][1]]
+        uses = Counter(map(name_key, names.values()))
+        plan.names = {
+            id: name if uses[name_key(name)] == 1 else f"{name} ({id})" for id, name in names.items()
+        }
+        plan.notes.append(f"ids are read as the names in {quoted(path.lstrip('.'))}.")
+
+
+def _join_spellings(plan: Plan) -> None:
+    """Where each match is listed from both sides, a side may be spelt one way in each column.
+
+    If on the days when others list a match against "Birch", it is "Birch United" that lists one against
+    them, those are one club.
+    """
+    teams, opponents = (set(plan.table.distinct(plan.roles[side])) - {""} for side in "ab")
+    if not 0 < len(teams - opponents) <= _MOST_SPELLINGS or not opponents - teams:
+        return
+    columns = [plan.roles[role][0] for role in ("time" if plan.has("time") else "id", "a", "b")]
+    rows = {
+        row
+        for chunk in plan.table.chunks(columns)
+        for row in zip(*(map(str.strip, chunk.columns[c]) for c in columns), strict=True)
+    }
+    listers = defaultdict(set)  # by the day and the opponent, who is None if that too is spelt another way
+    for day, team, opponent in rows:
+        if team not in opponents:
+            listers[day, opponent if opponent in teams else None].add(team)
+    votes: dict[str, Counter[str]] = defaultdict(Counter)
+    for day, team, opponent in rows:
+        if opponent and opponent not in teams:
+            votes[opponent].update(listers[day, team if team in opponents else None] - {team})
+    listed = Counter(team for _, team, opponent in rows if opponent in teams or votes[opponent])
+    met = Counter(opponent for _, _, opponent in rows)
+    for opponent, counts in sorted(votes.items()):
+        (team, most), (_, next_most) = [*counts.most_common(2), ("", 0), ("", 0)][:2]
+        is_like = not set(name_key(team).split()).isdisjoint(name_key(opponent).split())
+        # The club's own listings must be accounted for too, or it may only be one that plays every day.
+        if (
+            most > next_most
+            and most >= max(0.8 * met[opponent], 0.6 * listed[team])
+            and (most > 4 or is_like)
+        ):
+            plan.names[opponent] = team
+    if plan.names:
+        shown = ", ".join(f"{quoted(x)} as {quoted(y)}" for x, y in list(plan.names.items())[:_SHOWN])
+        more = f" and {len(plan.names) - _SHOWN} more" * (len(plan.names) > _SHOWN)
+        plan.notes.append(
+            f"the two listings of its matches spell names differently, so it reads {shown}{more}."
+        )
