@@ -90,7 +90,9 @@ def plot(
             from streamrank._backtest import backtest
 
             reading = options.reading_from(reading)
-            report = backtest(*subjects, start=start, preset=preset, progress=progress, **reading)
+            report = backtest(
+                *options.expanded(subjects), start=start, preset=preset, progress=progress, **reading
+            )
             _figures.draw(figure, out, backtest=report)
         else:
             raise click.UsageError("A calibration needs a FILE of results and --from TIME.")
