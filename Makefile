@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint floors
 
 demo: .venv/.product
 	@$(BIN)/streamrank demo
@@ -14,6 +14,20 @@ lint: .venv/.tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests that lean most on other packages, with the oldest versions that pyproject.toml allows.
+floors: .venv/floors/.tests
+	.venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
+		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py \
+		tests/cli/test_commands.py tests/cli/test_help.py tests/cli/test_terminal.py tests/web/test_api.py
+
+.venv/floors/.tests: pyproject.toml .ci/floors.py
+	$(PYTHON) -m venv --clear .venv/floors
+	$(PYTHON) .ci/floors.py > .venv/floors/requirements.txt
+	.venv/floors/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		--requirement .venv/floors/requirements.txt httpx hypothesis openpyxl polars pytest pytest-xdist wheel
+	.venv/floors/bin/pip install --quiet --disable-pip-version-check --no-build-isolation --editable .
+	@touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import sysconfig
+import tarfile
 import venv
 from pathlib import Path
 
@@ -42,6 +43,19 @@ def call(*words, **options):
     done = subprocess.run(list(map(str, words)), capture_output=True, text=True, timeout=300, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def test_the_sdist_has_the_samples_and_the_manual(scratch):
+    shutil.copytree(
+        ROOT, scratch / "project", ignore=shutil.ignore_patterns(".*", "__pycache__", "*.egg-info")
+    )
+    call(sys.executable, "-m", "build", "--sdist", "--no-isolation", scratch / "project")
+    with tarfile.open(next((scratch / "project" / "dist").glob("*.tar.gz"))) as sdist:
+        packed = {name.partition("/")[2] for name in sdist.getnames()}
+    wanted = [
+        path for folder in ("data", "docs", "tests/readers/samples") for path in (ROOT / folder).rglob("*.*")
+    ]
+    assert {path.relative_to(ROOT).as_posix() for path in wanted if path.suffix != ".pyc"} <= packed
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
