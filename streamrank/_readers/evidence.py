@@ -1,5 +1,6 @@
 """Whether some matches make a plausible league. This ranks the plans for a file, and checks the one taken."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -9,15 +10,17 @@ from typing import NamedTuple
 from streamrank._readers.cells.vocabulary import OPPONENT
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.profile import are_strangers, unlike_name
-from streamrank._readers.problems import ALONE, NO_NAME, SELF_MATCH
-from streamrank._readers.table import HEAD_ROWS, NearMiss, Remedy
+from streamrank._readers.problems import ALONE, NO_NAME, SELF_MATCH, UNPLAYED
+from streamrank._readers.table import NearMiss, Remedy
 from streamrank._records.match import Match, names_in
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score, winner_of
 from streamrank._records.text import quoted
 from streamrank._reports.reading import FileReport
 
+_FIRST_MATCHES = 1_000
 _FROM_EACH_BATCH = 10
+_NUMBERED = re.compile(r" ?[(\[]\d\d?[)\]]$")  # a seed or a score
 _ENOUGH = 10  # matches, for a pattern to be more than chance
 
 
@@ -48,7 +51,7 @@ class Evidence:
 
     def add(self, matches: list[Match]) -> None:
         self._count += len(matches)
-        self._matches += matches[: max(HEAD_ROWS - len(self._matches), _FROM_EACH_BATCH)]
+        self._matches += matches[: max(_FIRST_MATCHES - len(self._matches), _FROM_EACH_BATCH)]
 
     def doubts(self, whole: bool = True, offered: bool = False) -> list[Doubt]:
         """`whole` is false for a file's first rows, which may lack the rivals of their entrants.
@@ -76,15 +79,20 @@ class Evidence:
                 f"names such as {quoted(odd[0])} look like {unlike_name(odd[0])}.", grave=not are_versions
             )
 
+        bare = Counter(_NUMBERED.sub("", name) for name in names)
+        if not self._plan.own and not self._plan.has("entrant_id") and len(bare) < 0.7 * len(names) - 2:
+            yield Doubt(
+                f"many names are {quoted(bare.most_common(1)[0][0])} or another with some number in brackets."
+            )
+
     def _of_skips(self, whole: bool) -> Iterator[Doubt]:
         skipped = Counter(self._report.skipped) - self._skipped_before
         if self._plan.shape != "matrix" and skipped[SELF_MATCH.reason] > max(self._count, 2):
             yield Doubt("most rows have one name on both sides.", grave=True)
         if whole and skipped[ALONE.reason] > max(self._count, 2):
             yield Doubt("most of its contests have only one entrant.", grave=True)
-        if self._plan.shape == "duels" and skipped[NO_NAME.reason] + skipped["unreadable"] > max(
-            self._count, 2
-        ):
+        lost = skipped[NO_NAME.reason] + skipped["unreadable"]
+        if self._plan.shape == "duels" and lost > max(self._count + skipped[UNPLAYED.reason], 2):
             yield Doubt("most rows cannot be read, or lack a name for one of the sides.")
 
 
@@ -106,7 +114,7 @@ def _of_sides(plan: Plan, duels: list[Match]) -> Iterator[Doubt]:
             grave=len({match.score for match in duels}) > 3 or plan.family is OPPONENT,
             remedies=({"layout": "repeated-rows"},),
         )
-    elif len(duels) >= 8 * len(runs) >= 24 and plan.home and plan.has("score", "score_a"):
+    elif len(duels) >= 2 * len(runs) >= 12 and duels[0].home and duels[0].score and duels[0].time:
         yield Doubt("the same sides meet on many rows in succession, so a row may be a part of a match.")
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from streamrank._readers.cells import vocabulary as v
 
 _SHORT_FORMS = {"gf": "goals for", "ga": "goals against", "pf": "points for", "pa": "points against"}
-_KNOWN = v.NAMING | v.SCORING | v.CODE | v.MEMBER | v.SET | v.FILLER | v.CONTESTS | v.DATE_WORDS | v.WON
-_KNOWN |= {word for f in v.FAMILIES for word in (*f.first, *f.second, *"".join(f.letters))}
+KNOWN_WORDS = v.NAMING | v.SCORING | v.CODE | v.MEMBER | v.SET | v.FILLER | v.CONTESTS | v.DATE_WORDS | v.WON
+KNOWN_WORDS |= {word for f in v.FAMILIES for word in (*f.first, *f.second, *"".join(f.letters))}
 _LONGEST = 80
 
 
@@ -18,7 +18,7 @@ def header_words(header: str) -> tuple[str, ...]:
         return ("?",)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|['’]s\b|\b[ld]['’]|\bà\b", " ", header)
     text = v.fold(re.sub(r"(?<=\D)\.\d$", "", text) if v.phrase(text[:-1]) in v.SCORING else text)
-    text = re.sub(r"\(([^()]*)\)", lambda found: found[0] if v.phrase(found[1]) in _KNOWN else " ", text)
+    text = re.sub(r"\(([^()]*)\)", lambda found: found[0] if v.phrase(found[1]) in KNOWN_WORDS else " ", text)
     pieces = re.findall(r"\d+|[^\W\d_]+|[%<>]", _SHORT_FORMS.get(text.strip(), text))
     return tuple(word for piece in pieces for word in _segment(piece) or (piece,))
 
@@ -26,12 +26,12 @@ def header_words(header: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _segment(piece: str) -> tuple[str, ...] | None:
     """The fewest known words that spell this piece. Three initials in a row are more likely chance."""
-    if piece in _KNOWN:
+    if piece in KNOWN_WORDS:
         return (piece,)
     splits = [
         (piece[:cut], *rest)
         for cut in range(len(piece) - 1, 0, -1)
-        if piece[:cut] in _KNOWN and (rest := _segment(piece[cut:]))
+        if piece[:cut] in KNOWN_WORDS and (rest := _segment(piece[cut:]))
     ]
     return min(
         (split for split in splits if sum(len(word) == 1 for word in split) <= 2), key=len, default=None

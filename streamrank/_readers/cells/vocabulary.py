@@ -114,7 +114,7 @@ FAMILIES = (
 )
 
 PLAYER = words(
-    "player players competitor contestant participant entrant athlete fighter boxer wrestler "
+    "player players competitor person contestant participant entrant athlete fighter boxer wrestler "
     "rikishi fencer model generator system agent bot engine item option candidate individual "
     "animal user driver rider runner horse skier swimmer golfer sailor parkrunner cyclist "
     "skater climber laufer atleta racer pilot member p spieler spielerin teilnehmer fahrer "
@@ -122,7 +122,7 @@ PLAYER = words(
     "spelare spiller gracz zawodnik игрок участник 选手 選手 선수"
 )
 TEAM = words(
-    "team teams club side pair squad school country nation corner t mannschaft verein equipo "
+    "team teams club side pair roster squad school country nation corner t mannschaft verein equipo "
     "equipe squadra ploeg lag hold joukkue druzyna takim команда 球队 チーム 팀"
 )
 NAME = words(
@@ -153,7 +153,7 @@ DATES = ranked(
     "eventdate racedate starttime startdate startedat kickoff createdat tourneydate played when "
     "day dia jour tag created ts"
 )
-DATE_WORDS = words("date datetime datum fecha data timestamp")
+DATE_WORDS = words("date dates datetime datum fecha data timestamp")
 NOT_THE_DATE = words(
     "birth birthdate birthday dob born updated modified scraped download downloaded retrieved debut expiry "
     "joined founded"
@@ -177,7 +177,8 @@ BYSTANDERS = words(
     "image url "
     "flag formation conference division league"
 )
-ROSTERS = words("people person roster entry entrie deck")
+PREFERENCES = words("preference pref prob probability share win won winner score result label rate")
+ROSTERS = words("people entry entrie deck")
 PERSONAL_NUMBERS = ranked(
     "playerid athleteid runnerid driverid riderid licence license bib bibno bibnumber startnr startnummer "
     "stnr "
@@ -192,7 +193,7 @@ MONTHS = ranked("month monat mes mois mese maand")
 DAYS = ranked("day tag dia jour giorno dag")
 RESULTS = ranked(
     "score scores finalscore ftscore scoreft scorefulltime fulltime ft scoreline setscores "
-    "setscore matchscore winner matchwinner gamewinner winningteam teamwinner winnername "
+    "setscore scorescsv matchscore winner matchwinner gamewinner winningteam teamwinner winnername "
     "winningplayer winningside winningmodel winnermodel scorewinner wonby whowon result results "
     "ftr res matchresult gameresult finalresult fulltimeresult outcome wl sets ergebnis "
     "endstand endergebnis resultado resultat risultato uitslag wynik tulos vysledek sonuc skor "
@@ -217,10 +218,10 @@ IDS = ranked("id matchid gameid fixtureid battleid")
 CONTESTS = words(
     "play race contest event game match heat competition tournament regatta session leg round stage "
     "grandprix gp meet lobby table board hand rennen lauf spiel partie runde carrera partida course gara "
-    "wedstrijd tourney"
+    "wedstrijd tourney fight bout battle matchup fixture"
 )
 DIVISIONS = words(
-    "season year division category class discipline distance gender sex group track circuit venue"
+    "season year week division category class discipline distance gender sex group track circuit venue"
 )
 PLACES = ranked(
     "positionorder finishposition finishingposition finalposition finishpos place placement "

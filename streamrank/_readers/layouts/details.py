@@ -35,10 +35,16 @@ def guess_details(plan: Plan) -> Plan:
     _guess_status(plan)
     if plan.own:
         _note_misspelt(plan)
-    elif plan.has("a") and plan.first("a").holds(_WRITTEN_TEAM.search, 0.9):
+    elif plan.has("a") and _are_written_teams(plan.first("a")):
         example = quoted(plan.first("a").values[0])
         plan.notes.append(f"{example} is read as one name. To rate a team's members, write Ada+Bo.")
     return plan
+
+
+def _are_written_teams(column: Column) -> bool:
+    """In "Ada, Bo" both are players, and either may come first. In "Quill, Ada" they keep their places."""
+    firsts, seconds = ({name.partition(", ")[at] for name in column.distinct} for at in (0, 2))
+    return column.holds(_WRITTEN_TEAM.search, 0.9) or len(firsts & seconds) > len(firsts) / 2
 
 
 def _guess_weight(plan: Plan) -> None:

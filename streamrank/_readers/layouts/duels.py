@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.outcome_words import read_flag
 from streamrank._readers.layouts import scores, suggestions, winners
@@ -15,10 +16,13 @@ from streamrank._readers.layouts.sides import (
     is_reversed,
     learned_family,
     sides_in_headers,
-    sides_in_parts,
     sides_in_values,
 )
+from streamrank._readers.layouts.sides_in_parts import listed, sides_in_parts
+from streamrank._readers.sources.typed_values import cell_text
 from streamrank._readers.table import FileError
+from streamrank._records.names import name_key
+from streamrank._records.text import quoted
 
 _SCORES = ("score", "score_a", "margin", "wins_a", "a_share")
 _WINNERS = ("winner", "a_won", "b_won", "wins_a", "a_share")
@@ -42,7 +46,8 @@ def own_fields(start: Plan) -> Iterator[Plan]:
         return
     plan = start.but()
     if not (
-        plan.guess("sides", ["teams", "players"], is_lists) and plan.guess("places", v.PLACE_LISTS, is_lists)
+        plan.guess("sides", ["teams", "players"], is_lists)
+        and (plan.guess("places", v.PLACE_LISTS, is_lists) or _place_winners(plan))
     ):
         plan = start.but()
         plan.a_wins = plan.guess("sides", v.FINISHING_ORDERS, is_lists)
@@ -61,6 +66,23 @@ def own_fields(start: Plan) -> Iterator[Plan]:
     elif not _guess_result(plan) and not plan.has("sides", "terms"):
         raise suggestions.no_result(plan)
     yield guess_details(plan)
+
+
+def _place_winners(plan: Plan) -> bool:
+    """Makes places for lists of more than two players: the named winner first, and the others level."""
+
+    def places(players: str, winner: str) -> str:
+        names = [name_key(cell_text(name)) for name in listed(players)]
+        if name_key(winner) not in names:
+            raise InputError(f"the winner {quoted(winner)} is not among this row's players.")
+        return str([1 if name == name_key(winner) else 2 for name in names])
+
+    winners = plan.named(["winner"])
+    if winners and not plan.first("sides").holds(lambda cell: len(listed(cell)) == 2, 0.9):
+        plan.roles.update(
+            places=[plan.table.derive(plan[winners[0]].title, plan.roles["sides"] + winners[:1], places)]
+        )
+    return plan.has("places")
 
 
 def named_sides(start: Plan) -> Iterator[Plan]:
@@ -89,11 +111,16 @@ def shared_names(start: Plan) -> Iterator[Plan]:
     if not start.may_be_duels() or start.has("a", "b", "loser", "away"):
         return
     candidates, shared = list(sides_in_parts(start)), list(sides_in_values(start))
-    # A header that is among its own column's names is a result, in a file with no header.
-    if len(marked := [sides for sides in shared if sides.family] or shared) == 1:
-        x, y = start[marked[0].a[0]], start[marked[0].b[0]]
-        if x.phrase and y.phrase and not {x.title, y.title} & (x.distinct | y.distinct):
-            candidates += marked
+    best = [sides for sides in shared if sides.family] or shared
+    best = [sides for sides in best if not start[sides.a[0]].is_code] or best
+    best = [sides for sides in best if start[sides.a[0]].says(v.NAMING)] or best
+    if len(best) == 1:
+        x, y = start[best[0].a[0]], start[best[0].b[0]]
+        # A header that is among its own column's names is a result, in a file with no header.
+        is_header = x.phrase and y.phrase and not {x.title, y.title} & (x.distinct | y.distinct)
+        # A third column of the same names may hold their partners.
+        if is_header and sum(bool({*sides.a, *sides.b} & {*best[0].a, *best[0].b}) for sides in shared) == 1:
+            candidates += best
     elif family := learned_family(start, shared):
         candidates += family_sides(start, family)
     for plan in (_with_sides(start, sides) for sides in candidates):
@@ -107,13 +134,13 @@ def _is_plain(plan: Plan) -> bool:
         return bool(plan.family) or not plan.has("margin")
     winner = plan.first("winner")
     is_marked = winner.phrase in (*v.RESULTS, *v.WINNER.first) and (plan.family or not plan.winner_codes)
-    return bool(is_marked or winner.distinct & plan.first("a").distinct)
+    return bool(is_marked or winner.distinct & (plan.first("a").distinct | plan.first("b").distinct))
 
 
 def _with_sides(start: Plan, sides: Sides) -> Plan:
-    family, a, b, note = sides
+    family, a, b, note, score = sides
     plan = start.but(family=family, title=family.title if family else "two sides")
-    plan.roles.update(a=a, b=b)
+    plan.roles.update({"a": a, "b": b} | ({} if score is None else {"score": [score]}))
     plan.notes += filter(None, [note])
     if family in (v.WINNER, v.EDGES) and not plan.has("winner"):
         if is_reversed(plan) and family is v.WINNER:

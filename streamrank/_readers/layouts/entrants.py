@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from operator import contains
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.contest_keys import ContestKeys
@@ -13,7 +14,7 @@ from streamrank._readers.layouts.times import guess_time
 from streamrank._readers.table import FileError, NearMiss
 from streamrank._records.text import quoted
 
-_WON = ("result", "outcome", "won", "win", "winner", "wl", "iswinner", "iswin", "victory")
+_WON = ("result", "outcome", "won", "win", "winner", "wl", "winloss", "iswinner", "iswin", "victory")
 _MEASURES = ("place", "points", "a_won")
 
 
@@ -28,7 +29,14 @@ def row_per_entrant(start: Plan) -> Iterator[Plan]:
     if not asked and any("opponent" in start[column].phrase for column in start.free()):
         return
     plan = start.but(shape="entrants", title="a row per entrant")
-    won = next((column for column in plan.named(_WON) if plan[column].holds(read_won, 1.0)), None)
+    won = next(
+        (
+            column
+            for column in plan.named(_WON)
+            if plan[column].holds(read_won, 1.0 if plan[column].is_numeric else 0.9)
+        ),
+        None,
+    )
     guessed = not plan.has(*_MEASURES)
     if guessed:
         _guess_place(plan, won)
@@ -127,23 +135,25 @@ def _guess_entrant(plan: Plan) -> bool:
         if words <= v.NAMING | v.CODE and words - v.CODE - {"p", "t"} and plan[column].may_name:
             rank = 0 if words & v.PLAYER else 3 if words & v.ORIGIN else 2 if words & v.TEAM else 1
             found.append((plan[column].is_numeric, rank, bool(words & v.CODE), column))
-    parts = [
-        next(
-            (
-                c
-                for c in plan.free()
-                if plan[c].phrase.endswith(names) and (plan[c].phrase in names or plan[c].words & v.PLAYER)
-            ),
-            -1,
-        )
+    best = plan[min(found)[-1]] if found else None
+    given, surnames = (
+        [
+            c
+            for c in plan.free()
+            if plan[c].phrase in names or (plan[c].phrase.endswith(names) and plan[c].words & v.PLAYER)
+        ]
         for names in (v.GIVEN_NAMES, v.SURNAMES)
-    ]
-    if parts[0] == -1 != parts[1] and found and plan[min(found)[-1]].phrase == "name":
-        surnames = zip(plan[parts[1]].cells, plan[min(found)[-1]].cells, strict=True)
-        if sum(surname in name for surname, name in surnames) < len(plan.table.sample) / 2:
-            parts[0] = min(found)[-1]  # beside "Surname", "Name" is a first name
-    if -1 not in parts and parts[0] != parts[1] and not (found and min(found)[:3] == (False, 0, False)):
-        plan.roles.setdefault("entrant", parts)
+    )
+    # Beside "Surname", "Name" is a first name, unless it has the surname too.
+    if (
+        best
+        and best.phrase == "name"
+        and surnames
+        and sum(map(contains, best.cells, plan[surnames[0]].cells)) < len(best.cells) / 2
+    ):
+        given.append(min(found)[-1])
+    if len(parts := {*given[:1], *surnames[:1]}) == 2 and not (found and min(found)[:2] == (False, 0)):
+        plan.roles.setdefault("entrant", [given[0], *parts - {given[0]}])
     elif found:
         plan.roles.setdefault("entrant", [min(found)[-1]])
     return plan.has("entrant")
@@ -158,17 +168,23 @@ def _guess_contest(plan: Plan) -> None:
         parted = _repeats(plan, plan.roles["entrant"]) - _repeats(plan, [*plan.roles["entrant"], column])
         if parted > 0.05 * len(plan.table.sample) * plan.has("place"):
             contest.append(column)
+    # A column may part those who met: a round that says how far each came, or an id that is the entrant's.
+    fewer = [[c for c in contest if c != column] for column in contest[:0:-1]] + [contest[:1]]
+    for columns in fewer if not _are_contests(plan) else ():
+        trial = plan.but()
+        trial.roles["contest"] = columns
+        if _are_contests(trial) and not _repeats(trial, plan.roles["entrant"]):
+            contest[:] = columns
+            break
+    for column in plan.free() if plan.has("place") else ():
+        if _repeats(plan, plan.roles["place"]) and _places_start_over(plan, column):
+            contest.append(column)
+
+
+def _are_contests(plan: Plan) -> bool:
     if plan.has("place"):
-        for column in contest[:0:-1]:
-            # A round may be how far an entrant came, and then it would part those who met.
-            if not _each_has_winner(_places(plan, [])):
-                at = contest.index(column)
-                del contest[at]
-                if _repeats(plan, plan.roles["entrant"]) or not _each_has_winner(_places(plan, [])):
-                    contest.insert(at, column)
-        for column in plan.free():
-            if _repeats(plan, plan.roles["place"]) and _places_start_over(plan, column):
-                contest.append(column)
+        return _each_has_winner(_places(plan, []))
+    return len(set(keys := _keys(plan, []))) <= 0.75 * len(keys)
 
 
 def _names_contest(column: Column) -> bool:

@@ -1,6 +1,6 @@
 """Finds the pairs of columns that say the same thing about each side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import NamedTuple
 
 from streamrank._readers.cells import vocabulary as v
@@ -18,11 +18,11 @@ class Half(NamedTuple):
     initial: bool  # the side is marked by one letter
 
 
-def halves(table: Table, family: v.Family) -> tuple[list[Half], list[Half]]:
-    """What each column may say about the first side, and about the second."""
+def halves(table: Table, family: v.Family, filler: Set[str] = frozenset()) -> tuple[list[Half], list[Half]]:
+    """What each column may say about the first side, and about the second. `filler` words are passed over."""
     found: tuple[list[Half], list[Half]] = ([], [])
     for column, text in enumerate(table.header[: table.width]):
-        if marked := _without_side(header_words(text), family):
+        if marked := _without_side(tuple(word for word in header_words(text) if word not in filler), family):
             side, rest, initial = marked
             found[side].extend(Half(column, *meaning, initial) for meaning in _meanings(rest, family))
     return found

@@ -27,6 +27,14 @@ def tables(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
         named = [cell for cell in header if cell.strip()]
         if len(named) < 2 or len(header) > limits.COLUMNS:
             continue
+        # Below a row that is as full, one whose words recur in the cells beneath is a result like them.
+        below = {cell for row in rows[at + 1 : at + 200] if row != header for cell in row}
+        if (
+            at
+            and filled(rows[at - 1]) >= len(named)
+            and sum(cell in below for cell in named) > len(named) / 2
+        ):
+            continue
         first_line, sample = line + 1 + "".join(header).count("\n") * (grid.unit == "line"), rows[at + 1 :]
         # R writes no header over its column of row names, and a matrix may have none over its first column.
         longer = len(sample) > 1 and all(len(row) == len(header) + 1 and row[-1].strip() for row in sample)

@@ -10,6 +10,7 @@ from streamrank._readers.sources.keyed import Keyed
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 
+_RANK = re.compile(r"^(?:[(\[]\d\d?[)\]]\s?|(?:#|No\. ?)\d\d?\s)(?=[^\W\d])")
 _SHOWN = 3
 _MOST_SPELLINGS = 500
 
@@ -17,6 +18,7 @@ _MOST_SPELLINGS = 500
 def join_names(plan: Plan) -> None:
     if plan.has("a") and plan.has("b"):
         _join_floats(plan)
+        _drop_ranks(plan)
     if isinstance(plan.table.grid, Keyed) and not plan.own:
         _join_ids(plan, plan.table.grid.rosters)
     if plan.family is v.OPPONENT and plan.has("time", "id") and len(plan.roles["a"] + plan.roles["b"]) == 2:
@@ -29,6 +31,15 @@ def _join_floats(plan: Plan) -> None:
     if any(floats) and not all(floats):
         ids = plan.table.distinct(plan.roles["ab"[floats[1]]])
         plan.names = {id: id.removesuffix(".0") for id in ids}
+
+
+def _drop_ranks(plan: Plan) -> None:
+    """A side may be written with its rank at the time, as in "(3) Ash", which is no part of its name."""
+    columns = plan.roles["a"] + plan.roles["b"]
+    names = {name for column in columns for name in plan[column].distinct}
+    if not plan.own and len({_RANK.sub("", name) for name in names}) < len(names) - 1:
+        plan.names = {name: _RANK.sub("", name) for name in plan.table.distinct(columns) if _RANK.match(name)}
+        plan.notes.append(f"a rank before a name, as in {quoted(min(plan.names))}, is left off.")
 
 
 def _join_ids(plan: Plan, rosters: dict[str, dict[str, str]]) -> None:

@@ -1,22 +1,16 @@
 """The columns that may name the two sides."""
 
-import re
 from collections.abc import Iterator
-from functools import partial
 from itertools import combinations, permutations
 from typing import NamedTuple
 
-from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.header_words import header_words
+from streamrank._readers.cells.header_words import KNOWN_WORDS
 from streamrank._readers.cells.outcome_words import read_flag
 from streamrank._readers.layouts.halves import Half, halves, pairs
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.profile import Column, are_strangers
-from streamrank._records.text import quoted
 
-_VERSUS = r" (?:vs?\.?|versus) "
-_AT = re.compile(" @ ")
 _LATER_MEMBERS = {"2", "3", "4", "5", "partner", "teammate"}
 
 
@@ -25,12 +19,13 @@ class Sides(NamedTuple):
     a: list[int]
     b: list[int]
     note: str = ""
+    score: int | None = None  # if it is in one cell with them
 
 
 def sides_in_headers(plan: Plan) -> list[Sides]:
     """The sides that the headers suggest and the values allow, likeliest first. Names go before ids."""
     found = [sides for family in v.FAMILIES for sides in family_sides(plan, family)]
-    for word in v.NAMING.intersection(plan[column].phrase for column in plan.free()):
+    for word in sorted(v.NAMING.intersection(plan[column].phrase for column in plan.free())):
         if len(twins := plan.named([word])) == 2 and all(
             plan[c].may_name for c in twins
         ):  # as in Team, Score, Team, Score
@@ -50,11 +45,17 @@ def sides_in_headers(plan: Plan) -> list[Sides]:
 
 def sides_in_values(plan: Plan) -> Iterator[Sides]:
     """The pairs of columns that share their names, whatever their headers."""
-    for first, second in combinations(
-        [c for c in plan.free() if plan[c].is_text and not plan[c].says(v.BYSTANDERS)], 2
-    ):
-        if plan[first].meets(plan[second]):
-            family = family_of(plan[first], plan[second])
+    winners = {name for column in plan.named(["winner"]) for name in plan[column].distinct}
+
+    def may_name(column: Column) -> bool:
+        are_ids = column.is_code and (column.says(v.CODE) or len(column.distinct & winners) > 3)
+        return (
+            column.is_text or (are_ids and not column.says(v.NOT_SCORES | v.SCORING))
+        ) and not column.says(v.BYSTANDERS)
+
+    for first, second in combinations([column for column in plan.free() if may_name(plan[column])], 2):
+        family = family_of(plan[first], plan[second])
+        if plan[first].meets(plan[second]) and (plan[first].is_text or family):
             in_order = not family or not is_second(plan[first], family)
             yield Sides(family, [first], [second]) if in_order else Sides(family, [second], [first])
 
@@ -62,7 +63,7 @@ def sides_in_values(plan: Plan) -> Iterator[Sides]:
 def _names_for_ids(plan: Plan, ids: Sides) -> list[Sides]:
     """Columns under unknown headers that have one name for each id, if there is just one such pair."""
     found = []
-    for sides in sides_in_values(plan):
+    for sides in (sides for sides in sides_in_values(plan) if not plan[sides.a[0]].is_code):
         rows = {
             row
             for x, y in zip(ids.a + ids.b, sides.a + sides.b, strict=False)
@@ -84,49 +85,6 @@ def learned_family(plan: Plan, shared: list[Sides]) -> v.Family | None:
         (frozenset(x - y), frozenset(y - x)) for x, y in headers if x & y and len(x - y) == len(y - x) == 1
     }
     return v.Family("two sides", *marks.pop()) if len(marks) == 1 else None
-
-
-def sides_in_parts(plan: Plan) -> Iterator[Sides]:
-    """Sides that have no column each: a first and a last name apart, or both sides in one cell."""
-    derive = plan.table.derive
-    for family in v.FAMILIES:
-        parts = [_name_parts(plan, family.marks(side)) for side in (0, 1)]
-        if all(len(columns) == 2 for columns in parts):
-            a, b = (
-                derive(" + ".join(plan[c].title for c in columns), columns, "{} {}".format)
-                for columns in parts
-            )
-            yield Sides(family, [a], [b])
-    for column in dict.fromkeys(plan.named(sorted(v.FIXTURES)) + plan.free()):
-        # Only a header such as "Match" makes a dash into the mark between two sides.
-        versus = _VERSUS + "| [-–—] " * (plan[column].phrase in v.FIXTURES)
-        for between in (re.compile(versus, re.IGNORECASE), _AT):
-            if plan[column].holds(between.search, 0.9) and not plan[column].is_prose:
-                a, b = (
-                    derive(plan[column].title, [column], partial(_side_in, between, side)) for side in (0, 1)
-                )
-                yield Sides(v.HOME, [b], [a]) if between is _AT else Sides(None, [a], [b])
-
-
-def _side_in(between: re.Pattern[str], side: int, cell: str) -> str:
-    parts = between.split(cell)
-    if len(parts) > 2:
-        raise InputError(f"{quoted(cell)} can be split into two sides in more than one way.")
-    return [*parts, ""][side]
-
-
-def _name_parts(plan: Plan, marks: frozenset[str]) -> list[int]:
-    def is_part(names: tuple[str, ...], phrase: str) -> bool:
-        rest = (
-            set(header_words(next((phrase.replace(name, "") for name in names if name in phrase), "")))
-            - v.PLAYER
-        )
-        return len(rest) == 1 and rest <= marks
-
-    found = (
-        [c for c in plan.free() if is_part(names, plan[c].phrase)] for names in (v.GIVEN_NAMES, v.SURNAMES)
-    )
-    return [columns[0] for columns in found if columns]
 
 
 def _picks_among(plan: Plan, sides: Sides, other: Sides) -> bool:
@@ -227,10 +185,19 @@ def _may_be_sides(x: Column, y: Column) -> bool:
     return x.may_face(y) and not are_flags and not is_tally
 
 
+def shared_words(plan: Plan) -> set[str]:
+    """Words in both sides' headers that say nothing of a result, such as the f of f1name and f1result."""
+    return (
+        plan.first("a").words & plan.first("b").words - (KNOWN_WORDS - {"opponent"})
+        if plan.has("a") and plan.has("b")
+        else set()
+    )
+
+
 def side_pairs(plan: Plan, kind: str, family: v.Family | None) -> list[tuple[int, int, int]]:
     """Rank, a's column and b's column, for the pairs of one kind of `Half` that are still free."""
     used = plan.used()
-    found = pairs(halves(plan.table, family), kind) if family else []
+    found = pairs(halves(plan.table, family, shared_words(plan)), kind) if family else []
     flip = family is plan.family and is_reversed(plan)
     if kind == "set":
         found.sort(key=lambda pair: int(pair[0].part))

@@ -5,11 +5,12 @@ from itertools import chain, islice, pairwise
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.dates import readings
+from streamrank._readers.cells.header_words import KNOWN_WORDS
 from streamrank._readers.layouts.given_columns import find_columns
 from streamrank._readers.layouts.header_rows import COMMENTS, TITLE_ROWS, filled, is_result_row
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.scores import is_plain_score, mirrored_counts
-from streamrank._readers.layouts.sides import family_of, sides_in_values
+from streamrank._readers.layouts.sides import family_of, side_pairs, sides_in_values
 from streamrank._readers.layouts.winners import names_winners
 from streamrank._readers.table import Grid, NearMiss, Remedy, Row, Table, Unrecognised, naming
 from streamrank._records.suggestions import nearest_names
@@ -30,7 +31,8 @@ def no_result(plan: Plan) -> NearMiss:
 
 def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str], layout: str | None) -> Unrecognised:
     rows = [cells for _, cells in head if not cells[0].startswith(COMMENTS)]
-    header = grid.header or max(rows[:TITLE_ROWS], key=filled, default=[])
+    widest = max(map(filled, rows[:TITLE_ROWS]), default=0)
+    header = grid.header or next((row for row in rows if filled(row) >= 0.8 * widest), [])
     names = [cell.strip() for cell in header if cell.strip()]
     if not names:
         return Unrecognised("it holds no results.")
@@ -81,10 +83,15 @@ def other_readings(plan: Plan) -> Iterator[Remedy]:
     for column in plan.named(sorted(v.OPPONENT.second | {"opponentname", "opponentteam"}))[:1]:
         yield naming(a="'Us'", b=plan.spelt(column))
     yield from _entrants(plan)
-    if sum(plan[c].is_numeric and not plan[c].words & (v.CODE | v.CONTESTS) for c in plan.free()) >= max(
-        len(plan.free()) - 2, 2
-    ):
-        yield from ({"layout": layout} for layout in ("places", "points"))
+    # A column for each player has a name for its header: capitalised, and no word that headers use.
+    numeric = [
+        plan[c] for c in plan.free() if plan[c].is_numeric and not plan[c].words <= v.CONTESTS | v.CODE
+    ]
+    names = [column for column in numeric if column.title.rpartition(".")[2][:1].isupper()]
+    if sum(not column.words <= KNOWN_WORDS for column in names) >= max(0.7 * (len(plan.free()) - 2), 2):
+        rows = zip(*(column.numbers for column in names), strict=True)
+        yield from [{"layout": "places"}] * all(1 in row for row in rows if any(row))
+        yield {"layout": "points"}
 
 
 def team_splits(plan: Plan, members: list[int]) -> list[Remedy]:
@@ -101,11 +108,7 @@ def _duels(start: Plan) -> Iterator[Remedy]:
     )
     shared = [(sides.a, sides.b) for sides in found]
     numbered = [c for c in start.free() if start[c].is_code and len(start[c].distinct) > 9]
-    ids = [
-        (x, y)
-        for x, y in pairwise(numbered)
-        if start[x].meets(start[y]) and (family_of(start[x], start[y]) or not start[x].phrase)
-    ]
+    ids = [(x, y) for x, y in pairwise(numbered) if start[x].meets(start[y]) and not start[x].phrase]
     # Ids are side by side, and scores that come after them are another run of columns.
     shared = shared or [([x], [y]) for at, (x, y) in enumerate(ids) if x == ids[0][0] + at]
     pool = sorted({column for a, b in shared for column in a + b})
@@ -115,17 +118,27 @@ def _duels(start: Plan) -> Iterator[Remedy]:
         and not any(s.family in (v.HOME, v.CHESS) for s in found)
     ):
         shared = [(pool[: len(pool) // 2], pool[len(pool) // 2 :])]  # the members of two teams
-    # A few matches may have no name in common.
-    if not shared and any(start[c].holds(is_plain_score, 0.8) for c in start.free()):
-        shared = [
-            ([x], [y])
-            for x, y in pairwise(start.free())
-            if all(start[c].is_text and len(start[c].distinct) > len(start[c].cells) / 2 for c in (x, y))
-        ]
+    # Two teams, or a few matches, may have no name in common. Their names are then next to the score.
+    names = [
+        c for c in start.free() if start[c].is_text and len(start[c].values) >= 0.9 * len(start[c].cells)
+    ]
+    for family in v.FAMILIES if not shared else ():
+        for _, x, y in side_pairs(start, "score", family)[:1]:
+            shared += [([x - 1], [y - 1])] * ({x - 1, y - 1} <= {*names})
+    for column in start.free() if not shared else ():
+        if start[column].holds(is_plain_score, 0.8):
+            shared += [
+                ([x], [y])
+                for x, y in sorted(
+                    pairwise(c for c in names if len(start[c].distinct) > len(start[c].cells) / 2),
+                    key=lambda pair: abs(sum(pair) / 2 - column),
+                )[:1]
+            ]
     for a, b in shared[:3]:
         plan = start.but(family=family_of(start[a[0]], start[b[0]]))
         plan.roles.update(a=a, b=b)
         sides = {"a": plan.spelt(*a), "b": plan.spelt(*b)}
+        yield from [naming(**sides)] * bool(start[a[0]].phrase)
         yield from (
             naming(**({} if "loser" in columns else sides), **columns)
             for columns in islice(_results(plan), 4)
@@ -160,6 +173,8 @@ def _results(plan: Plan) -> Iterator[dict[str, str]]:
         numbers = {number for number in plan[column].numbers if number is not None}
         if numbers == {0, 1}:
             yield from ({role: spelt(column)} for role in ("a_won", "b_won"))
+        elif not plan[column].says(v.PREFERENCES) and len(free) > 3:
+            continue
         elif any(number % 1 for number in numbers) and 1 <= min(numbers) <= max(numbers) <= 2:
             yield {"a_share": f"2-{spelt(column)}"}
         elif len(numbers) > 1 and 0 <= min(numbers) <= max(numbers) <= 1:

@@ -21,6 +21,15 @@ def guess_time(plan: Plan) -> None:
     if given is None:
         if _guess_dates(plan) and plan.shape == "duels":
             plan.guess("clock", v.CLOCKS, lambda column: column.holds(lambda x: clock_seconds(x) is not None))
+            if (
+                plan.has("clock")
+                and len(plan.first("clock").values) >= 10
+                and plan.first("clock").holds(re.compile(r"[0-5]:\d\d").fullmatch, 0.9)
+            ):
+                plan.notes.append(
+                    f"{plan.heading('clock')} is read as the time of day. If it is a duration, pass "
+                    "--column clock="
+                )
     elif len(given) == 2:
         plan.roles["clock"] = [given.pop()]
     elif len(given) == 3:
@@ -69,7 +78,8 @@ def _choose_among(plan: Plan, dated: list[int]) -> bool:
         return False
     for other in others:
         x, y = plan[best], plan[other]
-        if len(x.values) < 0.8 * len(y.values) and _agree(x, y):
+        was_entered_later = "created" in x.words and _standing(y) < _UNKNOWN and not _agree(x, y)
+        if was_entered_later or (len(x.values) < 0.8 * len(y.values) and _agree(x, y)):
             best = other
         elif len(set(_days(x)) - {None}) == 1 < len(set(_days(y)) - {None}) / 3:
             # One day in every row is when the file was made, unless the header insists.

@@ -78,7 +78,9 @@ def _guess_flags(plan: Plan) -> None:
     """A column for each side, or for one, that says whether it won."""
 
     def is_flag(column: int) -> bool:
-        return plan[column].holds(read_won, 1.0 if plan[column].is_numeric else 0.8)
+        return plan[column].holds(
+            lambda x: read_won(x) or no_contest(x), 1.0 if plan[column].is_numeric else 0.8
+        )
 
     paired = side_pairs(plan, "won", plan.family)
     for _, first, second in paired:

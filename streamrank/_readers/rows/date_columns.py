@@ -15,9 +15,8 @@ from streamrank._readers.problems import Memo, Problems
 from streamrank._readers.table import Chunk, FileError, Table
 from streamrank._records.text import quoted
 
-_ISO_TIMES = re.compile(
-    r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:\d\d(?:[:+Z][\d:.+Z]*+(?:-0\d:00)?)?\n)++", re.ASCII
-)
+# What follows a dash may be an end and not an offset, unless it is early in the day.
+_ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z]++(?:\n|-0[0-8]:00\n))++", re.ASCII)
 _TIME_OF_DAY = re.compile(r"(?<=\d) \d\d?:\d\d.*")
 _UNIX_TIMES = re.compile(r"(?:[1-3]\d{9}\n)++", re.ASCII)
 _SHORT_YEAR = re.compile(r"['’]?([0-9]{1,2})")

@@ -136,6 +136,8 @@ class DetailReader:
         )
 
     def _ids(self, cells: Sequence[str], problems: Problems) -> Sequence[str | None]:
+        if all(cells) and "".join(cells).isdecimal() and max(map(len, cells)) <= limits.NAME_LENGTH:
+            return cells
         ids = list(map(str.strip, cells))
         if self._ids_are_floats:
             ids = [text.removesuffix(".0") for text in ids]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.numbers import NumberColumns
-from streamrank._readers.cells.outcome_words import read_won
+from streamrank._readers.cells.outcome_words import no_contest, read_won
 from streamrank._readers.cells.places import NO_PLACE, read_place
 from streamrank._readers.cells.vocabulary import is_missing
 from streamrank._readers.problems import ALONE, Memo, Problem, Problems, unreadable
@@ -42,6 +42,8 @@ class FieldReader(RowReader):
         def standing(cell: str) -> float | Problem:
             if is_missing(cell):
                 return NO_PLACE
+            if role == "a_won" and (problem := no_contest(cell)):
+                return problem
             if role == "points":
                 return 0.0 - numbers.parse(cell, "a score")
             place = read_place(cell, to_par) if role == "place" else _WON_PLACES.get(read_won(cell) or "")

@@ -40,6 +40,8 @@ def repeated_ids(plan: Plan) -> set[int]:
 
 def _given(plan: Plan, cells: Sequence[str]) -> list[str]:
     header = plan.table.header[plan.roles["id"][0]].strip()
+    if "".join(cells).isdecimal():
+        return list(filter(None, cells))
     ids = list(filter(None, map(str.strip, cells)))
     if header in ids or (not plan.own and may_be_missing(ids)):
         return [text for text in ids if text != header and (plan.own or not is_missing(text))]

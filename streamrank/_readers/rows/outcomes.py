@@ -105,6 +105,9 @@ class OutcomeReader:
         for cell in (*cells["score"], *cells["score_a"], *cells["score_b"], *stated):
             if problem := no_contest(cell):
                 return problem
+        flags = [no_contest(cell) for cell in (*cells["a_won"], *cells["b_won"]) if len(cell) > 1]
+        if flags and all(flags) and flags[0]:
+            return flags[0]
         # Some services hold a fixture at -1 to -1 until it is played.
         if any(read_flag(cell) is False for cell in cells["played"]) or (
             plan.family is v.HOME and cells["score_a"] == cells["score_b"] == ["-1"]

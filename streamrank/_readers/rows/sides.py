@@ -141,7 +141,7 @@ def _plain_names(cells: Sequence[str]) -> tuple[list[str], list[str]] | None:
         return None
     if max(map(len, cells), default=0) > limits.NAME_LENGTH:
         return None
-    names = list(map(str.strip, cells))
+    names = list(map(str.strip, cells)) if " " in text else list(cells)
     if not text.isascii():
         return names, list(map(name_key, names))
     return names, names if text.islower() else list(map(str.lower, names))

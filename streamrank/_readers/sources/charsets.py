@@ -122,7 +122,8 @@ def _not_utf8(path: Path) -> bytes:
     with path.open("rb") as file:
         while block := file.read(_BLOCK) + file.readline(_BLOCK):
             try:
-                decoder.decode(block, final=not file.peek(1))
+                if not block.isascii() or decoder.getstate()[0]:
+                    decoder.decode(block, final=not file.peek(1))
             except UnicodeDecodeError:
                 lines = [line for line in block.splitlines() if line.decode(errors="ignore").encode() != line]
                 return b"\n".join(lines[:500]) or block

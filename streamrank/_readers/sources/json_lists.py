@@ -48,7 +48,7 @@ def find_rosters(value: Any, path: str = "") -> dict[str, dict[str, str]]:
         id = next((fields[k] for k in v.ID_KEYS if k in fields), key if isinstance(key, str) else None)
         if name and isinstance(id, int | str):
             names[str(id)] = name
-        elif isinstance(key, str):
+        if isinstance(key, str) and (str(id) not in names or inner_lists(item)):
             found |= find_rosters(item, f"{path}.{key}")
         elif not names:
             break

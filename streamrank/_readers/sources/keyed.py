@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.cells.vocabulary import CONTESTS
 from streamrank._readers.sources.opening import scratch_file
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._readers.table import HEAD_ROWS, Chunk, Row, check_width
@@ -63,6 +64,10 @@ class Keyed:
         self.is_empty = not self._count
         # Records that are plain lists have their header, if any, as the first of them.
         self.header: list[str] | None = None if self._are_lists else list(self._keys)
+        # Some services wrap each record in its type, as in {"match": {...}}.
+        wrappers = {key.partition(".")[0] if "." in key else "" for key in self._keys}
+        if len(wrappers) == 1 and wrappers <= CONTESTS:
+            self.header = [key.partition(".")[2] for key in self._keys]
 
     def _parts(self, records: Iterable[tuple[int, Any]]) -> Iterator[_Part]:
         part: _Part = ([], [], {})
@@ -156,6 +161,8 @@ def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], dep
             row[name] = "NaN"
         elif name in ("a", "b") and isinstance(value, bool):
             raise InputError(f'"{name}" must be a name, not {quoted(value)}.')
+        elif key == "dates" and type(value) is list and value and type(value[0]) is str:
+            row[name] = value[0]  # a match over several days counts on its first
         elif type(value) is list and len(value) == 1 and type(value[0]) is int:
             row[name] = cell_text(value[0])  # a team of one, by id. As text, [7] would be a name.
         elif name not in FIELDS and isinstance(value, list) and value and isinstance(value[0], dict):
