@@ -1,0 +1,199 @@
+"""Bringing the springs and the board's counts in step with the table, at the cost of the careers involved."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from streamrank import _policy as policy
+from streamrank._engine.board import Board
+from streamrank._engine.lag import cluster_lag, on_effects
+from streamrank._engine.pools import join_pools, matches_in, split_pools
+from streamrank._model.design import Design
+from streamrank._model.experience import Appearances, Careers, Experience
+from streamrank._model.facets import FIELD
+from streamrank._model.rows import rows_of
+from streamrank._network.arrays import Floats, Ints, among, distinct, sums
+from streamrank._network.growing import GrowingNetwork
+from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
+
+
+@dataclass
+class Update:
+    """What was done to the springs, and what follows from it."""
+
+    disturbed: Ints  # the competitors to relax, sorted
+    played: Ints  # those among them who only gained matches, at or after their latest time
+    revised: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # those whose past was changed
+    revised_variances: Floats = field(
+        default_factory=lambda: np.empty(0)
+    )  # their own variances before it was
+    new_fields: Ints | None = None  # the keys of the levels of new large fields
+    effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
+    estimated_lag: float = 0.0
+    gauge_change: float = 0.0
+    needs_rebuild: bool = False
+
+
+class Updater:
+    """It lasts from one whole solve to the next."""
+
+    def __init__(self, board: Board, network: GrowingNetwork) -> None:
+        self._board, self._network = board, network
+        self._effect_springs: Counter[int] = Counter()  # gained less lost by each league-wide track
+
+    def update(self, design: Design, start: int, removed: Ints) -> Update:
+        """The table's matches from `start` on are new, and those in `removed` have just stopped counting."""
+        board, table = self._board, design.table
+        playing = table.competitors_from(start)
+        who = distinct(np.concatenate([playing, table.competitors_of(removed)]) if len(removed) else playing)
+        who = who.astype(np.int64)
+        before, update = board.careers(who), Update(disturbed=who, played=who)
+        time = table.matches["time"][start] if len(table) == start + 1 and not len(removed) else math.nan
+        if len(who) and (before.last_time <= time).all():
+            # The usual case, one match in order of time, needs nothing but the counts so far.
+            after = before.after(time, table.matches["weight"][start])
+            experience = (
+                before.take(who.searchsorted(playing)).experience_at(time)
+                if design.counts_experience
+                else None
+            )
+        else:
+            after, experience = self._count_afresh(design, start, removed, before, update)
+        board.set_careers(who, after)
+        if start < len(table):
+            self._add(design, start, experience, update)
+        if len(removed):
+            self._remove(design, removed, update)
+            board.reset_tracks(who[after.games == 0], design.dynamics)
+        if len(moved_on := who[after.last_time != before.last_time]):
+            board.set_changes(moved_on, 0.0)
+            update.gauge_change += self._count_returns(who, before, after)
+        return update
+
+    def _count_afresh(
+        self, design: Design, start: int, removed: Ints, before: Careers, update: Update
+    ) -> tuple[Careers, Experience | None]:
+        """The careers of those involved, and the experience at the new entries, from all their matches.
+
+        A late or a removed match also changes the experience in their later springs, which are revised.
+        """
+        network, table, who = self._network, design.table, update.played
+        rows = network.rows_of(who + 1)
+        old = matches_in(network, rows)
+        kept = old[~among(old, removed)]
+        appearances = Appearances.of_some(table, who, np.concatenate([kept, np.arange(start, len(table))]))
+        is_new, own = appearances.match >= start, who.searchsorted(appearances.competitor)
+        is_revised = among(who, table.competitors_of(removed))
+        is_revised[own[is_new & (appearances.time < before.last_time[own])]] = True
+        update.played, update.revised = who[~is_revised], who[is_revised]
+        update.revised_variances = self._board.own_variances(update.revised)
+        if not design.counts_experience:
+            return appearances.careers(who), None
+        experience = appearances.experience()
+        if is_revised.any():
+            earlier = Appearances.of_some(table, who, old)
+            was = earlier.experience().take(~among(earlier.match, removed))
+            update.effect_forces = -on_effects(*network.forces(rows))
+            stretched = self._revise(
+                design, who, rows, kept, appearances.entry[~is_new], was, experience.take(~is_new)
+            )
+            update.effect_forces += on_effects(*network.forces(rows))
+            update.disturbed = distinct(np.concatenate([who, table.competitors_of(stretched)]))
+        return appearances.careers(who), experience.take(is_new)
+
+    def _add(self, design: Design, start: int, experience: Experience | None, update: Update) -> None:
+        table, flat = design.table, design.dynamics.flat
+        springs = design.springs(start, len(table), experience)
+        rows = self._network.append(springs)
+        if experience is not None:
+            update.effect_forces += on_effects(*self._network.forces(rows))
+        if flat:
+            self._board.count_in_scale(springs.observations)
+        league = springs.keys[owner_of(springs.keys) == LEAGUE]
+        if len(fields := league[facet_of(league) == FIELD]):
+            update.new_fields = distinct(fields)
+        self._count_effect_springs(league, 1, update)
+        prior = 0.0 if flat else float(design.dynamics.prior[MAIN])
+        self._note_regrouping(design, join_pools(self._board, table, start, prior), update)
+
+    def _remove(self, design: Design, removed: Ints, update: Update) -> None:
+        board, network = self._board, self._network
+        rows = network.rows_of(update.revised + 1)
+        rows = rows[among(network.sources[rows], removed)]
+        keys, forces = network.forces(rows)
+        update.effect_forces -= on_effects(keys, forces)
+        main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
+        lag = cluster_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
+        update.estimated_lag = math.hypot(update.estimated_lag, lag)
+        network.remove(rows)
+        if design.dynamics.flat:
+            board.count_in_scale(network.observations(rows), sign=-1)
+        self._count_effect_springs(keys[owner_of(keys) == LEAGUE], -1, update)
+        if (leavers := split_pools(board, design.table, network, removed)) is None:
+            update.needs_rebuild = True
+        elif len(leavers):
+            board.set_neighbour_variances(leavers, 0.0)
+            update.disturbed = distinct(np.append(update.disturbed, leavers))
+            self._note_regrouping(design, len(leavers), update)
+
+    def _revise(
+        self,
+        design: Design,
+        who: Ints,
+        rows: Ints,
+        matches: Ints,
+        entries: Ints,
+        was: Experience,
+        now: Experience,
+    ) -> Ints:
+        """Revises the springs of `matches` for the new experience at `entries`.
+
+        The entries and the `rows` are all those of the competitors `who`.
+        Gives the matches that this has stretched by enough to be felt.
+        """
+        network, table = self._network, design.table
+        differs = (np.abs(now.newcomer - was.newcomer) > 1e-12) | (np.abs(now.layoff - was.layoff) > 1e-12)
+        entries = entries[differs]
+        matches = distinct(matches[table.matches["start"][matches].searchsorted(entries, "right") - 1])
+        if not len(matches):
+            return matches
+        rows = rows[among(network.sources[rows], matches)]
+        parts, all_entries = rows_of(table.subset(matches), 0, len(matches)), table.entries_of(matches)
+        # In a free-for-all, the rows between two others are not among those given.
+        is_theirs = among(table.entries["competitor"][all_entries[parts.part_entry]], who)
+        theirs, stretch = distinct(parts.part_row[is_theirs]), np.zeros(len(rows))
+        for (facet, old), (_, new) in zip(
+            was.terms(design.settings), now.terms(design.settings), strict=True
+        ):
+            by_entry = np.zeros(len(all_entries))
+            by_entry[all_entries.searchsorted(entries)] = (new - old)[differs]
+            amounts = sums(parts.part_row, parts.part_share * by_entry[parts.part_entry])[theirs]
+            stretch += network.add_to_coefficients(rows, int(pack(LEAGUE, facet, 0)), amounts)
+        return distinct(network.sources[rows[np.abs(stretch) > policy.FELT_STRETCH]])
+
+    def _count_effect_springs(self, keys: Ints, sign: int, update: Update) -> None:
+        """Relaxation holds league-wide effects still, which will not do while few results tell of one."""
+        for track, count in Counter(track_of(keys[facet_of(keys) != FIELD]).tolist()).items():
+            self._effect_springs[track] += sign * count
+            base = self._network.base_springs_on(track)
+            if abs(self._effect_springs[track]) > (policy.EFFECT_GROWTH - 1) * base:
+                update.estimated_lag = math.inf
+
+    def _note_regrouping(self, design: Design, members: int, update: Update) -> None:
+        """Errors are relative to a pool's mean. Without priors, so are positions and the noise level."""
+        if members and (design.dynamics.flat or members > policy.REFRESH_AFTER_SHARE * len(self._board)):
+            update.estimated_lag = update.gauge_change = math.inf
+
+    def _count_returns(self, who: Ints, before: Careers, after: Careers) -> float:
+        """The more are active, the surer is their mean. Gives the change in its variance."""
+        board = self._board
+        played = before.games > 0
+        back = who[played][after.last_time[played] - before.last_time[played] > board.settings.idle]
+        if not len(back):
+            return 0.0
+        largest = board.pool[np.array([board.summary.largest_pool])]
+        peers, count = int(board.peers[largest][0]), np.count_nonzero(board.pool[back] == largest)
+        board.set_gauge(largest, peers + count, board.noise[largest])
+        return 1 / peers - 1 / (peers + count)
