@@ -6,8 +6,8 @@ a plan of which column means what (`layouts`), and its rows become matches a chu
 
 from typing import TYPE_CHECKING, Any
 
+from streamrank._readers.grid import Batch
 from streamrank._readers.options import LAYOUTS, ReadOptions
-from streamrank._readers.table import Batch
 from streamrank._reports.progress import Progress
 
 if TYPE_CHECKING:

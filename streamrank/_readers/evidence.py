@@ -7,11 +7,12 @@ from itertools import groupby
 from operator import attrgetter
 from typing import NamedTuple
 
-from streamrank._readers.cells.vocabulary import OPPONENT
+from streamrank._readers.cells.outcome_words import unlike_name
+from streamrank._readers.cells.vocabulary import OPPONENT, WON
+from streamrank._readers.grid import NearMiss, Remedy
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.profile import are_strangers, unlike_name
 from streamrank._readers.problems import ALONE, NO_NAME, SELF_MATCH, UNPLAYED
-from streamrank._readers.table import NearMiss, Remedy
+from streamrank._readers.table import are_strangers
 from streamrank._records.match import Match, names_in
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score, winner_of
@@ -33,10 +34,10 @@ class Doubt(NamedTuple):
 def implausible(plan: Plan, doubts: list[Doubt], remedies: Iterable[Remedy] = ()) -> NearMiss:
     doubt = next(doubt for doubt in doubts if doubt.grave)
     columns = ", ".join(f"{role} = {quoted(title)}" for role, title in plan.described().items())
-    return NearMiss(
-        f"it makes no sense as {plan.title} ({columns}): {doubt.text} To choose the columns, use --column.",
-        remedies=doubt.remedies or remedies,
+    message = (
+        f"it makes no sense as {plan.title} ({columns}): {doubt.text} To choose the columns, use --column."
     )
+    return NearMiss(message, remedies=doubt.remedies or remedies)
 
 
 class Evidence:
@@ -60,7 +61,7 @@ class Evidence:
         """
         plan = self._plan
         duels = [match for match in self._matches if match.a is not None]
-        found = list(self._of_names())
+        found = list(_of_names(plan, self._matches))
         if not plan.own:
             found += self._of_skips(whole)
             found += _of_results(plan, duels) if len(duels) >= _ENOUGH else ()
@@ -68,22 +69,6 @@ class Evidence:
             found += _of_fields([match.places for match in self._matches if match.places])
         insisted = plan.own or plan.given & {"a", "b", "loser", "away", "entrant"}
         return [doubt._replace(grave=offered) for doubt in found] if insisted else found
-
-    def _of_names(self) -> Iterator[Doubt]:
-        names = list(dict.fromkeys(name for match in self._matches for name in names_in(match)))
-        odd = [name for name in names if unlike_name(name)]
-        if len(odd) >= max(2, 0.3 * len(names)):
-            plan = self._plan
-            are_versions = plan.has("a") and plan.has("b") and plan.first("a").meets(plan.first("b"))
-            yield Doubt(
-                f"names such as {quoted(odd[0])} look like {unlike_name(odd[0])}.", grave=not are_versions
-            )
-
-        bare = Counter(_NUMBERED.sub("", name) for name in names)
-        if not self._plan.own and not self._plan.has("entrant_id") and len(bare) < 0.7 * len(names) - 2:
-            yield Doubt(
-                f"many names are {quoted(bare.most_common(1)[0][0])} or another with some number in brackets."
-            )
 
     def _of_skips(self, whole: bool) -> Iterator[Doubt]:
         skipped = Counter(self._report.skipped) - self._skipped_before
@@ -96,18 +81,35 @@ class Evidence:
             yield Doubt("most rows cannot be read, or lack a name for one of the sides.")
 
 
+def _of_names(plan: Plan, matches: list[Match]) -> Iterator[Doubt]:
+    uses = Counter(name for match in matches for name in names_in(match))
+    odd = list(filter(unlike_name, uses))
+    if len(odd) >= max(2, 0.3 * len(uses)):
+        are_versions = plan.has_sides and plan["a"].meets(plan["b"])
+        yield Doubt(f"names such as {quoted(odd[0])} look like {unlike_name(odd[0])}.", not are_versions)
+    if plan.own or plan.has("entrant_id"):
+        return
+    bare = Counter(_NUMBERED.sub("", name) for name in uses)
+    if len(bare) < 0.7 * len(uses) - 2:
+        yield Doubt(
+            f"many names are {quoted(bare.most_common(1)[0][0])} or another with a number in brackets."
+        )
+    if len(matches) >= 2 * _ENOUGH and len(uses) > 0.98 * uses.total():
+        yield Doubt("hardly any name is in two matches, so these may not be the competitors.")
+
+
 def _of_sides(plan: Plan, duels: list[Match]) -> Iterator[Doubt]:
     # The columns, and not the matches, in which a host has been put first.
-    a, b = ([name_key(plan.names.get(x, x)) for x in plan.first(side).values] for side in "ab")
+    a, b = ([name_key(plan.names.get(x, x)) for x in plan[side].values] for side in "ab")
     if len(plan.roles["a"]) == 1 and are_strangers(a, b) and min(len(set(a)), len(set(b))) > 1:
         yield Doubt(
-            f"{plan.heading('a')} and {plan.heading('b')} have hardly any names in common, so one of them "
+            f"{plan['a']} and {plan['b']} have hardly any names in common, so one of them "
             "may not hold competitors, or may spell them another way."
         )
     # A file with a row for each goal, set or player repeats its match on each.
     runs = [list(run) for _, run in groupby(duels, attrgetter("time", "a", "b"))]
     alike = sum(len({(match.score, match.winner) for match in run}) == 1 for run in runs)
-    if len(duels) >= 2 * len(runs) >= 6 and alike >= 0.95 * len(runs) and not plan.has("wins_a", "a_share"):
+    if len(duels) >= 2 * len(runs) >= 6 and alike >= 0.95 * len(runs) and not plan.is_counted:
         yield Doubt(
             "each result is on several rows in succession. If those are one match, pass --layout "
             "repeated-rows.",
@@ -120,10 +122,12 @@ def _of_sides(plan: Plan, duels: list[Match]) -> Iterator[Doubt]:
 
 def _of_results(plan: Plan, duels: list[Match]) -> Iterator[Doubt]:
     winners = set(map(winner_of, duels))
+    # A club may write its winners first, unless a column is there to name them or they are the hosts.
+    may_vary = not plan.a_wins and (plan.home or any(column.words & WON for column in plan.free()))
     if winners == {"draw"}:
         yield Doubt("every match is a draw.", grave=not plan.has("winner") and not plan.score_is_outcome)
-    elif plan.home and not plan.a_wins and len(winners) == 1 and len(duels) >= 2 * _ENOUGH:
-        yield Doubt("the same side, home or away, wins every match.")
+    elif len(winners) == 1 and len(duels) >= 2 * _ENOUGH and may_vary:
+        yield Doubt("the same side wins every match, so the score may have the winner's points first.")
     scored = [(match, parse_score(match.score)) for match in duels if match.score]
     against = sum({match.winner, score.winner} == {"a", "b"} and score.finished for match, score in scored)
     if 0.2 * len(scored) < against < 0.8 * len(scored) and not plan.a_wins:

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from streamrank._errors import InputError
+from streamrank._readers.grid import FileError, Remedy, Unrecognised
 from streamrank._readers.options import merged
-from streamrank._readers.table import FileError, Remedy, Unrecognised
 from streamrank._records.match import Match
 from streamrank._records.sameness import content
 from streamrank._records.text import printable

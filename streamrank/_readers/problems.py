@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from streamrank._errors import InputError
-from streamrank._readers.table import FileError, Table
+from streamrank._readers.grid import FileError
 from streamrank._reports.reading import KEPT_LINES, FileReport
 
 _MEMO_SIZE = 200_000
@@ -16,7 +16,7 @@ _NOTED_FAULTS = 3
 class Problem:
     reason: str  # as the report counts it
     fault: str = ""  # what is wrong, if the row is unreadable
-    column: int | None = None
+    column: object = None  # whose text is its header, in quotes
 
 
 BLANK = Problem("blank")
@@ -31,7 +31,7 @@ Problems = dict[int, Problem]
 """By the row's index in its chunk."""
 
 
-def unreadable(fault: object, column: int | None = None) -> Problem:
+def unreadable(fault: object, column: object = None) -> Problem:
     return Problem("unreadable", str(fault), column)
 
 
@@ -44,7 +44,7 @@ def record(problems: Problems, row: int, problem: Problem) -> None:
 class Memo(dict[Any, Any]):
     """Converts a column, parsing each distinct cell once. `parse` raises InputError or returns a Problem."""
 
-    def __init__(self, parse: Callable[[Any], Any], column: int | None = None, stand_in: Any = None) -> None:
+    def __init__(self, parse: Callable[[Any], Any], column: object = None, stand_in: Any = None) -> None:
         self._parse = parse
         self._column = column
         self._stand_in = stand_in
@@ -78,17 +78,13 @@ class Memo(dict[Any, Any]):
 class Skips:
     """Counts the rows that are left out, or stops at an unreadable one."""
 
-    def __init__(self, table: Table, report: FileReport, skip_bad: bool) -> None:
-        self._table = table
-        self._report = report
-        self._skip_bad = skip_bad
+    def __init__(self, unit: str, report: FileReport, skip_bad: bool) -> None:
+        self._unit, self._report, self._skip_bad = unit, report, skip_bad
 
     def add(self, line: int, problem: Problem) -> None:
         report = self._report
         if problem.fault:
-            place = f"{self._table.grid.unit} {line}"
-            if problem.column is not None:
-                place += f", {self._table.place(problem.column)}"
+            place = f"{self._unit} {line}" + (f", column {problem.column}" if problem.column else "")
             if not self._skip_bad:
                 raise FileError(f"{problem.fault} Correct it, or pass --skip-bad.", place)
             if report.skipped.get(problem.reason, 0) < _NOTED_FAULTS:

@@ -10,6 +10,7 @@ from typing import Any
 from streamrank._errors import InputError
 from streamrank._readers.cells.vocabulary import PLAIN_HEADER
 from streamrank._readers.evidence import Evidence, implausible
+from streamrank._readers.grid import Batch, FileError, Grid, NearMiss, Remedy, Unrecognised
 from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.other_lists import list_names, list_paths, with_other_lists
 from streamrank._readers.layouts.plan import Plan
@@ -19,7 +20,6 @@ from streamrank._readers.rows import READERS
 from streamrank._readers.sources.formats import Source
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.opening import is_url, source_name, split_login
-from streamrank._readers.table import Batch, FileError, Grid, NearMiss, Remedy, Unrecognised
 from streamrank._records.match import Match
 from streamrank._records.text import printable, quoted
 from streamrank._records.times import format_time

@@ -1,10 +1,11 @@
 """What one cell says about how a match ended."""
 
 import re
+from functools import lru_cache
 
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.dates import readings
+from streamrank._readers.cells.dates import clock_seconds, readings
 from streamrank._readers.cells.header_words import header_words
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.problems import UNPLAYED, WALKOVER, Problem
@@ -27,6 +28,8 @@ _CUT_SHORT = re.compile(r"(?<=[\d)]) (?:played and (?:unfinished|abandoned)|(?:\
 _SLASHED_SETS = re.compile(r"(?:\d\d?/\d\d?(?:\(\d+\))?(?:[ ,;]+|$)){2,}")
 _GO_RESULT = re.compile(r"([BW])\+(?:[\d.,]*|R|T|Resign|Time)", re.IGNORECASE)
 _VERDICTS: dict[str, Winner] = {"a>b": "a", "b<a": "a", "b>a": "b", "a<b": "b", "a=b": "draw", "b=a": "draw"}
+_LABELS = v.words("win won loss lost lose draw tie true false yes no home away neutral")
+_AROUND_A_SIDE = v.PLAYER | v.TEAM | v.WINS | v.words("is better much slightly significantly response answer")
 _POINTS = r"-?\d+(?:\.\d+)?"
 
 
@@ -74,11 +77,35 @@ def was_a_score(text: str) -> bool:
     return bool(is_dated and readings(text))
 
 
+@lru_cache(maxsize=4096)
 def loose_score(cell: str) -> Score | None:
     try:
         return read_score(cell)
     except InputError:
         return None
+
+
+def may_be_score(cell: str) -> bool:
+    return bool(loose_score(cell) or no_contest(cell) or was_a_score(cell))
+
+
+def is_plain_score(cell: str) -> bool:
+    """Not a season such as 2019-20, nor a time of day."""
+    score = loose_score(cell)
+    return score is not None and max(score.sets[0]) < 1000 and not re.fullmatch(r"[^:]*:\d\d[ap]?m?", cell)
+
+
+def unlike_name(cell: str) -> str:
+    """What the cell is, if that is something that nobody is called. Whole numbers may be names."""
+    if v.phrase(cell) in _LABELS:
+        return "results or venues"
+    if cell.isdecimal() or cell.startswith("[") or not re.search(r"\d[-–:./, ]|\d[ap]m", cell, re.IGNORECASE):
+        return ""
+    if ":" in cell and clock_seconds(cell) is not None:
+        return "times of day"
+    if (number := loose_number(cell)) is not None:
+        return "measurements" if number % 1 else ""
+    return "dates" if readings(cell) else "scores" if loose_score(cell) else ""
 
 
 def mirror_score(text: str) -> str:
@@ -92,6 +119,10 @@ def read_flag(cell: str) -> bool | None:
     if number is not None:
         return bool(number) if number in (0, 1) else None
     return True if word in v.YES or cell.strip() in ("✓", "✔") else False if word in v.NO else None
+
+
+def is_flag(cell: str) -> bool:
+    return read_flag(cell) is not None
 
 
 def read_won(cell: str) -> Winner | None:
@@ -122,7 +153,7 @@ def go_winner(cell: str) -> Winner | None:
     return None if not found else "a" if found[1] in "Ww" else "b"
 
 
-def side_word(cell: str, family: v.Family | None) -> Winner | None:
+def side_word(cell: str, family: v.Family) -> Winner | None:
     """The winner meant by a word such as `left`, `model_b`, `H`, `home win`, `tie` or `1-0`."""
     word = v.phrase(cell)
     if word in v.DRAWS or cell.strip() in ("=", "½", "1/2"):
@@ -137,14 +168,12 @@ def side_word(cell: str, family: v.Family | None) -> Winner | None:
         return verdict
     if family is v.CHESS and (won := go_winner(cell)):
         return won
-    words = set(header_words(cell)) - v.PLAYER - v.TEAM - v.WINS - {"is", "better", "response", "answer"}
+    words = set(header_words(cell)) - _AROUND_A_SIDE
     if len(words) == 1:
         (only,) = words
-        for each in (family or v.LETTERED, v.LETTERED, v.NUMBERED):
-            if only in each.first or (len(only) == 1 and only in each.letters[0]):
-                return "a"
-            if only in each.second or (len(only) == 1 and only in each.letters[1]):
-                return "b"
+        for each in (family, v.LETTERED, v.NUMBERED):
+            if only in each.of(0) or only in each.of(1):
+                return "a" if only in each.of(0) else "b"
             if each in (v.HOME, v.CHESS):
                 break  # where A may be away, and B black
     if family is v.CHESS:

@@ -39,7 +39,8 @@ class Family(NamedTuple):
     second: frozenset[str]
     letters: tuple[str, str] = ("", "")  # initials, which pair only with each other
 
-    def marks(self, side: int) -> frozenset[str]:
+    def of(self, side: int) -> frozenset[str]:
+        """The marks of side 0 or side 1."""
         return (self.second if side else self.first) | set(self.letters[side])
 
 
@@ -80,17 +81,16 @@ LETTERED = Family("sides A and B", words(""), words(""), ("a", "b"))
 NUMBERED = Family("sides 1 and 2", words("1 one first"), words("2 two second"))
 OPPONENT = Family(
     "a side and its opponent",
-    words("for own your my"),
+    words("for own your my tm"),
     words(
         "opponent opp oppo opposition opposing against gegner adversaire rival oponente avversario "
-        "adversario "
-        "vs versus enemy"
+        "adversario vs versus enemy"
     ),
 )
 EDGES = Family(
     "an edge list",
-    words("source src from actor aggressor initiator"),
-    words("target dst dest to recipient receiver victim"),
+    words("source src from actor aggressor initiator giver displacer"),
+    words("target dst dest to recipient receiver victim displaced"),
 )
 UNORDERED = (
     Family("left and right", words("left links"), words("right rechts")),
@@ -126,7 +126,7 @@ TEAM = words(
     "equipe squadra ploeg lag hold joukkue druzyna takim команда 球队 チーム 팀"
 )
 NAME = words(
-    "name names username nickname nick handle display shikona nom nombre nome naam namn navn имя 姓名 名前"
+    "name names username nickname nick handle display shikona nom nombre nome naam namn navn имя 姓名 名前 名"
 )
 ORIGIN = words("country nation school")  # a side only where no column names a team
 CODE = words("id ids code abbr abbrev abbreviation key short api ref")
@@ -144,9 +144,12 @@ SCORING = frozenset().union(*SCORE_RANKS)
 POINTS = tuple(word for rank in SCORE_RANKS[:3] for word in sorted(rank) if len(word) > 1)
 SET = words("set game satz manche")
 WON = words("win won wins winner victory victories result outcome")
-FILLER = words("ft full time final total of the de del du la di do is who sahibi neutral tie reg regular")
+FILLER = words(
+    "ft full time final total of the de del du la di do is who sahibi neutral tie reg regular flag"
+)
 
 # Whole headers, as `phrase` gives them.
+WINNERS = tuple(sorted(WINNER.first))
 DATES = ranked(
     "time datetime date matchdate gamedate dateplayed playedat playedon timestamp tstamp "
     "utcdate dateutc datum fecha data dato paiva pvm tarih дата 日期 日付 날짜 spieldatum gameday "
@@ -174,15 +177,13 @@ NAME_KEYS = ranked("name displayname fullname playername teamname username nickn
 ID_KEYS = ranked("id playerid teamid userid uuid key")
 BYSTANDERS = words(
     "coach manager captain referee umpire judge scorer pitcher qb stadium venue city color colour logo "
-    "image url "
-    "flag formation conference division league"
+    "image url flag formation conference division league"
 )
 PREFERENCES = words("preference pref prob probability share win won winner score result label rate")
 ROSTERS = words("people entry entrie deck")
 PERSONAL_NUMBERS = ranked(
     "playerid athleteid runnerid driverid riderid licence license bib bibno bibnumber startnr startnummer "
-    "stnr "
-    "startno startnumber dossard dorsal pettorale dob birthdate yob jg jahrgang"
+    "stnr startno startnumber dossard dorsal pettorale dob birthdate yob jg jahrgang"
 )
 PLAIN_HEADER = re.compile(r"[^\W\d][\w ./-]{0,59}")
 CLOCKS = ranked(
@@ -198,7 +199,7 @@ RESULTS = ranked(
     "ftr res matchresult gameresult finalresult fulltimeresult outcome wl sets ergebnis "
     "endstand endergebnis resultado resultat risultato uitslag wynik tulos vysledek sonuc skor "
     "placar marcador punteggio счет результат 比分 结果 結果 スコア 결과 final preference preferred choice "
-    "chosen vote verdict judgement judgment decision label winnerid winnerteamid win won satze "
+    "chosen selected vote verdict judgement judgment decision label winnerid winnerteamid win won satze "
     "games frames legs"
 )
 STATUSES = words(
@@ -218,7 +219,7 @@ IDS = ranked("id matchid gameid fixtureid battleid")
 CONTESTS = words(
     "play race contest event game match heat competition tournament regatta session leg round stage "
     "grandprix gp meet lobby table board hand rennen lauf spiel partie runde carrera partida course gara "
-    "wedstrijd tourney fight bout battle matchup fixture"
+    "wedstrijd tourney fight bout battle matchup fixture 試合"
 )
 DIVISIONS = words(
     "season year week division category class discipline distance gender sex group track circuit venue"
@@ -226,7 +227,7 @@ DIVISIONS = words(
 PLACES = ranked(
     "positionorder finishposition finishingposition finalposition finishpos place placement "
     "placing finish position pos platz platzierung rang puesto posicion posicao posizione "
-    "classement plaats plats место 名次 順位 순위 finalrank rank ranking standing pl plc result"
+    "classement plaats plats место 名次 順位 着順 순위 finalrank rank ranking standing pl plc result"
 )
 
 MARGINS = ranked("margin diff difference scorediff pointdiff goaldiff goaldifference mov")
@@ -253,8 +254,7 @@ NO = words("false no n f falsch nein faux non falso nao nee onwaar ложь не
 WALKOVERS = words("wo walkover wover forfeit forfeited forfeitorother ff bye kampflos forfait")
 VOIDED = words(
     "abandoned matchabandoned abd aa void voided matchvoid matchvoided annulled expunged noresult "
-    "nocontest nc "
-    "ncnc nr abgebrochen"
+    "nocontest nc ncnc nr abgebrochen"
 )
 NOT_PLAYED = words(
     "postponed ppd pp p cancelled canceled canc scheduled sched fixture upcoming notstarted notplayed "

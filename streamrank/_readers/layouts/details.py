@@ -1,42 +1,50 @@
 """The columns around a duel's result: its venue, context, weight, status, id and odds."""
 
 import re
+from functools import partial
 from itertools import pairwise, permutations
 
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.outcome_words import OPPOSITE, go_winner, no_contest, read_flag, read_venue
+from streamrank._readers.cells.numbers import loose_number
+from streamrank._readers.cells.outcome_words import OPPOSITE, go_winner, is_flag, read_flag, read_venue
+from streamrank._readers.grid import FileError, naming
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.profile import Column
 from streamrank._readers.layouts.sides import is_reversed
 from streamrank._readers.layouts.times import guess_time
-from streamrank._readers.table import FileError, naming
-from streamrank._records.fields import REFERENCES
+from streamrank._readers.table import Column, Derived
 from streamrank._records.match import Winner
 from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
 _MISSPELT = ("time", "score", "winner", "margin", "weight", "variance", "context", "covariates")
+_REFERENCES = ("reference_a", "reference_b", "reference_draw")
 _LIGHTEST_FIGHTER = 40  # kilograms
 _WRITTEN_TEAM = re.compile(r"\w ?[/&] ?\w|\w \+ \w|\w and \w|, .*, ")
 
 
 def guess_details(plan: Plan) -> Plan:
     guess_time(plan)
-    _guess_home(plan)
+    if "home" in plan.roles or not plan.has_sides:
+        plan.guess("home", ["home"])
+    else:
+        _guess_home(plan)
     # A context is one of a few labels. In files of model votes, "context" is the text that was shown.
     contexts = v.CONTEXTS[:2] if plan.own else v.CONTEXTS
     plan.guess("context", contexts, lambda column: plan.own or column.mostly(lambda x: len(x) <= 60, 0.9))
     _guess_weight(plan)
-    for role in ("kind", "variance", "covariates", *REFERENCES, "reference_b"):
+    for role in ("kind", "variance", "covariates", *_REFERENCES):
         plan.guess(role, [v.phrase(role)])
-    _guess_odds(plan)
+    if plan.has("reference_a") and _are_odds(plan["reference_a"]):
+        _convert_odds(plan)
     plan.guess("id", v.IDS)
     plan.guess("played", v.PLAYED_FLAGS, lambda column: _marks_played(plan, column))
-    _guess_status(plan)
+    if "status" not in plan.roles:
+        remarks = dict.fromkeys(plan.named(sorted(v.STATUSES)) + ([] if plan.own else plan.free()))
+        plan.roles["status"] = list(filter(None, map(_as_status, remarks)))
     if plan.own:
         _note_misspelt(plan)
-    elif plan.has("a") and _are_written_teams(plan.first("a")):
-        example = quoted(plan.first("a").values[0])
+    elif plan.has("a") and _are_written_teams(plan["a"]):
+        example = quoted(plan["a"].values[0])
         plan.notes.append(f"{example} is read as one name. To rate a team's members, write Ada+Bo.")
     return plan
 
@@ -61,135 +69,110 @@ def _guess_weight(plan: Plan) -> None:
 
     if not plan.guess("weight", names, is_weight) or plan.own or plan.family is v.EDGES:
         return
-    column = plan.first("weight")
+    column = plan["weight"]
     heavy = min(filter(None, column.numbers), default=0) >= _LIGHTEST_FIGHTER
     if heavy and column.phrase == "weight" and plan.table.width > 3:
         raise FileError(
-            f"it may be a weight class. Pass --column weight={plan.heading('weight')} if it is how many "
+            f"it may be a weight class. Pass --column weight={column} if it is how many "
             "results a row stands for, or leave it out: --column weight=",
-            plan.table.place(plan.roles["weight"][0]),
-            [naming(weight=""), naming(weight=plan.spelt(*plan.roles["weight"]))],
+            column.place,
+            [naming(weight=""), naming(weight=column.spelt)],
         )
 
 
-def _guess_odds(plan: Plan) -> None:
-    """To take the margin out of odds needs those of every outcome. Their inverses add up to just over 1."""
+def _are_odds(column: Column) -> bool:
+    return min(filter(None, column.numbers), default=0) >= 1 and column.distinct != {"1"}
 
-    def are_odds(column: int) -> bool:
-        return min(filter(None, plan[column].numbers), default=0) >= 1 and plan[column].distinct != {"1"}
 
-    def is_whole_book(columns: list[int]) -> bool:
-        rows = (row for row in zip(*(plan[column].numbers for column in columns), strict=True) if all(row))
-        fair = [0.98 <= sum(1 / odds for odds in row) <= 1.25 for row in rows]
-        return sum(fair) > 0.9 * len(fair)
+def _is_whole_book(columns: list[Column]) -> bool:
+    """Whether these are the odds of every outcome, whose inverses add up to just over 1."""
+    rows = zip(*(column.numbers for column in columns), strict=True)
+    fair = [0.98 <= sum(1 / odds for odds in row) <= 1.25 for row in rows if all(row)]
+    return sum(fair) > 0.9 * len(fair)
 
-    if not plan.has("reference_a") or not are_odds(first := plan.roles["reference_a"][0]):
-        return
-    roles = ["reference_a", "reference_b", "reference_draw"]
-    known = [plan.roles[role][0] for role in roles if plan.has(role)]
-    nearest = sorted(filter(are_odds, plan.free(None)), key=lambda c: abs(c - first - 1))[:3]
+
+def _fair_chance(at: int, *cells: str) -> str:
+    odds = [loose_number(cell) or 0 for cell in cells]
+    return f"{1 / odds[at] / sum(1 / x for x in odds):.15f}" if min(odds) >= 1 else ""
+
+
+def _convert_odds(plan: Plan) -> None:
+    """To take the bookmaker's margin out of a's odds needs those of the other outcomes, which lie nearby."""
+    book = {role: plan[role] for role in _REFERENCES if plan.has(role)}
+    missing = [role for role in _REFERENCES if role not in book]
+    beside = plan["reference_a"].index + 1
+    nearest = sorted(filter(_are_odds, plan.free(None)), key=lambda column: abs(column.index - beside))[:3]
     # Bookmakers list the draw before b, so the columns are tried from the right.
-    choices = (
-        [*columns]
-        for count in range(4 - len(known))
-        for columns in permutations(sorted(nearest)[::-1], count)
-    )
-    more = next((c for c in choices if (c or plan.has("reference_b")) and is_whole_book(known + c)), [])
-    plan.roles.update(zip([role for role in roles if not plan.has(role)], ([c] for c in more), strict=False))
-    if plan.has("reference_b"):
-        plan.odds = True
+    choices = (found for n in range(len(missing) + 1) for found in permutations(sorted(nearest)[::-1], n))
+    books = (book | dict(zip(missing, found, strict=False)) for found in choices)
+    book = next((each for each in books if "reference_b" in each and _is_whole_book([*each.values()])), book)
+    if "reference_b" in book:
+        for at, (role, column) in enumerate(book.items()):
+            plan.roles[role] = [Derived(column.title, [*book.values()], partial(_fair_chance, at))]
         plan.notes.append("the reference is read as decimal odds, less the bookmaker's margin.")
     else:
-        plan.notes.append(
-            f"{plan.heading('reference_a')} holds odds, and is not read without b's: pass --column "
-            "reference_b=HEADER."
-        )
+        advice = "pass --column reference_b=HEADER"
+        plan.notes.append(f"{plan['reference_a']} holds odds, and is not read without b's: {advice}.")
         plan.roles.update(reference_a=[], reference_draw=[])
 
 
 def _marks_played(plan: Plan, column: Column) -> bool:
     """Flags that are false only where nobody has scored. A retirement is not complete, and still counts."""
-    if not plan.has("score_a") or not column.holds(lambda cell: read_flag(cell) is not None, 1.0):
+    if not plan.has("score_a") or not column.holds(is_flag, 1.0):
         return False
-    rows = zip(column.cells, plan.first("score_a").numbers, strict=True)
+    rows = zip(column.cells, plan["score_a"].numbers, strict=True)
     return not any(read_flag(flag) is False and points for flag, points in rows)
 
 
-def _guess_status(plan: Plan) -> None:
+def _as_status(column: Column) -> Column | None:
     """A column of remarks, whatever its header, or a flag whose header is one, such as "forfeit"."""
-    if "status" in plan.roles:
-        return
-    found = []
-    for index in dict.fromkeys(plan.named(sorted(v.STATUSES)) + ([] if plan.own else plan.free())):
-        column = plan[index]
-        is_remarks = len(column.distinct) <= 20 or len(column.values) < len(column.cells) / 4
-        is_remarks &= not column.says(v.NAMING | v.BYSTANDERS)
-        word = column.phrase.removeprefix("is").removeprefix("was")
-        if len(word) > 2 and no_contest(word) and column.holds(lambda x: read_flag(x) is not None, 1.0):
-            if word in v.CALLED_OFF:
-                found.append(
-                    plan.table.derive(column.title, [index], lambda x, word=word: word * bool(read_flag(x)))
-                )
-        elif column.phrase in v.STATUSES or (
-            is_remarks and v.CALLED_OFF & {*map(v.phrase, column.distinct)} - {"bye"}
-        ):
-            found.append(index)
-    plan.roles["status"] = found
+    word = column.phrase.removeprefix("is").removeprefix("was")
+    if word in v.CALLED_OFF and column.holds(is_flag, 1.0):
+        return Derived(column.title, [column], lambda flag: word if read_flag(flag) else "")
+    are_few = len(column.distinct) <= 20 or len(column.values) < len(column.cells) / 4
+    are_remarks = are_few and v.CALLED_OFF.intersection(map(v.phrase, column.distinct)) - {"bye"}
+    is_status = column.phrase in v.STATUSES or (are_remarks and not column.says(v.NAMING | v.BYSTANDERS))
+    return column if is_status else None
 
 
 def _guess_home(plan: Plan) -> None:
-    if "home" in plan.roles or not (plan.has("a") and plan.has("b")):
-        plan.guess("home", ["home"])
-        return
     first: Winner = "b" if is_reversed(plan) else "a"
-    if plan.family is v.CHESS and plan.has("winner") and plan.first("winner").holds(go_winner):
-        plan.home = OPPOSITE[first]  # in go, Black moves first
-    elif plan.family in (v.HOME, v.CHESS):
+    sides = {*plan["a"].cells, *plan["b"].cells, "b"}
+
+    def says_host(column: Column) -> bool:
+        return plan.own or column.mostly(lambda x: is_flag(x) or read_venue(x) is not None or x in sides)
+
+    def holds_venues(column: Column) -> bool:
+        said = set(map(read_venue, column.distinct))
+        return bool(said) and said <= {"a", ""} if plan.family is v.HOME else "a" in said and None not in said
+
+    if plan.family is v.CHESS:
+        is_go = plan.has("winner") and plan["winner"].holds(go_winner)
+        plan.home = OPPOSITE[first] if is_go else first  # in go, Black moves first
+        return
+    if plan.family is v.HOME:
         plan.home = first
-    elif at_signs := [c for c in plan.free() if plan[c].distinct - {"N", "vs", "vs."} == {"@"}]:
+    elif at_signs := [column for column in plan.free() if column.distinct - {"N", "vs", "vs."} == {"@"}]:
         plan.home, plan.roles["home"] = first, at_signs[:1]
     else:
-        sides = {*plan.first("a").cells, *plan.first("b").cells, "b"}
-
-        def says_host(cell: str) -> bool:
-            return read_flag(cell) is not None or read_venue(cell) is not None or cell in sides
-
-        plan.guess(
-            "home",
-            ["home"] if plan.own else [*v.AT_HOME, "hometeam"],
-            lambda c: plan.own or c.mostly(says_host),
-        )
-    if (
-        plan.family is not v.CHESS
-        and not plan.has("home")
-        and not plan.guess("neutral", v.NEUTRAL)
-        and not plan.has("neutral")
-    ):
-        plan.guess("home", v.VENUES, lambda column: _holds_venues(plan, column))
+        plan.guess("home", ["home"] if plan.own else [*v.AT_HOME, "hometeam"], says_host)
+    if not plan.has("home", "neutral") and not plan.guess("neutral", v.NEUTRAL):
+        plan.guess("home", v.VENUES, holds_venues)
     if plan.home or plan.has("home") or plan.own or plan.family not in (v.NUMBERED, v.LETTERED, None):
         return
-    a, b = (quoted(plan.spelt(*plan.roles[side])) for side in "ab")
     if plan.has("neutral") and plan.family:  # it says that in the other matches somebody is at home
         plan.home = first
-        plan.notes.append(f"{plan.heading(first)} is at home, except on neutral ground.")
-    elif (
-        (not plan.family or plan.first("a").words & v.TEAM)
-        and plan.roles["a"][0] < plan.table.width
-        and len(plan.roles["a"]) == 1
-    ):
-        plan.notes.append(
-            f"nobody is taken to be at home. If {a} is, pass --column home={a} --column away={b}."
-        )
-
-
-def _holds_venues(plan: Plan, column: Column) -> bool:
-    said = set(map(read_venue, column.distinct))
-    return bool(said) and said <= {"a", ""} if plan.family is v.HOME else "a" in said and None not in said
+        plan.notes.append(f"{plan[first]} is at home, except on neutral ground.")
+    elif (not plan.family or plan["a"].words & v.TEAM) and plan.roles["a"] == plan["a"].sources:
+        a, b = quoted(plan["a"].spelt), quoted(plan["b"].spelt)
+        advice = f"pass --column home={a} --column away={b}"
+        plan.notes.append(f"nobody is taken to be at home. If {a} is, {advice}.")
 
 
 def _note_misspelt(plan: Plan) -> None:
-    for header in (plan[column].title for column in plan.free()[:20]):
-        nearest = nearest_names(header, _MISSPELT, 1)
-        if nearest and abs(len(nearest[0]) - len(header)) <= 1:
-            role, title = nearest[0], quoted(header)
-            plan.notes.append(f"{title} is not read. If it is the {role}, pass --column {role}={title}.")
+    for column in plan.free()[:20]:
+        for role in nearest_names(column.title, _MISSPELT, 1):
+            if abs(len(role) - len(column.title)) <= 1:
+                plan.notes.append(
+                    f"{column} is not read. If it is the {role}, pass --column {role}={column}."
+                )

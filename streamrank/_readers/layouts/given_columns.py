@@ -1,12 +1,14 @@
 """The columns that the user has named with --column."""
 
+import re
 from collections.abc import Mapping
 
 from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.grid import FileError
 from streamrank._readers.layouts.formulas import formula_column
 from streamrank._readers.layouts.plan import ROLES, Plan
 from streamrank._readers.options import ReadOptions
-from streamrank._readers.table import FileError, Table
+from streamrank._readers.table import Column, Derived, Table
 from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
@@ -44,49 +46,41 @@ def given_plan(table: Table, wanted: dict[str, str], options: ReadOptions) -> Pl
     roles = {role: find_columns(role, text, table, options.decimal) for role, text in wanted.items()}
     if None in roles.values():
         return None
-    return Plan(
-        table, {role: columns or [] for role, columns in roles.items()}, frozenset(roles), options.layout
-    )
+    found = {role: columns or [] for role, columns in roles.items()}
+    return Plan(table, found, frozenset(roles), options.layout)
 
 
-def find_columns(role: str, text: str, table: Table, decimal: str | None = None) -> list[int] | None:
+def find_columns(role: str, text: str, table: Table, decimal: str | None = None) -> list[Column] | None:
     """The columns meant by a header, a number from 1, several of either that are joined, or a formula."""
-    header = table.header[: table.width]
     if not (text := text.strip()):
         return []
-    if (column := _find_column(text, header)) is not None:
+    if column := _find_column(text, table):
         return [column]
     if len(text) > 2 and text[0] == text[-1] == "'":
-        return [table.derive(text, [], lambda: text[1:-1])]
+        return [Derived(text, [], lambda: text[1:-1], table)]
     for mark in "+,|" if role in _MANY_COLUMNS else "|":
-        found = [_find_column(part, header) for part in text.split(mark)]
-        if None not in found:
-            columns = [column for column in found if column is not None]
-            return [table.derive(text, columns, first_filled)] if mark == "|" else columns
-    column = formula_column(text, table, decimal)
-    return None if column is None else [column]
+        columns = list(filter(None, (_find_column(part.strip(), table) for part in text.split(mark))))
+        if len(columns) == text.count(mark) + 1:
+            return [Derived(text, columns, _first_filled)] if mark == "|" else columns
+    return [column] if (column := formula_column(text, table, decimal)) else None
 
 
-def first_filled(*cells: str) -> str:
+def _first_filled(*cells: str) -> str:
     return next((cell for cell in cells if not v.is_missing(cell)), "")
 
 
-def _find_column(text: str, header: list[str]) -> int | None:
-    for form in (str.strip, v.phrase):
-        matching = [column for column, name in enumerate(header) if form(name) == form(text) != ""]
-        if matching and not (form is v.phrase and (set(text) & set("+,|*") or text.strip()[0] in "#-'")):
-            return matching[0]
-    number = text.strip().removeprefix("#")
-    return (
-        int(number) - 1
-        if number.isdecimal() and len(number) < 9 and 1 <= int(number) <= len(header)
-        else None
-    )
+def _find_column(text: str, table: Table) -> Column | None:
+    matching = [column for column in table.columns if column.header.strip() == text != ""]
+    if not re.search(r"[+,|*]|^[#'-]", text):  # signs that mean something, unless a header has them
+        matching += [column for column in table.columns if column.phrase == v.phrase(text) != ""]
+    if number := re.fullmatch(r"#?0*([1-9]\d{0,7})", text):
+        matching += table.columns[int(number[1]) - 1 :][:1]
+    return next(iter(matching), None)
 
 
 def check_pairs(plan: Plan) -> None:
     for first, second in (("score_a", "score_b"), ("wins_a", "wins_b")):
-        if len(plan.roles.get(first, ())) != len(plan.roles.get(second, ())):
+        if len(plan.columns(first)) != len(plan.columns(second)):
             raise FileError(
                 f"--column {first} and --column {second} must name as many columns as each other."
             )
@@ -98,7 +92,7 @@ def check_roles(plan: Plan) -> Plan:
     applicable = _APPLICABLE[plan.shape]
     if not plan.own:
         applicable -= {"sides", "places", "terms"}
-    if plan.shape == "duels" and not (plan.has("a") and plan.has("b")):
+    if plan.shape == "duels" and not plan.has_sides:
         if not plan.has("sides", "terms"):
             raise FileError("a match needs both sides. Name them with --column a=HEADER --column b=HEADER.")
         applicable -= _OF_DUELS

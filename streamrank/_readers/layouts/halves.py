@@ -5,30 +5,35 @@ from typing import NamedTuple
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
-from streamrank._readers.table import Table
+from streamrank._readers.table import Column
 
 
 class Half(NamedTuple):
     """One side's column."""
 
-    column: int
+    column: Column
     kind: str  # "name", "score", "set" or "won"
     rank: int  # lower is likelier to be the one that was meant
     part: str  # which member or set; empty for the whole side
     initial: bool  # the side is marked by one letter
 
 
-def halves(table: Table, family: v.Family, filler: Set[str] = frozenset()) -> tuple[list[Half], list[Half]]:
+Halves = tuple[list[Half], list[Half]]
+
+
+def halves(columns: list[Column], family: v.Family, filler: Set[str] = frozenset()) -> Halves:
     """What each column may say about the first side, and about the second. `filler` words are passed over."""
-    found: tuple[list[Half], list[Half]] = ([], [])
-    for column, text in enumerate(table.header[: table.width]):
-        if marked := _without_side(tuple(word for word in header_words(text) if word not in filler), family):
+    found: Halves = ([], [])
+    for column in columns:
+        if marked := _without_side(
+            [word for word in header_words(column.header) if word not in filler], family
+        ):
             side, rest, initial = marked
             found[side].extend(Half(column, *meaning, initial) for meaning in _meanings(rest, family))
     return found
 
 
-def _without_side(words: tuple[str, ...], family: v.Family) -> tuple[int, list[str], bool] | None:
+def _without_side(words: list[str], family: v.Family) -> tuple[int, list[str], bool] | None:
     places = [
         (at, side, word not in (family.first, family.second)[side])
         for at, word in enumerate(words)
@@ -37,7 +42,7 @@ def _without_side(words: tuple[str, ...], family: v.Family) -> tuple[int, list[s
         if not (at and word.isdigit() and words[at - 1] in v.SET)
     ]
     if not places:
-        return (0, list(words), False) if family is v.OPPONENT and words else None
+        return (0, words, False) if family is v.OPPONENT and words else None
     # In "player 2 team 1" the side is the team's number.
     at, side, initial = min(places, key=lambda place: not (place[0] and words[place[0] - 1] in v.TEAM))
     # A nested key may name its side twice, as in home_team.home_team_name.
@@ -68,7 +73,7 @@ def _meanings(rest: list[str], family: v.Family) -> Iterator[tuple[str, int, str
         yield "won", 0, ""
 
 
-def pairs(found: tuple[list[Half], list[Half]], kind: str) -> list[tuple[Half, Half]]:
+def pairs(found: Halves, kind: str) -> list[tuple[Half, Half]]:
     """The columns of one kind that answer each other, likeliest first."""
     first, second = ([half for half in side if half.kind == kind][:400] for side in found)
     matched = [

@@ -6,8 +6,8 @@ from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.dates import readings
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.cells.outcome_words import loose_score
-from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.table import Grid, Row, Table
+from streamrank._readers.grid import Grid, Row
+from streamrank._readers.table import Table
 from streamrank._records import limits
 
 TITLE_ROWS = 30
@@ -28,12 +28,8 @@ def tables(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
         if len(named) < 2 or len(header) > limits.COLUMNS:
             continue
         # Below a row that is as full, one whose words recur in the cells beneath is a result like them.
-        below = {cell for row in rows[at + 1 : at + 200] if row != header for cell in row}
-        if (
-            at
-            and filled(rows[at - 1]) >= len(named)
-            and sum(cell in below for cell in named) > len(named) / 2
-        ):
+        below = {cell for row in rows[at + 1 : at + 200] if at and row != header for cell in row}
+        if at and filled(rows[at - 1]) >= len(named) and sum(map(below.__contains__, named)) > len(named) / 2:
             continue
         first_line, sample = line + 1 + "".join(header).count("\n") * (grid.unit == "line"), rows[at + 1 :]
         # R writes no header over its column of row names, and a matrix may have none over its first column.
@@ -41,7 +37,7 @@ def tables(grid: Grid, head: list[Row], layout: str | None) -> Iterator[Table]:
         if longer and all(row[0] in (str(number), *header) for number, row in enumerate(sample, 1)):
             header = ["", *header]
         table = Table(grid, header, first_line, sample)
-        if at and len(set(named)) < len(named) and not is_result_row(Plan(table)):
+        if at and len(set(named)) < len(named) and not is_result_row(table):
             yield Table(grid, _under_groups(rows[at - 1], header), first_line, sample)
         yield table
 
@@ -74,14 +70,14 @@ def _under_groups(groups: list[str], header: list[str]) -> list[str]:
     return joined
 
 
-def is_result_row(plan: Plan) -> bool:
+def is_result_row(table: Table) -> bool:
     """Whether the would-be header is like the rows below it. To take it for a header would lose a result."""
-    if plan.table.grid.header is not None:
+    if table.grid.header is not None:
         return False
-    header = {column: text for column in plan.free() if (text := plan.table.header[column].strip())}
+    header = {column: text for column in table.columns[:100] if (text := column.header.strip())}
 
     def alike(test: Callable[[str], object]) -> list[str]:
-        return [x for c, x in header.items() if test(x) and (plan[c].holds(test) or not plan.table.sample)]
+        return [x for c, x in header.items() if test(x) and (c.holds(test) or not table.sample)]
 
     if alike(lambda cell: loose_number(cell) is None and (readings(cell) or loose_score(cell))):
         return True

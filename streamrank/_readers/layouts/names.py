@@ -5,38 +5,33 @@ from collections import Counter, defaultdict
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
+from streamrank._readers.cells.lists import some, told_apart
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.sources.keyed import Keyed
+from streamrank._readers.table import Column
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 
 _RANK = re.compile(r"^(?:[(\[]\d\d?[)\]]\s?|(?:#|No\. ?)\d\d?\s)(?=[^\W\d])")
-_SHOWN = 3
 _MOST_SPELLINGS = 500
 
 
 def join_names(plan: Plan) -> None:
-    if plan.has("a") and plan.has("b"):
-        _join_floats(plan)
-        _drop_ranks(plan)
+    if plan.has_sides:
+        _drop_affixes(plan, plan.columns("a", "b"))
     if isinstance(plan.table.grid, Keyed) and not plan.own:
         _join_ids(plan, plan.table.grid.rosters)
-    if plan.family is v.OPPONENT and plan.has("time", "id") and len(plan.roles["a"] + plan.roles["b"]) == 2:
+    if plan.family is v.OPPONENT and plan.has("time", "id") and len(plan.columns("a", "b")) == 2:
         _join_spellings(plan)
 
 
-def _join_floats(plan: Plan) -> None:
-    """A data frame writes the id 12 as 12.0 in a column that has a gap, and not in the other."""
-    floats = [plan.first(side).holds(re.compile(r"\d+\.0").fullmatch, 1.0) for side in "ab"]
-    if any(floats) and not all(floats):
-        ids = plan.table.distinct(plan.roles["ab"[floats[1]]])
-        plan.names = {id: id.removesuffix(".0") for id in ids}
-
-
-def _drop_ranks(plan: Plan) -> None:
-    """A side may be written with its rank at the time, as in "(3) Ash", which is no part of its name."""
-    columns = plan.roles["a"] + plan.roles["b"]
-    names = {name for column in columns for name in plan[column].distinct}
+def _drop_affixes(plan: Plan, columns: list[Column]) -> None:
+    # A data frame writes the id 12 as 12.0 in a column that has a gap, and not in the other.
+    floats = [column for column in columns if column.matches(r"\d+\.0")]
+    if 0 < len(floats) < len(columns):
+        plan.names = {id: id.removesuffix(".0") for id in plan.table.distinct(floats)}
+    # A side may be written with its rank at the time, as in "(3) Ash".
+    names = {name for column in columns for name in column.distinct}
     if not plan.own and len({_RANK.sub("", name) for name in names}) < len(names) - 1:
         plan.names = {name: _RANK.sub("", name) for name in plan.table.distinct(columns) if _RANK.match(name)}
         plan.notes.append(f"a rank before a name, as in {quoted(min(plan.names))}, is left off.")
@@ -44,14 +39,9 @@ def _drop_ranks(plan: Plan) -> None:
 
 def _join_ids(plan: Plan, rosters: dict[str, dict[str, str]]) -> None:
     """Venues and games have ids and names too, so a list must be called after competitors as well as fit."""
-    columns = [plan[column] for role in ("a", "b", "entrant") for column in plan.roles.get(role, ())]
-    ids = {
-        id
-        for column in columns
-        for cell in column.distinct
-        for id in re.findall(r'[^][",\s]+', cell)
-        if re.search(r"\d", id)
-    }
+    columns = plan.columns("a", "b", "entrant")
+    cells = " ".join(cell for column in columns for cell in column.distinct)
+    ids = {id for id in re.findall(r'[^][",\s]+', cells) if re.search(r"\d", id)}
     about = {word.removesuffix("s") for column in columns for word in column.words} & (v.PLAYER | v.TEAM)
     fitting = []
     for path, names in rosters.items():
@@ -62,11 +52,7 @@ def _join_ids(plan: Plan, rosters: dict[str, dict[str, str]]) -> None:
     if len(fitting) > 1 and fitting[0][0] == fitting[1][0]:
         plan.notes.append("the competitors go by their ids, since more than one list has names for those.")
     elif fitting:
-        names = rosters[path := fitting[0][1]]
-        uses = Counter(map(name_key, names.values()))
-        plan.names = {
-            id: name if uses[name_key(name)] == 1 else f"{name} ({id})" for id, name in names.items()
-        }
+        plan.names = told_apart(rosters[path := fitting[0][1]])
         plan.notes.append(f"ids are read as the names in {quoted(path.lstrip('.'))}.")
 
 
@@ -79,12 +65,7 @@ def _join_spellings(plan: Plan) -> None:
     teams, opponents = (set(plan.table.distinct(plan.roles[side])) - {""} for side in "ab")
     if not 0 < len(teams - opponents) <= _MOST_SPELLINGS or not opponents - teams:
         return
-    columns = [plan.roles[role][0] for role in ("time" if plan.has("time") else "id", "a", "b")]
-    rows = {
-        row
-        for chunk in plan.table.chunks(columns)
-        for row in zip(*(map(str.strip, chunk.columns[c]) for c in columns), strict=True)
-    }
+    rows = set(plan.table.rows([plan.get("time") or plan["id"], plan["a"], plan["b"]]))
     listers = defaultdict(set)  # by the day and the opponent, who is None if that too is spelt another way
     for day, team, opponent in rows:
         if team not in opponents:
@@ -99,15 +80,9 @@ def _join_spellings(plan: Plan) -> None:
         (team, most), (_, next_most) = [*counts.most_common(2), ("", 0), ("", 0)][:2]
         is_like = not set(name_key(team).split()).isdisjoint(name_key(opponent).split())
         # The club's own listings must be accounted for too, or it may only be one that plays every day.
-        if (
-            most > next_most
-            and most >= max(0.8 * met[opponent], 0.6 * listed[team])
-            and (most > 4 or is_like)
-        ):
+        is_accounted_for = most >= max(0.8 * met[opponent], 0.6 * listed[team])
+        if most > next_most and is_accounted_for and (most > 4 or is_like):
             plan.names[opponent] = team
     if plan.names:
-        shown = ", ".join(f"{quoted(x)} as {quoted(y)}" for x, y in list(plan.names.items())[:_SHOWN])
-        more = f" and {len(plan.names) - _SHOWN} more" * (len(plan.names) > _SHOWN)
-        plan.notes.append(
-            f"the two listings of its matches spell names differently, so it reads {shown}{more}."
-        )
+        shown = some([f"{quoted(x)} as {quoted(y)}" for x, y in plan.names.items()], 3)
+        plan.notes.append(f"the two listings of its matches spell names differently, so it reads {shown}.")

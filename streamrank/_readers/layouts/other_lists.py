@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
+from streamrank._readers.cells.lists import some
+from streamrank._readers.grid import FileError, Grid
 from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.sources.keyed import Keyed
-from streamrank._readers.table import FileError, Grid
 from streamrank._records.text import quoted
 
 _TELLING_ROLES = ("a", "b", "wins_a", "contest", "entrant")
@@ -52,9 +53,8 @@ def list_paths(grid: Grid) -> list[str]:
 
 
 def list_names(paths: list[str]) -> str:
-    names = ", ".join(quoted(path.replace("[]", "").lstrip(".")) for path in paths[:10])
-    return names + f" and {len(paths) - 10:,} more" * (len(paths) > 10)
+    return some([quoted(path.replace("[]", "").lstrip(".")) for path in paths], 10)
 
 
 def _sides(plan: Plan) -> list[list[str]]:
-    return [[plan[column].phrase for column in plan.roles.get(role, ())] for role in _TELLING_ROLES]
+    return [[column.phrase for column in plan.columns(role)] for role in _TELLING_ROLES]

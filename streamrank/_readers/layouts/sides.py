@@ -6,160 +6,157 @@ from typing import NamedTuple
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import KNOWN_WORDS
-from streamrank._readers.cells.outcome_words import read_flag
+from streamrank._readers.cells.outcome_words import is_flag, unlike_name
 from streamrank._readers.layouts.halves import Half, halves, pairs
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.profile import Column, are_strangers
+from streamrank._readers.table import Column, are_strangers, sampled
 
 _LATER_MEMBERS = {"2", "3", "4", "5", "partner", "teammate"}
+
+Pair = tuple[Column, Column]
 
 
 class Sides(NamedTuple):
     family: v.Family | None
-    a: list[int]
-    b: list[int]
+    a: list[Column]
+    b: list[Column]
     note: str = ""
-    score: int | None = None  # if it is in one cell with them
+    score: Column | None = None  # if it is in one cell with them
 
 
-def sides_in_headers(plan: Plan) -> list[Sides]:
+def in_headers(plan: Plan) -> list[Sides]:
     """The sides that the headers suggest and the values allow, likeliest first. Names go before ids."""
-    found = [sides for family in v.FAMILIES for sides in family_sides(plan, family)]
-    for word in sorted(v.NAMING.intersection(plan[column].phrase for column in plan.free())):
-        if len(twins := plan.named([word])) == 2 and all(
-            plan[c].may_name for c in twins
-        ):  # as in Team, Score, Team, Score
+    found = [sides for family in v.FAMILIES for sides in _of_family(plan, family)]
+    for word in sorted(v.NAMING.intersection(column.phrase for column in plan.free())):
+        twins = plan.named([word])  # as in Team, Score, Team, Score
+        if len(twins) == 2 and all(column.may_name for column in twins):
             found.append(Sides(None, twins[:1], twins[1:]))
-    found.sort(key=lambda sides: (plan[sides.a[0]].is_code, _marks_are_unsure(plan, sides)))
-    found = [sides for sides in found if not any(_picks_among(plan, sides, other) for other in found)]
+    found.sort(key=lambda sides: (sides.a[0].is_code, _marks_are_unsure(plan, sides)))
+    found = [sides for sides in found if not any(_picks_among(sides, other) for other in found)]
     a, b = plan.roles.get("a"), plan.roles.get("b")
     if not a and not b:
-        return [*_names_for_ids(plan, found[0]), *found] if found and plan[found[0].a[0]].is_code else found
+        return [*_names_for_ids(plan, found[0]), *found] if found and found[0].a[0].is_code else found
     either_way = found + [sides._replace(a=sides.b, b=sides.a) for sides in found]
     if agreeing := [sides for sides in either_way if (a or sides.a, b or sides.b) == (sides.a, sides.b)]:
         return agreeing[:1]
     if a and b:
-        return [Sides(family_of(plan[a[0]], plan[b[0]]), a, b)]
-    return [Sides(None, a or sides.a, b or sides.b) for sides in found[:1]] or _lone_side(plan)
+        return [Sides(family_of(a[0], b[0]), a, b)]
+    # The user has named one side. The other may have a header that needs no partner.
+    return [Sides(None, a or sides.a, b or sides.b) for sides in found[:1]] or [
+        Sides(family, a or [half.column], b or [half.column])
+        for family in (v.LETTERED, v.HOME, v.OPPONENT)
+        for half in halves(plan.free(None), family)[0 if b else 1]
+        if half.kind == "name"
+    ][:1]
 
 
-def sides_in_values(plan: Plan) -> Iterator[Sides]:
-    """The pairs of columns that share their names, whatever their headers."""
-    winners = {name for column in plan.named(["winner"]) for name in plan[column].distinct}
+def in_values(plan: Plan) -> Iterator[Sides]:
+    """The pairs of columns that share their names, or that have the winner's between them."""
+    winners = plan.named(["winner"])
 
     def may_name(column: Column) -> bool:
-        are_ids = column.is_code and (column.says(v.CODE) or len(column.distinct & winners) > 3)
-        return (
-            column.is_text or (are_ids and not column.says(v.NOT_SCORES | v.SCORING))
-        ) and not column.says(v.BYSTANDERS)
+        says_ids = column.says(v.CODE) or any(len(column.distinct & each.distinct) > 3 for each in winners)
+        are_ids = says_ids and column.is_code and not column.says(v.NOT_SCORES | v.SCORING)
+        return (column.is_text or are_ids) and not column.says(v.BYSTANDERS)
 
-    for first, second in combinations([column for column in plan.free() if may_name(plan[column])], 2):
-        family = family_of(plan[first], plan[second])
-        if plan[first].meets(plan[second]) and (plan[first].is_text or family):
-            in_order = not family or not is_second(plan[first], family)
-            yield Sides(family, [first], [second]) if in_order else Sides(family, [second], [first])
+    def split_wins(x: Column, y: Column) -> bool:
+        return any(max(map(each.share_among, (x, y))) < 0.9 < each.share_among(x, y) for each in winners)
+
+    for x, y in combinations(filter(may_name, plan.free()), 2):
+        family = family_of(x, y)
+        if (x.meets(y) or split_wins(x, y)) and (x.is_text or family):
+            is_second = family and _is_second(x, family) and not y.words & family.second
+            yield Sides(family, [y], [x]) if is_second or y in winners else Sides(family, [x], [y])
+
+
+def plain_from_values(plan: Plan) -> list[Sides]:
+    """Of the pairs that share their names, the one that stands out, if any does."""
+    shared = list(in_values(plan))
+    best = [sides for sides in shared if sides.family] or shared
+    best = [sides for sides in best if not sides.a[0].is_code] or best
+    best = [sides for sides in best if sides.a[0].says(v.NAMING)] or best
+    if len(best) == 1:
+        x, y = *best[0].a, *best[0].b
+        # A header that is among its own column's names is a result, in a file with no header.
+        is_header = x.phrase and y.phrase and not {x.title, y.title} & (x.distinct | y.distinct)
+        # A third column of the same names may hold their partners.
+        rivals = [s for s in shared if {*s.a, *s.b} & {x, y} and s.a[0].phrase not in v.WINNER.first]
+        return best if is_header and rivals in ([], best) else []
+    # One pair of words, such as blue and orange, may tell apart all the columns that share names.
+    headers = [(sides.a[0].words, sides.b[0].words) for sides in shared]
+    marks = {(x - y, y - x) for x, y in headers if x & y and len(x - y) == len(y - x) == 1}
+    return list(_of_family(plan, v.Family("two sides", *marks.pop()))) if len(marks) == 1 else []
 
 
 def _names_for_ids(plan: Plan, ids: Sides) -> list[Sides]:
-    """Columns under unknown headers that have one name for each id, if there is just one such pair."""
-    found = []
-    for sides in (sides for sides in sides_in_values(plan) if not plan[sides.a[0]].is_code):
-        rows = {
-            row
-            for x, y in zip(ids.a + ids.b, sides.a + sides.b, strict=False)
-            for row in zip(plan[x].cells, plan[y].cells, strict=True)
-        }
-        if (
-            sides.family is ids.family
-            and len(ids.a) == 1
-            and len(rows) == len(dict(rows)) == len({name for _, name in rows})
-        ):
-            found.append(sides)
-    return found if len(found) == 1 else []
+    """The first columns under unknown headers that have one name for each id."""
+    for sides in in_values(plan) if len(ids.a) == len(ids.b) == 1 else ():
+        rows = {*sampled(*ids.a, *sides.a), *sampled(*ids.b, *sides.b)}
+        one_each = len(rows) == len({id for id, _ in rows}) == len({name for _, name in rows})
+        if one_each and sides.family is ids.family and not sides.a[0].is_code:
+            return [sides]
+    return []
 
 
-def learned_family(plan: Plan, shared: list[Sides]) -> v.Family | None:
-    """The one pair of words, such as blue and orange, that tells apart the columns that share names."""
-    headers = [(plan[sides.a[0]].words, plan[sides.b[0]].words) for sides in shared]
-    marks = {
-        (frozenset(x - y), frozenset(y - x)) for x, y in headers if x & y and len(x - y) == len(y - x) == 1
-    }
-    return v.Family("two sides", *marks.pop()) if len(marks) == 1 else None
-
-
-def _picks_among(plan: Plan, sides: Sides, other: Sides) -> bool:
+def _picks_among(sides: Sides, other: Sides) -> bool:
     """Whether these are a winner and a loser out of the other's two sides, whose scores would be lost."""
-    if sides.family is not v.WINNER or other.family is v.WINNER or len(other.a) > 1:
+    if sides.family is not v.WINNER or other.family in (v.WINNER, v.EDGES) or len(other.a) > 1:
         return False
-    rows = zip(*(plan[side[0]].cells for side in (sides.a, other.a, other.b)), strict=True)
-    return sum(winner in pair for winner, *pair in rows) >= max(len(plan.table.sample) / 2, 1)
+    return sides.a[0].share_among(other.a[0], other.b[0]) >= 0.5
 
 
 def _marks_are_unsure(plan: Plan, sides: Sides) -> tuple[bool, bool]:
     """In `player1a` either mark may be the side. The scores say which, or else the order of the columns."""
     if len(sides.a) < 2 or sides.family not in (v.LETTERED, v.NUMBERED):
         return False, False
-    scored = any(plan[first].is_numeric for _, first, _ in side_pairs(plan, "score", sides.family))
+    scored = any(first.is_numeric for _, first, _ in side_pairs(plan, "score", sides.family))
     return not scored, max(sides.a) > min(sides.b)
 
 
-def _lone_side(plan: Plan) -> list[Sides]:
-    """The user has named one side, and the other has a header that needs no partner."""
-    a, b = plan.roles.get("a"), plan.roles.get("b")
-    for family in (v.LETTERED, v.HOME, v.OPPONENT):
-        for half in halves(plan.table, family)[0 if b else 1]:
-            if half.kind == "name" and half.column not in plan.used():
-                return [Sides(family, a or [half.column], b or [half.column])]
-    return []
-
-
 def family_of(a: Column, b: Column) -> v.Family | None:
-    """The family whose marks tell these two headers apart."""
-    for family in v.FAMILIES:
+    """The family whose marks tell these two headers apart. Whoever faces the "winner" has lost."""
+    for family in (family for family in v.FAMILIES if family not in (v.OPPONENT, v.EDGES)):
         for x, y in permutations((a.words - b.words, b.words - a.words)):
             # A lone letter marks a side only where the headers differ in nothing else.
             first, second = family.letters if len(x) == len(y) == 1 else ("", "")
-            if (
-                x & (family.first | set(first))
-                and y & (family.second | set(second))
-                and family not in (v.OPPONENT, v.EDGES)
-            ):
+            if x & family.first.union(first) and y & family.second.union(second):
                 return family
-    return None
+    beaten = [y for x, y in ((a, b), (b, a)) if x.phrase == "winner" and not x.share_among(y)]
+    return v.WINNER if beaten else None
 
 
-def is_second(column: Column, family: v.Family) -> bool:
+def _is_second(column: Column, family: v.Family) -> bool:
     words = column.words
     return bool(words & family.second or (words & set(family.letters[1]) and not words & family.first))
 
 
 def is_reversed(plan: Plan) -> bool:
     """Whether the user has made the family's second side, such as the away team, side a."""
-    return bool(plan.family and plan.given & {"a", "b"} and is_second(plan.first("a"), plan.family))
+    return bool(plan.family and plan.given & {"a", "b"} and _is_second(plan["a"], plan.family))
 
 
-def family_sides(plan: Plan, family: v.Family) -> Iterator[Sides]:
+def _of_family(plan: Plan, family: v.Family) -> Iterator[Sides]:
     """The whole sides or their members, and then any other pair of columns that could be the sides."""
-    taken = {column for role in plan.given - {"a", "b"} for column in plan.roles[role]}
-    marked = halves(plan.table, family)
-    named = [(x, y) for x, y in pairs(marked, "name") if not taken & {x.column, y.column}]
-    named = [(x, y) for x, y in named if _may_be_sides(plan[x.column], plan[y.column])]
+    taken = set(plan.columns(*plan.given - {"a", "b"}))
+    marked = halves([column for column in plan.table.columns if column not in taken], family)
+    named = [(x, y) for x, y in pairs(marked, "name") if _may_be_sides(x.column, y.column)]
 
     def flaws(pair: tuple[Half, Half]) -> tuple[bool, ...]:
-        x, y = (plan[half.column] for half in pair)
-        return x.is_code != y.is_code, x.is_code, x.is_prose, are_strangers(x.values, y.values)
+        x, y = pair[0].column, pair[1].column
+        is_short = family is v.OPPONENT and x.says(v.CODE) and "code" in x.words
+        return x.is_code != y.is_code, x.is_code, x.is_prose, are_strangers(x.values, y.values), is_short
 
     named.sort(key=flaws)
     alike = [pair for pair in named if flaws(pair)[:2] == flaws(named[0])[:2]]
     whole = next((pair for pair in alike if not pair[0].part), None)
     members: dict[str, tuple[Half, Half]] = {}
     for pair in named:
-        if pair[0].part and (pair in alike or not plan[pair[0].column].values):
+        if pair[0].part and (pair in alike or not pair[0].column.values):
             members.setdefault(pair[0].part, pair)
     chosen, note = [*filter(None, [whole]), *members.values()], ""
-    if whole and (plan[whole[0].column].is_numeric or not members.keys() <= _LATER_MEMBERS):
+    if whole and (whole[0].column.is_numeric or not members.keys() <= _LATER_MEMBERS):
         if len(members) > 1:
-            first = " + ".join(plan[x.column].title for x, _ in chosen[1:3])
+            first = " + ".join(x.column.title for x, _ in chosen[1:3])
             note = f'sides are rated whole. To rate their members, pass --column a="{first}", and b.'
         chosen = [whole]
     for group in filter(None, [chosen, *([pair] for pair in named if not pair[0].part and pair != whole)]):
@@ -177,45 +174,32 @@ def family_sides(plan: Plan, family: v.Family) -> Iterator[Sides]:
 
 def _may_be_sides(x: Column, y: Column) -> bool:
     values = {value.lower() for value in x.distinct | y.distinct}
-    are_flags = 0 < len(values) <= 2 and all(
-        read_flag(text) is not None and text not in "tfnxy" for text in values
-    )
+    are_flags = 0 < len(values) <= 2 and all(is_flag(text) and text not in "tfnxy" for text in values)
     # Numbers under W or Won are a league table's counts, and under 1 they are odds.
     is_tally = x.phrase in ("w", "won", "win", "for", "h", "0", "1") and x.is_code
-    return x.may_face(y) and not are_flags and not is_tally
+    # Versions of a program may be called 1.2, or by a date.
+    are_versions = x.holds(lambda cell: unlike_name(cell) in ("measurements", "dates")) and x.meets(y)
+    return (are_versions or (x.may_name and y.may_name)) and not are_flags and not is_tally
 
 
-def shared_words(plan: Plan) -> set[str]:
-    """Words in both sides' headers that say nothing of a result, such as the f of f1name and f1result."""
-    return (
-        plan.first("a").words & plan.first("b").words - (KNOWN_WORDS - {"opponent"})
-        if plan.has("a") and plan.has("b")
-        else set()
-    )
-
-
-def side_pairs(plan: Plan, kind: str, family: v.Family | None) -> list[tuple[int, int, int]]:
+def side_pairs(plan: Plan, kind: str, family: v.Family) -> list[tuple[int, Column, Column]]:
     """Rank, a's column and b's column, for the pairs of one kind of `Half` that are still free."""
-    used = plan.used()
-    found = pairs(halves(plan.table, family, shared_words(plan)), kind) if family else []
-    flip = family is plan.family and is_reversed(plan)
+    # Words in both sides' headers may say nothing of a result, like the f of f1name and f1result.
+    shared = plan["a"].words & plan["b"].words if plan.has_sides else set()
+    found = pairs(halves(plan.free(None), family, shared - (KNOWN_WORDS - {"opponent"})), kind)
     if kind == "set":
         found.sort(key=lambda pair: int(pair[0].part))
-    return [
-        (x.rank, y.column, x.column) if flip else (x.rank, x.column, y.column)
-        for x, y in found
-        if not used & {x.column, y.column}
-    ]
+    flip = family is plan.family and is_reversed(plan)
+    return [(x.rank, y.column, x.column) if flip else (x.rank, x.column, y.column) for x, y in found]
 
 
-def mirrored_columns(plan: Plan) -> list[tuple[int, int]]:
+def mirrored_columns(plan: Plan) -> list[Pair]:
     """The free pairs, a's column first, whose headers differ only in the marks that tell the sides apart."""
-    a, b = plan.first("a").words, plan.first("b").words
-    first, second = a - b, b - a
-    if plan.family and not is_reversed(plan):
-        first, second = first | plan.family.marks(0), second | plan.family.marks(1)
+    first, second = plan["a"].words - plan["b"].words, plan["b"].words - plan["a"].words
+    if not is_reversed(plan):
+        first, second = first | plan.marks.of(0), second | plan.marks.of(1)
     return [
         (x, y)
-        for x, y in permutations(plan.free(), 2)
-        if set() < plan[x].words - plan[y].words <= first and set() < plan[y].words - plan[x].words <= second
+        for x, y in permutations([column for column in plan.free() if column.words & (first | second)], 2)
+        if set() < x.words - y.words <= first and set() < y.words - x.words <= second
     ]

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from itertools import chain, islice, pairwise
 
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.dates import readings
 from streamrank._readers.cells.header_words import KNOWN_WORDS
+from streamrank._readers.grid import Grid, NearMiss, Remedy, Row, Unrecognised, naming
+from streamrank._readers.layouts import sides
 from streamrank._readers.layouts.given_columns import find_columns
 from streamrank._readers.layouts.header_rows import COMMENTS, TITLE_ROWS, filled, is_result_row
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.scores import is_plain_score, mirrored_counts
-from streamrank._readers.layouts.sides import family_of, side_pairs, sides_in_values
+from streamrank._readers.layouts.scores import mirrored_counts, unnamed_cells
+from streamrank._readers.layouts.times import dated_columns
 from streamrank._readers.layouts.winners import names_winners
-from streamrank._readers.table import Grid, NearMiss, Remedy, Row, Table, Unrecognised, naming
+from streamrank._readers.table import Column, Table, spelt
 from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
 
@@ -20,12 +21,12 @@ _LISTED_COLUMNS = 15
 
 
 def no_result(plan: Plan) -> NearMiss:
+    as_listed = {"winner": spelt(plan.roles["a"]), "loser": spelt(plan.roles["b"])}
+    is_unmarked = plan.family not in (v.HOME, v.CHESS, v.OPPONENT)
     return NearMiss(
-        f"the sides are in {plan.heading('a')} and {plan.heading('b')}, but no column gives the result. "
-        "Name it "
-        "with --column score=HEADER, --column winner=HEADER, or --column score_a=HEADER --column "
-        "score_b=HEADER.",
-        remedies=chain((naming(**columns) for columns in _results(plan)), _entrants(Plan(plan.table))),
+        f"the sides are in {plan['a']} and {plan['b']}, but no column gives the result. Name it with "
+        "--column score=HEADER, --column winner=HEADER, or --column score_a=HEADER --column score_b=HEADER.",
+        remedies=(naming(**columns) for columns in [*_results(plan)] or [as_listed] * is_unmarked),
     )
 
 
@@ -46,25 +47,12 @@ def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str], layout: str | 
                 f"--column {role} names {quoted(text)}, and there is no such column. {advice}"
             )
     edges: list[Remedy] = [{"layout": "edges"}] if not grid.header and not layout and len(header) < 4 else []
-    if (
-        layout == "no-header"
-        or is_result_row(plan)
-        or (edges and any(name in row for row in rows[1:] for name in names))
-    ):
-        bare = Plan(Table(grid, [""] * len(header), 0, rows))
-        dates = [
-            {"time": bare.spelt(c)}
-            for c in bare.free()
-            if not bare[c].is_numeric and bare[c].holds(readings, 0.9)
-        ]
-        numbered = (
-            {"layout": "no-header", **naming(**remedy["columns"], **(dates or [{}])[0])}
-            for remedy in _duels(bare)
-        )
+    names_recur = edges and any(name in row for row in rows[1:] for name in names)
+    if layout == "no-header" or names_recur or is_result_row(plan.table):
         return Unrecognised(
             "it seems to have no header. Add one such as a,b,score, or pass --layout no-header and number "
             "the columns, as in --column a=1 --column b=2 --column score=3.",
-            remedies=chain(edges, numbered),
+            remedies=chain(edges, _by_number(Plan(Table(grid, [""] * len(header), 0, rows)))),
         )
     advice = "Name them with --column a=HEADER --column b=HEADER."
     if plan.named(v.PLACES[:-1]):
@@ -75,123 +63,92 @@ def no_sides(grid: Grid, head: list[Row], wanted: dict[str, str], layout: str | 
     )
 
 
+def _by_number(plan: Plan) -> Iterator[Remedy]:
+    time = {"time": dated[0].spelt} if (dated := dated_columns(plan)) else {}
+    yield from ({"layout": "no-header", **naming(**columns, **time)} for columns in _duels(plan))
+
+
 def other_readings(plan: Plan) -> Iterator[Remedy]:
-    yield from (duels := list(_duels(plan)))
+    yield from (duels := [naming(**columns) for columns in _duels(plan)])
     if duels:
         return
     # One side's own log names only its opponents.
     for column in plan.named(sorted(v.OPPONENT.second | {"opponentname", "opponentteam"}))[:1]:
-        yield naming(a="'Us'", b=plan.spelt(column))
-    yield from _entrants(plan)
+        yield naming(a="'Us'", b=column.spelt)
+    # A column of names with places, or with points, under headers that are not known.
+    names = [c for c in plan.free() if c.is_text and len(c.distinct) > 1 and len(c.values) == len(c.cells)]
+    names.sort(key=lambda column: (not column.words & v.NAMING, -len(column.distinct)))
+    numeric = [column for column in plan.free() if column.is_numeric]
+    measures = [{"place": column.spelt} for column in numeric if column.words & set(v.PLACES)]
+    measures += [{"points": column.spelt} for column in numeric if column.words & set(v.POINTS)]
+    yield from (naming(entrant=name.spelt, **measure) for measure in measures[:2] for name in names[:2])
     # A column for each player has a name for its header: capitalised, and no word that headers use.
-    numeric = [
-        plan[c] for c in plan.free() if plan[c].is_numeric and not plan[c].words <= v.CONTESTS | v.CODE
-    ]
-    names = [column for column in numeric if column.title.rpartition(".")[2][:1].isupper()]
+    names = [c for c in numeric if c.title.rpartition(".")[2][:1].isupper() and "_" not in c.title]
     if sum(not column.words <= KNOWN_WORDS for column in names) >= max(0.7 * (len(plan.free()) - 2), 2):
         rows = zip(*(column.numbers for column in names), strict=True)
         yield from [{"layout": "places"}] * all(1 in row for row in rows if any(row))
         yield {"layout": "points"}
 
 
-def team_splits(plan: Plan, members: list[int]) -> list[Remedy]:
-    half = len(members) // 2
-    splits = ((members[:half], members[half:]), (members[::2], members[1::2]))
-    return [naming(a=plan.spelt(*a), b=plan.spelt(*b)) for a, b in splits]
-
-
-def _duels(start: Plan) -> Iterator[Remedy]:
-    """Columns that share their names as the sides, with each column that could be their result."""
-    found = sorted(
-        sides_in_values(start),
-        key=lambda s: (s.family not in (v.HOME, v.CHESS), not s.family, abs(s.a[0] - s.b[0])),
-    )
-    shared = [(sides.a, sides.b) for sides in found]
-    numbered = [c for c in start.free() if start[c].is_code and len(start[c].distinct) > 9]
-    ids = [(x, y) for x, y in pairwise(numbered) if start[x].meets(start[y]) and not start[x].phrase]
-    # Ids are side by side, and scores that come after them are another run of columns.
-    shared = shared or [([x], [y]) for at, (x, y) in enumerate(ids) if x == ids[0][0] + at]
-    pool = sorted({column for a, b in shared for column in a + b})
-    if (
-        len(pool) in (4, 6, 8, 10)
-        and len(shared) >= len(pool) - 1
-        and not any(s.family in (v.HOME, v.CHESS) for s in found)
-    ):
-        shared = [(pool[: len(pool) // 2], pool[len(pool) // 2 :])]  # the members of two teams
-    # Two teams, or a few matches, may have no name in common. Their names are then next to the score.
-    names = [
-        c for c in start.free() if start[c].is_text and len(start[c].values) >= 0.9 * len(start[c].cells)
-    ]
-    for family in v.FAMILIES if not shared else ():
-        for _, x, y in side_pairs(start, "score", family)[:1]:
-            shared += [([x - 1], [y - 1])] * ({x - 1, y - 1} <= {*names})
-    for column in start.free() if not shared else ():
-        if start[column].holds(is_plain_score, 0.8):
-            shared += [
-                ([x], [y])
-                for x, y in sorted(
-                    pairwise(c for c in names if len(start[c].distinct) > len(start[c].cells) / 2),
-                    key=lambda pair: abs(sum(pair) / 2 - column),
-                )[:1]
-            ]
-    for a, b in shared[:3]:
-        plan = start.but(family=family_of(start[a[0]], start[b[0]]))
+def _duels(start: Plan) -> Iterator[dict[str, str]]:
+    """The columns that could be the sides, with each that could be their result."""
+    for a, b in _likely_sides(start)[:3]:
+        plan = start.but(family=sides.family_of(a[0], b[0]))
         plan.roles.update(a=a, b=b)
-        sides = {"a": plan.spelt(*a), "b": plan.spelt(*b)}
-        yield from [naming(**sides)] * bool(start[a[0]].phrase)
-        yield from (
-            naming(**({} if "loser" in columns else sides), **columns)
-            for columns in islice(_results(plan), 4)
+        named = {"a": spelt(a), "b": spelt(b)}
+        results = [named | columns for columns in islice(_results(plan), 4)]
+        yield from [named] * bool(a[0].phrase) + results
+        if not results and not plan.family:
+            yield {"winner": spelt(a), "loser": spelt(b)}
+
+
+def _likely_sides(plan: Plan) -> list[tuple[list[Column], list[Column]]]:
+    found = sorted(sides.in_values(plan), key=lambda s: (not s.family, abs(s.a[0].index - s.b[0].index)))
+    if marked := [(each.a, each.b) for each in found if each.family in (v.HOME, v.CHESS)]:
+        return marked
+    # Without a header, ids are side by side, and scores that come after them are another run of columns.
+    numbered = [c for c in plan.free() if not c.phrase and c.is_code and len(c.distinct) > 9]
+    ids = [(x, y) for x, y in pairwise(numbered) if x.meets(y)]
+    shared = [(each.a, each.b) for each in found]
+    shared = shared or [([x], [y]) for at, (x, y) in enumerate(ids) if x.index == ids[0][0].index + at]
+    pool = sorted({column for a, b in shared for column in a + b})
+    if len(pool) in (4, 6, 8, 10) and len(shared) >= len(pool) - 1:
+        return [(pool[: len(pool) // 2], pool[len(pool) // 2 :])]  # the members of two teams
+    # Two teams, or a few matches, may have no name in common. Their names are then nearest to the score.
+    names = [
+        column for column in plan.free() if column.is_text and len(column.values) >= 0.9 * len(column.cells)
+    ]
+    scores = [x for family in v.FAMILIES for _, x, _ in sides.side_pairs(plan, "score", family)]
+    for score in [] if shared else [*scores, *unnamed_cells(plan)][:1]:
+        nearest = sorted(
+            pairwise(names), key=lambda pair: abs(pair[0].index + pair[1].index - 2 * score.index)
         )
+        return [([x], [y]) for x, y in nearest[:1]]
+    return shared
 
 
 def _results(plan: Plan) -> Iterator[dict[str, str]]:
     """The columns whose values could be the result of the plan's sides, the likeliest first."""
-    spelt, free = plan.spelt, [column for column in plan.free() if len(plan[column].distinct) > 1]
+    free = [column for column in plan.free() if len(column.distinct) > 1]
     paired = mirrored_counts(plan)
-    goals, behinds = (
-        [pair for pair in paired if word in plan[pair[0]].phrase] for word in ("goals", "behinds")
-    )
+    goals, behinds = ([pair for pair in paired if word in pair[0].phrase] for word in ("goals", "behinds"))
     if goals and behinds:  # a goal is six points in Australian football
-        yield {
-            f"score_{side}": f"6*{spelt(g)}+{spelt(b)}"
-            for side, g, b in zip("ab", goals[-1], behinds[-1], strict=True)
-        }
+        a, b = (f"6*{x.spelt}+{y.spelt}" for x, y in zip(goals[-1], behinds[-1], strict=True))
+        yield {"score_a": a, "score_b": b}
         return
-    yield from ({"score": spelt(c)} for c in free if plan[c].holds(is_plain_score, 0.8))
-    yield from (
-        {"winner": spelt(c)} for c in free if not plan[c].says(v.NOT_THE_RESULT) and names_winners(plan, c)
-    )
-    counts = [
-        c for c in free if plan[c].is_counts and not plan[c].words & (v.NOT_SCORES | v.CODE | v.CONTESTS)
-    ]
-    likely = sorted(
-        paired or pairwise(counts * (len(counts) < 5)), key=lambda pair: not plan[pair[0]].words & v.SCORING
-    )
-    yield from ({"score_a": spelt(a), "score_b": spelt(b)} for a, b in likely[:3] if a in counts)
-    for column in free:
-        numbers = {number for number in plan[column].numbers if number is not None}
-        if numbers == {0, 1}:
-            yield from ({role: spelt(column)} for role in ("a_won", "b_won"))
-        elif not plan[column].says(v.PREFERENCES) and len(free) > 3:
-            continue
-        elif any(number % 1 for number in numbers) and 1 <= min(numbers) <= max(numbers) <= 2:
-            yield {"a_share": f"2-{spelt(column)}"}
-        elif len(numbers) > 1 and 0 <= min(numbers) <= max(numbers) <= 1:
-            yield from ({"a_share": text} for text in (spelt(column), f"1-{spelt(column)}"))
-    if plan.family not in (v.HOME, v.CHESS):
-        yield {"winner": spelt(*plan.roles["a"]), "loser": spelt(*plan.roles["b"])}
-
-
-def _entrants(plan: Plan) -> Iterator[Remedy]:
-    """A column of names with places, or with points, under headers that are not known."""
-    names = [
-        c
-        for c in plan.free()
-        if plan[c].is_text and len(plan[c].distinct) > 1 and len(plan[c].values) == len(plan[c].cells)
-    ]
-    names.sort(key=lambda column: (not plan[column].words & v.NAMING, -len(plan[column].distinct)))
-    measures = [("place", c) for c in plan.free() if plan[c].words & set(v.PLACES) and plan[c].is_numeric]
-    measures += [("points", c) for c in plan.free() if plan[c].words & set(v.POINTS) and plan[c].is_numeric]
-    for role, measure in measures[:2]:
-        yield from (naming(entrant=plan.spelt(name), **{role: plan.spelt(measure)}) for name in names[:2])
+    yield from ({"score": column.spelt} for column in unnamed_cells(plan))
+    yield from ({"winner": c.spelt} for c in free if not c.says(v.NOT_THE_RESULT) and names_winners(plan, c))
+    counts = [c for c in free if c.is_counts and not c.words & (v.NOT_SCORES | v.CODE | v.CONTESTS)]
+    # Among many counts, only those that come right after a side may be its score.
+    last = max(plan.columns("a", "b")).index
+    nearby = counts if len(counts) < 5 else [column for column in counts if 0 < column.index - last <= 2]
+    likely = sorted(paired or pairwise(nearby), key=lambda pair: not pair[0].words & v.SCORING)
+    yield from ({"score_a": a.spelt, "score_b": b.spelt} for a, b in likely[:3] if a in counts)
+    numbers = {column: {number for number in column.numbers if number is not None} for column in free}
+    yield from ({role: c.spelt} for c in free if numbers[c] == {0, 1} for role in ("a_won", "b_won"))
+    for column in (c for c in free if len(numbers[c]) > 2 and (c.says(v.PREFERENCES) or len(free) <= 3)):
+        low, high = min(numbers[column]), max(numbers[column])
+        if 1 <= low < high <= 2:
+            yield {"a_share": f"2-{column.spelt}"}
+        elif 0 <= low < high <= 1:
+            yield from ({"a_share": text} for text in (column.spelt, f"1-{column.spelt}"))

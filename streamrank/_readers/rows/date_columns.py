@@ -10,9 +10,10 @@ from operator import sub
 from streamrank._errors import InputError
 from streamrank._readers.cells.dates import clock_seconds, full_year, readings
 from streamrank._readers.cells.vocabulary import is_missing
+from streamrank._readers.grid import Chunk, FileError
 from streamrank._readers.options import DATE_ORDERS
 from streamrank._readers.problems import Memo, Problems
-from streamrank._readers.table import Chunk, FileError, Table
+from streamrank._readers.table import Column
 from streamrank._records.text import quoted
 
 # What follows a dash may be an end and not an offset, unless it is early in the day.
@@ -27,11 +28,8 @@ _ORDERS = "--day-first or --month-first"
 class DateColumn:
     """`columns` is one column of dates, or three of year, month and day. `clock` may add a time of day."""
 
-    def __init__(self, table: Table, columns: Sequence[int], clock: int | None, order: str | None) -> None:
-        self._table = table
-        self._columns = columns
-        self._clock = clock
-        self._given_order = order
+    def __init__(self, columns: Sequence[Column], clock: Column | None, order: str | None) -> None:
+        self._table, self._columns, self._clock, self._given_order = columns[0].table, columns, clock, order
         self._dates = Memo(self._parse, columns[0])
         self._clocks = Memo(clock_seconds)
         self._bad_clocks = 0
@@ -43,9 +41,9 @@ class DateColumn:
         times = self._iso_times(cells) or self._unix_times(cells) or self._dates.convert(cells, problems)
         if self._clock is None:
             return times
-        clocks = self._clocks.convert(chunk.columns[self._clock], problems)
+        clocks = self._clocks.convert(chunk[self._clock], problems)
         if None in clocks:
-            self._count_bad_clocks(chunk, chunk.columns[self._clock], times, problems)
+            self._count_bad_clocks(chunk, chunk[self._clock], times, problems)
         pairs = zip(times, clocks, strict=True)
         return [t if t is None or clock is None or t % 86_400 else t + clock for t, clock in pairs]
 
@@ -70,8 +68,8 @@ class DateColumn:
 
     def _cells(self, chunk: Chunk) -> Sequence[str]:
         if len(self._columns) == 1:
-            return chunk.columns[self._columns[0]]
-        return list(map(_joined, zip(*(chunk.columns[column] for column in self._columns), strict=True)))
+            return chunk[self._columns[0]]
+        return list(map(_joined, zip(*(chunk[column] for column in self._columns), strict=True)))
 
     def _iso_times(self, cells: Sequence[str]) -> Sequence[float | None] | None:
         """Timestamps seldom repeat, so remembering them would only cost time."""
@@ -125,7 +123,7 @@ class DateColumn:
                 year_first = "year-first" in found
                 for way in years.keys() & found.keys():
                     years[way].add(found[way] // (365.2425 * 86_400))
-        place = self._table.place(self._columns[0])
+        place = self._columns[0].place
         remedies = [{"dates": order} for order in DATE_ORDERS]
         if len(only) == 2:
             day, month = quoted(only["day-first"]), quoted(only["month-first"])
@@ -134,16 +132,11 @@ class DateColumn:
             )
         # Dates like 24-03-15, 24-03-22, 24-04-05 are real both ways, but scatter over decades if misread.
         if year_first and len(years["day-first"]) > len(years["year-first"]) + 1:
-            example = quoted(only.get("day-first", either))
-            raise FileError(
-                f"{example} may begin with its year. Pass --year-first, {_ORDERS}.", place, remedies
-            )
+            message = f"{quoted(only.get('day-first', either))} may begin with its year. Pass --year-first,"
+            raise FileError(f"{message} {_ORDERS}.", place, remedies)
         if not only and either:
-            raise FileError(
-                f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}.",
-                place,
-                remedies[:2],
-            )
+            message = f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}."
+            raise FileError(message, place, remedies[:2])
         return next(iter(only), "day-first")
 
 

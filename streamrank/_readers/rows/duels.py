@@ -1,6 +1,6 @@
 """A row per match. Work is done a column at a time, so that Python loops over few rows."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import compress, repeat
 from operator import itemgetter
@@ -8,14 +8,14 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.numbers import NumberColumns
+from streamrank._readers.grid import Batch, Chunk
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import NO_NAME, UNPLAYED, Memo, Problem, Problems, record, unreadable
-from streamrank._readers.rows.identities import check_ids, repeated_ids
+from streamrank._readers.rows.identities import settle_ids
 from streamrank._readers.rows.listings import Listings, mirror
+from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
-from streamrank._readers.table import Batch, Chunk
 from streamrank._records import limits
 from streamrank._records.fields import parse_match, parse_sides
 from streamrank._records.match import Match, Winner
@@ -32,33 +32,22 @@ Counts = dict[Winner, list[float]]
 class DuelReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         plan = self.plan
-        if self.options.ignore_ids or plan.has("wins_a", "a_share"):
-            # Ids that are not kept still show which two rows are one match.
-            share_ids = plan.family is v.OPPONENT and bool(repeated_ids(plan))
-            plan.roles.pop("id", None)
-            repeats = set()
-        else:
-            had_ids = plan.has("id")
-            repeats = check_ids(plan)
-            share_ids = had_ids and not plan.has("id")
+        repeats, share_ids = settle_ids(plan, are_kept=not self.options.ignore_ids and not plan.is_counted)
         self._listings = Listings(plan, share_ids)
         self._outcomes = OutcomeReader(plan, self.options)
-        needed = (
-            0
-            if plan.has("sides", "terms")
-            else max(plan.table.sources([plan.roles["a"][0], plan.roles["b"][0]]))
-        )
+        needed = [] if plan.has("sides", "terms") else [plan["a"], plan["b"]]
         for chunk in self.chunks():
             problems: Problems = {}
             if repeats:
                 problems = {row: REPEATED for row, line in enumerate(chunk.lines) if line in repeats}
             matches, hosts, references = self._matches(chunk, problems)
-            counts = self._counts(chunk, problems) if plan.has("wins_a", "a_share") else None
+            counts = self._counts(chunk, problems) if plan.is_counted else None
             if chunk.long and _scores_show_shifts(plan):
                 for row in chunk.long - problems.keys():
                     del chunk.broken[row]
             self._listings.check(_as_scores(matches, counts) if counts else matches, problems)
             self.settle(chunk, problems, needed)
+            self._outcomes.count_overruled(matches, problems)
             if plan.home == "b" or (hosts and "b" in hosts):
                 _put_hosts_first(hosts or ["b"] * len(matches), matches, references, counts)
             lines = chunk.lines
@@ -77,7 +66,7 @@ class DuelReader(RowReader):
     ) -> tuple[list[Match], list[str] | None, list[Any] | None]:
         plan = self.plan
         fields: dict[str, Iterable[Any]] = {}
-        if plan.has("a") and plan.has("b"):
+        if plan.has_sides:
             own_problems: Problems = {}
             a, b = (self.sides.read(chunk, side, own_problems) for side in "ab")
             outcomes = self._outcomes.convert(chunk, own_problems)
@@ -101,14 +90,13 @@ class DuelReader(RowReader):
         matches: list[Match] = list(map(tuple.__new__, repeat(Match, len(chunk.lines)), rows))
         for row, cells in others.items():
             matches[row] = self._other_match(cells, matches[row], row, problems)
-        return matches, hosts, _references(details, plan.odds)
+        return matches, hosts, _references(details)
 
     def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:
         """The cells of the rows that are free-for-alls or general linear results."""
-        roles = self.plan.roles
-        marks = [chunk.columns[roles[role][0]] for role in ("sides", "places", "terms") if roles.get(role)]
+        marks = [chunk[column] for column in self.plan.columns("sides", "places", "terms")]
         rows = [row for row, cells in enumerate(zip(*marks, strict=True)) if "".join(cells).strip()]
-        columns = {role: chunk.columns[roles[role][0]] for role in _SHAPE_ROLES if roles.get(role)}
+        columns = {role: chunk[self.plan[role]] for role in _SHAPE_ROLES if self.plan.has(role)}
         return {row: {role: cells[row] for role, cells in columns.items()} for row in rows}
 
     def _other_match(self, cells: dict[str, str], around: Match, row: int, problems: Problems) -> Match:
@@ -125,21 +113,18 @@ class DuelReader(RowReader):
         return match._replace(**{name: getattr(around, name) for name in _AROUND})
 
     def _counts(self, chunk: Chunk, problems: Problems) -> Counts:
-        counts = {}
-        if (column := self.plan.one("a_share")) is not None:
-            numbers = NumberColumns(self.plan.table, [column], self.options.decimal)
-            shares = Memo(partial(_read_share, numbers), column, (0, 0, 0)).convert(
-                chunk.columns[column], problems
-            )
+        def read(role: str, parse: Callable[[NumberColumns, str], Any]) -> list[Any]:
+            column = self.plan[role]
+            memo = Memo(partial(parse, NumberColumns([column], self.options.decimal)), column)
+            return memo.convert(chunk[column], problems)
+
+        if self.plan.has("a_share"):
+            shares = [share or (0, 0, 0) for share in read("a_share", _read_share)]
             return {winner: [share[at] for share in shares] for at, (_, winner) in enumerate(_COUNTED)}
-        for role, winner in _COUNTED:
-            if (column := self.plan.one(role)) is not None:
-                numbers = NumberColumns(self.plan.table, [column], self.options.decimal)
-                memo = Memo(partial(read_count, numbers), column)
-                counts[winner] = memo.convert(chunk.columns[column], problems)
-        for row, numbers_in_row in enumerate(zip(*counts.values(), strict=True)):
-            if row not in problems and not any(numbers_in_row):
-                problems[row] = UNPLAYED
+        counts = {winner: read(role, read_count) for role, winner in _COUNTED if self.plan.has(role)}
+        for row, numbers in enumerate(zip(*counts.values(), strict=True)):
+            if not any(numbers):
+                problems.setdefault(row, UNPLAYED)
         return counts
 
 
@@ -160,13 +145,10 @@ def _read_share(numbers: NumberColumns, cell: str) -> tuple[float, ...] | Proble
 
 def _scores_show_shifts(plan: Plan) -> bool:
     """Whether a stray separator would spoil a row's score, or else fall among columns that are not read."""
-    scores = [column for role in ("score", "score_a", "score_b") for column in plan.roles.get(role, ())]
-    others = plan.used().difference(scores, plan.roles.get("winner", ()), plan.roles.get("status", ()))
-    return (
-        bool(scores)
-        and max(others) < min(scores)
-        and max(plan.table.sources(plan.used())) + 3 < plan.table.width
-    )
+    scores = plan.columns("score", "score_a", "score_b")
+    others = plan.used().difference(scores, plan.columns("winner", "status"))
+    last = max(source.index for column in plan.used() for source in column.sources)
+    return bool(scores) and max(others) < min(scores) and last + 3 < plan.table.width
 
 
 def _put_hosts_first(
@@ -199,16 +181,6 @@ def _counted(matches: list[Match], lines: Sequence[int], counts: Counts, problem
     return Batch([match for match, _ in found], [line for _, line in found])
 
 
-def _references(details: dict[str, Sequence[Any]], are_odds: bool) -> list[Any] | None:
-    """The inverses of odds add up to more than 1, and are scaled to take out that margin."""
-    if "reference_a" not in details:
-        return None
-    rows = zip(
-        details["reference_a"],
-        details.get("reference_draw") or repeat(0.0),
-        details.get("reference_b") or repeat(0.0),
-        strict=False,
-    )
-    if are_odds:
-        return [None if None in row else (row[0] / sum(row), row[1] / sum(row)) for row in rows]
-    return [None if a is None else (a, draw or 0.0) for a, draw, _ in rows]
+def _references(details: dict[str, Sequence[Any]]) -> list[Any] | None:
+    rows = zip(details.get("reference_a", ()), details.get("reference_draw") or repeat(0.0), strict=False)
+    return [None if a is None else (a, draw or 0.0) for a, draw in rows] or None

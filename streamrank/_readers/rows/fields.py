@@ -1,16 +1,18 @@
 """What the layouts of free-for-alls share: reading a standing, and making a match of a field's entries."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from streamrank._errors import InputError
-from streamrank._readers.cells.numbers import NumberColumns
 from streamrank._readers.cells.outcome_words import no_contest, read_won
 from streamrank._readers.cells.places import NO_PLACE, read_place
 from streamrank._readers.cells.vocabulary import is_missing
+from streamrank._readers.grid import Chunk
 from streamrank._readers.problems import ALONE, Memo, Problem, Problems, unreadable
+from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.row_reader import RowReader
-from streamrank._readers.table import Chunk
 from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, Side, members
 from streamrank._records.sides import format_side
@@ -19,11 +21,15 @@ from streamrank._records.text import quoted
 _WON_PLACES = {"a": 1.0, "draw": 1.5, "b": 2.0}
 
 
-class Entry(NamedTuple):
+@dataclass(slots=True)
+class Entry:
     side: Side
     standing: float  # lower is better: a place, or points negated
     team: str = ""
     home: bool = False
+    line: int = 0
+    number: str = ""  # which tells namesakes apart
+    others: dict[str, float | None] = field(default_factory=dict)  # its standing by any further measures
 
 
 class FieldReader(RowReader):
@@ -32,11 +38,9 @@ class FieldReader(RowReader):
         return {role: self._measure(role) for role in ("place", "a_won", "points") if self.plan.has(role)}
 
     def _measure(self, role: str) -> Memo:
-        numbers = NumberColumns(self.plan.table, self.plan.roles[role], self.options.decimal)
+        numbers = NumberColumns(self.plan.roles[role], self.options.decimal)
         # Only someone who has named the column can mean strokes under par. Elsewhere -1 marks a gap.
-        lowest = min(
-            (x or 0 for column in self.plan.roles[role] for x in self.plan[column].numbers), default=0
-        )
+        lowest = min((x or 0 for column in self.plan.roles[role] for x in column.numbers), default=0)
         to_par = role == "place" and "place" in self.plan.given and lowest < 0
 
         def standing(cell: str) -> float | Problem:
@@ -51,7 +55,7 @@ class FieldReader(RowReader):
                 raise InputError(f"{quoted(cell.strip())} is not a place.")
             return place
 
-        return Memo(standing, self.plan.one(role))
+        return Memo(standing, self.plan.get(role))
 
     def _match(self, entries: Sequence[Entry], around: dict[str, Any], role: str) -> Match | Problem:
         if len(entries) < 2:
@@ -67,13 +71,8 @@ class FieldReader(RowReader):
                 fields["winner"] = "draw" if a.standing == b.standing else "a" if a is entries[0] else "b"
         else:
             standings = [entry.standing for entry in entries]
-            ranks: dict[float, int] = {}
-            for rank, standing in enumerate(standings, 1):
-                ranks.setdefault(standing, rank)
-            fields = {
-                "sides": [dict(members(entry.side)) for entry in entries],
-                "places": [ranks[s] for s in standings],
-            }
+            places = [1 + bisect_left(standings, standing) for standing in standings]
+            fields = {"sides": [dict(members(entry.side)) for entry in entries], "places": places}
         try:
             match = parse_match(fields)
         except InputError as error:

@@ -2,44 +2,37 @@
 
 from array import array
 from collections.abc import Sequence
-from typing import Any
 
-from streamrank._readers.cells.vocabulary import is_missing, may_be_missing
+from streamrank._readers.cells.vocabulary import OPPONENT, is_missing, may_be_missing
 from streamrank._readers.layouts.plan import Plan
+from streamrank._readers.table import sampled
 
 
-def check_ids(plan: Plan) -> set[int]:
-    """Drops the plan's id column unless it is unique. Gives the lines that only repeat an earlier one.
+def settle_ids(plan: Plan, are_kept: bool) -> tuple[set[int], bool]:
+    """Drops the plan's id column unless it is unique and wanted.
+
+    Gives the lines that only repeat an earlier one, and whether other rows share ids. Those still show which
+    two rows are one match.
 
     In this project's own fields, one id with one content is one match, however often it is written.
     So it is in any file where many ids repeat, each with one score, as on a row for each player.
     """
-    column = plan.one("id")
-    if column is None:
-        return set()
-    repeated = repeated_ids(plan)
-    if not repeated:
-        return set()
-    scores = [plan[c].cells for role in ("score", "score_a", "score_b") for c in plan.roles.get(role, ())]
-    varied = len(repeated) > 2 and len(set(zip(*scores, strict=True))) > 3
-    if (plan.own or varied) and (lines := _exact_repeats(plan, column, repeated)) is not None:
-        return lines
-    del plan.roles["id"]
-    plan.notes.append(f"{plan.table.place(column)} has repeats, so it is not taken as the match id.")
-    return set()
-
-
-def repeated_ids(plan: Plan) -> set[int]:
-    """The hashes of the ids that more than one row has."""
     ids = array("q")
-    if (column := plan.one("id")) is not None:
-        for chunk in plan.table.chunks([column]):
-            ids.extend(map(hash, _given(plan, chunk.columns[column])))
-    return _repeated(ids)
+    if plan.has("id") and (are_kept or plan.family is OPPONENT):
+        for chunk in plan.table.chunks([plan["id"]]):
+            ids.extend(map(hash, _given(plan, chunk[plan["id"]])))
+    if (repeated := _repeated(ids)) and are_kept:
+        varied = len(repeated) > 2 and len(set(sampled(*plan.columns("score", "score_a", "score_b")))) > 3
+        if (plan.own or varied) and (lines := _exact_repeats(plan, repeated)) is not None:
+            return lines, False
+        plan.notes.append(f"{plan['id'].place} has repeats, so it is not taken as the match id.")
+    if repeated or not are_kept:
+        plan.roles.pop("id", None)
+    return set(), bool(repeated)
 
 
 def _given(plan: Plan, cells: Sequence[str]) -> list[str]:
-    header = plan.table.header[plan.roles["id"][0]].strip()
+    header = plan["id"].title
     if "".join(cells).isdecimal():
         return list(filter(None, cells))
     ids = list(filter(None, map(str.strip, cells)))
@@ -58,12 +51,12 @@ def _repeated(hashes: "array[int]") -> set[int]:
     return set(np.unique(ordered[1:][ordered[1:] == ordered[:-1]]).tolist())
 
 
-def _exact_repeats(plan: Plan, column: int, repeated: set[int]) -> set[int] | None:
+def _exact_repeats(plan: Plan, repeated: set[int]) -> set[int] | None:
     contents: dict[str, int] = {}
     lines = set()
     for chunk in plan.table.chunks(plan.used()):
-        rows: Any = zip(*chunk.columns.values(), strict=True)
-        for line, cell, row in zip(chunk.lines, chunk.columns[column], rows, strict=True):
+        rows = zip(*chunk.columns.values(), strict=True)
+        for line, cell, row in zip(chunk.lines, chunk[plan["id"]], rows, strict=True):
             if hash(text := cell.strip()) in repeated:
                 if text in contents:
                     lines.add(line)

@@ -12,6 +12,7 @@ OTHER_SIDE = Problem("listed again from the other side")
 AGAIN = Problem("repeating a match")
 _FEWEST_PAIRS = 2
 _SURE_PAIRS = 8  # too many for return matches to mirror each other by chance
+_SURE_ROWS = 200  # the same where no header speaks of an opponent, and sides may have met both ways round
 
 
 def mirror(match: Match) -> Match:
@@ -56,9 +57,12 @@ class Listings:
         answers = sum(map(self._answers, first_matches))
         self._watches = False
         self._unanswered.clear()
-        if answers < max(_FEWEST_PAIRS, len(first_matches) // 2):
+        # A few pairs may be cut in two by the end of these rows. Among few sides, most would pair by chance.
+        different = len({match._replace(id=None) for match in first_matches})
+        share = 0.48 if different > max(len(first_matches) / 2, 2 * _SURE_PAIRS) else 0.5
+        if answers < max(_FEWEST_PAIRS, int(share * len(first_matches))):
             return
-        if self._plan.family is v.OPPONENT and answers >= _SURE_PAIRS:
+        if (self._plan.family is v.OPPONENT and answers >= _SURE_PAIRS) or different >= _SURE_ROWS:
             self._drops = self._undated_too = True
         else:
             self._plan.notes.append(
@@ -82,10 +86,7 @@ def _days_pair_up(plan: Plan) -> bool:
     """Whether most rows have another on their day with the sides exchanged. Rematches alone give few."""
     if not plan.has("time"):
         return False
-    columns = [plan.roles[role][0] for role in ("time", "a", "b")]
-    rows: Counter[tuple[str, ...]] = Counter()
-    for chunk in plan.table.chunks(columns):
-        days, a, b = (chunk.columns[column] for column in columns)
-        rows.update(zip(days, a, map(plan.names.get, b, b), strict=True))
+    listed = plan.table.rows([plan["time"], plan["a"], plan["b"]])
+    rows = Counter((day, a, plan.names.get(b, b)) for day, a, b in listed)
     paired = sum(count for (day, a, b), count in rows.items() if rows[day, b, a] == count)
     return paired >= 0.6 * rows.total()

@@ -1,17 +1,20 @@
 """A square table: how often each row beat each column, or the score when they met."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
-from streamrank._readers.cells.numbers import NumberColumns, loose_number
-from streamrank._readers.cells.outcome_words import loose_score, mirror_score, no_contest, read_score
+from streamrank._readers.cells.numbers import loose_number
+from streamrank._readers.cells.outcome_words import loose_score, mirror_score, no_contest
+from streamrank._readers.grid import Batch, FileError
 from streamrank._readers.problems import NOT_A_RESULT, SELF_MATCH, Problem, unreadable
 from streamrank._readers.rows.duels import read_count
+from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.row_reader import RowReader
-from streamrank._readers.table import Batch, FileError
-from streamrank._records.match import Match, Side
+from streamrank._readers.table import Column
+from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 
@@ -24,34 +27,32 @@ Cells = dict[tuple[str, str], tuple[Match, int]]
 class MatrixReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         table = self.plan.table
-        self._numbers = NumberColumns(table, range(1, table.width), self.options.decimal)
-        named = [(column, name) for column, name in enumerate(table.header) if column and name.strip()]
-        self._tell_cases_apart([name.strip() for _, name in named])
-        left = {name_key(name) for name in table.distinct([0])}
+        corner, *columns = table.columns
+        self._numbers = NumberColumns(columns, self.options.decimal)
+        named = [column for column in columns if column.header.strip()]
+        self._tell_cases_apart([column.title for column in named])
+        left = {name_key(name) for name in table.distinct([corner])}
         # A sum has a row or a column; a competitor called Wins has both. "Total" often has both too.
-        rivals = {c: name for c, name in named if not _is_sum(name, name_key(name) in left)}
-        top = {name_key(name) for name in rivals.values()}
+        rivals = [column for column in named if not _is_sum(column.title, name_key(column.title) in left)]
+        top, last = {name_key(rival.title) for rival in rivals}, max(rivals, default=corner).index
         cells: Cells = {}
-        for chunk in table.chunks([0, *rivals]):
+        for chunk in table.chunks([corner, *rivals]):
             self.done = chunk.done
-            for row, (line, name) in enumerate(zip(chunk.lines, chunk.columns[0], strict=True)):
-                if row in chunk.broken or len(chunk.short.get(row, table.header)) < max(rivals, default=0):
+            for row, (line, name) in enumerate(zip(chunk.lines, chunk[corner], strict=True)):
+                if row in chunk.broken or len(chunk.short.get(row, table.header)) < last:
                     self.skips.add(
                         line, unreadable(chunk.broken.get(row, "it has fewer cells than the header."))
                     )
                 elif _is_sum(name, name_key(name) in top):
                     self.skips.add(line, NOT_A_RESULT)
                 else:
-                    for column, rival in rivals.items():
-                        found = self._cell(name, rival, chunk.columns[column][row], column)
-                        key = (self._key(name), self._key(rival))
+                    for rival in rivals:
+                        found = self._cell(name, rival, chunk[rival][row])
                         if isinstance(found, Problem):
                             self.skips.add(line, found)
-                        elif found and key in cells:
-                            raise FileError(
-                                f"{quoted(name)} meets {quoted(rival)} in two cells. Keep one.",
-                                f"{table.grid.unit} {line}",
-                            )
+                        elif found and (key := (self._key(name), self._key(rival.title))) in cells:
+                            place = f"{table.grid.unit} {line}"
+                            raise FileError(f"{quoted(name)} meets {rival} in two cells. Keep one.", place)
                         elif found:
                             cells[key] = (found, line)
         kept = list(_with_draws(self._once_each(cells)).values())
@@ -61,15 +62,11 @@ class MatrixReader(RowReader):
         """With a row and a column each, P and p are two competitors. In a league they would be one."""
         spellings: dict[str, list[str]] = {}
         for name in dict.fromkeys(names):
-            spellings.setdefault(name_key(name), []).append(name)
-        self.plan.names = {
-            name: f"{name} ({n})" for alike in spellings.values() for n, name in enumerate(alike[1:], 2)
-        }
-        for name, renamed in list(self.plan.names.items())[:3]:
-            first = quoted(spellings[name_key(name)][0])
-            self.plan.notes.append(
-                f"{first} and {quoted(name)} would be one name, so the second is read as {quoted(renamed)}."
-            )
+            (alike := spellings.setdefault(name_key(name), [])).append(name)
+            if len(alike) > 1:
+                self.plan.names[name] = f"{name} ({len(alike)})"
+                first, second, renamed = map(quoted, (alike[0], name, self.plan.names[name]))
+                self.plan.notes.append(f"{first} and {second} would be one name, so the second is {renamed}.")
 
     def _key(self, name: str) -> str:
         return name_key(self.plan.names.get(name.strip(), name))
@@ -81,34 +78,29 @@ class MatrixReader(RowReader):
             return match._replace(a=match.b, b=match.a)
         return match._replace(home=True) if rows in v.HOME.first and match.score else match
 
-    def _cell(self, name: str, rival: str, cell: str, column: int) -> Match | Problem | None:
+    def _cell(self, name: str, rival: Column, cell: str) -> Match | Problem | None:
         if cell in ("0", "") or v.is_missing(cell):
             return None
-        if self._key(name) == self._key(rival):
+        if self._key(name) == self._key(rival.title):
             return SELF_MATCH if loose_number(cell) else None
         try:
-            sides: list[Side] = []
-            for text in (name, rival):
-                side = self.sides.parse(text)
-                if isinstance(side, Problem):
-                    return side
-                sides.append(side)
+            a, b = self.sides.parse(name), self.sides.parse(rival.title)
+            if isinstance(a, Problem) or isinstance(b, Problem):
+                return a if isinstance(a, Problem) else cast(Problem, b)
             if problem := no_contest(cell):
                 return problem
-            if loose_score(cell):
-                return Match(sides[0], sides[1], score=read_score(cell).text)
+            if score := loose_score(cell):
+                return Match(a, b, score=score.text)
             count = read_count(self._numbers, cell)
         except FileError:
             raise
         except InputError as error:
-            return unreadable(error, column)
-        return Match(sides[0], sides[1], winner="a", weight=count) if count else None
+            return unreadable(error, rival)
+        return Match(a, b, winner="a", weight=count) if count else None
 
     def _once_each(self, cells: Cells) -> Cells:
         """In a cross table of scores, the two halves are either home and away, or the same matches again."""
-        both = [
-            (match.score, cells[b, a][0].score) for (a, b), (match, _) in cells.items() if (b, a) in cells
-        ]
+        both = [(one.score, cells[b, a][0].score) for (a, b), (one, _) in cells.items() if (b, a) in cells]
         if not both or not all(first and second == mirror_score(first) for first, second in both):
             return cells
         self.plan.notes.append("each score appears from both sides, and is counted once.")

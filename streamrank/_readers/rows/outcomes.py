@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.numbers import NumberColumns, plain_numbers
+from streamrank._readers.cells.numbers import plain_numbers
 from streamrank._readers.cells.outcome_words import (
     CHESS_RESULTS,
     OPPOSITE,
@@ -17,12 +17,14 @@ from streamrank._readers.cells.outcome_words import (
     read_score,
     read_won,
 )
+from streamrank._readers.grid import Chunk, FileError
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.layouts.winner_cells import KEYWORDS, WinnerCells
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, record, unreadable
-from streamrank._readers.table import Chunk, FileError
-from streamrank._records.match import Winner
+from streamrank._readers.rows.number_columns import NumberColumns
+from streamrank._readers.table import Column
+from streamrank._records.match import Match, Winner
 from streamrank._records.scores import Score, parse_score
 from streamrank._records.text import quoted
 
@@ -38,14 +40,12 @@ class Outcome(NamedTuple):
 class OutcomeReader:
     def __init__(self, plan: Plan, options: ReadOptions) -> None:
         self._plan, self._skips_both_bad, decimal = plan, options.skip_both_bad, options.decimal
-        self._slots = [(role, column) for role in _ROLES for column in plan.roles.get(role, ())]
-        self._winners = {column: WinnerCells(plan, column) for column in plan.roles.get("winner", ())}
-        self._points = NumberColumns(
-            plan.table, plan.roles.get("score_a", []) + plan.roles.get("score_b", []), decimal
-        )
-        self._margins = NumberColumns(plan.table, plan.roles.get("margin", []), decimal)
+        self._slots = [(role, column) for role in _ROLES for column in plan.columns(role)]
+        self._winners = {column: WinnerCells(plan, column) for column in plan.columns("winner")}
+        self._points = NumberColumns(plan.columns("score_a", "score_b"), decimal)
+        self._margins = NumberColumns(plan.columns("margin"), decimal)
         self._memo = Memo(self._outcome, stand_in=Outcome())
-        self._column: int | None = None  # the one being read, for an error's place
+        self._column: Column | None = None  # the one being read, for an error's place
         self._against_score: set[Outcome] = set()
         self._overruled = 0  # rows whose stated winner is not the winner of their finished score
         self._both_bad = 0
@@ -63,26 +63,27 @@ class OutcomeReader:
         self, chunk: Chunk, problems: Problems
     ) -> Sequence[tuple[str | None, float | None, Winner | None]]:
         columns = [
-            self._winners[c].tokens(chunk) if role == "winner" else chunk.columns[c]
-            for role, c in self._slots
+            self._winners[c].tokens(chunk) if role == "winner" else chunk[c] for role, c in self._slots
         ]
         for (role, column), tokens in zip(self._slots, columns, strict=True):
             if role == "winner" and "draw" in tokens:
-                self._find_both_bad(chunk.columns[column], tokens, problems)
-        if not columns or self._plan.has("wins_a", "a_share"):
+                self._find_both_bad(chunk[column], tokens, problems)
+        if not columns or self._plan.is_counted:
             return [Outcome(winner="a")] * len(chunk.lines)
         if self._slots[0][0] == "margin" and len(columns) == 1 and (margins := plain_numbers(columns[0])):
             return list(zip(repeat(None), margins, repeat(None)))
         keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
-        outcomes = self._memo.convert(keys, problems)
-        if self._against_score:
-            self._overruled += sum(map(self._against_score.__contains__, outcomes))
-        return outcomes
+        return self._memo.convert(keys, problems)
+
+    def count_overruled(self, matches: list[Match], problems: Problems) -> None:
+        for row, match in enumerate(matches) if self._against_score else ():
+            self._overruled += (
+                row not in problems and (match.score, None, match.winner) in self._against_score
+            )
 
     def _find_both_bad(self, cells: Sequence[str], tokens: Sequence[str], problems: Problems) -> None:
-        votes = {
-            cell for cell in set(compress(cells, map("draw".__eq__, tokens))) if v.phrase(cell) in v.BOTH_BAD
-        }
+        draws = set(compress(cells, map("draw".__eq__, tokens)))
+        votes = {cell for cell in draws if v.phrase(cell) in v.BOTH_BAD}
         for row in compress(range(len(cells)), map(votes.__contains__, cells)) if votes else ():
             self._both_bad += 1
             if self._skips_both_bad:
@@ -120,10 +121,8 @@ class OutcomeReader:
         winner = self._winner(cells)
         stopped = any(v.phrase(cell) in v.STOPPED for cell in cells["status"])
         score = self._score(cells, stopped, has_winner=winner is not None)
-        self._column = plan.one("margin")
-        given = [
-            cell for cell in cells["margin"] if not v.is_missing(cell) or (plan.own and cell.lower() == "nan")
-        ]
+        self._column = plan.get("margin")
+        given = [x for x in cells["margin"] if not v.is_missing(x) or (plan.own and x.lower() == "nan")]
         margin = self._margins.parse(given[0], "the margin") if given else None
         if margin and winner == "b" and plan.score_from == "winner":
             margin = -abs(margin)
@@ -140,7 +139,7 @@ class OutcomeReader:
         plan = self._plan
         if plan.score_from == "b" or (plan.score_from == "winner" and winner == "b"):
             score = parse_score(mirror_score(score.text))
-        self._column = plan.one("score")
+        self._column = plan.get("score")
         if plan.score_from == "winner" and winner is None and score.winner != "draw":
             raise InputError("the score has the winner's points first, and the row names no winner.")
         if plan.score_is_outcome and score.text in CHESS_RESULTS:
@@ -149,7 +148,7 @@ class OutcomeReader:
             return UNPLAYED
         if not score.finished and winner is None and score.winner != "a":
             raise InputError(f"the score {quoted(score.text)} is unfinished, and the row names no winner.")
-        if plan.a_wins and score.winner == "draw" and plan.first("a").phrase.endswith("tie"):
+        if plan.a_wins and score.winner == "draw" and plan["a"].phrase.endswith("tie"):
             winner = "draw"
         needless = winner == score.winner and score.finished and not plan.own and not plan.a_wins
         outcome = Outcome(score.text, None, None if needless else winner)
@@ -165,16 +164,14 @@ class OutcomeReader:
         if plan.a_wins:
             return "draw" if says_draw else "a"
         for token in cells["winner"]:
-            self._column = plan.one("winner")
+            self._column = plan.get("winner")
             if token in KEYWORDS:
                 return KEYWORDS[token]
             if not v.is_missing(token[1:]):
                 raise InputError(
                     f"the winner {quoted(token[1:])} is neither of this row's sides, nor a draw."
                 )
-        flags = [
-            (role, cell) for role in ("a_won", "b_won") for cell in cells[role] if not v.is_missing(cell)
-        ]
+        flags = [(role, x) for role in ("a_won", "b_won") for x in cells[role] if not v.is_missing(x)]
         # Beside a plain win, the other side's cell may give any reason for its loss.
         if any(read_won(cell) == "a" for _, cell in flags):
             flags = [(role, cell) for role, cell in flags if read_won(cell)]
@@ -186,7 +183,7 @@ class OutcomeReader:
         return said[0] if said else "draw" if says_draw and not plan.has("score", "score_a") else None
 
     def _won(self, role: str, cell: str) -> Winner:
-        self._column = self._plan.one(role)
+        self._column = self._plan.get(role)
         winner = read_won(cell)
         if winner is None:
             raise InputError(f"{quoted(cell)} does not say who won. Write 1, 0.5 or 0.")

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 
 from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.grid import Batch, Chunk
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.problems import BLANK, NOT_A_RESULT, Problem, Problems, Skips, unreadable
 from streamrank._readers.rows.details import DetailReader
 from streamrank._readers.rows.sides import SideReader
-from streamrank._readers.table import Batch, Chunk
+from streamrank._readers.table import Column, Derived
 from streamrank._reports.reading import FileReport
 
 _TOTALS = v.words("total totals grandtotal sum summe gesamt totale totaal average итого")
@@ -26,43 +27,33 @@ class RowReader:
         self.report = report
         self.sides = SideReader(plan, options.split_teams)
         self.details = DetailReader(plan, options)
-        self.skips = Skips(plan.table, report, options.skip_bad)
+        self.skips = Skips(plan.table.grid.unit, report, options.skip_bad)
         self.done = 0.0  # the share of the table that has been read
 
     def batches(self) -> Iterator[Batch]:
         raise NotImplementedError
 
     def chunks(self) -> Iterator[Chunk]:
-        for chunk in self.plan.table.chunks(self.plan.used() | {0}):
+        for chunk in self.plan.table.chunks([*self.plan.used(), self.plan.table.columns[0]]):
             self.done = chunk.done
             if chunk.lines:
                 yield chunk
 
-    def settle(self, chunk: Chunk, problems: Problems, needed: int) -> None:
-        """Reports the chunk's problems in order. A row is cut short if it lacks column `needed`."""
-        name = next((column for role in ("a", "entrant") for column in self.plan.roles.get(role, ())), None)
-        if name is not None and (header := self.plan.table.header[name]) and header in chunk.columns[name]:
-            for row, cell in enumerate(chunk.columns[name]):
-                if cell == header and self._is_header(chunk, row):
+    def settle(self, chunk: Chunk, problems: Problems, needed: list[Column]) -> None:
+        """Reports the chunk's problems in order. A row is cut short if it lacks a `needed` column."""
+        for name in self.plan.columns("a", "entrant")[:1]:
+            for row, cell in enumerate(chunk[name]) if name.header and name.header in chunk[name] else ():
+                if cell == name.header and self._is_header(chunk, row):
                     problems[row] = NOT_A_RESULT
-        problems.update((row, unreadable(fault)) for row, fault in chunk.broken.items())
-        for row in sorted(problems):
-            problem = (
-                problems[row] if row in chunk.broken else self._explain(chunk, row, problems[row], needed)
-            )
+        last = max((source.index for column in needed for source in column.sources), default=0)
+        for row in sorted({*problems, *chunk.broken}):
+            fault = chunk.broken.get(row)
+            problem = unreadable(fault) if fault else self._explain(chunk, row, problems[row], last)
             self.skips.add(chunk.lines[row], problem)
 
     def _is_header(self, chunk: Chunk, row: int) -> bool:
-        header = self.plan.table.header
-        own = [column for column in chunk.columns if column < self.plan.table.width]
-        return all(chunk.columns[column][row].strip() == header[column].strip() for column in own)
-
-    def _is_heading(self, first: str, cells: list[str]) -> bool:
-        """A few words alone on a row, such as "Round 2". Alone in a column of names, they are a name."""
-        alone = not "".join(cells[1:]).strip() and _HEADING.fullmatch(first)
-        return bool(alone) and not any(
-            0 in self.plan.roles.get(role, ()) for role in ("a", "b", "entrant", "id")
-        )
+        own = (column for column in chunk.columns if not isinstance(column, Derived))
+        return all(chunk[column][row].strip() == column.header.strip() for column in own)
 
     def _explain(self, chunk: Chunk, row: int, problem: Problem, needed: int) -> Problem:
         cells = [column[row].strip() for column in chunk.columns.values()]
@@ -73,7 +64,10 @@ class RowReader:
         is_rule = all(re.fullmatch(r":?[-=]{3,}:?", cell) for cell in filled)
         if is_rule or v.phrase(filled[0]) in _TOTALS or (_REMARK.match(filled[0]) and short is not None):
             return NOT_A_RESULT
-        if self._is_heading(chunk.columns[0][row].strip(), short or cells):
+        # A few words alone on a row, such as "Round 2", are a heading. In a column of names they are a name.
+        first = self.plan.table.columns[0]
+        is_alone = not "".join((short or cells)[1:]).strip() and _HEADING.fullmatch(chunk[first][row].strip())
+        if is_alone and first not in self.plan.columns("a", "b", "entrant", "id"):
             return NOT_A_RESULT
         if short is not None and len(short) <= needed:
             count = f"{len(short)} cell" + "s" * (len(short) != 1)

@@ -1,11 +1,13 @@
 """A row per free-for-all, with a column for each finisher, seat or player."""
 
 from collections.abc import Iterator
+from itertools import repeat
 
 from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.lists import written_items
+from streamrank._readers.grid import Batch, Chunk
 from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.fields import Entry, FieldReader
-from streamrank._readers.table import Batch
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._records.sides import format_side
@@ -15,51 +17,51 @@ from streamrank._records.text import quoted
 class SeatReader(FieldReader):
     def batches(self) -> Iterator[Batch]:
         plan = self.plan
-        role, standings = next(iter(self._measures().items()), ("", None))
-        names = Memo(self.sides.parse, stand_in="")
-        seats = plan.roles.get("entrant") or plan.roles[role]  # the latter have the players' names as headers
-        titles = [plan[column].title for column in seats]
-        if (
-            len({title.partition(".")[0] for title in titles}) == 1
-        ):  # the keys of one object, as in scores.Ada
-            titles = [title.partition(".")[2] for title in titles]
+        self._standings = self._measures()
+        role = next(iter(self._standings), "")
+        self._names = Memo(self.sides.parse, stand_in="")
         for chunk in self.chunks():
             problems: Problems = {}
-            entries: list[list[Entry]] = [[] for _ in chunk.lines]
-            for seat, column in enumerate(seats):
-                faults: Problems = {}
-                cells = chunk.columns[column] if plan.has("entrant") else [titles[seat]] * len(entries)
-                sides = names.convert(cells, faults)
-                places = (
-                    standings.convert(chunk.columns[plan.roles[role][seat]], faults)
-                    if standings is not None
-                    else None
-                )
-                for row, side in enumerate(sides):
-                    if row not in faults:
-                        entries[row].append(Entry(side, places[row] if places else seat))
-                    elif faults[row].fault:
-                        record(problems, row, faults[row])
+            fields = self._fields(chunk, role, problems)
             matches: dict[int, Match] = {}
             for row, around in enumerate(self._around(chunk, problems)):
-                field: list[Entry] | Problem = entries[row]
-                if (winners := plan.one("winner")) is not None:
-                    field = _behind(chunk.columns[winners][row], entries[row], winners)
-                match = field if isinstance(field, Problem) else self._match(field, around, role)
+                problem = (
+                    self._put_first(chunk[plan["winner"]][row], fields[row]) if plan.has("winner") else None
+                )
+                match = problem or self._match(fields[row], around, role)
                 if isinstance(match, Problem):
                     problems.setdefault(row, match)
                 else:
                     matches[row] = match
-            self.settle(chunk, problems, seats[1])
+            self.settle(chunk, problems, plan.columns("entrant", role)[:2])
             kept = [row for row in matches if row not in problems]
             yield Batch([matches[row] for row in kept], [chunk.lines[row] for row in kept])
 
+    def _fields(self, chunk: Chunk, role: str, problems: Problems) -> list[list[Entry]]:
+        """Each row's entries. Without columns of entrants, the headers are the players' names."""
+        plan = self.plan
+        seats = plan.columns("entrant") or plan.columns(role)
+        are_keys = len({seat.title.partition(".")[0] for seat in seats}) == 1  # as in scores.Ada
+        fields: list[list[Entry]] = [[] for _ in chunk.lines]
+        for at, seat in enumerate(seats):
+            faults: Problems = {}
+            name = seat.title.partition(".")[2] if are_keys else seat.title
+            sides = self._names.convert(chunk[seat] if plan.has("entrant") else [name] * len(fields), faults)
+            measure = self._standings.get(role)
+            places = repeat(at) if measure is None else measure.convert(chunk[plan.roles[role][at]], faults)
+            for row, (side, place) in enumerate(zip(sides, places, strict=False)):
+                if row not in faults:
+                    fields[row].append(Entry(side, place))
+                elif faults[row].fault:
+                    record(problems, row, faults[row])
+        return fields
 
-def _behind(winner: str, entries: list[Entry], column: int) -> list[Entry] | Problem:
-    """The winner first, and the others level."""
-    lost = [name_key(format_side(entry.side)) != name_key(winner) for entry in entries]
-    if all(lost) and v.phrase(winner) not in v.DRAWS:
-        if v.is_missing(winner):
-            return UNPLAYED
-        return unreadable(f"the winner {quoted(winner.strip())} is not among this row's players.", column)
-    return [entry._replace(standing=float(behind)) for entry, behind in zip(entries, lost, strict=True)]
+    def _put_first(self, winner: str, entries: list[Entry]) -> Problem | None:
+        """The others are level behind the winner, or behind those who share the win."""
+        winners = set(map(name_key, [winner, *written_items(winner.strip())]))
+        for entry in entries:
+            entry.standing = float(name_key(format_side(entry.side)) not in winners)
+        if not all(entry.standing for entry in entries) or v.phrase(winner) in v.DRAWS:
+            return None
+        fault = f"the winner {quoted(winner.strip())} is not among this row's players."
+        return UNPLAYED if v.is_missing(winner) else unreadable(fault, self.plan["winner"])

@@ -7,18 +7,10 @@ from operator import eq
 from typing import NamedTuple
 
 from streamrank._errors import InputError
+from streamrank._readers.grid import Chunk
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.problems import (
-    NO_NAME,
-    SELF_MATCH,
-    WALKOVER,
-    Memo,
-    Problem,
-    Problems,
-    record,
-    unreadable,
-)
-from streamrank._readers.table import Chunk
+from streamrank._readers.problems import NO_NAME, SELF_MATCH, WALKOVER, Memo, Problem, Problems, record
+from streamrank._readers.table import Column, sampled
 from streamrank._records import limits
 from streamrank._records.match import Side, members
 from streamrank._records.names import clean_name, name_key
@@ -43,7 +35,7 @@ class SideReader:
         self._plan = plan
         self._split = split
         self._nobody = _NOBODY if plan.own else _PLACEHOLDERS
-        self._memos: dict[int, Memo] = {}
+        self._memos: dict[Column, Memo] = {}
         self._teams: set[int] = set()
         self.example_split = ""  # the first text that a plus divided
 
@@ -82,7 +74,7 @@ class SideReader:
         columns = self._plan.roles[role]
         if len(columns) > 1:
             return Named(self._teams_of(chunk, role, problems), None)
-        cells = chunk.columns[columns[0]]
+        cells = chunk[columns[0]]
         if not self._plan.names and (plain := _plain_names(cells)):
             names, keys = plain
             if not self._nobody.keys().isdisjoint(keys):
@@ -94,31 +86,19 @@ class SideReader:
         return Named(self._memos[columns[0]].convert(cells, problems), None)
 
     def _teams_of(self, chunk: Chunk, role: str, problems: Problems) -> list[Side]:
-        columns = self._plan.roles[role]
         # Where nearly every row fills every column, a gap is a lost name and not a smaller team.
-        sampled = zip(
-            *(self._plan[c].cells for c in self._plan.roles["a"] + self._plan.roles["b"]), strict=True
-        )
-        full = [all(row) for row in sampled]
-        fixed_size = sum(full) >= 0.95 * len(full)
-        others = zip(*(chunk.columns[c] for c in self._plan.roles["b" if role == "a" else "a"]), strict=True)
-        sides: list[Side] = []
-        for row, (cells, other) in enumerate(
-            zip(zip(*(chunk.columns[c] for c in columns), strict=True), others, strict=True)
-        ):
-            names, rivals = (
-                [cell for cell in side if cell.strip().lower() not in self._nobody] for side in (cells, other)
-            )
-            side: Side = ""
-            if not names or (fixed_size and len(names) < min(len(cells), len(rivals))):
-                record(problems, row, NO_NAME)
-            else:
-                try:
-                    side = parse_side(list(map(self._proper, names)))
-                except InputError as error:
-                    record(problems, row, unreadable(error, columns[0]))
-            sides.append(side)
-        return sides
+        full = list(map(all, sampled(*self._plan.columns("a", "b"))))
+        is_fixed = sum(full) >= 0.95 * len(full)
+
+        def team(row: tuple[tuple[str, ...], ...]) -> Side | Problem:
+            names, rivals = ([x for x in side if x.strip().lower() not in self._nobody] for side in row)
+            if not names or (is_fixed and len(names) < min(len(row[0]), len(rivals))):
+                return NO_NAME
+            return parse_side(list(map(self._proper, names)))
+
+        both = (self._plan.roles[side] for side in ("ab" if role == "a" else "ba"))
+        rows = zip(*(zip(*(chunk[column] for column in side), strict=True) for side in both), strict=True)
+        return Memo(team, self._plan[role], stand_in="").convert(list(rows), problems)
 
     def check_distinct(self, a: Named, b: Named, problems: Problems) -> None:
         if a.keys is not None and b.keys is not None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from streamrank._readers.table import FileError
+from streamrank._readers.grid import FileError
 from streamrank._records import limits
 from streamrank._records.text import quoted
 

@@ -5,8 +5,8 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Row, check_width, chunk_of
 from streamrank._readers.sources.charsets import TextFile
-from streamrank._readers.table import HEAD_ROWS, Chunk, Row, check_width, chunk_of
 from streamrank._records import limits
 
 _SEPARATORS = ("\t", ";", ",", "|", " ")

@@ -8,13 +8,13 @@ from itertools import tee
 from pathlib import Path
 from typing import Any
 
+from streamrank._readers.grid import FileError, Grid
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.sources import football_txt, frames, json_files, pgn, trf
 from streamrank._readers.sources.charsets import text_file
 from streamrank._readers.sources.delimited import delimited_grids
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.opening import local_file
-from streamrank._readers.table import FileError, Grid
 from streamrank._records.text import quoted
 
 _START_CHARACTERS = 2**16

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from streamrank._installing import install_advice
+from streamrank._readers.grid import CHUNK_ROWS, FileError
 from streamrank._readers.sources.typed_values import as_mapping
-from streamrank._readers.table import CHUNK_ROWS, FileError
 
 
 def frame_records(frame: Any) -> Iterator[dict[str, Any]] | None:

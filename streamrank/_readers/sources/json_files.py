@@ -6,10 +6,10 @@ from contextlib import ExitStack
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.grid import FileError
 from streamrank._readers.sources.charsets import TextFile
 from streamrank._readers.sources.json_lists import find_rosters, inner_lists, inner_records, record_lists
 from streamrank._readers.sources.keyed import Keyed
-from streamrank._readers.table import FileError
 from streamrank._records import limits
 from streamrank._records.values import parse_json
 
@@ -91,6 +91,8 @@ def _is_lines(start: str, suffix: str) -> bool:
         return not lines or (len(lines) > 1 and all(line[0] + line[-1] == "[]" for line in lines[:2]))
     if lines[0].startswith("[") and not lines[0].endswith("]"):
         return False
+    if lines[0].endswith("},") and lines[0].count("[") > lines[0].count("]"):
+        return False  # a document whose list begins on its first line
     if len(lines) > 1:
         return lines[0].rstrip(",").endswith("}") or (lines[1].startswith("{") and not lines[0].endswith("["))
     return suffix in (".jsonl", ".ndjson") or not re.search(r":\s*(\[|\{)", lines[0])

@@ -10,9 +10,9 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.vocabulary import CONTESTS
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Row, check_width
 from streamrank._readers.sources.opening import scratch_file
 from streamrank._readers.sources.typed_values import cell_text
-from streamrank._readers.table import HEAD_ROWS, Chunk, Row, check_width
 from streamrank._records import limits
 from streamrank._records.fields import FIELDS
 from streamrank._records.match import Match
@@ -127,9 +127,7 @@ def _is_event(record: Any) -> bool:
     """Whether this is a line of an export. Elsewhere "event" is often the name of a tournament."""
     if not isinstance(record, Mapping) or not isinstance(record.get("event"), str):
         return False
-    return record["event"] in _EVENTS and record.keys().isdisjoint(
-        ("a", "b", "sides", "terms", "winner", "place")
-    )
+    return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
 def _flatten(record: Any) -> dict[str, str]:
@@ -149,12 +147,16 @@ def _flatten(record: Any) -> dict[str, str]:
     return row
 
 
+def _has_name(value: Mapping[Any, Any]) -> bool:
+    return isinstance(value.get("name", value.get("title")), str)
+
+
 def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], depth: int) -> None:
     for key, value in fields.items():
         name = f"{prefix}{key}"
         if type(value) is str:
             row[name] = value
-        elif isinstance(value, Mapping) and (name not in _KEPT_WHOLE or isinstance(value.get("name"), str)):
+        elif isinstance(value, Mapping) and (name not in _KEPT_WHOLE or _has_name(value)):
             if depth < _FLATTENED_DEPTH and len(value) <= _FLATTENED_KEYS:
                 _add_fields(row, name + ".", value, depth + 1)
         elif name in ("weight", "variance") and isinstance(value, float) and value != value:

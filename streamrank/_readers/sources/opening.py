@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from streamrank._readers.table import FileError
+from streamrank._readers.grid import FileError
 from streamrank._records import limits
 
 _BLOCK = 2**20

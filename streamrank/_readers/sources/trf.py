@@ -1,13 +1,12 @@
 """FIDE's Tournament Report File: a line of fixed columns for each player, with a block for each round."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.cells.lists import told_apart
 from streamrank._readers.sources.charsets import TextFile
-from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 
 _NUMBER, _NAME = slice(4, 8), slice(14, 47)
@@ -33,11 +32,7 @@ def games(file: TextFile) -> Iterator[tuple[int, Any]]:
                 yield line, InputError("each player needs a starting number of their own, in columns 5 to 8.")
             else:
                 players[int(text[_NUMBER])] = (line, text)
-    names = {number: text[_NAME].strip() for number, (_, text) in players.items()}
-    uses = Counter(map(name_key, names.values()))
-    names = {
-        n: name if uses[name_key(name)] == 1 or not name else f"{name} ({n})" for n, name in names.items()
-    }
+    names = told_apart({number: text[_NAME].strip() for number, (_, text) in players.items()})
     began = about.get("042", "")[4:].strip()
     for at in range(_FIRST_ROUND, max((len(text) for _, text in players.values()), default=0), _ROUND_WIDTH):
         day = _round_date(about.get("132", "")[at : at + 8].strip(), began)
@@ -45,10 +40,8 @@ def games(file: TextFile) -> Iterator[tuple[int, Any]]:
         for number, (line, _) in players.items():
             try:
                 if game := _game(number, blocks):
-                    yield (
-                        line,
-                        {"Date": day, "White": names[number], "Black": names[game[0]], "Result": game[1]},
-                    )
+                    black, result = game
+                    yield line, {"Date": day, "White": names[number], "Black": names[black], "Result": result}
             except InputError as error:
                 yield line, InputError(f"in round {(at - _FIRST_ROUND) // _ROUND_WIDTH + 1}, {error}")
 

@@ -13,7 +13,7 @@ from typing import IO
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from streamrank._readers.table import FileError
+from streamrank._readers.grid import FileError
 from streamrank._records import limits
 
 AS_CSV = "Save the sheet with the results as CSV."

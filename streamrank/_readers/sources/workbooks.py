@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
+from streamrank._readers.grid import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._readers.sources.workbook_size import AS_CSV, Errors, check_cells, survey
-from streamrank._readers.table import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
 from streamrank._records.text import quoted
 
 
