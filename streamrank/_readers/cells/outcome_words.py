@@ -90,9 +90,10 @@ def may_be_score(cell: str) -> bool:
 
 
 def is_plain_score(cell: str) -> bool:
-    """Not a season such as 2019-20, nor a time of day."""
+    """Not a season such as 2019-20, nor a time of day or of a race."""
     score = loose_score(cell)
-    return score is not None and max(score.sets[0]) < 1000 and not re.fullmatch(r"[^:]*:\d\d[ap]?m?", cell)
+    is_time = re.fullmatch(r"[^:]*:(\d\d[ap]?m?|\d+\.\d+)", cell)
+    return score is not None and max(score.sets[0]) < 1000 and not is_time
 
 
 def unlike_name(cell: str) -> str:
@@ -135,6 +136,11 @@ def read_won(cell: str) -> Winner | None:
     if word in v.DRAWS and word not in v.YES:
         return "draw"
     return "a" if word in v.WINS or word in v.YES else "b" if word in v.LOSSES or word in v.NO else None
+
+
+def is_outcome(cell: str) -> bool:
+    """Whether it is a word for a win, a loss or a draw."""
+    return (word := v.phrase(cell)) in v.WINS or word in v.LOSSES or word in v.DRAWS
 
 
 def read_venue(cell: str) -> str | None:

@@ -14,7 +14,7 @@ _UNPLACED = v.words(
     "dnf ret retired r dsq dq d disqualified nc n ex e excluded cut mc otl ocs pu ur fell out"
 )
 _NOT_STARTED = v.words("dns dnq dnpq dnc dnp wd w withdrawn withdrew scr scratched nr f abs")
-_MARKED = re.compile(r"(?:[t=#p]-?)?\s*([0-9]{1,9})\s*(?:st|nd|rd|th|er|e|o|°|着|位|\.)?\s*[=t]?")
+_MARKED = re.compile(r"(?:[t=#p]-?)?\s*([0-9]{1,9})(?:\.0)?\s*(?:st|nd|rd|th|er|e|o|°|着|位|\.)?\s*[=t]?")
 _DURATION = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,4}):([0-5][0-9](?:[.,][0-9]+)?)")
 
 

@@ -83,7 +83,7 @@ OPPONENT = Family(
     "a side and its opponent",
     words("for own your my tm"),
     words(
-        "opponent opp oppo opposition opposing against gegner adversaire rival oponente avversario "
+        "opponent op opp oppo opposition opposing against gegner adversaire rival oponente avversario "
         "adversario vs versus enemy"
     ),
 )
@@ -196,7 +196,7 @@ RESULTS = ranked(
     "score scores finalscore ftscore scoreft scorefulltime fulltime ft scoreline setscores "
     "setscore scorescsv matchscore winner matchwinner gamewinner winningteam teamwinner winnername "
     "winningplayer winningside winningmodel winnermodel scorewinner wonby whowon result results "
-    "ftr res matchresult gameresult finalresult fulltimeresult outcome wl sets ergebnis "
+    "ftr res matchresult gameresult finalresult fulltimeresult outcome wl winloss sets ergebnis "
     "endstand endergebnis resultado resultat risultato uitslag wynik tulos vysledek sonuc skor "
     "placar marcador punteggio счет результат 比分 结果 結果 スコア 결과 final preference preferred choice "
     "chosen selected vote verdict judgement judgment decision label winnerid winnerteamid win won satze "
@@ -225,8 +225,9 @@ DIVISIONS = words(
     "season year week division category class discipline distance gender sex group track circuit venue"
 )
 PLACES = ranked(
-    "positionorder finishposition finishingposition finalposition finishpos place placement "
-    "placing finish position pos platz platzierung rang puesto posicion posicao posizione "
+    "positionorder finishposition finishingposition finalposition finishpos overallplace "
+    "overallposition overallrank gesamtplatz finalplace finishplace place placement placing "
+    "finish position pos platz platzierung rang puesto posicion posicao posizione "
     "classement plaats plats место 名次 順位 着順 순위 finalrank rank ranking standing pl plc result"
 )
 

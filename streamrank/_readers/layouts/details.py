@@ -46,7 +46,16 @@ def guess_details(plan: Plan) -> Plan:
     elif plan.has("a") and _are_written_teams(plan["a"]):
         example = quoted(plan["a"].values[0])
         plan.notes.append(f"{example} is read as one name. To rate a team's members, write Ada+Bo.")
+    if not plan.own and len(others := _unread_names(plan)) > 1:
+        plan.notes.append(f"{others[0]} and {others[1]} name other competitors, and are not read.")
     return plan
+
+
+def _unread_names(plan: Plan) -> list[Column]:
+    """Columns that may hold the sides' partners, or a second match on the same row."""
+    a, b = plan["a"], plan["b"]
+    alike = (column for column in plan.free() if column.is_text and column.meets(a) and column.meets(b))
+    return [column for column in alike if not column.says(v.BYSTANDERS | v.ORIGIN)]
 
 
 def _are_written_teams(column: Column) -> bool:

@@ -57,6 +57,9 @@ def row_per_entrant(start: Plan) -> Iterator[Plan]:
             return
     plan.guess("team", ["team", "teamid", "teamname", "side"])
     plan.guess("home", [*v.VENUES, *v.AT_HOME], lambda c: c.holds(lambda x: read_venue(x) is not None, 1.0))
+    plan.roles.setdefault(
+        "home", [c for c in plan.free() if set(map(str.lower, c.distinct)) == {"home", "away"}][:1]
+    )
     plan.guess("context", v.CONTEXTS)
     plan.guess("kind", ["kind"])
     if _repeats(plan, *plan.roles["entrant"]):

@@ -7,6 +7,7 @@ from functools import partial
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
 from streamrank._readers.cells.lists import list_item, written_items
+from streamrank._readers.cells.outcome_words import is_outcome
 from streamrank._readers.cells.places import read_place
 from streamrank._readers.grid import FileError, naming
 from streamrank._readers.layouts import sides
@@ -32,7 +33,7 @@ def matrix(start: Plan) -> Iterator[Plan]:
         enough = max(2, 0.7 * min(len(top), len(left)), 0.7 * (len(left) - 1))
         repeats_top = len(set(left)) == len(left) and sum(name_key(name) in keys for name in left) >= enough
         cells = [cell for row in start.table.sample[:30] for cell in row[1:30] if not v.is_missing(cell)]
-        are_results = sum(any(map(str.isnumeric, cell)) for cell in cells) >= len(cells) / 2
+        are_results = sum(any(map(str.isnumeric, x)) or is_outcome(x) for x in cells) >= len(cells) / 2
         if start.layout or start.given or not repeats_top or not are_results:
             return
     yield start.but(shape="matrix", title="a matrix, with each row's results against each column")

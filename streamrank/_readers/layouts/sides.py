@@ -40,7 +40,8 @@ def in_headers(plan: Plan) -> list[Sides]:
     if agreeing := [sides for sides in either_way if (a or sides.a, b or sides.b) == (sides.a, sides.b)]:
         return agreeing[:1]
     if a and b:
-        return [Sides(family_of(a[0], b[0]), a, b)]
+        is_own_log = not a[0].sources and b[0].words & v.OPPONENT.second
+        return [Sides(v.OPPONENT if is_own_log else family_of(a[0], b[0]), a, b)]
     # The user has named one side. The other may have a header that needs no partner.
     return [Sides(None, a or sides.a, b or sides.b) for sides in found[:1]] or [
         Sides(family, a or [half.column], b or [half.column])
@@ -155,7 +156,7 @@ def _of_family(plan: Plan, family: v.Family) -> Iterator[Sides]:
             members.setdefault(pair[0].part, pair)
     chosen, note = [*filter(None, [whole]), *members.values()], ""
     if whole and (whole[0].column.is_numeric or not members.keys() <= _LATER_MEMBERS):
-        if len(members) > 1:
+        if len(members) > 1 and len(chosen[1][0].column.distinct) >= len(whole[0].column.distinct) / 2:
             first = " + ".join(x.column.title for x, _ in chosen[1:3])
             note = f'sides are rated whole. To rate their members, pass --column a="{first}", and b.'
         chosen = [whole]

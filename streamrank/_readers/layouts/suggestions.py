@@ -1,7 +1,7 @@
 """What to say of a grid that is not recognised, and the readings that are worth trying on it."""
 
 from collections.abc import Iterator
-from itertools import chain, islice, pairwise
+from itertools import chain, combinations, islice, pairwise
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import KNOWN_WORDS
@@ -70,20 +70,21 @@ def _by_number(plan: Plan) -> Iterator[Remedy]:
 
 def other_readings(plan: Plan) -> Iterator[Remedy]:
     yield from (duels := [naming(**columns) for columns in _duels(plan)])
-    if duels:
-        return
     # One side's own log names only its opponents.
     for column in plan.named(sorted(v.OPPONENT.second | {"opponentname", "opponentteam"}))[:1]:
         yield naming(a="'Us'", b=column.spelt)
+    if duels:
+        return
     # A column of names with places, or with points, under headers that are not known.
     names = [c for c in plan.free() if c.is_text and len(c.distinct) > 1 and len(c.values) == len(c.cells)]
     names.sort(key=lambda column: (not column.words & v.NAMING, -len(column.distinct)))
     numeric = [column for column in plan.free() if column.is_numeric]
-    measures = [{"place": column.spelt} for column in numeric if column.words & set(v.PLACES)]
+    measures = [{"place": column.spelt} for column in numeric if column.words & {*v.PLACES, *v.RACE_TIMES}]
     measures += [{"points": column.spelt} for column in numeric if column.words & set(v.POINTS)]
     yield from (naming(entrant=name.spelt, **measure) for measure in measures[:2] for name in names[:2])
-    # A column for each player has a name for its header: capitalised, and no word that headers use.
-    names = [c for c in numeric if c.title.rpartition(".")[2][:1].isupper() and "_" not in c.title]
+    # A column for each player has a name for its header: capitalised or of two words, and no usual word.
+    names = [c for c in numeric if c.title.rpartition(".")[2][:1].isupper() or " " in c.title]
+    names = [column for column in names if "_" not in column.title]
     if sum(not column.words <= KNOWN_WORDS for column in names) >= max(0.7 * (len(plan.free()) - 2), 2):
         rows = zip(*(column.numbers for column in names), strict=True)
         yield from [{"layout": "places"}] * all(1 in row for row in rows if any(row))
@@ -124,7 +125,8 @@ def _likely_sides(plan: Plan) -> list[tuple[list[Column], list[Column]]]:
             pairwise(names), key=lambda pair: abs(pair[0].index + pair[1].index - 2 * score.index)
         )
         return [([x], [y]) for x, y in nearest[:1]]
-    return shared
+    marked = ((x, y) for x, y in combinations(names, 2) if len(x.words ^ y.words) == 2)
+    return shared or [([x], [y]) for x, y in marked if sides.family_of(x, y)]
 
 
 def _results(plan: Plan) -> Iterator[dict[str, str]]:
@@ -146,9 +148,15 @@ def _results(plan: Plan) -> Iterator[dict[str, str]]:
     yield from ({"score_a": a.spelt, "score_b": b.spelt} for a, b in likely[:3] if a in counts)
     numbers = {column: {number for number in column.numbers if number is not None} for column in free}
     yield from ({role: c.spelt} for c in free if numbers[c] == {0, 1} for role in ("a_won", "b_won"))
-    for column in (c for c in free if len(numbers[c]) > 2 and (c.says(v.PREFERENCES) or len(free) <= 3)):
+    for column in (
+        c
+        for c in free
+        if len(numbers[c]) > 1 and numbers[c] != {0, 1} and (c.says(v.PREFERENCES) or len(free) <= 3)
+    ):
         low, high = min(numbers[column]), max(numbers[column])
         if 1 <= low < high <= 2:
             yield {"a_share": f"2-{column.spelt}"}
+        elif column.words & {"percent", "percentage", "pct", "%"} and low >= 0 and 1 < high <= 100:
+            yield from ({"a_share": text} for text in (f"{column.spelt}/100", f"1-{column.spelt}/100"))
         elif 0 <= low < high <= 1:
             yield from ({"a_share": text} for text in (column.spelt, f"1-{column.spelt}"))

@@ -2,7 +2,7 @@
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.numbers import loose_number
-from streamrank._readers.cells.outcome_words import OPPOSITE, loose_score, no_contest, read_won
+from streamrank._readers.cells.outcome_words import OPPOSITE, is_outcome, loose_score, no_contest, read_won
 from streamrank._readers.grid import FileError, naming
 from streamrank._readers.layouts.halves import halves
 from streamrank._readers.layouts.plan import Plan
@@ -12,8 +12,7 @@ from streamrank._readers.table import Column, Derived, sampled
 from streamrank._records.match import Winner
 
 _HEADERS = (*v.RESULTS, *v.WINNERS)
-_FROM_A = v.words("result results outcome score win won res")
-_OUTCOMES = v.WINS | v.LOSSES | v.DRAWS
+_FROM_A = v.words("result results outcome score win won res winloss")
 _BY_SEAT: dict[str, Winner] = {"1": "a", "2": "b", "0": "draw", "1.5": "draw"}
 _BY_SIGN: dict[str, Winner] = {"1": "a", "0": "draw", "-1": "b"}
 _BY_POINTS: dict[str, Winner] = {"1": "a", "0.5": "draw", "0": "b", "-1": "b"}
@@ -38,7 +37,7 @@ def guess_unworded_winner(plan: Plan) -> None:
     """A longer header that speaks of winning, any one over words such as "win" and "loss", or the loser."""
 
     def holds_outcomes(column: Column) -> bool:
-        are_words = len(column.distinct) > 1 and column.holds(lambda cell: v.phrase(cell) in _OUTCOMES, 0.95)
+        are_words = len(column.distinct) > 1 and column.holds(is_outcome, 0.95)
         return are_words and not v.LOSSES.isdisjoint(map(v.phrase, column.distinct))
 
     def other_side(loser: str, a: str, b: str) -> str:

@@ -20,6 +20,7 @@ from streamrank._records.text import quoted
 
 _ADVICE = "If these are two contests, name the columns that tell them apart: --column contest=HEADER+HEADER."
 _ENTERED_TWICE = Problem("entered twice")
+_LARGE_FIELD = 20
 
 
 @dataclass
@@ -40,6 +41,10 @@ class EntrantReader(FieldReader):
             self._part_namesakes(contests)
         self._enter_once(contests)
         teams = self._teams_are_sides(contests)
+        if role == "a_won" and "points" in others and _points_are_scores(contests):
+            role, others = "points", []
+            for entry in (entry for contest in contests for entry in contest.entries):
+                entry.standing = entry.others["points"] or 0.0
         helpful = {_refine(contest.entries, role) for contest in contests if others and not teams}
         for unused in {*others} - helpful | ({"team"} if not teams else set()):
             plan.roles.pop(unused, None)
@@ -132,7 +137,9 @@ class EntrantReader(FieldReader):
             best: dict[str, Entry] = {}
             ordered = sorted(contest.entries, key=attrgetter("standing"))
             worse = [entry for entry in ordered if best.setdefault(_key(entry), entry) is not entry]
-            are_merged |= len(set(map(_key, worse))) >= max(0.75 * len(best), 2)
+            # In a large field, the same name with the same place is a page that was copied twice.
+            moved = [x for x in worse if len(best) < _LARGE_FIELD or x.standing != best[_key(x)].standing]
+            are_merged |= len(set(map(_key, moved))) >= max(0.75 * len(best), 2)
             repeats += [(entry.line, quoted(format_side(entry.side))) for entry in worse]
             contest.entries = list(best.values())
         are_merged |= len(repeats) > sum(len(contest.entries) for contest in contests) / 4
@@ -178,6 +185,19 @@ class EntrantReader(FieldReader):
 
 def _key(entry: Entry) -> str:
     return name_key(format_side(entry.side))
+
+
+def _points_are_scores(contests: list[Contest]) -> bool:
+    """Whether all are duels, and in each the points say what the flags for the winner say."""
+
+    def agree(x: Entry, y: Entry) -> bool:
+        first, second = x.others["points"], y.others["points"]
+        if first is None or second is None:
+            return False
+        return (first < second, first > second) == (x.standing < y.standing, x.standing > y.standing)
+
+    duels = [contest.entries for contest in contests if len(contest.entries) > 1]
+    return len(duels) > 2 and all(len(entries) == 2 and agree(*entries) for entries in duels)
 
 
 def _refine(entries: list[Entry], role: str) -> str:

@@ -1,4 +1,4 @@
-"""A square table: how often each row beat each column, or the score when they met."""
+"""A square table: how often each row beat each column, or the score or the outcome when they met."""
 
 from collections.abc import Iterator
 from typing import cast
@@ -7,10 +7,11 @@ from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
 from streamrank._readers.cells.numbers import loose_number
-from streamrank._readers.cells.outcome_words import loose_score, mirror_score, no_contest
+from streamrank._readers.cells.outcome_words import is_outcome, loose_score, no_contest, read_won
 from streamrank._readers.grid import Batch, FileError
 from streamrank._readers.problems import NOT_A_RESULT, SELF_MATCH, Problem, unreadable
 from streamrank._readers.rows.duels import read_count
+from streamrank._readers.rows.listings import mirror
 from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Column
@@ -91,6 +92,8 @@ class MatrixReader(RowReader):
                 return problem
             if score := loose_score(cell):
                 return Match(a, b, score=score.text)
+            if is_outcome(cell):
+                return Match(a, b, winner=read_won(cell) if v.phrase(cell) not in v.DRAWS else "draw")
             count = read_count(self._numbers, cell)
         except FileError:
             raise
@@ -99,11 +102,11 @@ class MatrixReader(RowReader):
         return Match(a, b, winner="a", weight=count) if count else None
 
     def _once_each(self, cells: Cells) -> Cells:
-        """In a cross table of scores, the two halves are either home and away, or the same matches again."""
-        both = [(one.score, cells[b, a][0].score) for (a, b), (one, _) in cells.items() if (b, a) in cells]
-        if not both or not all(first and second == mirror_score(first) for first, second in both):
+        """In a cross table, the two halves are either home and away, or the same matches again."""
+        both = [(one, mirror(cells[b, a][0])) for (a, b), (one, _) in cells.items() if (b, a) in cells]
+        if not both or not all((x.score, x.winner) == (y.score, y.winner) for x, y in both):
             return cells
-        self.plan.notes.append("each score appears from both sides, and is counted once.")
+        self.plan.notes.append("each result appears from both sides, and is counted once.")
         return {(a, b): found for (a, b), found in cells.items() if a < b or (b, a) not in cells}
 
 
