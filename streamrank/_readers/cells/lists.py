@@ -23,7 +23,7 @@ def json_items(cell: str) -> list[str]:
 
 def written_items(cell: str) -> list[str]:
     """As `json_items`, or else the parts of text such as "Ada, Bo & Cy"."""
-    return json_items(cell) or re.split(r"\s*[,;|/&]\s*", cell)
+    return json_items(cell) or re.split(r"\s*[,;|/&]\s*|(?<=\w)\+(?=\w)", cell)
 
 
 def list_item(split: Callable[[str], list[str]], most: int, at: int, cell: str) -> str:

@@ -58,7 +58,7 @@ def _without_header(grid: Grid, head: list[Row], layout: str | None) -> Iterator
 def _is_edge_header(cells: list[str]) -> bool:
     if len(cells) > 2:
         return loose_number(cells[2]) is None
-    return any(v.phrase(cells[0]) in family.first for family in (v.EDGES, v.WINNER))
+    return any(v.phrase(cells[0]) in family.of(0) for family in (v.EDGES, v.WINNER))
 
 
 def _under_groups(groups: list[str], header: list[str]) -> list[str]:

@@ -72,8 +72,11 @@ class Plan:
     @property
     def marks(self) -> v.Family:
         """The words that tell the sides apart: their family's, or else those of their own headers."""
-        if self.family or not self.has_sides:
-            return self.family or v.LETTERED
+        return self.family or (self.own_marks if self.has_sides else v.LETTERED)
+
+    @property
+    def own_marks(self) -> v.Family:
+        """The words in which the sides' headers differ, and their initials."""
         a, b = self["a"].words - self["b"].words, self["b"].words - self["a"].words
         x, y = ("".join(word[0] for word in words) for words in (a, b))
         return v.Family("", a, b, (x, y) if len(x) == len(y) == 1 and x != y else ("", ""))

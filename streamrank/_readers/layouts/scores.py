@@ -109,7 +109,7 @@ def note_unread(plan: Plan) -> None:
         if column.words & {"et", "aet", "extra", "ot"} and column.holds(is_plain_score):
             advice = f'pass --column score="{column.spelt}|{plan["score"].spelt}"'
             plan.notes.append(f"extra time, in {column}, is not read. To count it, {advice}.")
-    if plan.has("winner") and not plan.has("score", "score_a"):
+    if plan.has("winner", "a_won") and not plan.has("score", "score_a"):
         ways = [f'score="{column.spelt}"' for column in unnamed_cells(plan)] or [
             f'score_a="{a.spelt}" --column score_b="{b.spelt}"'
             for a, b in mirrored_counts(plan)
@@ -163,12 +163,21 @@ def _set_cells(plan: Plan) -> list[Column]:
         numbers = [int(word) for word in words if word.isdecimal()]
         if len(words) == 2 and numbers and words & (v.SET | {"s", "g"}) and column.mostly(may_be_score):
             numbered[numbers[0]] = column
-    return [numbered[number] for number in sorted(numbered)] if 1 in numbered else []
+    sets = [numbered[number] for number in sorted(numbered)] if 1 in numbered else []
+    # A tie-break that stands for the last set has a score only where the others leave the sides level.
+    before = leaders({"score": sets})
+    for column in (column for column in plan.free() if sets and column not in sets):
+        decided = {leader for leader, cell in zip(before, column.cells, strict=True) if loose_score(cell)}
+        if decided == {"draw"} and column.holds(loose_score):
+            return [*sets, column]
+    return sets
 
 
 def _score_pairs(plan: Plan) -> Iterator[Pair]:
     a, b = plan["a"], plan["b"]
     found = side_pairs(plan, "score", plan.marks)
+    if plan.family is v.OPPONENT:  # as in tScore and oScore, beside team and opponent
+        found += [pair for pair in side_pairs(plan, "score", plan.own_marks) if pair[0] < _BARE_RANK]
     if not plan.a_wins and (a < b or plan.family in (v.LETTERED, v.NUMBERED)):
         for family in (v.NUMBERED, v.LETTERED, v.HOME):
             found += [pair for pair in side_pairs(plan, "score", family) if pair[0] < _BARE_RANK]

@@ -177,7 +177,7 @@ def _may_be_sides(x: Column, y: Column) -> bool:
     values = {value.lower() for value in x.distinct | y.distinct}
     are_flags = 0 < len(values) <= 2 and all(is_flag(text) and text not in "tfnxy" for text in values)
     # Numbers under W or Won are a league table's counts, and under 1 they are odds.
-    is_tally = x.phrase in ("w", "won", "win", "for", "h", "0", "1") and x.is_code
+    is_tally = x.phrase in ("w", "won", "win", "for", "h", "0", "1") and x.is_code and x.table.width > 2
     # Versions of a program may be called 1.2, or by a date.
     are_versions = x.holds(lambda cell: unlike_name(cell) in ("measurements", "dates")) and x.meets(y)
     return (are_versions or (x.may_name and y.may_name)) and not are_flags and not is_tally

@@ -6,7 +6,7 @@ from streamrank._readers.cells.outcome_words import OPPOSITE, is_outcome, loose_
 from streamrank._readers.grid import FileError, naming
 from streamrank._readers.layouts.halves import halves
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.sides import is_reversed, side_pairs
+from streamrank._readers.layouts.sides import is_reversed, mirrored_columns, side_pairs
 from streamrank._readers.layouts.winner_cells import KEYWORDS, WinnerCells
 from streamrank._readers.table import Column, Derived, sampled
 from streamrank._records.match import Winner
@@ -83,7 +83,8 @@ def names_winners(plan: Plan, column: Column, share: float = 0.6) -> bool:
 
 def _numbers_winners(plan: Plan, column: Column) -> bool:
     """Whether it repeats one of two more columns for the sides, as `winner_id` does. Notes those columns."""
-    for _, first, second in side_pairs(plan, "name", plan.marks):
+    named = [(first, second) for _, first, second in side_pairs(plan, "name", plan.marks)]
+    for first, second in named + (mirrored_columns(plan) if column.words & v.CODE else []):
         if first.words & v.CODE and column.share_among(first, second) >= 0.7:
             plan.roles.update(a_id=[first], b_id=[second])
             return True
