@@ -131,12 +131,13 @@ NAME = words(
 ORIGIN = words("country nation school")  # a side only where no column names a team
 CODE = words("id ids code abbr abbrev abbreviation key short api ref")
 MEMBER = words("partner teammate offense offence defense defence attack attacker goalie keeper front back")
+SETS = words("sets satze saetze")
 SCORE_RANKS = (
     words("score scores scored placar marcador punteggio счет 比分 得分 得点 スコア 점수 s"),
     words("goal goals g runs tor tore goles gol gols golos buts but reti doelpunten mal maal bramki голы"),
     words("points point pts punkte puntos punti pontos punten poang очки"),
     words("games frames legs maps rounds racks touches"),
-    words("sets satze saetze"),
+    SETS,
     words("result res ergebnis resultado resultat risultato"),
 )
 NAMING = PLAYER | TEAM | NAME
@@ -145,7 +146,7 @@ POINTS = tuple(word for rank in SCORE_RANKS[:3] for word in sorted(rank) if len(
 SET = words("set game satz manche")
 WON = words("win won wins winner victory victories result outcome")
 FILLER = words(
-    "ft full time final total of the de del du la di do is who sahibi neutral tie reg regular flag"
+    "ft full time final total of the de del du la di do is who sahibi neutral tie reg regular flag actual"
 )
 
 # Whole headers, as `phrase` gives them.
@@ -171,7 +172,8 @@ PARTIAL = words(
 NOT_THE_RESULT = words("toss coin first last previous prev expected pred pick favourite favorite set map")
 NOT_SCORES = words(
     "rank ranking seed seeding elo rating age odds odd pos position place level lvl height weight number no "
-    "shots corners cards fouls rest wins losses streak form handicap group slot"
+    "shots corners cards fouls rest wins losses streak form handicap group slot finish placement "
+    "strokes seconds errors deaths moves turns"
 )
 NAME_KEYS = ranked("name displayname fullname playername teamname username nickname gamertag tag")
 ID_KEYS = ranked("id playerid teamid userid uuid key")

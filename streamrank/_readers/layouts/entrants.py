@@ -133,13 +133,13 @@ def _guess_contest(plan: Plan) -> None:
         if _are_contests(trial) and not _repeats(trial, *entrant):
             contest[:] = columns
             break
-    for column in plan.free() if plan.has("place") else ():
+    for column in sorted(plan.free(), key=lambda c: c.phrase not in v.DIVISIONS) if plan.has("place") else ():
         if not _repeats(plan, plan["place"]):
             break
         # The column may part the contests into several, each with a winner and others behind.
         parts = _places(plan, column)
-        have_rivals = sum(len(places) > 1 for places in parts) > len(parts) / 2
-        if have_rivals and _each_has_winner(parts) and len(parts) > len(set(_keys(plan))):
+        fields = [places for places in parts if len(places) > 1]
+        if len(fields) > max(len(parts) / 2, len(set(_keys(plan)))) and _each_has_winner(fields):
             contest.append(column)
 
 

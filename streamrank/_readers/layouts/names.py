@@ -13,6 +13,7 @@ from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 
 _RANK = re.compile(r"^(?:[(\[]\d\d?[)\]]\s?|(?:#|No\. ?)\d\d?\s)(?=[^\W\d])")
+_VERSUS = re.compile(r"^vs?\.? (?=\w)")  # as in "v Birch"
 _MOST_SPELLINGS = 500
 
 
@@ -30,6 +31,8 @@ def _drop_affixes(plan: Plan, columns: list[Column]) -> None:
     floats = [column for column in columns if column.matches(r"\d+\.0")]
     if 0 < len(floats) < len(columns):
         plan.names = {id: id.removesuffix(".0") for id in plan.table.distinct(floats)}
+    for column in (column for column in columns if not plan.own and column.holds(_VERSUS.match, 1.0)):
+        plan.names |= {name: _VERSUS.sub("", name) for name in plan.table.distinct([column])}
     # A side may be written with its rank at the time, as in "(3) Ash".
     names = {name for column in columns for name in column.distinct}
     if not plan.own and len({_RANK.sub("", name) for name in names}) < len(names) - 1:
@@ -76,13 +79,15 @@ def _join_spellings(plan: Plan) -> None:
             votes[opponent].update(listers[day, team if team in opponents else None] - {team})
     listed = Counter(team for _, team, opponent in rows if opponent in teams or votes[opponent])
     met = Counter(opponent for _, _, opponent in rows)
+    joined = {}
     for opponent, counts in sorted(votes.items()):
         (team, most), (_, next_most) = [*counts.most_common(2), ("", 0), ("", 0)][:2]
         is_like = not set(name_key(team).split()).isdisjoint(name_key(opponent).split())
         # The club's own listings must be accounted for too, or it may only be one that plays every day.
         is_accounted_for = most >= max(0.8 * met[opponent], 0.6 * listed[team])
         if most > next_most and is_accounted_for and (most > 4 or is_like):
-            plan.names[opponent] = team
-    if plan.names:
-        shown = some([f"{quoted(x)} as {quoted(y)}" for x, y in plan.names.items()], 3)
+            joined[opponent] = team
+    if joined:
+        plan.names |= joined
+        shown = some([f"{quoted(x)} as {quoted(y)}" for x, y in joined.items()], 3)
         plan.notes.append(f"the two listings of its matches spell names differently, so it reads {shown}.")

@@ -1,5 +1,6 @@
 """The columns of a duel's score, and whose points come first in them."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from streamrank._readers.cells import vocabulary as v
@@ -25,6 +26,9 @@ def guess_scores(plan: Plan) -> None:
         filled = sum(not x and y in ("a", "b") for x, y in zip(ours, theirs, strict=True))
         is_fuller = filled > 0.2 * len(ours) and _agreement(ours, theirs) >= 0.95
         is_truer = _agreement(ours, stated) < 0.8 and _agreement(theirs, stated) >= 0.95
+        # Whoever takes more sets has won, even with fewer points.
+        are_sets = other.get("score_a") and other["score_a"][0].words & v.SETS
+        is_truer |= bool(are_sets) and _agreement(ours, theirs) < 1 and not any(stated)
         if is_fuller or (is_truer and "score_a" in best and theirs.count("") <= ours.count("")):
             best = other
     if len(best.get("score", ())) == 1:
@@ -81,7 +85,9 @@ def guess_unworded_scores(plan: Plan) -> None:
     if len(pairs := mirrored_counts(plan)) == 1:
         plan.roles.update(_as_roles(*pairs))
         plan.notes.append(
-            "{} and {} are taken for the score, as they are its only pair of counts.".format(*pairs[0])
+            "{} and {} are taken for the score, as they are its only pair of counts. The higher wins.".format(
+                *pairs[0]
+            )
         )
 
 
@@ -104,7 +110,12 @@ def _follow_names(plan: Plan, pair: Pair) -> bool:
 
 
 def note_unread(plan: Plan) -> None:
-    """Points out extra time, and counts that agree with the winners as a score would."""
+    """Points out extra time, a coded winner that the score belies, and counts that could be a score."""
+    for column in (c for c in plan.named(["winner"]) if c.is_numeric and plan.has("score", "score_a")):
+        rows = Counter(zip(column.cells, leaders(plan.roles), strict=True))
+        # Whatever a code means, it should go with one leader.
+        if sum(min(rows[code, "a"], rows[code, "b"]) for code in column.distinct) > 0.1 * rows.total():
+            plan.notes.append(f"{column} often disagrees with the score, which decides. Check the columns.")
     for column in plan.free() if len(plan.columns("score")) == 1 else ():
         if column.words & {"et", "aet", "extra", "ot"} and column.holds(is_plain_score):
             advice = f'pass --column score="{column.spelt}|{plan["score"].spelt}"'

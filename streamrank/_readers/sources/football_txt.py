@@ -32,6 +32,7 @@ _MATCHES = (
 )
 _HEADING = re.compile(r"[▪»•:]|(?:matchday|round|group|week)\b(?!.* \d+-\d+ )|.*\|", re.IGNORECASE)
 _LONGEST_LINE = 300
+_PLAIN_MARKS = str.maketrans({"\t": "  ", "\xa0": " ", "–": "-"})
 
 
 def looks_like_football_txt(start: str) -> bool:
@@ -79,7 +80,7 @@ def matches(file: TextFile) -> Iterator[tuple[int, Any]]:
 
 
 def _tidy(line: str) -> str:
-    return line[:_LONGEST_LINE].partition("#")[0].replace("\t", "  ").replace("–", "-").strip()
+    return line[:_LONGEST_LINE].partition("#")[0].translate(_PLAIN_MARKS).strip()
 
 
 def _match_in(text: str) -> dict[str, str] | None:

@@ -7,6 +7,7 @@ from typing import Any
 from streamrank._errors import InputError
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
+from streamrank._readers.sources.typed_values import cell_text
 from streamrank._records.fields import FIELDS
 
 _PATHS = 1_000
@@ -46,8 +47,8 @@ def find_rosters(value: Any, path: str = "") -> dict[str, dict[str, str]]:
         fields = {v.phrase(k): x for k, x in item.items()} if isinstance(item, dict) else {"name": item}
         name = next((x for k in v.NAME_KEYS if isinstance(x := fields.get(k), str) and x.strip()), None)
         id = next((fields[k] for k in v.ID_KEYS if k in fields), key if isinstance(key, str) else None)
-        if name and isinstance(id, int | str):
-            names[str(id)] = name
+        if name and isinstance(id, int | float | str):
+            names[id := cell_text(id)] = name
         if isinstance(key, str) and (str(id) not in names or inner_lists(item)):
             found |= find_rosters(item, f"{path}.{key}")
         elif not names:
