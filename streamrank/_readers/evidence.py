@@ -8,7 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from streamrank._readers.cells.outcome_words import unlike_name
-from streamrank._readers.cells.vocabulary import OPPONENT, WON
+from streamrank._readers.cells.vocabulary import FIXTURES, OPPONENT, WON
 from streamrank._readers.grid import NearMiss, Remedy
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import ALONE, NO_NAME, SELF_MATCH, UNPLAYED
@@ -104,7 +104,9 @@ def _of_sides(plan: Plan, duels: list[Match]) -> Iterator[Doubt]:
     if len(plan.roles["a"]) == 1 and are_strangers(a, b) and min(len(set(a)), len(set(b))) > 1:
         yield Doubt(
             f"{plan['a']} and {plan['b']} have hardly any names in common, so one of them "
-            "may not hold competitors, or may spell them another way."
+            "may not hold competitors, or may spell them another way.",
+            # Both may come from one cell that is the name of an event, and not of a match.
+            grave=plan["a"].sources == plan["b"].sources and not plan["a"].says(FIXTURES),
         )
     # A file with a row for each goal, set or player repeats its match on each.
     runs = [list(run) for _, run in groupby(duels, attrgetter("time", "a", "b"))]

@@ -44,6 +44,8 @@ _CLOCK = re.compile(
     rf"(?:\s*(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?"
     r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?![\d./-]))?"
 )
+# As databases and web pages write it: "08.00.00.000000 pm", or "19 : 00 -" before the date.
+_ODD_CLOCK = re.compile(r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m)|^(\d\d?) : (\d\d)(?: +-)?")
 _RANGE_OF_DAYS = re.compile(r"\b\d\d? ?[-–] ?\d\d?[ ,]\D*\d{4}$")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e\+?\d+)?")
 _DAY = 86_400
@@ -85,7 +87,7 @@ def readings(text: str) -> dict[str, float]:
     if "(" in text:
         text = re.sub(r"\([^()]*\)", " ", text)
     if len(text) > 12:
-        text = plain_clock(text)
+        text = plain_clock(_ODD_CLOCK.sub(lambda found: ":".join(filter(None, found.groups())) + " ", text))
     if found := _CLOCK.search(text):
         clock = _clock(found)
         text = text[: found.start()] + " " + text[found.end() :]

@@ -84,7 +84,7 @@ OPPONENT = Family(
     words("for own your my tm"),
     words(
         "opponent op opp oppo opposition opposing against gegner adversaire rival oponente avversario "
-        "adversario vs versus enemy"
+        "adversario vs versus enemy allowed conceded"
     ),
 )
 EDGES = Family(
@@ -119,7 +119,7 @@ PLAYER = words(
     "animal user driver rider runner horse skier swimmer golfer sailor parkrunner cyclist "
     "skater climber laufer atleta racer pilot member p spieler spielerin teilnehmer fahrer "
     "jugador jugadora piloto joueur joueuse pilote coureur giocatore pilota jogador speler "
-    "spelare spiller gracz zawodnik игрок участник 选手 選手 선수"
+    "spelare spiller gracz zawodnik игрок участник 馬名 选手 選手 선수"
 )
 TEAM = words(
     "team teams club side pair roster squad school country nation corner t mannschaft verein equipo "
@@ -245,7 +245,7 @@ FIXTURES = words(
 
 # Cells, as `phrase` gives them.
 DRAWS = words(
-    "draw drawn drew d tie tied ties t x equal even same both neither bothbad tiebothbad bothbadtie "
+    "draw drawn drew drawdraw d tie tied ties t x equal even same both neither bothbad tiebothbad bothbadtie "
     "bothgood tiebothgood stalemate agreed repetition insufficient timevsinsufficient 50move "
     "jigo matchdrawn matchtied remis unentschieden empate nul matchnul pareggio gelijk "
     "gelijkspel oavgjort uavgjort ничья 平 引き分け"

@@ -64,8 +64,9 @@ def _best(start: Plan, options: ReadOptions) -> Plan | None:
         if not tried:
             raise
     if sound := [(plan, doubts) for plan, doubts in tried if not any(doubt.grave for doubt in doubts)]:
-        # A mild doubt is a reason to take other columns, and no reason to take another shape of row.
-        return min(sound, key=lambda entry: (entry[0].shape != sound[0][0].shape, len(entry[1])))[0]
+        # A mild doubt is a reason to take other columns that raise none, and not another shape of row.
+        first = sound[0][0]
+        return next((plan for plan, doubts in sound if not doubts and plan.shape == first.shape), first)
     if tried:
         raise implausible(*tried[0], suggestions.other_readings(start))
     return None

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import pairwise, permutations
 
 from streamrank._readers.cells import vocabulary as v
+from streamrank._readers.cells.lists import json_items
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.cells.outcome_words import OPPOSITE, go_winner, is_flag, read_flag, read_venue
 from streamrank._readers.grid import FileError, naming
@@ -61,7 +62,8 @@ def _unread_names(plan: Plan) -> list[Column]:
 def _are_written_teams(column: Column) -> bool:
     """In "Ada, Bo" both are players, and either may come first. In "Quill, Ada" they keep their places."""
     firsts, seconds = ({name.partition(", ")[at] for name in column.distinct} for at in (0, 2))
-    return column.holds(_WRITTEN_TEAM.search, 0.9) or len(firsts & seconds) > len(firsts) / 2
+    are_written = column.holds(_WRITTEN_TEAM.search, 0.9) or len(firsts & seconds) > len(firsts) / 2
+    return are_written and not column.holds(json_items)
 
 
 def _guess_weight(plan: Plan) -> None:

@@ -55,6 +55,10 @@ def row_per_entrant(start: Plan) -> Iterator[Plan]:
             plan.contests_by = "day"  # each entrant has a start time of their own
         elif not asked:
             return
+    if "entrant" not in plan.given and plan["entrant"].words & v.TEAM and _repeats(plan, plan["entrant"]):
+        # A team that is in a contest several times has a row for each member, who may go by an id.
+        members = [c for c in plan.free() if c.words & v.PLAYER and c.words <= v.PLAYER | v.CODE]
+        plan.roles["entrant"] = members[:1] or plan.roles["entrant"]
     plan.guess("team", ["team", "teamid", "teamname", "side"])
     plan.guess("home", [*v.VENUES, *v.AT_HOME], lambda c: c.holds(lambda x: read_venue(x) is not None, 1.0))
     plan.roles.setdefault(

@@ -20,7 +20,7 @@ def guess_time(plan: Plan) -> None:
     given = plan.roles.get("time")
     if given is None:
         if _guess_dates(plan) and plan.shape == "duels":
-            plan.guess("clock", v.CLOCKS, lambda column: column.holds(lambda x: clock_seconds(x) is not None))
+            plan.guess("clock", v.CLOCKS, _is_time_of_day)
     elif len(given) == 2:
         plan.roles["clock"] = [given.pop()]
     elif len(given) == 3:
@@ -36,6 +36,14 @@ def guess_time(plan: Plan) -> None:
             plan["time"].place,
             [naming(time=column.spelt) for column in dated_columns(plan)] + [naming(time="")],
         )
+
+
+def _is_time_of_day(column: Column) -> bool:
+    """Odd minutes, all in the small hours, are minutes and seconds: when in its round a bout ended."""
+    times = [time for time in map(clock_seconds, column.distinct) if time is not None]
+    are_odd = sum(bool(time % 300) for time in times) > max(len(times) / 2, 5)
+    is_length = are_odd and column.holds(lambda cell: (clock_seconds(cell) or 0) <= 5 * 3600, 0.8)
+    return not is_length and column.holds(lambda cell: clock_seconds(cell) is not None)
 
 
 def _guess_dates(plan: Plan) -> bool:

@@ -23,6 +23,7 @@ def guess_winner(plan: Plan) -> None:
     """Of the columns that may be the winner, one whose cells show it. Failing that, a flag."""
     named = plan.named(_HEADERS)
     shown = [column for column in named if names_winners(plan, column)]
+    shown = [column for column in shown if len(shown) > 1 and names_winners(plan, column, 1.0)] or shown
     fullest = max((len(column.values) for column in shown), default=0)
     for column in sorted(named, key=lambda column: len(column.values) <= fullest / 2):
         # A column called "winner" is trusted, so that a cell that fits no side is reported.

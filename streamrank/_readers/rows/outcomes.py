@@ -1,5 +1,6 @@
 """The cells that say how a duel ended, as its score, margin and winner."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import compress, repeat
 from typing import NamedTuple
@@ -29,6 +30,7 @@ from streamrank._records.scores import Score, parse_score
 from streamrank._records.text import quoted
 
 _ROLES = ("score", "score_a", "score_b", "margin", "winner", "a_won", "b_won", "draw", "status", "played")
+_SHOOT_OUT = re.compile(r"^\(\d+\)\s*(?=\d)|(?<=\d)\s*\(.*\)$")  # or a tie-break, beside one side's points
 
 
 class Outcome(NamedTuple):
@@ -208,9 +210,7 @@ class OutcomeReader:
                 self._column = roles[role][number]
                 if v.is_missing(cell):
                     raise InputError("one side has a score and the other has none.")
-                # The bracket holds a shoot-out or a tie-break.
-                whole = cell.partition("(")[0] if cell.endswith(")") and cell[0].isdigit() else cell
-                points.append(self._points.parse(whole, "a score"))
+                points.append(self._points.parse(_SHOOT_OUT.sub("", cell), "a score"))
             if any(points) or len(cells["score_a"]) == 1:  # sets that were not needed are often 0-0
                 sets.append(f"{points[0]:.6f}-{points[1]:.6f}")
         if not sets:
