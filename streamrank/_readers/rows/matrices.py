@@ -36,6 +36,8 @@ class MatrixReader(RowReader):
         # A sum has a row or a column; a competitor called Wins has both. "Total" often has both too.
         rivals = [column for column in named if not _is_sum(column.title, name_key(column.title) in left)]
         top, last = {name_key(rival.title) for rival in rivals}, max(rivals, default=corner).index
+        if pair := next((x for rival in rivals for x in rival.values if x.startswith("[")), None):
+            self.plan.notes.append(f"{quoted(pair)} is read as a score, and not as counts of wins and draws.")
         cells: Cells = {}
         for chunk in table.chunks([corner, *rivals]):
             self.done = chunk.done
