@@ -125,8 +125,8 @@ def _likely_sides(plan: Plan) -> list[tuple[list[Column], list[Column]]]:
             pairwise(names), key=lambda pair: abs(pair[0].index + pair[1].index - 2 * score.index)
         )
         return [([x], [y]) for x, y in nearest[:1]]
-    marked = ((x, y) for x, y in combinations(names, 2) if len(x.words ^ y.words) == 2)
-    return shared or [([x], [y]) for x, y in marked if sides.family_of(x, y)]
+    alike = ((x, y) for x, y in combinations(names, 2) if len(x.words ^ y.words) == 2)
+    return shared or [([x], [y]) for x, y in alike if sides.family_of(x, y)]
 
 
 def _results(plan: Plan) -> Iterator[dict[str, str]]:
