@@ -159,9 +159,11 @@ class League:
         relative_to: str | None = None,
         offset: int = 0,
         search: str | None = None,
+        pool: int | None = None,
     ) -> Standings:
-        """The competitors, best first. Idle ones are left out unless `all` is true.
+        """The competitors, best first in each pool. Idle ones are left out unless `all` is true.
 
+        The largest pool comes first, and the unplayed last. `pool` gives one pool's table alone.
         `as_of` uses only the matches up to a time, or to the end of a date. `relative_to` holds one
         competitor fixed. `offset` and `search` pick rows of the table, and keep their ranks.
         """
@@ -171,6 +173,7 @@ class League:
         context = arguments.optional_text(context, "context")
         dimension = arguments.optional_text(dimension, "dimension")
         search = None if search is None else str(search)
+        pool = None if pool is None else arguments.count(pool, "pool", 1)
         is_plain = (until, context, dimension, relative_to) == (None, None, None, None)
         with self._reading(Need.BOARD if is_plain else Need.HISTORY) as moment:
             board: Board | Sheet
@@ -179,8 +182,7 @@ class League:
             else:
                 fixed = None if relative_to is None else moment.competitor(relative_to)
                 board = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
-            table = standings.table(board, top, all, min_games, offset, search)
-        return Standings(table.rows, table.total, table.idle_hidden, table.pools, table.now)
+            return Standings(*standings.table(board, top, all, min_games, offset, search, pool))
 
     def show(self, name: str) -> Profile:
         """One competitor's standing and record, and their ratings in each context and dimension."""
@@ -233,18 +235,23 @@ class League:
         time: Any = None,
         covariates: Mapping[str, float] | None = None,
     ) -> Forecast:
-        """The chances of a match between two sides, at `time` or else at that of the latest match."""
+        """The chances of a match between two sides, at `time` or else just after the latest match.
+
+        Only the results before `time` are used, so a past time rates and tunes the league afresh.
+        """
         setting = {"home": home, "context": context, "kind": kind, "time": time, "covariates": covariates}
         with self._reading() as moment:
-            return forecasts.predict(moment.ratings, queries.fixture(moment, {"a": a, "b": b, **setting}))
+            fixture = queries.fixture(moment, {"a": a, "b": b, **setting})
+            return forecasts.predict(moment.published.ratings_before(fixture.time), fixture)
 
     def predict_field(
         self, sides: Iterable[Any], *, context: str | None = None, kind: str | None = None, time: Any = None
     ) -> list[Chance]:
-        """Each side's chance of winning a free-for-all."""
+        """Each side's chance of winning a free-for-all. `time` is as in `predict`."""
         fields = {"sides": arguments.several(sides, "sides"), "context": context, "kind": kind, "time": time}
         with self._reading() as moment:
-            return forecasts.predict_field(moment.ratings, queries.fixture(moment, fields))
+            fixture = queries.fixture(moment, fields)
+            return forecasts.predict_field(moment.published.ratings_before(fixture.time), fixture)
 
     def teams(self, names: Iterable[str], *, count: int = 1, context: str | None = None) -> list[Lineup]:
         """The `count` fairest ways to split these competitors into two teams."""

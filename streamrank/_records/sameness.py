@@ -13,7 +13,7 @@ PGN_ID = "pgn-"
 
 def content(match: Match) -> Hashable:
     """Equal for two matches that differ only in id, spelling, or the order of a team or a field."""
-    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates, *rest = match
+    a, b, score, margin, winner, sides, places, terms, _, time, home, context, kind, covariates = match[:14]
     who: Hashable
     if a is not None and b is not None:
         who = (_side(a), _side(b))
@@ -33,7 +33,9 @@ def content(match: Match) -> Hashable:
         context and name_key(context),
         kind and name_key(kind),
         covariates and frozenset((name_key(name), _exact(value)) for name, value in covariates),
-        *rest,
+        match.weight,
+        match.variance,
+        match.cluster and name_key(match.cluster),
     )
 
 
@@ -47,7 +49,12 @@ def _exact(number: float | None) -> str | None:
 
 
 def row_content(match: Match) -> Hashable:
-    """`content`, without what a reader decides for a whole file and may decide otherwise once it grows."""
+    """`content`, without what a reader decides for a whole file and may decide otherwise once it grows.
+
+    The cluster is left out too, as the same file may be read with that column and without it.
+    """
+    if match.cluster is not None:
+        match = match._replace(cluster=None)
     if match.kind and match.id and match.id.startswith(PGN_ID):
         match = match._replace(kind=None)  # a league may hold the game with neither its id nor its variant
     if match.score is None:

@@ -33,7 +33,7 @@ def guess_details(plan: Plan) -> Plan:
     contexts = v.CONTEXTS[:2] if plan.own else v.CONTEXTS
     plan.guess("context", contexts, lambda column: plan.own or column.mostly(lambda x: len(x) <= 60, 0.9))
     _guess_weight(plan)
-    for role in ("kind", "variance", "covariates", *_REFERENCES):
+    for role in ("kind", "variance", "covariates", "cluster", *_REFERENCES):
         plan.guess(role, [v.phrase(role)])
     if plan.has("reference_a") and _are_odds(plan["reference_a"]):
         _convert_odds(plan)

@@ -66,6 +66,7 @@ def row_per_entrant(start: Plan) -> Iterator[Plan]:
     )
     plan.guess("context", v.CONTEXTS)
     plan.guess("kind", ["kind"])
+    plan.guess("cluster", ["cluster"])
     if _repeats(plan, *plan.roles["entrant"]):
         plan.guess("entrant_id", v.PERSONAL_NUMBERS, lambda column: column.values)
     yield plan
