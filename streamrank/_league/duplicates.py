@@ -3,18 +3,21 @@
 import json
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import compress
 from typing import Any, NamedTuple
 
 from streamrank._errors import ConflictError
+from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
-from streamrank._records.sameness import content, row_content
+from streamrank._records.sameness import POORER_READINGS, content, read_with, row_content, says_more
 from streamrank._records.text import printable, quoted
 from streamrank._records.writing import match_fields
 
 _SHOWN_LENGTH = 400
+_PROBED_ROWS = 50
 
 
 class KnownIds:
@@ -24,12 +27,14 @@ class KnownIds:
         self._ledger = state.ledger
         self._versions: dict[str, list[Match]] = {}
         self._voided: set[str] = set()
+        self._log_positions: dict[str, int] = {}
         for stored in state.log.with_ids(ids) if ids else ():
             if not state.ledger.is_undone(stored.log_position):
                 # An export of the league holds the stamped time and the amendments, and is no clash.
                 supplied = stored.match._replace(time=None) if stored.stamped else stored.match
                 amended = state.ledger.amended.get(stored.log_position, [])
                 self._versions[stored.id] = [supplied, stored.match, *amended]
+                self._log_positions[stored.id] = stored.log_position
                 if stored.log_position in state.ledger.voided:
                     self._voided.add(stored.id)
 
@@ -45,7 +50,8 @@ class KnownIds:
         if versions is None:
             return None
         renamed = self._ledger.aliases.match
-        if content(renamed(match)) not in (content(renamed(version)) for version in versions):
+        is_same = content(renamed(match)) in (content(renamed(version)) for version in versions)
+        if not is_same and not (self._is_from_file(id) and says_more(renamed(match), renamed(versions[0]))):
             stored = versions[-1] if len(versions) > 2 else versions[0]  # as last amended, or as supplied
             raise ConflictError(
                 f"the id {quoted(id)} is taken by a different match. "
@@ -53,6 +59,14 @@ class KnownIds:
                 + ("The stored one is void, but keeps its id. Use another." if id in self._voided else advice)
             )
         return "the league has this match already" + (", and it is void" if id in self._voided else "")
+
+    def _is_from_file(self, id: str) -> bool:
+        position = self._log_positions.get(id, 0)
+        return any(part.source and part.first <= position <= part.last for part in self._parts)
+
+    @cached_property
+    def _parts(self) -> list["Part"]:
+        return _replayed_parts(self._ledger)
 
 
 def _shown(match: Match) -> str:
@@ -87,6 +101,11 @@ def part_of(matches: Sequence[Match], source: str, first: int = 0) -> Part:
     )
 
 
+def _replayed_parts(ledger: Ledger) -> list[Part]:
+    replays = (event for event in ledger.standing_events() if event.event == "replay")
+    return [Part(*part) for event in replays for part in event.data["parts"]]
+
+
 class _Tally:
     """How many rows there are of each content, and how many of those are in each cluster."""
 
@@ -115,16 +134,12 @@ class KnownRows:
     A file's nth row with some content is new if the league holds fewer than n. The counts come from the
     log, and only from stretches whose times overlap the rows asked about, so new history costs nothing.
     Two clusters tell rows apart, but a cluster and none do not: that is one file read in two ways.
+    So is a file that now gives a score, a host or a time of day that its stored rows lack.
     """
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._unread = [
-            Part(*part)
-            for event in state.ledger.standing_events()
-            if event.event == "replay"
-            for part in event.data["parts"]
-        ]
+        self._unread = _replayed_parts(state.ledger)
         self._stored, self._stored_without_ids, self._seen = _Tally(), _Tally(), _Tally()
         self._read: list[Part] = []
         self._times: list[Part] = []  # of the present file's rows
@@ -158,6 +173,21 @@ class KnownRows:
         return self._take(matches, source, self._stored_without_ids)
 
     def _take(self, matches: Sequence[Match], source: str, stored: _Tally) -> set[int]:
+        known = self._take_equal(matches, source, stored)
+        if len(known) == len(matches) or not source or all(part.source != source for part in self._read):
+            return known
+        # A few rows show in which ways the file was read before, which spares trying each way on each row.
+        rest = [index for index in range(len(matches)) if index not in known]
+        probed = [matches[index] for index in rest[:: len(rest) // _PROBED_ROWS + 1]]
+        for omissions in POORER_READINGS:
+            keys = self._keys([read_with(omissions, match) for match in probed], source)
+            if any(self._seen.rows[key] < stored.rows[key] for key in keys):
+                poorer = [read_with(omissions, matches[index]) for index in rest]
+                known.update(rest[at] for at in self._take_equal(poorer, source, stored))
+                rest = [index for index in rest if index not in known]
+        return known
+
+    def _take_equal(self, matches: Sequence[Match], source: str, stored: _Tally) -> set[int]:
         known, seen = set(), self._seen
         for index, key in enumerate(self._keys(matches, source) if stored.rows else ()):
             if (count := seen.rows.get(key, 0)) >= stored.rows.get(key, 0):
@@ -171,7 +201,10 @@ class KnownRows:
         return known
 
     def _read_parts_near(self, rows: Part) -> None:
-        for part in filter(rows.may_share_rows, self._unread):
+        # The same file may have been stored without its times of day.
+        by_day = rows._replace(earliest=rows.earliest and rows.earliest - rows.earliest % 86_400)
+        near = [p for p in self._unread if (by_day if p.source == rows.source else rows).may_share_rows(p)]
+        for part in near:
             self._read.append(part)
             for _, batch in self._state.log.pages(part.first - 1, part.last):
                 matches = batch.matches()
@@ -181,7 +214,7 @@ class KnownRows:
                 self._stored_without_ids.add(
                     list(compress(keys, has_no_id)), list(compress(batch["cluster"], has_no_id))
                 )
-        self._unread = [part for part in self._unread if not rows.may_share_rows(part)]
+        self._unread = sorted({*self._unread}.difference(near))
 
     def _keys(self, matches: Sequence[Match], source: str) -> list[int]:
         # Hashes keep ten million rows in memory. With 64 bits, a new row is mistaken for one of

@@ -1,11 +1,12 @@
 """When two records are of one match."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
+from itertools import combinations
 
 from streamrank._records.match import Match, Side, Winner
 from streamrank._records.names import name_key
-from streamrank._records.scores import parse_score
+from streamrank._records.scores import parse_score, winner_of
 
 PGN_ID = "pgn-"
 """How the id begins that a game from a PGN file is given."""
@@ -69,3 +70,63 @@ def _unturned(text: str, winner: Winner | None) -> tuple[str | None, Winner]:
     score = parse_score(text)
     sets = [sorted(points) for points in score.sets]
     return None if sets in ([[0, 1]], [[0.5, 0.5]]) else str(sets), winner or score.winner
+
+
+Omission = Callable[[Match], Match]
+"""Gives a duel as it would be if something in its row had gone unread."""
+
+
+def _without_score(duel: Match) -> Match:
+    return duel._replace(score=None, winner=winner_of(duel))
+
+
+def _without_last_set(duel: Match) -> Match:
+    """A deciding tie-break has a column of its own."""
+    sets = (duel.score or "").rpartition(" ")[0]
+    return duel._replace(score=sets) if sets and parse_score(sets).winner == "draw" else duel
+
+
+def _without_home(duel: Match) -> Match:
+    return duel._replace(home=False)
+
+
+def _without_clock(duel: Match) -> Match:
+    return duel._replace(time=duel.time and duel.time - duel.time % 86_400)
+
+
+def _other_way_round(duel: Match) -> Match:
+    """A reading puts the host first if it knows of one, and may else put the winner first."""
+    opposite: dict[Winner, Winner] = {"a": "b", "b": "a", "draw": "draw"}
+    return duel._replace(a=duel.b, b=duel.a, winner=opposite[winner_of(duel)])
+
+
+_OMISSIONS = (_without_last_set, _without_score, _without_home, _without_clock, _other_way_round)
+POORER_READINGS = [ways for count in range(1, 6) for ways in combinations(_OMISSIONS, count)]
+"""The ways in which another release, or other options, may have made less of the same row."""
+
+
+def read_with(omissions: tuple[Omission, ...], match: Match) -> Match:
+    """The match under one of `POORER_READINGS`, for `row_content` to compare."""
+    if match.a is None or match.margin is not None:
+        return match
+    poorer = match
+    for omit in omissions:
+        # With nothing else left out, the sides the other way round are a return match.
+        if omit is not _other_way_round or (poorer.score, poorer.home) != (match.score, match.home):
+            poorer = omit(poorer)
+    return poorer
+
+
+def says_more(match: Match, stored: Match) -> bool:
+    """Whether `stored`, which has the same id, may be a poorer reading of the match's row."""
+    # Of a match's start and its end, either may have been taken for its time.
+    if stored.time is None or _without_clock(stored).time == _without_clock(match).time:
+        match = match._replace(time=stored.time)
+    if match.a is not None:
+        match = match._replace(a=_as_numbered(match.a, stored.a), b=_as_numbered(match.b, stored.b))
+    return any(row_content(read_with(ways, match)) == row_content(stored) for ways in [(), *POORER_READINGS])
+
+
+def _as_numbered(side: Side | None, stored: Side | None) -> Side | None:
+    """A side that is stored as a number may now have its name from a list in the same file."""
+    return stored if str(stored).isdecimal() and not str(side).isdecimal() else side
