@@ -65,6 +65,7 @@ class Grid(Protocol):
     unit: str  # what `lines` count: "line", "row" or "record"
     header: list[str] | None  # if the format has its own
     separator: str
+    paths: Sequence[str]  # of its lists in a JSON document, if there may be others
 
     def head(self) -> list[Row]:
         """The first rows that are not blank."""

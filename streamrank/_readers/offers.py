@@ -7,7 +7,7 @@ from typing import NamedTuple
 from streamrank._errors import InputError
 from streamrank._readers.grid import FileError, Remedy, Unrecognised
 from streamrank._readers.options import merged
-from streamrank._records.match import Match
+from streamrank._records.match import Match, names_in
 from streamrank._records.sameness import content
 from streamrank._records.text import printable
 from streamrank._records.times import format_time
@@ -15,6 +15,7 @@ from streamrank._records.writing import describe_match
 
 _SHOWN = 5
 _TRIED = 40
+_PLAIN_MATCHES = 20
 _QUESTIONS = 3  # one remedy may lead to a second refusal, such as of the dates
 
 
@@ -22,6 +23,7 @@ class Offer(NamedTuple):
     remedy: Remedy
     flags: str
     example: str
+    is_plain: bool = False  # enough to be taken unasked, if it is the only one
 
 
 class Undecided(InputError):
@@ -47,6 +49,8 @@ def tried_offers(remedies: Iterable[Remedy], read: Callable[[Remedy], list[Match
             remedy = merged(start, remedy)
             try:
                 yield remedy, read(remedy)
+            except UnicodeError:
+                continue
             except FileError as error:
                 if depth < _QUESTIONS and not isinstance(error, Unrecognised):
                     yield from working(remedy, error.remedies, depth + 1)
@@ -56,9 +60,15 @@ def tried_offers(remedies: Iterable[Remedy], read: Callable[[Remedy], list[Match
         for remedy, matches in working({}, remedies, 1):
             if (key := tuple(map(content, matches))) not in seen:
                 seen.add(key)
-                yield Offer(remedy, _flags(remedy), _example(matches[0]))
+                yield Offer(remedy, _flags(remedy), _example(matches[0]), _is_plain(remedy, matches))
 
     return list(islice(distinct(), _SHOWN))
+
+
+def _is_plain(remedy: Remedy, matches: list[Match]) -> bool:
+    """A file that lacks only a header: many matches, each with a score, between sides that have names."""
+    are_full = all(match.score and not any(map(str.isdecimal, names_in(match))) for match in matches)
+    return remedy.get("layout") == "no-header" and len(matches) >= _PLAIN_MATCHES and are_full
 
 
 def _example(match: Match) -> str:

@@ -12,7 +12,7 @@ from streamrank._readers.cells.vocabulary import PLAIN_HEADER
 from streamrank._readers.evidence import Evidence, implausible
 from streamrank._readers.grid import Batch, FileError, Grid, NearMiss, Remedy, Unrecognised
 from streamrank._readers.layouts.choosing import choose_plan
-from streamrank._readers.layouts.other_lists import list_names, list_paths, with_other_lists
+from streamrank._readers.layouts.other_lists import list_names, with_other_lists
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.offers import Undecided, tried_offers
 from streamrank._readers.options import ReadOptions
@@ -59,25 +59,30 @@ class Reading:
                 try:
                     yield from self._batches(source)
                 except FileError as error:
-                    if offers := tried_offers(error.remedies, partial(self._try, source)):
+                    if not (offers := tried_offers(error.remedies, partial(self._try, source))):
+                        raise
+                    if len(offers) > 1 or not offers[0].is_plain or self._options.columns:
                         raise Undecided(self._placed(str(error), error.place), offers) from None
-                    raise
+                    self._options = self._options.but(offers[0].remedy)
+                    self.report.warnings.append(
+                        f"it has no header, and only one reading was found to work: {offers[0].flags}. "
+                        f"Check its first match: {offers[0].example}."
+                    )
+                    yield from self._batches(source)
         except FileError as error:
             raise InputError(self._placed(str(error), error.place)) from None
+        except UnicodeError:
+            fault = "its text is not in the encoding that it was read in. Name the right one with --encoding."
+            raise InputError(self._placed(fault)) from None
         except OSError as error:
             raise InputError(self._placed(f"it cannot be read ({error.strerror or error}).")) from None
 
     def _batches(self, source: Source) -> Iterator[Batch]:
-        try:
-            plans = self._plans(source.grids(self._options, self.report.notes))
-            for plan in plans:
-                if len(plans) > 1 and (paths := list_paths(plan.table.grid)):
-                    self._list = f"list {list_names(paths)}"
-                yield from self._read(plan)
-        except UnicodeError:
-            raise FileError(
-                "its text is not in the encoding that it was read in. Name the right one with --encoding."
-            ) from None
+        plans = self._plans(source.grids(self._options, self.report.notes))
+        for plan in plans:
+            if len(plans) > 1 and plan.table.grid.paths:
+                self._list = f"list {list_names(plan.table.grid.paths)}"
+            yield from self._read(plan)
 
     def _try(self, source: Source, remedy: Remedy) -> list[Match]:
         """The first matches that the remedy gives. It raises if they make no sense."""
@@ -115,14 +120,12 @@ class Reading:
                     line, fault = grid.first_fault
                     raise FileError(f"{fault} Correct it.", f"{grid.unit} {line}") from None
                 refusals.append((grid.name, error))
-                passed_lists += list_paths(grid)
+                passed_lists += grid.paths
                 continue
             if isinstance(grid, Keyed):
                 self.events, grid.holds_results = grid.events, True
-                if grid.paths:
-                    return with_other_lists(
-                        plans[0], passed_lists, candidates, self._options, self.report.notes
-                    )
+            if grid.paths:
+                return with_other_lists(plans[0], passed_lists, candidates, self._options, self.report.notes)
             if not grid.name:
                 return plans
         if not plans:
@@ -135,14 +138,11 @@ class Reading:
         plans = [plan for plan in plans if plan.table.sample] or plans[:1]
         if len(plans) > 1 and self._options.sheet is None:
             self._sheet = ""
-            names = ", ".join(quoted(plan.table.grid.name) for plan in plans[:20])
-            sheets = [
-                "all",
-                *(plan.table.grid.name for plan in plans if PLAIN_HEADER.fullmatch(plan.table.grid.name)),
-            ]
+            sheets = [plan.table.grid.name for plan in plans]
+            names = ", ".join(map(quoted, sheets[:20]))
             raise FileError(
                 f"several sheets hold results: {names}. Pass --sheet NAME, or --sheet all.",
-                remedies=[{"sheet": sheet} for sheet in sheets],
+                remedies=[{"sheet": sheet} for sheet in ("all", *filter(PLAIN_HEADER.fullmatch, sheets))],
             )
         if refusals:
             passed = ", ".join(quoted(name) for name, _ in refusals[:10])

@@ -8,6 +8,7 @@ from streamrank._readers.cells import vocabulary as v
 _SHORT_FORMS = {"gf": "goals for", "ga": "goals against", "pf": "points for", "pa": "points against"}
 KNOWN_WORDS = v.NAMING | v.SCORING | v.CODE | v.MEMBER | v.SET | v.FILLER | v.CONTESTS | v.DATE_WORDS | v.WON
 KNOWN_WORDS |= {word for f in v.FAMILIES for word in (*f.first, *f.second, *"".join(f.letters))}
+_NUMBER_OF = re.compile(r"(?<![a-z])(?:number|num|no)[ _.]+of(?![a-z])", re.IGNORECASE)
 _LONGEST = 80
 
 
@@ -16,7 +17,7 @@ def header_words(header: str) -> tuple[str, ...]:
     """`HomeTeam`, `home_team` and `HOMETEAM` all give home, team. Units in brackets are dropped."""
     if len(header) > _LONGEST:
         return ("?",)
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|['’]s\b|\b[ld]['’]|\bà\b", " ", header)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|['’]s\b|\b[ld]['’]|\bà\b", " ", _NUMBER_OF.sub("", header))
     text = v.fold(re.sub(r"(?<=\D)\.\d$", "", text) if v.phrase(text[:-1]) in v.SCORING else text)
     text = re.sub(r"\(([^()]*)\)", lambda found: found[0] if v.phrase(found[1]) in KNOWN_WORDS else " ", text)
     pieces = re.findall(r"\d+|[^\W\d_]+|[%<>]", _SHORT_FORMS.get(text.strip(), text))
@@ -26,7 +27,7 @@ def header_words(header: str) -> tuple[str, ...]:
 @lru_cache(maxsize=4096)
 def _segment(piece: str) -> tuple[str, ...] | None:
     """The fewest known words that spell this piece. Three initials in a row are more likely chance."""
-    if piece in KNOWN_WORDS:
+    if piece in KNOWN_WORDS or piece in v.NOT_SCORES:  # "corners" is not a corner's S, for score
         return (piece,)
     splits = [
         (piece[:cut], *rest)

@@ -11,10 +11,12 @@ from streamrank._records import limits
 NO_PLACE = Problem("without a place")
 NON_STARTER = Problem("non-starter")
 _UNPLACED = v.words(
-    "dnf ret retired r dsq dq d disqualified nc n ex e excluded cut mc otl ocs pu ur fell out"
+    "dnf ret retired r dsq dq disq d disqualified nc n ex e excluded cut mc otl ocs pu ur fe fell bd tnp out"
 )
-_NOT_STARTED = v.words("dns dnq dnpq dnc dnp wd w withdrawn withdrew scr scratched nr f abs")
-_MARKED = re.compile(r"(?:[t=#p]-?)?\s*([0-9]{1,9})(?:\.0)?\s*(?:st|nd|rd|th|er|e|o|°|着|位|\.)?\s*[=t]?")
+_NOT_STARTED = v.words(
+    "dns dnq dnpq dnc dnp wd w wv wva wx wxa wxnr withdrawn withdrew scr scratched nr f abs"
+)
+_MARKED = re.compile(r"(?:[t=#p]-?)?\s*([0-9]{1,9})(?:\.0)?\s*(?:st|nd|rd|th|dh|er|e|o|°|着|位|\.)?\s*[=t]?")
 _DURATION = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,4}):([0-5][0-9](?:[.,][0-9]+)?)")
 
 

@@ -98,6 +98,7 @@ UNORDERED = (
     Family("east and west", words("east"), words("west")),
     Family("Radiant and Dire", words("radiant"), words("dire")),
     Family("challenger and defender", words("challenger"), words("defender challenged")),
+    Family("attacker and defender", words("attacker"), words("defender")),
 )
 """In these, side a is whichever a file lists first."""
 FAMILIES = (
@@ -129,7 +130,7 @@ NAME = words(
     "name names username nickname nick handle display shikona nom nombre nome naam namn navn имя 姓名 名前 名"
 )
 ORIGIN = words("country nation school")  # a side only where no column names a team
-CODE = words("id ids code abbr abbrev abbreviation key short api ref")
+CODE = words("id ids code abbr abbrev abbreviation key short api ref tag")
 MEMBER = words("partner teammate offense offence defense defence attack attacker goalie keeper front back")
 SETS = words("sets satze saetze")
 SCORE_RANKS = (
@@ -191,7 +192,7 @@ PLAIN_HEADER = re.compile(r"[^\W\d][\w ./-]{0,59}")
 CLOCKS = ranked(
     "time kickoff kickofftime ko start starttime gametime uhrzeit zeit anstoss hora heure ora tijd время"
 )
-YEARS = ranked("year yr jahr ano annee anno jaar год season saison temporada stagione")
+YEARS = ranked("year yearid yr jahr ano annee anno jaar год season saison temporada stagione")
 MONTHS = ranked("month monat mes mois mese maand")
 DAYS = ranked("day tag dia jour giorno dag")
 RESULTS = ranked(

@@ -167,7 +167,8 @@ def _guess_home(plan: Plan) -> None:
         plan.home, plan.roles["home"] = first, at_signs[:1]
     else:
         plan.guess("home", ["home"] if plan.own else [*v.AT_HOME, "hometeam"], says_host)
-    if not plan.has("home", "neutral") and not plan.guess("neutral", v.NEUTRAL):
+    flags = [c.phrase for c in plan.free() if "neutral" in c.words and c.holds(is_flag, 1.0) and not plan.own]
+    if not plan.has("home", "neutral") and not plan.guess("neutral", [*v.NEUTRAL, *flags]):
         plan.guess("home", v.VENUES, holds_venues)
     if plan.home or plan.has("home") or plan.own or plan.family not in (v.NUMBERED, v.LETTERED, None):
         return

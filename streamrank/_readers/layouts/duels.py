@@ -130,7 +130,7 @@ def _guess_result(plan: Plan) -> bool:
         winners.guess_winner(plan)
     if not plan.has(*_SCORES) and not plan.given & {"score", "score_a"}:
         scores.guess_scores(plan)
-    if not has(*_SCORES, *_WINNERS):
+    if not plan.has(*_SCORES, *_WINNERS) and (not plan.a_wins or plan.family is v.WINNER):
         winners.guess_win_counts(plan)
     if not plan.has(*_SCORES, *_WINNERS):
         plan.guess("margin", v.MARGINS, lambda column: column.is_numeric)

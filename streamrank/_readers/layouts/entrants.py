@@ -36,6 +36,8 @@ def row_per_entrant(start: Plan) -> Iterator[Plan]:
     years = plan.named(v.YEARS) + [column for column in plan.roles["contest"] if column.phrase in v.YEARS]
     plan.roles.setdefault("time", [column for column in years if column.matches(r"\d{4}")][:1])
     grouped = plan.has("contest", "time") or plan.layout == "entrants"
+    if not grouped and (grouped := _is_one_race(plan)):
+        plan.notes.append("the whole file is read as one race.")
     # The reader turns to a flag and to points where a contest's places do not tell its entrants apart.
     if guessed and grouped:
         plan.roles["a_won"] = flags
@@ -82,18 +84,28 @@ def _guess_place(plan: Plan, flags: list[Column]) -> None:
         first = [read_place(x) in (0, 1) for x, flag in sampled(column, *flags) if read_won(flag) == "a"]
         return column not in flags and sum(first) >= 0.9 * len(first)
 
-    def is_race_time(column: Column) -> bool:
-        timed = [cell for cell in column.values if re.search(r"\d", cell)]
-        # A time of day is when they started. Many rows share one, or else all are on round minutes.
-        are_round = len(timed) > 3 and all(re.fullmatch(r"[012]?\d:[0-5][05](:00)?", x) for x in timed)
-        return len(set(timed)) > len(timed) / 2 and not are_round and None not in map(read_duration, timed)
-
     # A "rank" may be the entrant's standing in the world, in which few are first.
     firsts = {c: list(map(read_place, c.values)).count(1) for c in filter(is_place, plan.named(v.PLACES))}
     if firsts:
         plan.guess("place", v.PLACES, lambda column: firsts.get(column, -1) >= max(firsts.values()) / 2)
     elif not flags and not plan.named(v.POINTS):
-        plan.guess("place", v.RACE_TIMES, is_race_time)
+        plan.guess("place", v.RACE_TIMES, _is_race_time)
+
+
+def _is_race_time(column: Column) -> bool:
+    timed = [cell for cell in column.values if re.search(r"\d", cell)]
+    # A time of day is when they started. Many rows share one, or else all are on round minutes.
+    are_round = len(timed) > 3 and all(re.fullmatch(r"[012]?\d:[0-5][05](:00)?", x) for x in timed)
+    return len(set(timed)) > len(timed) / 2 and not are_round and None not in map(read_duration, timed)
+
+
+def _is_one_race(plan: Plan) -> bool:
+    """A single finishing order, with times. Without them it may be a league's table."""
+    places = [
+        x for x in map(read_place, plan["place"].cells if plan.has("place") else ()) if isinstance(x, float)
+    ]
+    is_timed = any(_is_race_time(column) for column in plan.table.columns if column.phrase in v.RACE_TIMES)
+    return is_timed and len(places) >= 10 and places == sorted(places)
 
 
 def _entrant(plan: Plan) -> list[Column]:

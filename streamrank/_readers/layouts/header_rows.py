@@ -81,6 +81,11 @@ def is_result_row(table: Table) -> bool:
 
     if alike(lambda cell: loose_number(cell) is None and (readings(cell) or loose_score(cell))):
         return True
+    # Its cells may recur in their own columns, on rows that are no copy of it.
+    rows = [row for row in table.sample if len({*row} & {*table.header}) < 0.7 * len(header)]
+    recurring = [c for c in header if any(row[c.index : c.index + 1] == [c.header] for row in rows)]
+    if len(recurring) > max(len(header) / 2, 3):
+        return True
     numbers = list(map(loose_number, alike(lambda cell: loose_number(cell) is not None)))
     # Periods and odds have headers that count: 1, 2, 3.
     counting = len(numbers) > 1 and numbers == list(range(1, len(numbers) + 1)) and len(header) > 4

@@ -20,7 +20,8 @@ def with_other_lists(
 
     A table of standings or of transfers can pass for results, so being recognised is not enough.
     """
-    plans, unlike, passed = [first], [], list(passed)
+    plans, passed = [first], list(passed)
+    unlike: list[str] = []
     for grid in others:
         if not isinstance(grid, Keyed) or not grid.paths:
             continue
@@ -34,7 +35,7 @@ def with_other_lists(
             plans.append(plan)
         else:
             unlike += grid.paths
-    read = [path for plan in plans for path in list_paths(plan.table.grid)]
+    read = [path for plan in plans for path in plan.table.grid.paths]
     passed = [path for path in passed if not any(inner.startswith(path + "[]") for inner in read + unlike)]
     if len(read) > 1 or unlike:
         notes.append(f"lists read: {list_names(read)}.")
@@ -48,11 +49,7 @@ def with_other_lists(
     return plans
 
 
-def list_paths(grid: Grid) -> list[str]:
-    return grid.paths if isinstance(grid, Keyed) else []
-
-
-def list_names(paths: list[str]) -> str:
+def list_names(paths: Iterable[str]) -> str:
     return some([quoted(path.replace("[]", "").lstrip(".")) for path in paths], 10)
 
 

@@ -1,11 +1,13 @@
 """The columns of a duel's score, and whose points come first in them."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.outcome_words import CHESS_RESULTS, is_plain_score, loose_score, may_be_score
 from streamrank._readers.grid import FileError, naming
+from streamrank._readers.layouts.formulas import formula_column
 from streamrank._readers.layouts.plan import Plan, Roles
 from streamrank._readers.layouts.sides import Pair, mirrored_columns, side_pairs
 from streamrank._readers.layouts.winners import guess_unworded_winner, stated_winners
@@ -84,10 +86,9 @@ def guess_unworded_scores(plan: Plan) -> None:
     """Where nothing else gives a result, a lone pair of counts may, though its header's word is unknown."""
     if len(pairs := mirrored_counts(plan)) == 1:
         plan.roles.update(_as_roles(*pairs))
+        a, b = pairs[0]
         plan.notes.append(
-            "{} and {} are taken for the score, as they are its only pair of counts. The higher wins.".format(
-                *pairs[0]
-            )
+            f"{a} and {b} are taken for the score, as they are its only pair of counts. The higher wins."
         )
 
 
@@ -187,7 +188,7 @@ def _set_cells(plan: Plan) -> list[Column]:
 def _score_pairs(plan: Plan) -> Iterator[Pair]:
     a, b = plan["a"], plan["b"]
     found = side_pairs(plan, "score", plan.marks)
-    if plan.family is v.OPPONENT:  # as in tScore and oScore, beside team and opponent
+    if plan.family is v.OPPONENT or "away" in plan.given:  # as in tScore and oScore, beside team and opponent
         found += [pair for pair in side_pairs(plan, "score", plan.own_marks) if pair[0] < _BARE_RANK]
     if not plan.a_wins and (a < b or plan.family in (v.LETTERED, v.NUMBERED)):
         for family in (v.NUMBERED, v.LETTERED, v.HOME):
@@ -196,13 +197,23 @@ def _score_pairs(plan: Plan) -> Iterator[Pair]:
         twins = [column for column in plan.free() if len(column.words) == 1 and column.words <= names]
         if len(twins) == 2:
             found.append((rank, twins[a > b], twins[a < b]))
-    # In Australian football the goals are only a part of the score.
     if any("behinds" in column.phrase for column in plan.free()):
-        found = [pair for pair in found if pair[0] != 1]
+        found = [pair for pair in found if pair[0] != 1] or _goals_and_behinds(plan)
     for rank, x, y in sorted(found, key=lambda pair: pair[0]):
         is_sure = rank < _SURE_RANKS
         if x.is_numeric and y.is_numeric and (is_sure or _could_be_scores(plan, (x, y), rank == _BARE_RANK)):
             yield x, y
+
+
+def _goals_and_behinds(plan: Plan) -> list[tuple[int, Column, Column]]:
+    """In Australian football a goal is six points and a behind is one. The final counts come last."""
+    counts = [pair for pair in mirrored_counts(plan) if not re.search(r"q\d|half", pair[0].phrase)]
+    goals, behinds = ([pair for pair in counts if word in pair[0].phrase] for word in ("goals", "behinds"))
+    if not goals or not behinds:
+        return []
+    totals = [f"6*{x.spelt}+{y.spelt}" for x, y in zip(goals[-1], behinds[-1], strict=True)]
+    a, b = (formula_column(text, plan.table, None) for text in totals)
+    return [(0, a, b)] if a and b else []
 
 
 def _could_be_scores(plan: Plan, pair: Pair, bare: bool) -> bool:
@@ -218,8 +229,11 @@ def orient_scores(plan: Plan) -> None:
     if len(flags) == 1 and plan.has("score_a") and f"{flags[0]}_won" not in plan.given:
         # A lone flag such as "home win" may say only that its side scored more, and then 0 may be a draw.
         rows = zip(stated_winners(plan), leaders(plan.roles), strict=True)
-        if all((won == flags[0]) == (leader == flags[0]) for won, leader in rows if won and leader):
-            del plan.roles[f"{flags[0]}_won"]
+        odd = [leader for won, leader in rows if won and leader and (won == flags[0]) != (leader == flags[0])]
+        # Where level scores are settled, as by a shoot-out, that is not rare. A stray flag on a tie is.
+        if set(odd) <= {"draw"} and len(odd) <= len(plan.table.sample) / 200:
+            flag = plan.roles.pop(f"{flags[0]}_won")[0]
+            plan.notes += [f"a level score is a draw, whatever {flag} says."] * bool(odd)
     if plan.has("score") and not plan.own:
         _orient_cell(plan)
     elif plan.has("margin") and not plan.own and "b" in stated_winners(plan):

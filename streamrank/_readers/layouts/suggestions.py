@@ -71,7 +71,7 @@ def _by_number(plan: Plan) -> Iterator[Remedy]:
 def other_readings(plan: Plan) -> Iterator[Remedy]:
     yield from (duels := [naming(**columns) for columns in _duels(plan)])
     # One side's own log names only its opponents.
-    for column in plan.named(sorted(v.OPPONENT.second | {"opponentname", "opponentteam"}))[:1]:
+    for column in [c for c in plan.free() if set() < c.words - v.NAMING <= v.OPPONENT.second][:1]:
         yield naming(a="'Us'", b=column.spelt)
     if duels:
         return
@@ -132,19 +132,13 @@ def _likely_sides(plan: Plan) -> list[tuple[list[Column], list[Column]]]:
 def _results(plan: Plan) -> Iterator[dict[str, str]]:
     """The columns whose values could be the result of the plan's sides, the likeliest first."""
     free = [column for column in plan.free() if len(column.distinct) > 1]
-    paired = mirrored_counts(plan)
-    goals, behinds = ([pair for pair in paired if word in pair[0].phrase] for word in ("goals", "behinds"))
-    if goals and behinds:  # a goal is six points in Australian football
-        a, b = (f"6*{x.spelt}+{y.spelt}" for x, y in zip(goals[-1], behinds[-1], strict=True))
-        yield {"score_a": a, "score_b": b}
-        return
     yield from ({"score": column.spelt} for column in unnamed_cells(plan))
     yield from ({"winner": c.spelt} for c in free if not c.says(v.NOT_THE_RESULT) and names_winners(plan, c))
     counts = [c for c in free if c.is_counts and not c.words & (v.NOT_SCORES | v.CODE | v.CONTESTS)]
     # Among many counts, only those that come right after a side may be its score.
     last = max(plan.columns("a", "b")).index
     nearby = counts if len(counts) < 5 else [column for column in counts if 0 < column.index - last <= 2]
-    likely = sorted(paired or pairwise(nearby), key=lambda pair: not pair[0].words & v.SCORING)
+    likely = sorted(mirrored_counts(plan) or pairwise(nearby), key=lambda pair: not pair[0].words & v.SCORING)
     yield from ({"score_a": a.spelt, "score_b": b.spelt} for a, b in likely[:3] if a in counts)
     numbers = {column: {number for number in column.numbers if number is not None} for column in free}
     yield from ({role: c.spelt} for c in free if numbers[c] == {0, 1} for role in ("a_won", "b_won"))

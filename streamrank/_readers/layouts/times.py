@@ -1,17 +1,19 @@
 """The columns that say when a match was played."""
 
 import re
+from itertools import pairwise
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.dates import clock_seconds, readings
 from streamrank._readers.grid import FileError, naming
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.table import Column, sampled
+from streamrank._readers.table import Column, Derived, sampled
 from streamrank._records.text import quoted
 
 _PROMISING_DATES = [name for name in v.DATES if name in v.DATE_WORDS - {"data"} or "date" in name]
 _MOMENT = re.compile(r"([a-z](At|On)|[_ .]([Aa]t|[Oo]n|ts))$")  # as in completedAt
 _DAY = 86_400
+_MIDYEAR = readings("1 August 2000")["with month names"]
 # How well a header speaks for its column. The lowest is best.
 _OF_PLAY, _OF_SOMETHING, _UNKNOWN, _OF_THE_RECORD = range(4)
 
@@ -30,12 +32,36 @@ def guess_time(plan: Plan) -> None:
         raise FileError("--column time takes a date, a date + a time of day, or a year + a month + a day.")
     values = plan["time"].values if len(plan.columns("time")) == 1 else []
     if len(values) > 1 and not any(readings(value) or "??" in value for value in values):
+        if given is None and _add_years(plan):
+            return
         raise FileError(
             f"it holds no dates that can be read, but cells like {quoted(values[0])}. Write them like "
             "2024-03-25, name another column with --column time=HEADER, or do without: --column time=",
             plan["time"].place,
             [naming(time=column.spelt) for column in dated_columns(plan)] + [naming(time="")],
         )
+
+
+def _add_years(plan: Plan) -> bool:
+    """For dates such as "September 3", beside a column of years or of seasons."""
+    day, years = plan["time"], [column for column in plan.named(v.YEARS) if column.matches(r"\d{4}")]
+    if not years or not day.holds(lambda cell: "with month names" in readings(f"{cell} 2000"), 0.95):
+        return False
+    # If the dates of one "year" jump back by months, it is a season that runs on into the next year.
+    dated = [(year, when) for x, year in sampled(day, years[0]) for when in readings(f"{x} 2000").values()]
+    runs_on = any(x == y and early - late > 270 * _DAY for (x, early), (y, late) in pairwise(dated))
+
+    def with_year(cell: str, year: str) -> str:
+        is_next = (
+            runs_on and year.isdecimal() and min(readings(f"{cell} 2000").values(), default=0) < _MIDYEAR
+        )
+        return "" if v.is_missing(cell) else f"{cell} {int(year) + 1 if is_next else year}"
+
+    plan.roles["time"] = [Derived(f"{day.title} + {years[0].title}", [day, years[0]], with_year)]
+    plan.notes += [
+        f"{years[0]} is read as a season, whose dates before August are in the next year."
+    ] * runs_on
+    return True
 
 
 def _is_time_of_day(column: Column) -> bool:
@@ -92,6 +118,7 @@ def _is_dated(column: Column) -> bool:
         return not any(word in column.phrase for word in v.NOT_THE_DATE) and column.holds(_is_full_date, 0.9)
     # A race time or a day's number can pass for a year or a spreadsheet's date.
     small = column.mostly(lambda cell: readings(cell).keys() & {"years", "spreadsheet day numbers"})
+    small = small or (column.phrase in v.RACE_TIMES and column.matches(r"\d\.\d\d\.\d\d", 0.5))
     is_ruled_out = column.words & v.NOT_THE_DATE or (small and not column.words & v.DATE_WORDS)
     return not is_ruled_out and column.holds(readings)
 

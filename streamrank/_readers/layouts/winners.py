@@ -113,10 +113,14 @@ def _guess_flags(plan: Plan) -> None:
 
 
 def guess_win_counts(plan: Plan) -> None:
-    found = [(a, b) for _, a, b in side_pairs(plan, "won", plan.marks)]
+    # Beside a series' winner, wins and losses are its games. "winner_wins" may be those of a career.
+    found = [(a, b) for _, a, b in side_pairs(plan, "won", plan.marks) if not plan.a_wins]
     wins, losses = plan.named(["wins", "won", "w", "win"]), plan.named(["losses", "lost", "l", "loss"])
     for first, second in [*found, *zip(wins, losses, strict=False)]:
-        if first.is_numeric and second.is_numeric:
+        is_behind = plan.a_wins and any(
+            (x or 0) < (y or 0) for x, y in zip(first.numbers, second.numbers, strict=True)
+        )
+        if first.is_numeric and second.is_numeric and not is_behind:
             plan.roles.update(wins_a=[first], wins_b=[second])
             plan.guess("draws", ["draws", "ties", "drawn", "draw", "tie", "d"], lambda c: c.is_numeric)
             return

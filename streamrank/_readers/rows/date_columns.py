@@ -1,11 +1,11 @@
 """A table's times. Day-first or month-first is decided once, from every date in the column."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from itertools import repeat
-from operator import sub
+from itertools import compress, count, repeat
+from operator import is_, sub
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.dates import clock_seconds, full_year, readings
@@ -42,29 +42,21 @@ class DateColumn:
         if self._clock is None:
             return times
         clocks = self._clocks.convert(chunk[self._clock], problems)
-        if None in clocks:
-            self._count_bad_clocks(chunk, chunk[self._clock], times, problems)
+        for row in compress(count(), map(is_, clocks, repeat(None))):
+            cell, time = chunk[self._clock][row].strip(), times[row]
+            if time is not None and not time % 86_400 and row not in problems and not is_missing(cell):
+                self._bad_clocks += 1
+                place = f"{self._table.grid.unit} {chunk.lines[row]}"
+                self._first_bad_clock = self._first_bad_clock or f"{quoted(cell)} in {place}"
         pairs = zip(times, clocks, strict=True)
         return [t if t is None or clock is None or t % 86_400 else t + clock for t, clock in pairs]
 
-    def notes(self) -> list[str]:
-        if not (count := self._bad_clocks):
-            return []
-        return [
-            f"in {count:,} row{'s' * (count > 1)} the time of day cannot be read and counts as midnight, "
-            f"such as {self._first_bad_clock}."
-        ]
-
-    def _count_bad_clocks(
-        self, chunk: Chunk, cells: Sequence[str], times: Sequence[float | None], problems: Problems
-    ) -> None:
-        for row, (cell, time) in enumerate(zip(cells, times, strict=True)):
-            needed = time is not None and not time % 86_400 and row not in problems
-            if needed and self._clocks[cell] is None and not is_missing(cell):
-                if not self._bad_clocks:
-                    place = f"{self._table.grid.unit} {chunk.lines[row]}"
-                    self._first_bad_clock = f"{quoted(cell.strip())} in {place}"
-                self._bad_clocks += 1
+    def notes(self) -> Iterator[str]:
+        if rows := self._bad_clocks:
+            yield (
+                f"in {rows:,} row{'s' * (rows > 1)} the time of day cannot be read and counts as midnight, "
+                f"such as {self._first_bad_clock}."
+            )
 
     def _cells(self, chunk: Chunk) -> Sequence[str]:
         if len(self._columns) == 1:

@@ -41,11 +41,9 @@ class EntrantReader(FieldReader):
             self._part_namesakes(contests)
         self._enter_once(contests)
         teams = self._teams_are_sides(contests)
-        if role == "a_won" and "points" in others and _points_are_scores(contests):
-            role, others = "points", []
-            for entry in (entry for contest in contests for entry in contest.entries):
-                entry.standing = entry.others["points"] or 0.0
+        scored = role == "a_won" and "points" in others and not teams and _points_are_scores(contests)
         helpful = {_refine(contest.entries, role) for contest in contests if others and not teams}
+        helpful |= {"points"} if scored else set()
         for unused in {*others} - helpful | ({"team"} if not teams else set()):
             plan.roles.pop(unused, None)
         if role == "place" and "place" not in plan.given:
@@ -59,7 +57,10 @@ class EntrantReader(FieldReader):
                     f"--column place={plan[role]} if the lowest does.",
                     remedies=[naming(points=plan[role].spelt), naming(place=plan[role].spelt)],
                 )
-            match = self._match(entries, contest.around, role)
+            by_points = scored and len(entries) == 2 and _points_agree(*entries)
+            for entry in entries if by_points else ():
+                entry.standing = entry.others["points"] or 0.0
+            match = self._match(entries, contest.around, "points" if by_points else role)
             if isinstance(match, Problem):
                 self.skips.add(contest.line, match)
                 continue
@@ -137,8 +138,9 @@ class EntrantReader(FieldReader):
             best: dict[str, Entry] = {}
             ordered = sorted(contest.entries, key=attrgetter("standing"))
             worse = [entry for entry in ordered if best.setdefault(_key(entry), entry) is not entry]
-            # In a large field, the same name with the same place is a page that was copied twice.
-            moved = [x for x in worse if len(best) < _LARGE_FIELD or x.standing != best[_key(x)].standing]
+            # In a large field or under one id, the same name with the same result is a row that was copied.
+            may_be_copies = len(best) >= _LARGE_FIELD or not self.plan.contests_by
+            moved = [x for x in worse if not may_be_copies or x.standing != best[_key(x)].standing]
             are_merged |= len(set(map(_key, moved))) >= max(0.75 * len(best), 2)
             repeats += [(entry.line, quoted(format_side(entry.side))) for entry in worse]
             contest.entries = list(best.values())
@@ -188,16 +190,20 @@ def _key(entry: Entry) -> str:
 
 
 def _points_are_scores(contests: list[Contest]) -> bool:
-    """Whether all are duels, and in each the points say what the flags for the winner say."""
-
-    def agree(x: Entry, y: Entry) -> bool:
-        first, second = x.others["points"], y.others["points"]
-        if first is None or second is None:
-            return False
-        return (first < second, first > second) == (x.standing < y.standing, x.standing > y.standing)
-
+    """Whether all are duels, whose points say what their flags say unless a shoot-out settled them."""
     duels = [contest.entries for contest in contests if len(contest.entries) > 1]
-    return len(duels) > 2 and all(len(entries) == 2 and agree(*entries) for entries in duels)
+    decided = [entries for entries in duels if len({entry.others["points"] for entry in entries}) > 1]
+    are_duels = (
+        all(len(entries) == 2 for entries in duels) and len(duels) > 2 and len(decided) > len(duels) / 2
+    )
+    return are_duels and sum(_points_agree(*entries) for entries in decided) >= 0.99 * len(decided)
+
+
+def _points_agree(x: Entry, y: Entry) -> bool:
+    first, second = x.others["points"], y.others["points"]
+    if first is None or second is None:
+        return False
+    return (first < second, first > second) == (x.standing < y.standing, x.standing > y.standing)
 
 
 def _refine(entries: list[Entry], role: str) -> str:

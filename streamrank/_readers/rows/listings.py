@@ -1,16 +1,20 @@
 """Files that hold each match more than once: from both sides, or once for each goal or player."""
 
 from collections import Counter
+from itertools import islice
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.outcome_words import OPPOSITE, mirror_score
+from streamrank._readers.grid import HEAD_ROWS
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import Problem, Problems
+from streamrank._readers.table import sampled
 from streamrank._records.match import Match
 
 OTHER_SIDE = Problem("listed again from the other side")
 AGAIN = Problem("repeating a match")
 _FEWEST_PAIRS = 2
+_SEARCHED_ROWS = 100_000
 _SURE_PAIRS = 8  # too many for return matches to mirror each other by chance
 _SURE_ROWS = 200  # the same where no header speaks of an opponent, and sides may have met both ways round
 
@@ -34,10 +38,11 @@ class Listings:
         self._plan, asked = plan, plan.layout == "both-sides"
         self._seen: set[Match] | None = set() if plan.layout == "repeated-rows" else None
         self._undated_too = asked or share_ids
-        self._drops = asked or (
-            plan.family is v.OPPONENT and (share_ids or plan.has("home") or _days_pair_up(plan))
-        )
-        self._watches = not (self._drops or plan.own or plan.a_wins or plan.family in (v.HOME, v.CHESS))
+        is_log = plan.family is v.OPPONENT
+        watches = not (plan.own or plan.a_wins or plan.family in (v.HOME, v.CHESS))
+        self._drops = asked or (is_log and (share_ids or plan.has("home") or _days_pair_up(plan)))
+        self._drops = self._drops or (watches and _is_followed_by_its_mirror(plan))
+        self._watches = watches and not self._drops
         self._unanswered: Counter[Match] = Counter()
 
     def check(self, matches: list[Match], problems: Problems) -> None:
@@ -80,6 +85,16 @@ class Listings:
         if not self._unanswered[earlier]:
             del self._unanswered[earlier]
         return True
+
+
+def _is_followed_by_its_mirror(plan: Plan) -> bool:
+    """Whether the first rows all come again further down, on the same day, from the other side."""
+    if not plan.has("time") or not plan.has("winner", "score_a") or len(plan.table.sample) < HEAD_ROWS / 2:
+        return False
+    a, b = (plan.columns("time", x, y, "winner", f"score_{x}", f"score_{y}") for x, y in ("ab", "ba"))
+    wanted = set(sampled(*b))
+    missing = wanted.difference(islice(plan.table.rows(a), _SEARCHED_ROWS))
+    return len(wanted) > 0.95 * len(plan.table.sample) and len(missing) < 0.01 * len(wanted)
 
 
 def _days_pair_up(plan: Plan) -> bool:

@@ -15,11 +15,13 @@ from streamrank._readers.rows.listings import mirror
 from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Column
-from streamrank._records.match import Match
+from streamrank._records.match import Match, Winner
 from streamrank._records.names import name_key
+from streamrank._records.scores import parse_score
 from streamrank._records.text import quoted
 
 _SUMS = v.words("total totals sum wins losses points pts score rank place")
+_COUNTED: tuple[Winner, ...] = ("a", "draw")
 
 Cells = dict[tuple[str, str], tuple[Match, int]]
 """By the keys of a row's name and a column's: their match, and its line."""
@@ -36,8 +38,6 @@ class MatrixReader(RowReader):
         # A sum has a row or a column; a competitor called Wins has both. "Total" often has both too.
         rivals = [column for column in named if not _is_sum(column.title, name_key(column.title) in left)]
         top, last = {name_key(rival.title) for rival in rivals}, max(rivals, default=corner).index
-        if pair := next((x for rival in rivals for x in rival.values if x.startswith("[")), None):
-            self.plan.notes.append(f"{quoted(pair)} is read as a score, and not as counts of wins and draws.")
         cells: Cells = {}
         for chunk in table.chunks([corner, *rivals]):
             self.done = chunk.done
@@ -58,7 +58,12 @@ class MatrixReader(RowReader):
                             raise FileError(f"{quoted(name)} meets {rival} in two cells. Keep one.", place)
                         elif found:
                             cells[key] = (found, line)
-        kept = list(_with_draws(self._once_each(cells)).values())
+        pair = next((x for rival in rivals for x in rival.values if x.startswith("[")), None)
+        if pair and (kept := _as_wins_and_draws(cells)):
+            self.plan.notes.append(f"{quoted(pair)} is read as counts of wins and draws.")
+        else:
+            self.plan.notes += [f"{quoted(pair)} is read as a score, and not as counts."] * bool(pair)
+            kept = list(_with_draws(self._once_each(cells)).values())
         yield Batch([self._as_corner_says(match) for match, _ in kept], [line for _, line in kept])
 
     def _tell_cases_apart(self, names: list[str]) -> None:
@@ -110,6 +115,21 @@ class MatrixReader(RowReader):
             return cells
         self.plan.notes.append("each result appears from both sides, and is counted once.")
         return {(a, b): found for (a, b), found in cells.items() if a < b or (b, a) not in cells}
+
+
+def _as_wins_and_draws(cells: Cells) -> list[tuple[Match, int]]:
+    """Pairs of numbers whose second is always the same from both sides. Empty if they are not such."""
+    pairs = {key: parse_score(match.score).sets[0] for key, (match, _) in cells.items() if match.score}
+    if len(cells) < 6 or any(
+        (b, a) not in pairs or pairs[b, a][1] != pairs.get((a, b), (0, -1))[1] for a, b in cells
+    ):
+        return []
+    return [
+        (match._replace(score=None, winner=winner, weight=count), line)
+        for (a, b), (match, line) in cells.items()
+        for winner, count in zip(_COUNTED, pairs[a, b], strict=True)
+        if count > 0 and (winner == "a" or a < b)
+    ]
 
 
 def _with_draws(cells: Cells) -> Cells:

@@ -52,7 +52,8 @@ class RowReader:
             self.skips.add(chunk.lines[row], problem)
 
     def _is_header(self, chunk: Chunk, row: int) -> bool:
-        own = (column for column in chunk.columns if not isinstance(column, Derived))
+        # A file that was joined from several may have each one's season in its first column.
+        own = (column for column in chunk.columns if column.index and not isinstance(column, Derived))
         return all(chunk[column][row].strip() == column.header.strip() for column in own)
 
     def _explain(self, chunk: Chunk, row: int, problem: Problem, needed: int) -> Problem:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from streamrank._readers.grid import HEAD_ROWS, Chunk, Row, check_width, chunk_of
 from streamrank._readers.sources.charsets import TextFile
@@ -43,6 +44,7 @@ def delimited_grids(file: TextFile, separator: str | None) -> list["Delimited"]:
 class Delimited:
     name = ""
     unit = "line"
+    paths: Sequence[str] = ()
     header: list[str] | None = None
 
     def __init__(self, file: TextFile, separator: str, aligned: bool = False) -> None:
@@ -79,11 +81,19 @@ class Delimited:
                 columns: dict[int, Sequence[str]] = {c: cells[c :: width + 1] for c in wanted}
                 yield Chunk(range(line, after), columns, done=done)
                 continue
-            lines, rows, broken, held = self._rows(line, block.split("\n"), final=False)
-            yield _chunk(lines, rows, broken, width, wanted, done)
+            chunk, held = self._parsed(line, block.split("\n"), width, wanted, final=False)
+            yield replace(chunk, done=done)
         if held:
-            lines, rows, broken, _ = self._rows(after - len(held), held, final=True)
-            yield _chunk(lines, rows, broken, width, wanted, 1.0)
+            yield replace(self._parsed(after - len(held), held, width, wanted, final=True)[0], done=1.0)
+
+    def _parsed(
+        self, first: int, texts: list[str], width: int, wanted: Sequence[int], final: bool
+    ) -> tuple[Chunk, list[str]]:
+        lines, rows, broken, held = self._rows(first, texts, final)
+        chunk = chunk_of(lines, rows, width, wanted)
+        chunk.broken.update(dict.fromkeys(broken, _UNPAIRED))
+        chunk.long.difference_update(broken)
+        return chunk, held
 
     def _plain_cells(self, block: str, rows: int, width: int) -> list[str] | None:
         """Every cell, with a line end between rows, if a bare split will do. A parser is far slower."""
@@ -150,18 +160,3 @@ class Delimited:
             if end == start + 1 and texts[start].count('"') % 2 == 0:
                 return next(self._parser([texts[start]], strict=False)), end
             return None, end
-
-
-def _chunk(
-    lines: Sequence[int],
-    rows: list[list[str]],
-    broken: list[int],
-    width: int,
-    wanted: Sequence[int],
-    done: float,
-) -> Chunk:
-    chunk = chunk_of(lines, rows, width, wanted)
-    chunk.broken.update(dict.fromkeys(broken, _UNPAIRED))
-    chunk.long.difference_update(broken)
-    chunk.done = done
-    return chunk

@@ -48,17 +48,13 @@ def _with_mappings(record: dict[str, Any]) -> dict[str, Any]:
 
 def _arrow_records(batches: Iterable[Any]) -> Iterator[dict[str, Any]]:
     for batch in batches:
-        columns = {
-            name: column.to_pylist() for name, column in zip(batch.schema.names, batch.columns, strict=True)
-        }
+        columns = batch.to_pydict()
         for field in batch.schema:
             # Arrow holds a Period as a count since 1970, which only pandas can turn back.
             if "pandas.period" in f"{field.type} {field.metadata}":
                 columns[field.name] = _periods(field, columns[field.name])
-        yield from (
-            _with_mappings(dict(zip(columns, row, strict=True)))
-            for row in zip(*columns.values(), strict=True)
-        )
+        for row in zip(*columns.values(), strict=True):
+            yield _with_mappings(dict(zip(columns, row, strict=True)))
 
 
 def _periods(field: Any, counts: list[int | None]) -> list[Any]:

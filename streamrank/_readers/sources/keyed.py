@@ -41,7 +41,7 @@ class Keyed:
         self, records: Iterable[tuple[int, Any]], unit: str, stack: ExitStack, paths: Iterable[str] = ()
     ) -> None:
         self.unit = unit
-        self.paths = list(paths)  # of the lists that the records come from, if there may be others
+        self.paths: Sequence[str] = list(paths)
         self.rosters: dict[str, dict[str, str]] = {}  # the document's lists of names, by path and then by id
         self.holds_results = False  # once it is recognised. The lists inside its records are then details.
         self.events: list[dict[str, Any]] = []

@@ -154,7 +154,7 @@ def _unpack(path: Path, stack: ExitStack) -> tuple[Path, str]:
         from backports import zstd
 
     limit = min(limits.STREAM_BYTES, max(_UNPACK_FREELY, _UNPACK_RATIO * path.stat().st_size))
-    member = ""
+    member, damage = "", (zlib.error, lzma.LZMAError, zipfile.BadZipFile, zstd.ZstdError)
     try:
         if start.startswith(b"PK"):
             archive = stack.enter_context(zipfile.ZipFile(path))
@@ -172,15 +172,7 @@ def _unpack(path: Path, stack: ExitStack) -> tuple[Path, str]:
             packed = library.open(path)
         with packed:
             return _spool(packed, stack, limit), member
-    except (
-        EOFError,
-        OSError,
-        RuntimeError,
-        zlib.error,
-        lzma.LZMAError,
-        zipfile.BadZipFile,
-        zstd.ZstdError,
-    ) as error:
+    except (EOFError, OSError, RuntimeError, *damage) as error:
         if getattr(error, "errno", None):
             raise
         raise FileError(f"it is damaged or cut short ({error}). Save or download it again.") from None

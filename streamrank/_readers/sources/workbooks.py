@@ -56,13 +56,12 @@ def _damage_explained() -> Iterator[None]:
 
 class Sheet:
     unit = "row"
+    paths: Sequence[str] = ()
     header: list[str] | None = None
     separator = ""
 
     def __init__(self, book: Any, name: str, errors: Errors) -> None:
-        self.name = name
-        self._errors = errors
-        self._book = book
+        self.name, self._errors, self._book = name, errors, book
 
     def _rows(self) -> Iterator[tuple[int, list[Any], float]]:
         with _damage_explained():
