@@ -68,3 +68,8 @@ def test_one_finishing_order_with_times_is_a_race_and_without_them_may_be_a_tabl
     assert list(race.sides) == CLUBS
     with pytest.raises(InputError, match="which contest"):
         read([row[:2] for row in rows])
+
+
+def test_the_address_beside_each_name_is_no_second_reading(read):
+    matches, _ = read([(day, a, f"/t/{a}.html", x, b, f"/t/{b}.html", y) for day, a, b, x, y in games(40)])
+    assert [(m.a, m.b, m.score) for m in matches] == [(a, b, f"{x}-{y}") for _, a, b, x, y in games(40)]

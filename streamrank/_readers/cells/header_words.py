@@ -21,13 +21,14 @@ def header_words(header: str) -> tuple[str, ...]:
     text = v.fold(re.sub(r"(?<=\D)\.\d$", "", text) if v.phrase(text[:-1]) in v.SCORING else text)
     text = re.sub(r"\(([^()]*)\)", lambda found: found[0] if v.phrase(found[1]) in KNOWN_WORDS else " ", text)
     pieces = re.findall(r"\d+|[^\W\d_]+|[%<>]", _SHORT_FORMS.get(text.strip(), text))
-    return tuple(word for piece in pieces for word in _segment(piece) or (piece,))
+    # "Corners" is not a corner's S, for score.
+    return tuple(word for x in pieces for word in (x not in v.NOT_SCORES and _segment(x)) or (x,))
 
 
 @lru_cache(maxsize=4096)
 def _segment(piece: str) -> tuple[str, ...] | None:
     """The fewest known words that spell this piece. Three initials in a row are more likely chance."""
-    if piece in KNOWN_WORDS or piece in v.NOT_SCORES:  # "corners" is not a corner's S, for score
+    if piece in KNOWN_WORDS:
         return (piece,)
     splits = [
         (piece[:cut], *rest)

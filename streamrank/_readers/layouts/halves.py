@@ -67,7 +67,7 @@ def _meanings(rest: list[str], family: v.Family) -> Iterator[tuple[str, int, str
     # HS and AS are shots in football files that have goals as well, whereas S1 and S2 are always scores.
     if set(rest) <= {"total", "final", "ft"} or (about == {"s"} and family is v.HOME):
         yield "score", len(v.SCORE_RANKS), ""
-    elif about & v.SCORING and about <= v.SCORING | {"won"}:
+    elif about & v.SCORING and about <= v.SCORING | {"won", "count"}:
         yield "score", max(rank for rank, names in enumerate(v.SCORE_RANKS) if about & names), ""
     if about and about <= v.WON:
         yield "won", 0, ""

@@ -66,6 +66,10 @@ def _last_resort(plan: Plan) -> Roles:
             if rank < _SURE_RANKS and first.is_numeric:
                 plan.score_from = "winner"
                 return _as_roles((first, second))
+        # Goals "scored" and "conceded" are side a's, if the winners bear that out.
+        for rank, first, second in side_pairs(plan, "score", v.OPPONENT):
+            if rank < _SURE_RANKS and first.is_counts and _could_be_scores(plan, (first, second), bare=True):
+                return _as_roles((first, second))
     # Two columns of numbers between the sides or just after them, under one header or none.
     a, b = plan["a"].index, plan["b"].index
     free = {column.index: column for column in plan.free()}
@@ -84,12 +88,15 @@ def _last_resort(plan: Plan) -> Roles:
 
 def guess_unworded_scores(plan: Plan) -> None:
     """Where nothing else gives a result, a lone pair of counts may, though its header's word is unknown."""
-    if len(pairs := mirrored_counts(plan)) == 1:
-        plan.roles.update(_as_roles(*pairs))
-        a, b = pairs[0]
-        plan.notes.append(
-            f"{a} and {b} are taken for the score, as they are its only pair of counts. The higher wins."
-        )
+    if len(pairs := mirrored_counts(plan)) != 1:
+        return
+    a, b = pairs[0]
+    if a.words & v.WON and set(_points((a, b))) <= {(1, 0), (0, 1), (0, 0), None}:
+        plan.roles.update(a_won=[a], b_won=[b])
+    else:
+        plan.roles.update(_as_roles((a, b)))
+        reason = "as they are its only pair of counts"
+        plan.notes.append(f"{a} and {b} are taken for the score, {reason}. The higher wins.")
 
 
 def mirrored_counts(plan: Plan) -> list[Pair]:

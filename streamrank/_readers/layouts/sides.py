@@ -91,12 +91,15 @@ def plain_from_values(plan: Plan) -> list[Sides]:
 
 def _names_for_ids(plan: Plan, ids: Sides) -> list[Sides]:
     """The first columns under unknown headers that have one name for each id."""
-    for sides in in_values(plan) if len(ids.a) == len(ids.b) == 1 else ():
-        rows = {*sampled(*ids.a, *sides.a), *sampled(*ids.b, *sides.b)}
-        one_each = len(rows) == len({id for id, _ in rows}) == len({name for _, name in rows})
-        if one_each and sides.family is ids.family and not sides.a[0].is_code:
-            return [sides]
-    return []
+    others = in_values(plan) if len(ids.a) == len(ids.b) == 1 else ()
+    named = (sides for sides in others if sides.family is ids.family and not sides.a[0].is_code)
+    return [sides for sides in named if are_synonyms(ids, sides)][:1]
+
+
+def are_synonyms(first: Sides, second: Sides) -> bool:
+    """Whether two pairs of columns are the same competitors under other names."""
+    rows = {*sampled(*first.a, *second.a), *sampled(*first.b, *second.b)}
+    return len(rows) == len({x for x, _ in rows}) == len({y for _, y in rows})
 
 
 def _picks_among(sides: Sides, other: Sides) -> bool:

@@ -105,6 +105,9 @@ def _duels(start: Plan) -> Iterator[dict[str, str]]:
 
 def _likely_sides(plan: Plan) -> list[tuple[list[Column], list[Column]]]:
     found = sorted(sides.in_values(plan), key=lambda s: (not s.family, abs(s.a[0].index - s.b[0].index)))
+    # Without a header, a code or an address that follows each side's name is no other reading.
+    for first in found[:1] if not any(plan.table.header) else ():
+        found = [each for each in found if each is first or not sides.are_synonyms(first, each)]
     if marked := [(each.a, each.b) for each in found if each.family in (v.HOME, v.CHESS)]:
         return marked
     # Without a header, ids are side by side, and scores that come after them are another run of columns.

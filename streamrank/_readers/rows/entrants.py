@@ -193,10 +193,9 @@ def _points_are_scores(contests: list[Contest]) -> bool:
     """Whether all are duels, whose points say what their flags say unless a shoot-out settled them."""
     duels = [contest.entries for contest in contests if len(contest.entries) > 1]
     decided = [entries for entries in duels if len({entry.others["points"] for entry in entries}) > 1]
-    are_duels = (
-        all(len(entries) == 2 for entries in duels) and len(duels) > 2 and len(decided) > len(duels) / 2
-    )
-    return are_duels and sum(_points_agree(*entries) for entries in decided) >= 0.99 * len(decided)
+    if len(duels) <= 2 or len(decided) <= len(duels) / 2 or any(len(entries) > 2 for entries in duels):
+        return False
+    return sum(_points_agree(*entries) for entries in decided) >= 0.99 * len(decided)
 
 
 def _points_agree(x: Entry, y: Entry) -> bool:
