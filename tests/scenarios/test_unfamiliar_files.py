@@ -98,8 +98,11 @@ def first_offer(tmp_path, name):
     return re.search(r"^  1\. (.*)$", refusal.err, re.MULTILINE)[1]
 
 
-def test_goals_and_behinds_by_the_option_that_is_offered(tmp_path):
-    rows = replayed(tmp_path, "goals-behinds.csv", first_offer(tmp_path, "goals-behinds.csv"))
+def test_goals_and_behinds_with_a_formula_or_without(tmp_path):
+    formula = "--column score_{}=6*team_{n}_final_goals+team_{n}_final_behinds"
+    flags = f"{formula.format('a', n=1)} {formula.format('b', n=2)}"
+    rows = replayed(tmp_path, "goals-behinds.csv", flags)
+    assert replayed(tmp_path, "goals-behinds.csv", "") == rows
     assert [row["score"] for row in rows] == ["62-68", "78-56", "58-58"]
 
 
