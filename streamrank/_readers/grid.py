@@ -61,11 +61,11 @@ class Chunk:
 class Grid(Protocol):
     """One way to see a source as rows: a sheet, a list in a JSON document, text split at one separator."""
 
-    name: str  # of the sheet, if it is one
-    unit: str  # what `lines` count: "line", "row" or "record"
-    header: list[str] | None  # if the format has its own
-    separator: str
-    paths: Sequence[str]  # of its lists in a JSON document, if there may be others
+    name: str = ""  # of the sheet, if it is one
+    unit: str = "line"  # what `lines` count: "line", "row" or "record"
+    header: list[str] | None = None  # if the format has its own
+    separator: str = ""
+    paths: Sequence[str] = ()  # of its lists in a JSON document, if there may be others
 
     def head(self) -> list[Row]:
         """The first rows that are not blank."""

@@ -129,11 +129,8 @@ def _renamed(path: str, place: Place) -> str | None:
     with suppress(OSError), os.scandir(os.path.dirname(path) or ".") as entries:
         for entry in entries:
             # An editor renames a file to NAME~ and writes the same lines again, which is no rotation.
-            if (
-                entry.inode() == place.inode
-                and entry.name != os.path.basename(path)
-                and entry.name[-1] != "~"
-            ):
+            is_renamed = entry.name != os.path.basename(path) and entry.name[-1] != "~"
+            if is_renamed and entry.inode() == place.inode:
                 with _open(entry.path) as file:
                     if place.look(file) is not None:
                         return entry.path

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from streamrank._readers.grid import HEAD_ROWS, Chunk, Row, check_width, chunk_of
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width, chunk_of
 from streamrank._readers.sources.charsets import TextFile
 from streamrank._records import limits
 
@@ -41,12 +41,7 @@ def delimited_grids(file: TextFile, separator: str | None) -> list["Delimited"]:
     return grids
 
 
-class Delimited:
-    name = ""
-    unit = "line"
-    paths: Sequence[str] = ()
-    header: list[str] | None = None
-
+class Delimited(Grid):
     def __init__(self, file: TextFile, separator: str, aligned: bool = False) -> None:
         """In `aligned` text a single space is part of a cell."""
         self.file = file

@@ -10,7 +10,7 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.vocabulary import CONTESTS
-from streamrank._readers.grid import HEAD_ROWS, Chunk, Row, check_width
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width
 from streamrank._readers.sources.opening import scratch_file
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._records import limits
@@ -31,17 +31,14 @@ _KEPT_WHOLE = ("a", "b", "covariates", "winner")
 _Part = tuple[list[int], list[dict[str, str]], dict[int, str]]
 
 
-class Keyed:
+class Keyed(Grid):
     """Takes all the records at once, as a key may first appear in the last. Many are kept on disk."""
-
-    name = ""
-    separator = ""
 
     def __init__(
         self, records: Iterable[tuple[int, Any]], unit: str, stack: ExitStack, paths: Iterable[str] = ()
     ) -> None:
         self.unit = unit
-        self.paths: Sequence[str] = list(paths)
+        self.paths = list(paths)
         self.rosters: dict[str, dict[str, str]] = {}  # the document's lists of names, by path and then by id
         self.holds_results = False  # once it is recognised. The lists inside its records are then details.
         self.events: list[dict[str, Any]] = []
@@ -63,7 +60,7 @@ class Keyed:
                 file.write(len(data).to_bytes(8) + data)
         self.is_empty = not self._count
         # Records that are plain lists have their header, if any, as the first of them.
-        self.header: list[str] | None = None if self._are_lists else list(self._keys)
+        self.header = None if self._are_lists else list(self._keys)
         # Some services wrap each record in its type, as in {"match": {...}}.
         wrappers = {key.partition(".")[0] if "." in key else "" for key in self._keys}
         if len(wrappers) == 1 and wrappers <= CONTESTS:

@@ -6,7 +6,6 @@ cell, or one long text in many cells, could take all memory.
 
 import re
 import zipfile
-from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from typing import IO
@@ -97,7 +96,9 @@ def _text_lengths(part: IO[bytes]) -> list[int]:
 def _check_excel_part(part: IO[bytes], lengths: list[int]) -> Errors:
     rows = columns = size = 0
     errors = {}
-    for block in _overlapping_blocks(part):
+    block = b""
+    while more := part.read(_BLOCK):
+        block = block[-1000:] + more  # a cell may lie across two reads
         if cells := _CELL.findall(block):
             rows = max(rows, *(int(row) for _, row in cells))
             columns = max(columns, *map(_column_number, {letters for letters, _ in cells}))
@@ -107,13 +108,6 @@ def _check_excel_part(part: IO[bytes], lengths: list[int]) -> Errors:
         for letters, row, error in _ERROR.findall(block) if b">#" in block else ():
             errors[int(row) - 1, _column_number(letters) - 1] = error.decode()
     return errors
-
-
-def _overlapping_blocks(part: IO[bytes]) -> Iterator[bytes]:
-    tail = b""
-    while block := part.read(_BLOCK):
-        yield tail + block
-        tail = block[-1000:]
 
 
 def _column_number(letters: bytes) -> int:
@@ -156,10 +150,8 @@ class _OpenDocument:
         self._size += len(data.strip()) * self._rows * self._cells
         _check_bytes(self._size)
         if self._in_error and data.strip():
-            rows, columns = (
-                range(self._row - self._rows, self._row),
-                range(self._column - self._cells, self._column),
-            )
+            rows = range(self._row - self._rows, self._row)
+            columns = range(self._column - self._cells, self._column)
             self._sheet.update(dict.fromkeys(product(rows, columns), data.strip()))
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
-from streamrank._readers.grid import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
+from streamrank._readers.grid import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Grid, Row, check_width, chunk_of
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._readers.sources.workbook_size import AS_CSV, Errors, check_cells, survey
 from streamrank._records.text import quoted
@@ -54,11 +54,8 @@ def _damage_explained() -> Iterator[None]:
         raise
 
 
-class Sheet:
+class Sheet(Grid):
     unit = "row"
-    paths: Sequence[str] = ()
-    header: list[str] | None = None
-    separator = ""
 
     def __init__(self, book: Any, name: str, errors: Errors) -> None:
         self.name, self._errors, self._book = name, errors, book
@@ -93,9 +90,8 @@ class Sheet:
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]:
         rows = (row for row in self._rows() if row[0] >= first_line)
         while part := list(islice(rows, CHUNK_ROWS)):
-            chunk = chunk_of(
-                [line for line, _, _ in part], [row[:width] for _, row, _ in part], width, wanted
-            )
+            lines, cut = [line for line, _, _ in part], [row[:width] for _, row, _ in part]
+            chunk = chunk_of(lines, cut, width, wanted)
             chunk.columns = {column: list(map(cell_text, cells)) for column, cells in chunk.columns.items()}
             chunk.done = part[-1][2]
             yield chunk
