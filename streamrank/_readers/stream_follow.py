@@ -6,6 +6,7 @@ file still has those bytes, since neither a size nor an inode number shows that 
 
 import json
 import os
+import sys
 from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
@@ -98,6 +99,19 @@ def follow(
 
 
 def _open(path: str) -> BinaryIO:
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        # Python's own open lets nobody rename or delete the file meanwhile, so it could not be rotated.
+        share_read_write_delete = 0x7
+        try:
+            handle = _winapi.CreateFile(
+                path, _winapi.GENERIC_READ, share_read_write_delete, 0, _winapi.OPEN_EXISTING, 0, 0
+            )
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, path) from None
+        return open(msvcrt.open_osfhandle(handle, os.O_RDONLY | os.O_NOINHERIT), "rb", buffering=0)
     return open(path, "rb", buffering=0)
 
 
@@ -115,11 +129,8 @@ def _renamed(path: str, place: Place) -> str | None:
     with suppress(OSError), os.scandir(os.path.dirname(path) or ".") as entries:
         for entry in entries:
             # An editor renames a file to NAME~ and writes the same lines again, which is no rotation.
-            if (
-                entry.inode() == place.inode
-                and entry.name != os.path.basename(path)
-                and entry.name[-1] != "~"
-            ):
+            is_renamed = entry.name != os.path.basename(path) and entry.name[-1] != "~"
+            if is_renamed and entry.inode() == place.inode:
                 with _open(entry.path) as file:
                     if place.look(file) is not None:
                         return entry.path

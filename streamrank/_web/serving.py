@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from streamrank._errors import InputError, StreamrankError
+from streamrank._installing import install_advice
 
 if TYPE_CHECKING:
     from streamrank._league import League
@@ -30,8 +31,7 @@ def _serve(league: "League", host: str, port: int, token: str | None, title: str
         from streamrank._web.app import create_app
     except ModuleNotFoundError as error:
         raise StreamrankError(
-            f'Serving needs the extra "web" ({error.name} is missing). '
-            'In a clone of streamrank, run: pip install ".[web]"'
+            f'Serving needs the extra "web" ({error.name} is missing). {install_advice("web")}'
         ) from None
     from streamrank._web.access import Access
     from streamrank._web.connections import connection_limit

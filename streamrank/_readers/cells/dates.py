@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.vocabulary import fold, words
-from streamrank._records.times import parse_time
+from streamrank._records.times import parse_time, plain_clock
 
 _MONTH_NAMES = (
     "january januar janner janvier enero gennaio janeiro januari stycznia января",
@@ -44,6 +44,8 @@ _CLOCK = re.compile(
     rf"(?:\s*(?P<zone>{'|'.join(_ZONE_HOURS)})\b)?"
     r"(?:\s*(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?(?![\d./-]))?"
 )
+# As databases and web pages write it: "08.00.00.000000 pm", or "19 : 00 -" before the date.
+_ODD_CLOCK = re.compile(r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?:\.\d+)?(?= [ap]m)|^(\d\d?) : (\d\d)(?: +-)?")
 _RANGE_OF_DAYS = re.compile(r"\b\d\d? ?[-–] ?\d\d?[ ,]\D*\d{4}$")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e\+?\d+)?")
 _DAY = 86_400
@@ -53,7 +55,7 @@ _SERIAL_OF_1970 = 25_569
 def clock_seconds(text: str) -> float | None:
     """Seconds from midnight UTC, for a time of day alone."""
     text = text.partition("(")[0].strip().lower().removesuffix(" uhr")
-    found = _CLOCK.fullmatch(re.sub(r"^(\d\d?)\.(\d\d)$", r"\1:\2", text))
+    found = _CLOCK.fullmatch(plain_clock(text))
     return _clock(found) if found else None
 
 
@@ -84,8 +86,8 @@ def readings(text: str) -> dict[str, float]:
     clock: float | None = 0.0
     if "(" in text:
         text = re.sub(r"\([^()]*\)", " ", text)
-    if text[-3:-2] == ".":
-        text = re.sub(r"(?<=\d{4}) (\d\d?)\.(\d\d)$", r" \1:\2", text)
+    if len(text) > 12:
+        text = plain_clock(_ODD_CLOCK.sub(lambda found: ":".join(filter(None, found.groups())) + " ", text))
     if found := _CLOCK.search(text):
         clock = _clock(found)
         text = text[: found.start()] + " " + text[found.end() :]

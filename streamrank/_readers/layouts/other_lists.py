@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
+from streamrank._readers.cells.lists import some
+from streamrank._readers.grid import FileError, Grid
+from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.layouts.recognition import recognise
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.sources.keyed import Keyed
-from streamrank._readers.table import FileError, Grid
 from streamrank._records.text import quoted
 
 _TELLING_ROLES = ("a", "b", "wins_a", "contest", "entrant")
@@ -19,12 +20,13 @@ def with_other_lists(
 
     A table of standings or of transfers can pass for results, so being recognised is not enough.
     """
-    plans, unlike, passed = [first], [], list(passed)
+    plans, passed = [first], list(passed)
+    unlike: list[str] = []
     for grid in others:
         if not isinstance(grid, Keyed) or not grid.paths:
             continue
         try:
-            plan = recognise(grid, options)
+            plan = choose_plan(grid, options)
         except FileError:
             passed += grid.paths
             continue
@@ -33,7 +35,7 @@ def with_other_lists(
             plans.append(plan)
         else:
             unlike += grid.paths
-    read = [path for plan in plans for path in list_paths(plan.table.grid)]
+    read = [path for plan in plans for path in plan.table.grid.paths]
     passed = [path for path in passed if not any(inner.startswith(path + "[]") for inner in read + unlike)]
     if len(read) > 1 or unlike:
         notes.append(f"lists read: {list_names(read)}.")
@@ -47,14 +49,9 @@ def with_other_lists(
     return plans
 
 
-def list_paths(grid: Grid) -> list[str]:
-    return grid.paths if isinstance(grid, Keyed) else []
-
-
-def list_names(paths: list[str]) -> str:
-    names = ", ".join(quoted(path.replace("[]", "").lstrip(".")) for path in paths[:10])
-    return names + f" and {len(paths) - 10:,} more" * (len(paths) > 10)
+def list_names(paths: Iterable[str]) -> str:
+    return some([quoted(path.replace("[]", "").lstrip(".")) for path in paths], 10)
 
 
 def _sides(plan: Plan) -> list[list[str]]:
-    return [[plan.phrases[column] for column in plan.roles.get(role, ())] for role in _TELLING_ROLES]
+    return [[column.phrase for column in plan.columns(role)] for role in _TELLING_ROLES]

@@ -1,31 +1,34 @@
-"""Which column means what, and the helpers for working that out from a header and a sample of rows."""
+"""One way to read a table: which column has which role."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from streamrank._readers.cells import vocabulary as v
-from streamrank._readers.cells.header_words import header_words
-from streamrank._readers.cells.numbers import loose_number
-from streamrank._readers.table import FileError, Table
+from streamrank._readers.grid import FileError, naming
+from streamrank._readers.table import Column, Table
 from streamrank._records.fields import FIELDS, REFERENCES
 from streamrank._records.match import Winner
-from streamrank._records.text import quoted
 
 ROLES = (
     *FIELDS,
     *REFERENCES,
     *("loser", "away", "score_a", "score_b", "a_won", "b_won", "draw", "wins_a", "wins_b", "draws", "status"),
     *("a_id", "b_id", "played", "clock", "neutral", "contest", "entrant", "team", "place", "points"),
+    *("a_share", "entrant_id", "reference_b"),
 )
 _ORDER = list(dict.fromkeys(["contest", "entrant", "team", "a", "b", "score", "score_a", "score_b", *ROLES]))
-_SEARCHED_COLUMNS = 60
+_SEARCHED_COLUMNS = 100
+
+Roles = dict[str, list[Column]]
 
 
 @dataclass
 class Plan:
     table: Table
-    roles: dict[str, list[int]] = field(default_factory=dict)  # an empty list rules a guess out
+    roles: Roles = field(default_factory=dict)  # an empty list rules a guess out
     given: frozenset[str] = frozenset()  # the roles that the user named
+    layout: str | None = None  # if the user named one
     shape: str = "duels"  # or "entrants", "seats", "matrix"
     title: str = ""
     family: v.Family | None = None
@@ -36,85 +39,87 @@ class Plan:
     score_is_outcome: bool = False  # 1-0 is a win, and no score
     contests_by: str = "time"  # what else entrants must share to meet: their "time", their "day", or nothing
     winner_codes: dict[str, Winner] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)  # for an id or another spelling, the name to use
     notes: list[str] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        self.phrases = [v.phrase(header[:200]) for header in self.table.header]
-        self._values: dict[int, list[str]] = {}
+    def but(self, **changes: Any) -> "Plan":
+        """A copy to try guesses on."""
+        roles = {role: list(columns) for role, columns in self.roles.items()}
+        return replace(self, roles=roles, notes=list(self.notes), names=dict(self.names), **changes)
 
-    def one(self, role: str) -> int | None:
-        return self.roles[role][0] if self.roles.get(role) else None
+    def __getitem__(self, role: str) -> Column:
+        """The role's first column."""
+        return self.roles[role][0]
+
+    def get(self, role: str) -> Column | None:
+        return self[role] if self.has(role) else None
+
+    def columns(self, *roles: str) -> list[Column]:
+        return [column for role in roles for column in self.roles.get(role, ())]
 
     def has(self, *roles: str) -> bool:
-        return any(self.roles.get(role) for role in roles)
+        return any(map(self.roles.get, roles))
 
-    def used(self) -> set[int]:
-        return {column for columns in self.roles.values() for column in columns}
+    @property
+    def has_sides(self) -> bool:
+        return self.has("a") and self.has("b")
 
-    def free(self) -> list[int]:
+    @property
+    def is_counted(self) -> bool:
+        """Whether a row says how often or how much each side won, and is no single match."""
+        return self.has("wins_a", "a_share")
+
+    @property
+    def marks(self) -> v.Family:
+        """The words that tell the sides apart: their family's, or else those of their own headers."""
+        return self.family or (self.own_marks if self.has_sides else v.LETTERED)
+
+    @property
+    def own_marks(self) -> v.Family:
+        """The words in which the sides' headers differ, and their initials."""
+        a, b = self["a"].words - self["b"].words, self["b"].words - self["a"].words
+        x, y = ("".join(word[0] for word in words) for words in (a, b))
+        return v.Family("", a, b, (x, y) if len(x) == len(y) == 1 and x != y else ("", ""))
+
+    def may_be_duels(self) -> bool:
+        """Whether the user has said nothing that rules out a row for each match."""
+        asked = self.layout in ("edges", "entrants", "places", "points", "matrix")
+        return not asked and not self.has("entrant", "place", "points", "contest")
+
+    def sides_are_open(self) -> bool:
+        return self.may_be_duels() and not self.has("a", "b", "loser", "away")
+
+    def used(self) -> set[Column]:
+        return set(self.columns(*self.roles))
+
+    def free(self, limit: int | None = _SEARCHED_COLUMNS) -> list[Column]:
         """The columns without a role, as far as a search by their content goes."""
-        used = self.used()
-        return [column for column in range(min(len(self.phrases), _SEARCHED_COLUMNS)) if column not in used]
+        used = {source for column in self.used() for source in column.sources}
+        return [column for column in self.table.columns[:limit] if column not in used]
 
-    def words(self, column: int) -> set[str]:
-        return set(header_words(self.table.header[column]))
-
-    def heading(self, role: str) -> str:
-        """The header of the role's first column, for a message."""
-        return quoted(self.table.title(self.roles[role][0]))
-
-    def named(self, names: Iterable[str]) -> list[int]:
+    def named(self, names: Iterable[str]) -> list[Column]:
         """The columns without a role that have one of these headers, in the order of `names`."""
-        used = self.used()
-        return [
-            c
-            for name in names
-            if name in self.phrases
-            for c, p in enumerate(self.phrases)
-            if p == name and c not in used
-        ]
+        order = {name: rank for rank, name in enumerate(dict.fromkeys(names))}
+        return sorted((c for c in self.free(None) if c.phrase in order), key=lambda c: order[c.phrase])
 
-    def guess(
-        self, role: str, names: Iterable[str], fits: Callable[[int], bool] = lambda column: True
-    ) -> bool:
+    def guess(self, role: str, names: Iterable[str], fits: Callable[[Column], object] = bool) -> bool:
         """Gives an open role to the first column that has one of these headers and fits."""
-        found = [] if role in self.roles else [column for column in self.named(names) if fits(column)]
+        found = [] if role in self.roles else list(filter(fits, self.named(names)))
         if found:
-            self.refuse_twins(role, found[0], found[1:])
-            self.roles[role] = found[:1]
+            self.take(role, found[0], found)
         return bool(found)
 
-    def refuse_twins(self, role: str, column: int, others: Iterable[int]) -> None:
-        cells, title = self.table.cells, quoted(self.table.title(column))
-        for other in others:
-            if self.phrases[other] == self.phrases[column] and cells(other) != cells(column):
+    def take(self, role: str, column: Column, rivals: Iterable[Column]) -> None:
+        for other in rivals:
+            if other.phrase == column.phrase and other.cells != column.cells:
+                first, second = column.index + 1, other.index + 1
                 raise FileError(
-                    f"columns {column + 1} and {other + 1} are both called {title}. "
-                    f"Choose one by its number, as in --column {role}={column + 1}."
+                    f"columns {first} and {second} are both called {column}. "
+                    f"Choose one by its number, as in --column {role}={first}.",
+                    remedies=[naming(**{role: f"#{number}"}) for number in (first, second)],
                 )
-
-    def values(self, column: int) -> list[str]:
-        """The sample's cells that hold a value."""
-        if column not in self._values:
-            header, cells = self.table.header[column].strip(), self.table.cells(column)
-            self._values[column] = [cell for cell in cells if cell != header and not v.is_missing(cell)]
-        return self._values[column]
-
-    def mostly(self, column: int, test: Callable[[str], object], share: float = 0.5) -> bool:
-        """Whether at least this share of the sampled values pass. True if there are none."""
-        values = self.values(column)
-        step = len(values) // 200 + 1
-        return sum(bool(test(value)) for value in values[::step]) >= share * len(values[::step])
-
-    def holds(self, column: int, test: Callable[[str], object], share: float = 0.5) -> bool:
-        """As `mostly`, but false of an empty column."""
-        return bool(self.values(column)) and self.mostly(column, test, share)
-
-    def is_numeric(self, column: int) -> bool:
-        return self.mostly(column, lambda value: loose_number(value) is not None)
+        self.roles[role] = [column]
 
     def described(self) -> dict[str, str]:
-        titles = {
-            role: [self.table.title(column) for column in columns] for role, columns in self.roles.items()
-        }
-        return {role: " + ".join(titles[role]) for role in sorted(titles, key=_ORDER.index) if titles[role]}
+        roles = sorted(filter(self.has, self.roles), key=_ORDER.index)
+        return {role: " + ".join(dict.fromkeys(c.title for c in self.roles[role])) for role in roles}

@@ -1,35 +1,35 @@
 """A table's times. Day-first or month-first is decided once, from every date in the column."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from itertools import repeat
-from operator import sub
+from itertools import compress, count, repeat
+from operator import is_, sub
 
 from streamrank._errors import InputError
 from streamrank._readers.cells.dates import clock_seconds, full_year, readings
 from streamrank._readers.cells.vocabulary import is_missing
+from streamrank._readers.grid import Chunk, FileError
 from streamrank._readers.options import DATE_ORDERS
 from streamrank._readers.problems import Memo, Problems
-from streamrank._readers.table import Chunk, FileError, Table
+from streamrank._readers.table import Column
 from streamrank._records.text import quoted
 
-_ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z-]++\n)++", re.ASCII)
+# What follows a dash may be an end and not an offset, unless it is early in the day.
+_ISO_TIMES = re.compile(r"(?:[12]\d\d\d-\d\d-\d\d[T ]\d\d:[\d:.+Z]++(?:\n|-0[0-8]:00\n))++", re.ASCII)
 _TIME_OF_DAY = re.compile(r"(?<=\d) \d\d?:\d\d.*")
 _UNIX_TIMES = re.compile(r"(?:[1-3]\d{9}\n)++", re.ASCII)
 _SHORT_YEAR = re.compile(r"['’]?([0-9]{1,2})")
+_UNKNOWN_YEAR = re.compile(r"\d\d[\d?]\?|\?{4}")
 _ORDERS = "--day-first or --month-first"
 
 
 class DateColumn:
     """`columns` is one column of dates, or three of year, month and day. `clock` may add a time of day."""
 
-    def __init__(self, table: Table, columns: Sequence[int], clock: int | None, order: str | None) -> None:
-        self._table = table
-        self._columns = columns
-        self._clock = clock
-        self._given_order = order
+    def __init__(self, columns: Sequence[Column], clock: Column | None, order: str | None) -> None:
+        self._table, self._columns, self._clock, self._given_order = columns[0].table, columns, clock, order
         self._dates = Memo(self._parse, columns[0])
         self._clocks = Memo(clock_seconds)
         self._bad_clocks = 0
@@ -41,35 +41,27 @@ class DateColumn:
         times = self._iso_times(cells) or self._unix_times(cells) or self._dates.convert(cells, problems)
         if self._clock is None:
             return times
-        clocks = self._clocks.convert(chunk.columns[self._clock], problems)
-        if None in clocks:
-            self._count_bad_clocks(chunk, chunk.columns[self._clock], times, problems)
+        clocks = self._clocks.convert(chunk[self._clock], problems)
+        for row in compress(count(), map(is_, clocks, repeat(None))):
+            cell, time = chunk[self._clock][row].strip(), times[row]
+            if time is not None and not time % 86_400 and row not in problems and not is_missing(cell):
+                self._bad_clocks += 1
+                place = f"{self._table.grid.unit} {chunk.lines[row]}"
+                self._first_bad_clock = self._first_bad_clock or f"{quoted(cell)} in {place}"
         pairs = zip(times, clocks, strict=True)
         return [t if t is None or clock is None or t % 86_400 else t + clock for t, clock in pairs]
 
-    def notes(self) -> list[str]:
-        if not (count := self._bad_clocks):
-            return []
-        return [
-            f"in {count:,} row{'s' * (count > 1)} the time of day cannot be read and counts as midnight, "
-            f"such as {self._first_bad_clock}."
-        ]
-
-    def _count_bad_clocks(
-        self, chunk: Chunk, cells: Sequence[str], times: Sequence[float | None], problems: Problems
-    ) -> None:
-        for row, (cell, time) in enumerate(zip(cells, times, strict=True)):
-            needed = time is not None and not time % 86_400 and row not in problems
-            if needed and self._clocks[cell] is None and not is_missing(cell):
-                if not self._bad_clocks:
-                    place = f"{self._table.grid.unit} {chunk.lines[row]}"
-                    self._first_bad_clock = f"{quoted(cell.strip())} in {place}"
-                self._bad_clocks += 1
+    def notes(self) -> Iterator[str]:
+        if rows := self._bad_clocks:
+            yield (
+                f"in {rows:,} row{'s' * (rows > 1)} the time of day cannot be read and counts as midnight, "
+                f"such as {self._first_bad_clock}."
+            )
 
     def _cells(self, chunk: Chunk) -> Sequence[str]:
         if len(self._columns) == 1:
-            return chunk.columns[self._columns[0]]
-        return list(map(_joined, zip(*(chunk.columns[column] for column in self._columns), strict=True)))
+            return chunk[self._columns[0]]
+        return list(map(_joined, zip(*(chunk[column] for column in self._columns), strict=True)))
 
     def _iso_times(self, cells: Sequence[str]) -> Sequence[float | None] | None:
         """Timestamps seldom repeat, so remembering them would only cost time."""
@@ -91,7 +83,7 @@ class DateColumn:
         return list(map(float, cells))
 
     def _parse(self, text: str) -> float | None:
-        if is_missing(text):
+        if is_missing(text) or _UNKNOWN_YEAR.search(text):
             return None
         found = readings(text)
         if not found:
@@ -123,7 +115,8 @@ class DateColumn:
                 year_first = "year-first" in found
                 for way in years.keys() & found.keys():
                     years[way].add(found[way] // (365.2425 * 86_400))
-        place = self._table.place(self._columns[0])
+        place = self._columns[0].place
+        remedies = [{"dates": order} for order in DATE_ORDERS]
         if len(only) == 2:
             day, month = quoted(only["day-first"]), quoted(only["month-first"])
             raise FileError(
@@ -131,12 +124,11 @@ class DateColumn:
             )
         # Dates like 24-03-15, 24-03-22, 24-04-05 are real both ways, but scatter over decades if misread.
         if year_first and len(years["day-first"]) > len(years["year-first"]) + 1:
-            example = quoted(only.get("day-first", either))
-            raise FileError(f"{example} may begin with its year. Pass --year-first, {_ORDERS}.", place)
+            message = f"{quoted(only.get('day-first', either))} may begin with its year. Pass --year-first,"
+            raise FileError(f"{message} {_ORDERS}.", place, remedies)
         if not only and either:
-            raise FileError(
-                f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}.", place
-            )
+            message = f"every date, like {quoted(either)}, reads both ways round. Pass {_ORDERS}."
+            raise FileError(message, place, remedies[:2])
         return next(iter(only), "day-first")
 
 

@@ -1,30 +1,24 @@
 """Columns of names, as sides."""
 
+import re
 from collections.abc import Sequence
 from itertools import compress, count
 from operator import eq
 from typing import NamedTuple
 
 from streamrank._errors import InputError
+from streamrank._readers.grid import Chunk
 from streamrank._readers.layouts.plan import Plan
-from streamrank._readers.problems import (
-    NO_NAME,
-    SELF_MATCH,
-    WALKOVER,
-    Memo,
-    Problem,
-    Problems,
-    record,
-    unreadable,
-)
-from streamrank._readers.table import Chunk
+from streamrank._readers.problems import NO_NAME, SELF_MATCH, WALKOVER, Memo, Problem, Problems, record
+from streamrank._readers.table import Column, sampled
 from streamrank._records import limits
 from streamrank._records.match import Side, members
-from streamrank._records.names import name_key
+from streamrank._records.names import clean_name, name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
 
-_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!")
+_SPREADSHEET_ERRORS = ("#n/a", "#ref!", "#name?", "#value!", "#div/0!", "#num!", "#null!")
+_ROUNDED_ID = re.compile(r"\d(\.\d+)?[eE]\+\d\d")
 _NOBODY = {"": NO_NAME}
 _PLACEHOLDERS = _NOBODY | dict.fromkeys(("?", "-", "--", "—", "n/a", "\\n", *_SPREADSHEET_ERRORS), NO_NAME)
 _PLACEHOLDERS |= dict.fromkeys(("bye", "(bye)", "spielfrei", "freilos"), WALKOVER)
@@ -41,7 +35,7 @@ class SideReader:
         self._plan = plan
         self._split = split
         self._nobody = _NOBODY if plan.own else _PLACEHOLDERS
-        self._memos: dict[int, Memo] = {}
+        self._memos: dict[Column, Memo] = {}
         self._teams: set[int] = set()
         self.example_split = ""  # the first text that a plus divided
 
@@ -59,17 +53,29 @@ class SideReader:
         separator = self._plan.table.grid.separator
         if "\n" in cell and separator.strip(" ") and separator in cell:
             raise InputError(f"{quoted(cell)} runs over several lines, so a quote is probably not closed.")
+        if (name := self._proper(cell)) != cell:
+            return clean_name(name)
         side = parse_side(cell.strip().rstrip("\0"), self._split)  # fixed-width exports pad with NUL
+        if self._plan.names:
+            side = parse_side([(self._proper(name), share) for name, share in members(side)])
         if not isinstance(side, str) and not self.example_split and cell.lstrip()[0] not in "[{":
             self.example_split = cell.strip()
         return side
+
+    def _proper(self, name: str) -> str:
+        if _ROUNDED_ID.fullmatch(name.strip()):
+            raise InputError(
+                f"{quoted(name)} is a long id that pandas or a spreadsheet has made a float, losing its "
+                "last digits, so different ids may look alike. Load the column as text."
+            )
+        return self._plan.names.get(name.strip(), name)
 
     def read(self, chunk: Chunk, role: str, problems: Problems) -> Named:
         columns = self._plan.roles[role]
         if len(columns) > 1:
             return Named(self._teams_of(chunk, role, problems), None)
-        cells = chunk.columns[columns[0]]
-        if plain := _plain_names(cells):
+        cells = chunk[columns[0]]
+        if not self._plan.names and (plain := _plain_names(cells)):
             names, keys = plain
             if not self._nobody.keys().isdisjoint(keys):
                 for row in compress(count(), map(self._nobody.__contains__, keys)):
@@ -80,31 +86,19 @@ class SideReader:
         return Named(self._memos[columns[0]].convert(cells, problems), None)
 
     def _teams_of(self, chunk: Chunk, role: str, problems: Problems) -> list[Side]:
-        columns = self._plan.roles[role]
         # Where nearly every row fills every column, a gap is a lost name and not a smaller team.
-        sampled = zip(
-            *map(self._plan.table.cells, self._plan.roles["a"] + self._plan.roles["b"]), strict=True
-        )
-        full = [all(row) for row in sampled]
-        fixed_size = sum(full) >= 0.95 * len(full)
-        others = zip(*(chunk.columns[c] for c in self._plan.roles["b" if role == "a" else "a"]), strict=True)
-        sides: list[Side] = []
-        for row, (cells, other) in enumerate(
-            zip(zip(*(chunk.columns[c] for c in columns), strict=True), others, strict=True)
-        ):
-            names, rivals = (
-                [cell for cell in side if cell.strip().lower() not in self._nobody] for side in (cells, other)
-            )
-            side: Side = ""
-            if not names or (fixed_size and len(names) < min(len(cells), len(rivals))):
-                record(problems, row, NO_NAME)
-            else:
-                try:
-                    side = parse_side(names)
-                except InputError as error:
-                    record(problems, row, unreadable(error, columns[0]))
-            sides.append(side)
-        return sides
+        full = list(map(all, sampled(*self._plan.columns("a", "b"))))
+        is_fixed = sum(full) >= 0.95 * len(full)
+
+        def team(row: tuple[tuple[str, ...], ...]) -> Side | Problem:
+            names, rivals = ([x for x in side if x.strip().lower() not in self._nobody] for side in row)
+            if not names or (is_fixed and len(names) < min(len(row[0]), len(rivals))):
+                return NO_NAME
+            return parse_side(list(map(self._proper, names)))
+
+        both = (self._plan.roles[side] for side in ("ab" if role == "a" else "ba"))
+        rows = zip(*(zip(*(chunk[column] for column in side), strict=True) for side in both), strict=True)
+        return Memo(team, self._plan[role], stand_in="").convert(list(rows), problems)
 
     def check_distinct(self, a: Named, b: Named, problems: Problems) -> None:
         if a.keys is not None and b.keys is not None:
@@ -127,7 +121,7 @@ def _plain_names(cells: Sequence[str]) -> tuple[list[str], list[str]] | None:
         return None
     if max(map(len, cells), default=0) > limits.NAME_LENGTH:
         return None
-    names = list(map(str.strip, cells))
+    names = list(map(str.strip, cells)) if " " in text else list(cells)
     if not text.isascii():
         return names, list(map(name_key, names))
     return names, names if text.islower() else list(map(str.lower, names))

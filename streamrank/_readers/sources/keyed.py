@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._readers.cells.vocabulary import CONTESTS
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width
 from streamrank._readers.sources.opening import scratch_file
 from streamrank._readers.sources.typed_values import cell_text
-from streamrank._readers.table import HEAD_ROWS, Chunk, Row, check_width
 from streamrank._records import limits
 from streamrank._records.fields import FIELDS
 from streamrank._records.match import Match
@@ -30,17 +31,15 @@ _KEPT_WHOLE = ("a", "b", "covariates", "winner")
 _Part = tuple[list[int], list[dict[str, str]], dict[int, str]]
 
 
-class Keyed:
+class Keyed(Grid):
     """Takes all the records at once, as a key may first appear in the last. Many are kept on disk."""
-
-    name = ""
-    separator = ""
 
     def __init__(
         self, records: Iterable[tuple[int, Any]], unit: str, stack: ExitStack, paths: Iterable[str] = ()
     ) -> None:
         self.unit = unit
-        self.paths = list(paths)  # of the lists that the records come from, if there may be others
+        self.paths = list(paths)
+        self.rosters: dict[str, dict[str, str]] = {}  # the document's lists of names, by path and then by id
         self.holds_results = False  # once it is recognised. The lists inside its records are then details.
         self.events: list[dict[str, Any]] = []
         self.first_fault: tuple[int, str] | None = None
@@ -61,7 +60,11 @@ class Keyed:
                 file.write(len(data).to_bytes(8) + data)
         self.is_empty = not self._count
         # Records that are plain lists have their header, if any, as the first of them.
-        self.header: list[str] | None = None if self._are_lists else list(self._keys)
+        self.header = None if self._are_lists else list(self._keys)
+        # Some services wrap each record in its type, as in {"match": {...}}.
+        wrappers = {key.partition(".")[0] if "." in key else "" for key in self._keys}
+        if len(wrappers) == 1 and wrappers <= CONTESTS:
+            self.header = [key.partition(".")[2] for key in self._keys]
 
     def _parts(self, records: Iterable[tuple[int, Any]]) -> Iterator[_Part]:
         part: _Part = ([], [], {})
@@ -121,9 +124,7 @@ def _is_event(record: Any) -> bool:
     """Whether this is a line of an export. Elsewhere "event" is often the name of a tournament."""
     if not isinstance(record, Mapping) or not isinstance(record.get("event"), str):
         return False
-    return record["event"] in _EVENTS and record.keys().isdisjoint(
-        ("a", "b", "sides", "terms", "winner", "place")
-    )
+    return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
 def _flatten(record: Any) -> dict[str, str]:
@@ -143,18 +144,26 @@ def _flatten(record: Any) -> dict[str, str]:
     return row
 
 
+def _has_name(value: Mapping[Any, Any]) -> bool:
+    return isinstance(value.get("name", value.get("title")), str)
+
+
 def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], depth: int) -> None:
     for key, value in fields.items():
         name = f"{prefix}{key}"
         if type(value) is str:
             row[name] = value
-        elif isinstance(value, Mapping) and (name not in _KEPT_WHOLE or isinstance(value.get("name"), str)):
+        elif isinstance(value, Mapping) and (name not in _KEPT_WHOLE or _has_name(value)):
             if depth < _FLATTENED_DEPTH and len(value) <= _FLATTENED_KEYS:
                 _add_fields(row, name + ".", value, depth + 1)
         elif name in ("weight", "variance") and isinstance(value, float) and value != value:
             row[name] = "NaN"
         elif name in ("a", "b") and isinstance(value, bool):
             raise InputError(f'"{name}" must be a name, not {quoted(value)}.')
+        elif key == "dates" and type(value) is list and value and type(value[0]) is str:
+            row[name] = value[0]  # a match over several days counts on its first
+        elif type(value) is list and len(value) == 1 and type(value[0]) is int:
+            row[name] = cell_text(value[0])  # a team of one, by id. As text, [7] would be a name.
         elif name not in FIELDS and isinstance(value, list) and value and isinstance(value[0], dict):
             # Members are worth keeping. Moves and conversations are not.
             if all(isinstance(item, dict) and isinstance(item.get("name"), str) for item in value):

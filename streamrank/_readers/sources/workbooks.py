@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
+from streamrank._readers.grid import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Grid, Row, check_width, chunk_of
 from streamrank._readers.sources.typed_values import cell_text
-from streamrank._readers.sources.workbook_size import AS_CSV, check_cells, check_size
-from streamrank._readers.table import CHUNK_ROWS, HEAD_ROWS, Chunk, FileError, Row, check_width, chunk_of
+from streamrank._readers.sources.workbook_size import AS_CSV, Errors, check_cells, survey
 from streamrank._records.text import quoted
 
 
@@ -20,7 +20,7 @@ def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> lis
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _damage_explained():
-        check_size(path)
+        errors = survey(path)
         book = CalamineWorkbook.from_filelike(stack.enter_context(path.open("rb")))
     sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
     names = [entry.name for entry in sheets]
@@ -34,7 +34,7 @@ def workbook_grids(path: Path, sheet: str | int | None, stack: ExitStack) -> lis
         raise FileError(
             f"it has no sheet {quoted(sheet)}. Give --sheet one of {', '.join(map(quoted, names[:20]))}."
         )
-    return [Sheet(book, name) for name in chosen]
+    return [Sheet(book, name, errors.get(name, {})) for name in chosen]
 
 
 @contextmanager
@@ -48,20 +48,17 @@ def _damage_explained() -> Iterator[None]:
     except BaseException as error:
         # A panic in the library's Rust code arrives as a BaseException.
         known = CalamineError | zipfile.BadZipFile | zlib.error | EOFError | RuntimeError | OverflowError
-        known |= ExpatError
+        known |= ExpatError | SyntaxError | KeyError
         if isinstance(error, known) or type(error).__name__ == "PanicException":
             raise FileError(f"it is damaged, or is not a workbook ({error}). {AS_CSV}") from None
         raise
 
 
-class Sheet:
+class Sheet(Grid):
     unit = "row"
-    header: list[str] | None = None
-    separator = ""
 
-    def __init__(self, book: Any, name: str) -> None:
-        self.name = name
-        self._book = book
+    def __init__(self, book: Any, name: str, errors: Errors) -> None:
+        self.name, self._errors, self._book = name, errors, book
 
     def _rows(self) -> Iterator[tuple[int, list[Any], float]]:
         with _damage_explained():
@@ -78,6 +75,8 @@ class Sheet:
             filling: dict[int, tuple[Any, int]] = {}
             # Rows are counted from the top of the sheet, and columns from the first one in use.
             for index, row in enumerate(sheet.iter_rows()):
+                if self._errors:
+                    row = [self._errors.get((index, column), cell) for column, cell in enumerate(row, left)]
                 for column, (value, bottom) in filling.items():
                     if index <= bottom:
                         row[column] = value
@@ -91,9 +90,8 @@ class Sheet:
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]:
         rows = (row for row in self._rows() if row[0] >= first_line)
         while part := list(islice(rows, CHUNK_ROWS)):
-            chunk = chunk_of(
-                [line for line, _, _ in part], [row[:width] for _, row, _ in part], width, wanted
-            )
+            lines, cut = [line for line, _, _ in part], [row[:width] for _, row, _ in part]
+            chunk = chunk_of(lines, cut, width, wanted)
             chunk.columns = {column: list(map(cell_text, cells)) for column, cells in chunk.columns.items()}
             chunk.done = part[-1][2]
             yield chunk
