@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from streamrank._model.settings import Settings
 from streamrank._network.arrays import Floats
 from streamrank._network.marginal_likelihood import Derivatives
 
@@ -12,7 +13,7 @@ LONGEST_STEP = 1.2
 _PRIOR = 1.5  # the prior's standard deviation, about the setting's usual value
 
 _CLOSEST_PAIRING = 35.0
-"""Points. Stiffer pairing springs would pull the two ends of a ladder together."""
+"""Points, for the usual number of meetings. Stiffer pairing springs would pull the two ends of a ladder together."""
 
 _CLOSE_PAIRING, _LOOSE_PAIRING = 45.0, 70.0
 """Points. Opponents who are matched this closely keep pace with skill, so results hide its drift. It is
@@ -25,7 +26,9 @@ class Step(NamedTuple):
     variances: Floats  # of each logarithm
 
 
-def newton_step(names: list[str], values: Floats, usual: Floats, derivatives: Derivatives) -> Step:
+def newton_step(
+    names: list[str], values: Floats, usual: Floats, derivatives: Derivatives, settings: Settings
+) -> Step:
     offset = 2 * np.log(values / usual)
     precision = prior_precision(offset)
     curvature = derivatives.curvature + np.diag(precision + np.abs(derivatives.slope) / (2 * LONGEST_STEP))
@@ -34,7 +37,8 @@ def newton_step(names: list[str], values: Floats, usual: Floats, derivatives: De
     variances = covariance.diagonal().copy()
     if "pairing_spread" in names:
         at = names.index("pairing_spread")
-        if (short := 2 * math.log(_CLOSEST_PAIRING / values[at]) - changes[at]) > 0:
+        closest = _CLOSEST_PAIRING * math.sqrt(Settings.pairing_meetings.default / settings.pairing_meetings)
+        if (short := 2 * math.log(closest / values[at]) - changes[at]) > 0:
             changes = np.clip(changes + short * covariance[at] / variances[at], -LONGEST_STEP, LONGEST_STEP)
         hidden = float(np.interp(values[at], (_CLOSE_PAIRING, _LOOSE_PAIRING), (1, 0)))
         if hidden and "drift_per_year" in names:

@@ -87,7 +87,7 @@ class _Tuner:
         names, derivatives = self._derivatives(solved)
         values = np.array([settings.named(name) for name in names], float)
         usual = np.array([self._usual.get(name) or definition_of(name).default for name in names], float)
-        step = newton_step(names, values, usual, derivatives)
+        step = newton_step(names, values, usual, derivatives, settings)
         self._values |= dict(zip(names, (values * np.exp(step.changes / 2)).tolist(), strict=True))
         self._uncertainties = dict(zip(names, step.variances.tolist(), strict=True))
         moved = step.size + self._kinds.rescale(settings, solved.system, derivatives.length_variance)
