@@ -6,6 +6,7 @@ from streamrank import _policy as policy
 from streamrank._engine.board import Board
 from streamrank._model.design import Design
 from streamrank._model.facets import EXPERIENCE_KEYS
+from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.keys import MAIN
@@ -31,7 +32,11 @@ def pool_lag(design: Design, board: Board, who: Ints, pool_residuals: Floats) ->
     if design.dynamics.flat or not len(who):
         return 0.0
     pools, periods = board.pool[who], design.table.span / design.timeline.period
-    variances = (design.dynamics.prior[MAIN] + board.summary.drift * periods) / board.peers[pools]
+    prior, settings = design.dynamics.prior[MAIN], design.settings
+    if settings.pairing_spread and not settings.rules.seeds:
+        # So loose a prior leaves next to no force, and would only magnify the relaxation's own tolerance.
+        prior = min(prior, settings.variance_of(Settings.pairing_spread))
+    variances = (prior + board.summary.drift * periods) / board.peers[pools]
     own = board.latest_variances(who) + np.abs(board.neighbour_variance[who])
     return float(np.max(np.abs(pool_residuals[pools]) * variances / np.sqrt(own)))
 

@@ -13,7 +13,7 @@ LONGEST_STEP = 1.2
 _PRIOR = 1.5  # the prior's standard deviation, about the setting's usual value
 
 _CLOSEST_PAIRING = 35.0
-"""Points, for the usual number of meetings. Stiffer pairing springs would pull the two ends of a ladder together."""
+"""Points, at the usual number of meetings. Stiffer springs would pull a ladder's two ends together."""
 
 _CLOSE_PAIRING, _LOOSE_PAIRING = 45.0, 70.0
 """Points. Opponents who are matched this closely keep pace with skill, so results hide its drift. It is
