@@ -173,7 +173,7 @@ an error comes from far away, where sampling is weakest, so exactness is worth m
 SAMPLING_WORK, FEWEST_SAMPLES, MOST_SAMPLES = 6e6, 8, 512
 """Lanes and springs times samples: about half a second. A larger network gets the fewest samples."""
 
-SAMPLING_MEDIAN_ERROR, SAMPLING_TAIL_ERROR = 0.02, 0.06
+SAMPLING_MEDIAN_ERROR, SAMPLING_TAIL_ERROR = 0.01, 0.04
 """Sampling stops once error bars are this sure, at the median and at the 99th percentile."""
 
 EXACT_CHANGE_ROWS = 500
