@@ -70,6 +70,10 @@ PROMISED_LAG = 0.1
 SOLVE_AT_LAG = 0.05
 """An estimated lag at which a whole solve is due, early enough to be done before the promise is at stake."""
 
+LAG_OVERESTIMATE = 3.0
+"""With pairing springs both sides of a result move with one cluster, so their forces on it mostly cancel,
+and the estimated lag is about so many times the true one. It still brings a solve, but no wait for it."""
+
 EFFECT_GROWTH = 1.25
 """Relaxation holds league-wide effects still, so a solve is due whenever one's results grow this much."""
 

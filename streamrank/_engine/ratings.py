@@ -53,7 +53,8 @@ class Ratings:
         has_leapt = (
             abs(self.table.now - self.backlog.refreshed_time) > policy.LEAP_IDLE_SHARE * self.settings.idle
         )
-        return self.backlog.estimated_lag > policy.PROMISED_LAG or has_leapt or not is_current
+        most = policy.PROMISED_LAG * (policy.LAG_OVERESTIMATE if self.settings.pairing_spread else 1)
+        return self.backlog.estimated_lag > most or has_leapt or not is_current
 
     @property
     def is_cheap_to_invert(self) -> bool:

@@ -66,7 +66,8 @@ class Trial:
         laplace = network.system(design.dynamics)
         laplace.coarse = common_drift(laplace)
         network.positions[:] = newton_solve(laplace, network.positions, 0.1).positions
-        if self.propagation is None and leverage(laplace) > policy.PROPAGATE_FROM:
+        # Beliefs in outsiders come from the Laplace approximation, and the two do not mix.
+        if self.propagation is None and self._outsiders is None and leverage(laplace) > policy.PROPAGATE_FROM:
             self.propagation = Propagation(laplace, network.positions)
         system = laplace if self.propagation is None else self.propagation.solve(laplace)
         positions = (self.propagation or network).positions
