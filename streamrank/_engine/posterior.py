@@ -89,7 +89,8 @@ class Posterior:
 
     def variances(self, rows: RatingRows, gauge: Gauge) -> Floats:
         """Exact where that is cheap, and otherwise sampled. Still to be multiplied by each pool's noise."""
-        return self._given_settings(rows, gauge) + np.sum(gauge.centred(rows.doubts) ** 2, axis=1)
+        doubt = sum((moves - gauge.means(moves)) ** 2 for moves in rows.doubts.T)
+        return self._given_settings(rows, gauge) + doubt
 
     def _given_settings(self, rows: RatingRows, gauge: Gauge) -> Floats:
         system, lanes = self.system, len(self.network.positions)

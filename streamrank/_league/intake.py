@@ -88,9 +88,10 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
     new = np.arange(len(view.table) - len(matches), len(view.table))
     for at, text in slips(view.table, view.settings, new, earlier.table):
         warnings[at].append(text)
+    ids = list(map(id_of, log_positions, matches))
     return [
-        Receipt(id, "added", ratings, None, texts, tuned and id == id_of(log_positions[-1], matches[-1]))
-        for id, ratings, texts in zip(map(id_of, log_positions, matches), changes, warnings, strict=True)
+        Receipt(id, "added", ratings, None, texts, tuned and id == ids[-1])
+        for id, ratings, texts in zip(ids, changes, warnings, strict=True)
     ]
 
 

@@ -46,10 +46,6 @@ class Gauge:
         weights = csr_array((self.weight, (self.pool, np.arange(count))), shape=(count, count))
         return (weights @ columns.T)[self.pool].T
 
-    def centred(self, columns: Floats) -> Floats:
-        """Each column less its means."""
-        return columns - np.transpose([self.means(column) for column in columns.T]).reshape(columns.shape)
-
     def independent(self, variances: Floats) -> Floats:
         """The relative variances of independent quantities."""
         return (1 - 2 * self.weight) * variances + self.means(self.weight * variances)

@@ -7,7 +7,7 @@ from streamrank._model.observations import margins_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.wild import usual_limit, wild_among
-from streamrank._network.arrays import Ints
+from streamrank._network.arrays import Ints, offsets
 from streamrank._network.noise import mix
 
 
@@ -34,7 +34,7 @@ def games_of(table: MatchTable, settings: Settings) -> MatchTable:
 def _are_counts(table: MatchTable, matches: Ints) -> bool:
     """In a table of counts, most heavy rows have another of the same competitors and time beside them."""
     players = mix(table.competitors_of(matches))
-    starts = table.matches["width"][matches].cumsum() - table.matches["width"][matches]
+    starts = offsets(table.matches["width"][matches])[:-1]
     fixtures = mix(np.add.reduceat(players, starts), table.times(matches).astype(np.int64))
     _, which, counts = np.unique(fixtures, return_inverse=True, return_counts=True)
     return bool(np.average(counts[which] > 1, weights=table.games_in(matches) - 1) > 0.5)

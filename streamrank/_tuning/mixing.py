@@ -18,7 +18,6 @@ _FOLLOWING = 0.2
 """Newcomers' records correlate with their opponents' by under 0.1 in divisions and ladders by skill, by
 0.1 to 0.3 in knockouts, and by 0.4 to 1 under matchmaking."""
 
-
 _STEPS, _APART = 12, 0.1
 """Random pairing leaves under 0.03 after so many steps, and a loose ladder by skill just over 0.1."""
 

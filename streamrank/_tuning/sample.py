@@ -45,12 +45,12 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
     competitors = sample.entries["competitor"]
     passing = outside[competitors]
     sparse = 0 < passing.sum() < policy.MET_IN_PASSING * len(np.unique(competitors[passing]))
-    is_free = not sparse and Settings.spread.name not in rules.pinned
-    groups = groups_in(sample) if is_free else None
-    if rules.pinned.get(Settings.pairing_spread.name, groups):
-        values |= paired_values(len(np.unique(competitors)) / (groups.number if groups else 1))
-    if groups and "pairing_spread" in values:
+    pinned = rules.pinned.get(Settings.pairing_spread.name)
+    is_free = not sparse and Settings.spread.name not in rules.pinned and pinned != 0
+    if groups := groups_in(sample) if is_free else None:
         values["pairing_meetings"] = groups.meetings
+    if groups or pinned:
+        values |= paired_values(len(np.unique(competitors)) / (groups.number if groups else 1))
     experience = None
     if rules.preset.has_time and table.span > 0 and sparse:
         # An outsider's belief is in their whole strength, experience included.

@@ -3,14 +3,12 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from streamrank import _policy as policy
 from streamrank._model.rules import Rules
 from streamrank._model.settings import DAY
 from streamrank._model.table import MatchTable
 from streamrank._model.wild import wild_among
-from streamrank._network.arrays import Ints
+from streamrank._network.arrays import Ints, among
 
 
 class Limits(NamedTuple):
@@ -52,6 +50,5 @@ def sways_tuning(table: MatchTable, corrected: Ints) -> bool:
         return False
     matches = table.counting()
     unusual = matches[wild_among(table, matches, policy.UNUSUAL).any]
-    return len(corrected) > policy.RETUNE_CORRECTED_SHARE * table.count or bool(
-        np.isin(corrected, unusual).any()
-    )
+    is_many = len(corrected) > policy.RETUNE_CORRECTED_SHARE * table.count
+    return is_many or bool(among(corrected, unusual).any())
