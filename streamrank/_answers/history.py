@@ -111,6 +111,6 @@ def _in_points(view: Ratings, number: int, values: Floats, own_variances: Floats
 def _solved_afresh(view: Ratings, number: int, times: Floats) -> Floats:
     who, columns = np.array([number]), []
     for time in times.tolist():
-        board = (view if time >= view.table.now else as_of(view, time)).board
+        board = (view if time >= view.present else as_of(view, time)).board
         columns.append([board.ratings(who)[0], board.errors(who)[0]])
     return np.array(columns).T

@@ -45,7 +45,7 @@ def sheet_of(
     facet = _facet(view, context, dimension)
     if as_of is not None and view.table.count and not view.table.dated:
         raise InputError("No match has a time, so there are no standings as of one. Leave the time out.")
-    if as_of is not None and as_of < view.table.now:
+    if as_of is not None and as_of < view.present:
         view = jobs.as_of(view, as_of, retune=True)
     if not view.table.count or (facet == MAIN and relative_to is None):
         return Sheet.of(view.board)

@@ -9,7 +9,7 @@ from streamrank._engine.ratings import Ratings
 from streamrank._model.experience import Experience
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints, distinct, sums
-from streamrank._network.blocks import lanes_of, value_variance
+from streamrank._network.blocks import lanes_of
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.projection import project
 from streamrank._records.match import Match, Side, names_in
@@ -34,8 +34,9 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     board = view.board
     table, dynamics = view.table, view.design.dynamics
     wanted = fixtures[0].time
-    time = view.design.timeline.clip(table.now if wanted is None or not table.dated else wanted)
-    dated = [fixture._replace(time=time) for fixture in fixtures]
+    timeline, is_now = view.design.timeline, wanted is None or not table.dated
+    time = timeline.clip(table.now if wanted is None or not table.dated else wanted)
+    dated = [fixture._replace(time=timeline.present(table) if is_now else time) for fixture in fixtures]
     springs = view.design.trial(dated, lambda who: experience_at(view, who, time))
     owners = owner_of(springs.keys)
     rated = owners != LEAGUE
@@ -44,11 +45,7 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
 
     tracks = view.tracks_of(distinct(owners[rated]) - 1)
     projection = project(tracks.system.keys, dynamics, springs.keys[rated])
-    own = projection.unseen.copy()
-    if len(projection.nodes):
-        own[projection.found] += value_variance(
-            tracks.system.blocks.filtered(projection.nodes), projection.kept
-        )
+    own = projection.unseen + (projection.own_variances(tracks.system.blocks) if len(projection.nodes) else 0)
     values[rated], variances[rated] = projection.values(tracks.positions), own * board.summary.unit**2
     main = rated & (facet_of(springs.keys) == MAIN)
     values[main] += board.shifts(owners[main] - 1)

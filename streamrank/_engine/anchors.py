@@ -27,9 +27,8 @@ def retie_anchors(design: Design, board: Board, network: GrowingNetwork, earlier
     if not (pairs := tied_anchors(board)):
         return earlier[:0]
     roster, summary, count = board.roster, board.summary, len(pairs)
-    matches = [
-        Match(roster[one], roster[first], winner="a", time=summary.now) for (one, _), (first, _) in pairs
-    ]
+    now = design.timeline.present(design.table)
+    matches = [Match(roster[one], roster[first], winner="a", time=now) for (one, _), (first, _) in pairs]
     gaps = np.array([rating - base for (_, rating), (_, base) in pairs]) / summary.points
     stiff = Observations(gaps, np.full(count, (summary.unit * summary.points / _SLACK) ** 2), np.zeros(count))
     network.append(

@@ -11,7 +11,7 @@ from streamrank._model.experience import Careers, Experience
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS, Settings
 from streamrank._network.arrays import Arrays, Flags, Floats, Ints, distinct, shallow_copy
-from streamrank._network.chains import Dynamics
+from streamrank._network.chains import Dynamics, Passage, passage
 from streamrank._network.keys import MAIN, pack, step_of
 from streamrank._network.revisable import Revisable
 from streamrank._network.springs import Observations
@@ -32,9 +32,10 @@ class Summary(NamedTuple):
     now: float = 0.0
     dated: bool = False
     step: int = 0  # of now
-    drift: float = 0.0  # these three are the dynamics of a main track
+    drift: float = 0.0  # these four are the dynamics of a main track
     form: float = 0.0
     decay: float = 0.0
+    shrinkings: Sequence[Sequence[float]] = ()
     newcomer: float = 0.0  # these two are league-wide effects
     layoff: float = 0.0
     sensitivities: Sequence[float] = (0.0, 0.0)  # the most errors that a unit force on each moves a rating by
@@ -145,13 +146,15 @@ class Board:
     def experience(self, who: Who) -> Experience:
         return self.careers(who).experience_at(self.summary.now)
 
-    def _gap(self, who: Who) -> Floats:
-        return np.maximum(self.summary.step - self.step[who], 0)
+    def _passed(self, who: Who) -> Passage:
+        """From their latest nodes until now."""
+        summary, shrinkings = self.summary, np.array(self.summary.shrinkings)
+        start = np.minimum(self.step[who], summary.step)
+        return passage(summary.drift, summary.form, summary.decay, shrinkings, True, start, summary.step)
 
     def _unshifted(self, who: Who) -> Floats:
-        summary, result = self.summary, self.level[who].copy()
-        if summary.form:
-            result += self.form[who] * summary.decay ** self._gap(who)
+        summary, passed = self.summary, self._passed(who)
+        result = passed.carry * self.level[who] + passed.shift + passed.kept * self.form[who]
         if summary.newcomer or summary.layoff:
             newcomer, layoff = self.experience(who)
             result += summary.newcomer * newcomer + summary.layoff * layoff
@@ -174,14 +177,17 @@ class Board:
 
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
-        summary, gap = self.summary, self._gap(who)
-        result = self.level_variance[who] + summary.drift * gap
-        if summary.form:
-            kept = summary.decay**gap
-            result += summary.form + kept * (
-                2 * self.covariance[who] + kept * (self.form_variance[who] - summary.form)
-            )
-        return result
+        passed = self._passed(who)
+        carried = passed.carried(self.level_variance[who], self.covariance[who], self.form_variance[who])
+        return carried + passed.level_variance + passed.form_variance
+
+    def average_skill(self) -> float:
+        """Of the active who have played, as a rating: without form, league-wide effects or anchors."""
+        who = np.flatnonzero((self.games[:] > 0) & ~self.idle())
+        passed = self._passed(who)
+        return CENTRE + POINTS * float(np.sum(passed.carry * self.level[who] + passed.shift)) / max(
+            len(who), 1
+        )
 
     def gauged(self, who: Who, own_variances: Floats | None = None) -> Floats:
         """The own variance, less what taking it relative to the pool's mean removes."""
@@ -244,10 +250,11 @@ class Board:
             games=table.games,
             now=table.now,
             dated=table.dated,
-            step=int(design.timeline.steps(table.now)),
+            step=int(design.timeline.steps(design.timeline.present(table))),
             drift=float(dynamics.drift[MAIN]),
             form=float(dynamics.form[MAIN]),
             decay=dynamics.decay,
+            shrinkings=dynamics.shrinkings.tolist(),
         )
         if len(new := np.arange(len(self), len(table.roster))):
             for name in _FIELDS:

@@ -50,7 +50,7 @@ def fitted(table: MatchTable, rules: Rules) -> Ratings:
 
 def as_of(ratings: Ratings, time: float, retune: bool = False) -> Ratings:
     """From the matches up to and at a time: under today's settings, or with `retune` under their own."""
-    table, rules = ratings.table, ratings.settings.rules
+    table, rules = ratings.table, ratings.settings.rules.until(time)
     matches = table.counting()
     past = table.subset(matches[table.times(matches) <= time] if table.dated else matches)
     return fitted(past, replace(rules, tuned=tuned(past, rules)) if retune else rules)

@@ -14,7 +14,6 @@ from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._network.arrays import Flags, Floats, Ints
-from streamrank._network.blocks import value_variance
 from streamrank._network.chains import Chain
 from streamrank._network.keys import MAIN, pack
 from streamrank._network.network import Network
@@ -67,8 +66,7 @@ class Posterior:
     def _rows(
         self, own: Projection, shared: csr_array, rest: Floats, unseen: Floats
     ) -> tuple[RatingRows, Floats]:
-        variance = np.zeros(len(self.board))
-        variance[own.found] = value_variance(self.system.blocks.filtered(own.nodes), own.kept)
+        variance = own.own_variances(self.system.blocks)
         values = own.matrix @ self.network.positions + shared @ self.network.positions + rest
         doubts = own.matrix @ self._doubts + shared @ self._doubts
         return RatingRows(own.matrix, shared, variance, unseen, doubts), values

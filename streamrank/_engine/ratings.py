@@ -42,6 +42,10 @@ class Ratings:
         return self.design.settings
 
     @property
+    def present(self) -> float:
+        return self.design.timeline.present(self.table)
+
+    @property
     def due(self) -> Due:
         return jobs_due(self.design, self.rules, self.backlog, len(self.network.positions))
 

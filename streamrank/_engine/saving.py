@@ -22,7 +22,7 @@ from streamrank._network.arrays import Arrays, Ints, prefixed, section
 from streamrank._network.growing import GrowingNetwork
 from streamrank._network.network import Network
 
-SNAPSHOT_VERSION = 4
+SNAPSHOT_VERSION = 5
 """Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
 
 
@@ -47,7 +47,8 @@ def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
     table.roster.load(section(arrays, "roster."))
     in_force = Rules.from_json(state["rules"])
     settings = Settings(rules if in_force.checksum == rules.checksum else in_force, table.games)
-    design = design_of(table, settings, Timeline(*state["timeline"]))
+    period, origin, breaks = state["timeline"]
+    design = design_of(table, settings, Timeline(period, origin, tuple(breaks)))
     summary = Summary(*_unpacked(arrays["head"])["summary"])
     board = Board(settings, table.roster, summary, section(arrays, "board."))
     network = GrowingNetwork(Network.loaded(section(arrays, "network."), settings.lanes))

@@ -9,6 +9,7 @@ from streamrank._model.facets import HOME, LAYOFF, NEWCOMER, NUMBERS
 from streamrank._model.settings import CENTRE, POINTS, SEED_ERROR, Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
+from streamrank._network.arrays import Floats
 from streamrank._network.chains import NEGLIGIBLE, Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, pack, track_of
 
@@ -69,7 +70,19 @@ def dynamics_of(table: MatchTable, settings: Settings, timeline: Timeline, known
     means, variances = np.array([seeds[track] for track in tracks]).reshape(-1, 2).T
     beliefs = Beliefs(np.array(tracks, np.int64), means, variances)
     beliefs = beliefs if known is None else known.over(beliefs)
-    return Dynamics(prior, drift, form, settings.decay**stretch, settings.lanes, beliefs)
+    shrinkings = _shrinkings(settings, timeline)
+    return Dynamics(prior, drift, form, settings.decay**stretch, settings.lanes, beliefs, shrinkings)
+
+
+def _shrinkings(settings: Settings, timeline: Timeline) -> Floats:
+    """What a carry-over takes from known leads comes back as doubt, so skills stay as far apart as before."""
+    # With pairing springs `spread` only holds whole groups, and may be thousands.
+    spread = (Settings.spread.default if settings.pairing_spread else settings.spread) / POINTS
+    rows = [
+        (timeline.steps(start), keep, (average - CENTRE) / POINTS, (1 - keep * keep) * spread * spread)
+        for start, keep, average in settings.carry_overs
+    ]
+    return np.array(rows, float).reshape(-1, 4)
 
 
 def _track(owner: int, facet: int) -> int:

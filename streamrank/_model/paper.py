@@ -28,7 +28,14 @@ class PaperDesign(Design):
         prior = VAST * self._usual_variance() if self.table.has_groups else FLAT
         nobody = Beliefs(np.empty(0, np.int64), np.empty(0), np.empty(0))
         self.dynamics = Dynamics(
-            np.full(count, prior), np.zeros(count), np.zeros(count), 0.0, 1, nobody, flat=True
+            np.full(count, prior),
+            np.zeros(count),
+            np.zeros(count),
+            0.0,
+            1,
+            nobody,
+            np.empty((0, 4)),
+            flat=True,
         )
 
     def _usual_variance(self) -> float:

@@ -33,6 +33,14 @@ class Tuning(NamedTuple):
         return cls(values, data["matches"], data["span_days"], data.get("games", data["matches"]))
 
 
+class CarryOver(NamedTuple):
+    """A season's start, at which only a share of each competitor's lead over the average is kept."""
+
+    start: float  # seconds since 1970
+    keep: float
+    average: float  # a rating, before any anchor's shift
+
+
 @dataclass(frozen=True)
 class Rules:
     preset: Preset = LIVE
@@ -40,10 +48,16 @@ class Rules:
     tuned: Tuning | None = None
     seeds: Mapping[str, tuple[float, float | None]] = field(default_factory=dict)  # a rating and its error
     anchors: Mapping[str, float] = field(default_factory=dict)  # in the order set
+    carry_overs: tuple[CarryOver, ...] = ()  # in order of time
 
     def has_pins_of(self, other: "Rules") -> bool:
-        """True if the preset and the pinned settings are the same."""
-        return self.preset == other.preset and _by_key(self.pinned) == _by_key(other.pinned)
+        """True if the preset, the pinned settings and the carry-overs are the same."""
+        is_alike = (self.preset, self.carry_overs) == (other.preset, other.carry_overs)
+        return is_alike and _by_key(self.pinned) == _by_key(other.pinned)
+
+    def until(self, time: float) -> "Rules":
+        """Without the seasons that start later."""
+        return replace(self, carry_overs=tuple(each for each in self.carry_overs if each.start <= time))
 
     def has_settings_of(self, other: "Rules") -> bool:
         """True if only seeds and anchors differ, which concern a few competitors each."""
@@ -62,13 +76,15 @@ class Rules:
             "tuned": self.tuned and self.tuned.to_json(),
             "seeds": dict(self.seeds),
             "anchors": list(self.anchors.items()),
+            "carry_overs": self.carry_overs,
         }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Rules":
         tuned = data["tuned"] and Tuning.from_json(data["tuned"])
         seeds = {name: (rating, error) for name, (rating, error) in data["seeds"].items()}
-        return cls(PRESETS[data["preset"]], data["pinned"], tuned, seeds, dict(data["anchors"]))
+        carry_overs = tuple(CarryOver(*each) for each in data["carry_overs"])
+        return cls(PRESETS[data["preset"]], data["pinned"], tuned, seeds, dict(data["anchors"]), carry_overs)
 
     @cached_property
     def checksum(self) -> int:

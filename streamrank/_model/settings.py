@@ -109,7 +109,8 @@ class Settings:
         self.tuned: Mapping[str, float] = rules.tuned.values if rules.tuned and is_tuned else {}
         given = {**self.tuned, **rules.pinned}
         self.given = {name: given[name] for name in given if definition_of(name).applies_to(self.preset)}
-        self.timed = bool(self.drift_per_year or self.form)
+        self.carry_overs = rules.carry_overs if self.preset.has_time else ()
+        self.timed = bool(self.drift_per_year or self.form or self.carry_overs)
         self.lanes = 2 if self.form else 1
         has_time = self.preset.has_time
         self.period = self.period_days * DAY if has_time else math.inf

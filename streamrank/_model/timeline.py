@@ -14,20 +14,28 @@ from streamrank._network.keys import STEPS, step_of
 class Timeline(NamedTuple):
     period: float  # seconds; infinite where nothing changes with time
     origin: int  # the period that is step 0, which is kept for tracks that stand still
+    breaks: tuple[float, ...] = ()  # the times of carry-overs, each of which cuts its period into two steps
 
     @classmethod
     def of(cls, table: MatchTable, settings: Settings) -> "Timeline":
         period = _period(table, settings)
-        return cls(period, math.floor(table.start / period) - STEPS // 8 if settings.timed else 0)
+        origin = math.floor(table.start / period) - STEPS // 8 if settings.timed else 0
+        return cls(period, origin, tuple(each.start for each in settings.carry_overs))
 
     def steps(self, times: Any) -> Ints:
-        return np.floor(times / self.period).astype(np.int64) - self.origin
+        steps = np.floor(times / self.period).astype(np.int64) - self.origin
+        return steps + np.searchsorted(self.breaks, times, "right") if self.breaks else steps
+
+    def present(self, table: MatchTable) -> float:
+        """The time that ratings are for: the latest match's, or the start of a season after it."""
+        return self.clip(max(table.now, self.breaks[-1])) if self.breaks and table.dated else table.now
 
     def clip(self, time: float) -> float:
         """The nearest time that a key has room for."""
         if self.period == math.inf:
             return time
-        return min(max(time, (self.origin + 1.5) * self.period), (self.origin + STEPS - 0.5) * self.period)
+        last = self.origin + STEPS - len(self.breaks) - 0.5
+        return min(max(time, (self.origin + 1.5) * self.period), last * self.period)
 
     def holds(self, table: MatchTable, settings: Settings) -> bool:
         """False once the matches no longer fit the steps that a key has room for."""

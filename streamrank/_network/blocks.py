@@ -105,6 +105,6 @@ def lanes_of(nodes: Ints, lanes: int) -> Ints:
     return at
 
 
-def value_variance(covariance: Floats, kept: Floats | float = 1.0) -> Floats:
-    """The variance of level + kept * form, from the rows that `Blocks.filtered` gives."""
-    return covariance[0] + kept * (2 * covariance[1] + kept * covariance[2])
+def value_variance(covariance: Floats) -> Floats:
+    """The variance of level plus form, from the rows that `Blocks.filtered` gives."""
+    return covariance[0] + 2 * covariance[1] + covariance[2]

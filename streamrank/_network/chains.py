@@ -1,12 +1,12 @@
 """The springs along a track: a prior on its first node, drift between nodes, and form that decays."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from streamrank._network.arrays import Flags, Floats, Ints, run_starts
-from streamrank._network.keys import facet_of, step_of, track_of
+from streamrank._network.keys import MAIN, facet_of, step_of, track_of
 
 NEGLIGIBLE = 1e-9
 """The variance of a lane that a track does not use."""
@@ -45,6 +45,7 @@ class Dynamics:
     decay: float  # the share of form that outlasts one period
     lanes: int
     seeds: Beliefs
+    shrinkings: Floats  # of the main tracks, as `passage` takes them
     flat: bool = False  # no prior to speak of holds the ratings, so that a pool can slide as a whole
 
     def start(self, keys: Ints) -> tuple[Floats, Floats]:
@@ -56,14 +57,51 @@ class Dynamics:
             mean[chosen], variance[chosen] = self.seeds.means[seed], self.seeds.variances[seed]
         return mean, variance
 
-    def since(self, facet: Ints | int, gap: Floats | Ints) -> tuple[Floats, Floats]:
-        """The share of form that is left after `gap` periods, and the variance that they add."""
-        kept = np.power(self.decay, gap, dtype=float)
-        return kept, self.drift[facet] * gap + self.form[facet] * (1 - kept * kept)
+    def between(self, facets: Ints, start: Ints, end: Ints) -> "Passage":
+        """For tracks of these facets, from one step to another that is not earlier."""
+        drift, form = self.drift[facets], self.form[facets]
+        return passage(drift, form, self.decay, self.shrinkings, facets == MAIN, start, end)
 
     def has_seed(self, keys: Ints) -> Flags:
         tracks = track_of(keys)
         return np.append(self.seeds.tracks, -1)[self.seeds.tracks.searchsorted(tracks)] == tracks
+
+
+class Passage(NamedTuple):
+    """What time does to a track: its level becomes `carry * level + shift`, and its form `kept * form`."""
+
+    carry: Any
+    shift: Any
+    kept: Any
+    level_variance: Any  # that is added
+    form_variance: Any
+
+    def carried(self, level: Any, covariance: Any, form: Any) -> Any:
+        """The variance of level plus form that is left of these variances and their covariance."""
+        return self.carry * (self.carry * level + 2 * self.kept * covariance) + self.kept * self.kept * form
+
+
+def passage(
+    drift: Any, form: Any, decay: float, shrinkings: Floats, shrinks: Any, start: Any, end: Any
+) -> Passage:
+    """Of one track or an array of them, from the step `start` to `end`.
+
+    Each row of `shrinkings` has a step, which takes no time. On entering it, a track that `shrinks` keeps a
+    share of its distance from a level and gains a variance: the row's other three.
+    """
+    carry, shift, variance, periods = 1.0, 0.0, 0.0, end - start + 0.0
+    since = start + 0.0
+    for index in range(len(shrinkings)):
+        step, keep, level, added = shrinkings[index]
+        crossed = (start < step) & (step <= end)
+        share = 1 - crossed * shrinks * (1 - keep)
+        variance = (
+            variance + crossed * drift * (step - 1 - since)
+        ) * share * share + crossed * shrinks * added
+        carry, shift = carry * share, shift * share + (1 - share) * level
+        periods, since = periods - crossed, since + crossed * (step - since)
+    kept = carry * decay**periods
+    return Passage(carry, shift, kept, variance + drift * (end - since), form * (1 - kept * kept))
 
 
 @dataclass(frozen=True)
@@ -81,20 +119,18 @@ class Chain:
         """`keys` are sorted and hold the start of each of their tracks."""
         count, lanes = len(keys), dynamics.lanes
         facet = facet_of(keys)
-        drift = dynamics.drift[facet]
-        first = run_starts(track_of(keys)) | (drift == 0)
-        gap = np.ones(count)
-        gap[1:] = step_of(keys[1:] - keys[:-1])
+        first = run_starts(track_of(keys)) | (dynamics.drift[facet] == 0)
+        steps = step_of(keys)
+        passed = dynamics.between(facet, np.where(first, steps, np.roll(steps, 1)), steps)
         variance, carry, rest = np.empty(count * lanes), np.empty(count * lanes), np.zeros(count * lanes)
-        variance[::lanes] = drift * gap
+        variance[::lanes], rest[::lanes] = passed.level_variance, passed.shift
         rest[::lanes][first], variance[::lanes][first] = dynamics.start(keys[first])
-        carry[::lanes] = ~first
+        carry[::lanes] = passed.carry * ~first
         if lanes == 2:
             form = dynamics.form[facet]
-            kept = dynamics.decay**gap
-            kept[first | (form == 0)] = 0.0
-            carry[1::2] = kept
-            variance[1::2] = np.maximum(form * (1 - kept * kept), NEGLIGIBLE)
+            carry[1::2] = kept = passed.kept * (~first & (form > 0))
+            variance[1::2] = form * (1 - kept * kept)
+        variance[variance == 0] = NEGLIGIBLE
         return cls(np.reciprocal(variance, out=variance), carry, rest, first, lanes)
 
     def lengths(self, lanes: Floats) -> Floats:
@@ -115,7 +151,7 @@ class Chain:
         band[lanes, :-lanes] = -(self.stiffness[lanes:] * self.carry[lanes:])
         onward[:-lanes] = -band[lanes, :-lanes] * self.carry[lanes:]
         band[0] = self.stiffness + onward
-        return Prior(band, self.stiffness * self.rest, onward, (lanes,))
+        return Prior(band, self.forces(self.stiffness * self.rest), onward, (lanes,))
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,27 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Flags, Floats, Ints
-from streamrank._network.chains import Dynamics
+from streamrank._network.blocks import Blocks
+from streamrank._network.chains import Dynamics, Passage
 from streamrank._network.keys import facet_of, step_of, track_of
 
 
 class Projection(NamedTuple):
     found: Flags  # the track has a node
     nodes: Ints  # of the tracks that were found
-    kept: Floats  # the share of those nodes' form that is left
+    passed: Passage  # since those nodes
     matrix: csr_array  # from lanes to the tracks' values
-    rest: Floats  # the value of a track without nodes
+    rest: Floats  # the part of each value that no node holds
     unseen: Floats  # the variance that no node holds
 
     def values(self, positions: Floats) -> Floats:
         return self.matrix @ positions + self.rest
+
+    def own_variances(self, blocks: Blocks) -> Floats:
+        """Of the part of each value that its node holds, with every other track held still."""
+        variances = np.zeros(len(self.found))
+        variances[self.found] = self.passed.carried(*blocks.filtered(self.nodes))
+        return variances
 
 
 def project(keys: Ints, dynamics: Dynamics, wanted: Ints) -> Projection:
@@ -30,14 +37,13 @@ def project(keys: Ints, dynamics: Dynamics, wanted: Ints) -> Projection:
     found = tracks[nodes] == track_of(wanted)
     nodes, facets = nodes[found], facet_of(wanted)
     rest, unseen = dynamics.start(wanted)
-    rest[found] = 0.0
     unseen = np.zeros(len(wanted)) if dynamics.flat else unseen + dynamics.form[facets]
-    kept, unseen[found] = dynamics.since(
-        facets[found], np.maximum(step_of(wanted[found]) - step_of(keys[nodes]), 0)
-    )
+    start = step_of(keys[nodes])
+    passed = dynamics.between(facets[found], start, np.maximum(step_of(wanted[found]), start))
+    rest[found], unseen[found] = passed.shift, passed.level_variance + passed.form_variance
     lanes = dynamics.lanes
-    data = np.column_stack([np.ones(len(nodes)), kept][:lanes]).ravel()
+    data = np.column_stack([passed.carry * np.ones(len(nodes)), passed.kept][:lanes]).ravel()
     columns = (nodes[:, None] * lanes + np.arange(lanes)).ravel()
     starts = np.append(0, found.cumsum() * lanes)
     matrix = csr_array((data, columns, starts), shape=(len(wanted), len(keys) * lanes))
-    return Projection(found, nodes, kept, matrix, rest, unseen)
+    return Projection(found, nodes, passed, matrix, rest, unseen)

@@ -21,7 +21,7 @@ def filtered_values(
     Later results act on a node only through the spring to the next one, so that spring's pull is taken off.
     """
     chain, lanes = Chain.of(system.keys, dynamics), system.lanes
-    tensions = chain.carry * chain.stiffness * chain.lengths(positions)
+    tensions = chain.carry * chain.stiffness * (chain.lengths(positions) - chain.rest)
     pulls = np.append(tensions[lanes:], np.zeros(lanes)).reshape(-1, lanes)[nodes]
     covariance = system.blocks.filtered(nodes)
     responses = np.column_stack([covariance[0] + covariance[1], covariance[1] + covariance[2]])[:, :lanes]

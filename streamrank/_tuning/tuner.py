@@ -40,7 +40,9 @@ def tune(table: MatchTable, rules: Rules) -> Tuning | None:
     """Settings fitted to the surviving matches, whatever the tuning before. None if there is none to make."""
     if not rules.preset.has_priors or table.games < policy.FEWEST_TO_TUNE:
         return None
-    values = _values(games_of(table, Settings(rules, 0)), replace(rules, tuned=None))
+    # A carry-over is the league's own decree, and no evidence of how skills behave.
+    rules = replace(rules, tuned=None, carry_overs=())
+    values = _values(games_of(table, Settings(rules, 0)), rules)
     tuned = {}
     for name, value in sorted(values.items()):
         definition = definition_of(name)

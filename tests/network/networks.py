@@ -19,6 +19,7 @@ def dynamics(lanes=1, prior=PRIOR, drift=DRIFT):
         DECAY,
         lanes,
         nobody,
+        np.empty((0, 4)),
         prior > 1e9,
     )
 
