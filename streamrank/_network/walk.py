@@ -1,6 +1,7 @@
 """Walking through springs in time order: read each one's length before the network has felt it."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -19,6 +20,18 @@ from streamrank._network.system import System
 _TOLERANCE = 0.1
 
 
+class Entries(NamedTuple):
+    """What the forecasts of one stop are summed from: one item for each node in each of its springs."""
+
+    spring: Ints  # counted from the stop's first
+    keys: Ints
+    values: Floats
+    variances: Floats
+
+
+Watch = Callable[[Entries], None]
+
+
 class Walk:
     """The network has only result springs, in time order. Pairing springs are made from the `meetings` that
     have happened by each stop. Springs still to come have no weight, and their nodes hang slack."""
@@ -27,11 +40,14 @@ class Walk:
         self._network, self._dynamics, self._meetings = network, dynamics, meetings
         self._matrix, self._tolerance = network.matrix(), _TOLERANCE * unit
 
-    def forecasts(self, stops: Ints, stride: int, report: Callable[[int], None]) -> tuple[Floats, Floats]:
+    def forecasts(
+        self, stops: Ints, stride: int, report: Callable[[int], None], watch: Watch | None = None
+    ) -> tuple[Floats, Floats]:
         """The mean and own-track variance of the springs from `stops[0]` on, each from before its last stop.
 
         The last stop is the springs' end. The whole past is solved once in `stride` springs. In between only
-        the latest `stride` move, with each track's earlier life summed into its prior.
+        the latest `stride` move, with each track's earlier life summed into its prior. `watch` is called at
+        each stop but the last, while the network's positions are those of that stop.
         """
         result, step = np.zeros((2, stops[-1])), 0
         while step < len(stops) - 1:
@@ -39,7 +55,7 @@ class Walk:
             last = min(int(stops.searchsorted(now + stride)), len(stops) - 1)
             if now:
                 self._solve_until(now)
-            result[:, now : stops[last]] = self._through(max(now - stride, 0), stops[step : last + 1])
+            result[:, now : stops[last]] = self._through(max(now - stride, 0), stops[step : last + 1], watch)
             step = last
             report(int(stops[step]))
         return result[0, stops[0] :], result[1, stops[0] :]
@@ -50,7 +66,7 @@ class Walk:
         past.coarse = None if self._dynamics.flat else common_drift(past)
         positions[at] = newton_solve(past, positions[at], self._tolerance).checked()
 
-    def _through(self, first: int, stops: Ints) -> Floats:
+    def _through(self, first: int, stops: Ints, watch: Watch | None) -> Floats:
         """Forecasts between these stops, in a window of the springs from `first` on."""
         network, end, old, recent = self._network, int(stops[-1]), None, None
         if (meetings := self._met(self._meetings, end)) is not None:
@@ -67,7 +83,9 @@ class Walk:
             met = self._met(recent, start)
             system = _with_pairings(window, met)
             positions = newton_solve(system, positions, self._tolerance).checked()
-            found.append(_forecasts(system, positions, start - first, stop - first, recent, met))
+            if watch is not None:
+                network.positions[at] = positions
+            found.append(_forecasts(system, positions, start - first, stop - first, recent, met, watch))
         network.positions[at] = positions
         return np.hstack(found)
 
@@ -123,7 +141,13 @@ def _with_pairings(system: System, meetings: Meetings | None) -> System:
 
 
 def _forecasts(
-    system: System, positions: Floats, start: int, end: int, coming: Meetings | None, met: Meetings | None
+    system: System,
+    positions: Floats,
+    start: int,
+    end: int,
+    coming: Meetings | None,
+    met: Meetings | None,
+    watch: Watch | None,
 ) -> Floats:
     matrix, count = system.matrix.tocsr(), end - start
     starts = matrix.indptr[start : end + 1]
@@ -131,12 +155,14 @@ def _forecasts(
     nodes, shares, means = matrix.indices[entries], matrix.data[entries], system.lengths[start:end]
     keys = system.keys[nodes]
     variances = value_variance(system.blocks.filtered(nodes)) * (owner_of(keys) != LEAGUE)
+    values = positions.reshape(-1, system.lanes)[nodes].sum(axis=1)
     if coming is not None and met is not None:
         # The pairing is known before the result, so a debutant is forecast as level with the others in it.
         is_new = np.isin(keys, coming.own) & ~np.isin(keys, met.own)
         is_known = (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE) & ~is_new
-        values = positions.reshape(-1, system.lanes)[nodes].sum(axis=1)
         levels = sums(row, values * is_known, count) / np.maximum(sums(row, is_known, count), 1)
         means = means + sums(row, shares * (levels[row] - values) * is_new, count)
-        variances[is_new] = coming.variance
+        values[is_new], variances[is_new] = levels[row[is_new]], coming.variance
+    if watch is not None:
+        watch(Entries(row, keys, values, variances))
     return np.array([means, sums(row, shares * shares * variances, count)])
