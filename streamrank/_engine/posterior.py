@@ -40,7 +40,7 @@ class Posterior:
     system: System
 
     @cached_property
-    def _doubts(self) -> Floats:
+    def doubts(self) -> Floats:
         return doubts_of(self.design, self.network, self.system)
 
     def ratings_in(self, facet: int = MAIN) -> tuple[RatingRows, Floats, Flags]:
@@ -68,7 +68,7 @@ class Posterior:
     ) -> tuple[RatingRows, Floats]:
         variance = own.own_variances(self.system.blocks)
         values = own.matrix @ self.network.positions + shared @ self.network.positions + rest
-        doubts = own.matrix @ self._doubts + shared @ self._doubts
+        doubts = own.matrix @ self.doubts + shared @ self.doubts
         return RatingRows(own.matrix, shared, variance, unseen, doubts), values
 
     def gauge(self, among: Flags | None = None) -> Gauge:
@@ -95,7 +95,7 @@ class Posterior:
         if not lanes:
             return gauge.independent(rows.unseen)
         if is_cheap_to_invert(self.design, lanes, len(gauge.pool)):
-            return exact_variances(system, rows, gauge, self._grounded())
+            return exact_variances(system, rows, gauge, self.grounded())
         noise = noise_of(self.design, self.network)
         return sampled_variances(system, Chain.of(system.keys, self.design.dynamics), noise, rows, gauge)
 
@@ -104,11 +104,11 @@ class Posterior:
         rows = self.ratings_in()[0]
         result = np.diag(rows.unseen[who])
         if len(self.system.keys):
-            white = whiten(self.system, (rows.own + rows.shared)[who].toarray(), self._grounded())
+            white = whiten(self.system, (rows.own + rows.shared)[who].toarray(), self.grounded())
             result += white.T @ white
         return result
 
-    def _grounded(self) -> Ints | None:
+    def grounded(self) -> Ints | None:
         """The nodes to tie down so that the Laplacian can be inverted."""
         return None
 
@@ -132,7 +132,7 @@ class FlatPosterior(Posterior):
         gauge = self.gauge(None if facet == MAIN else found)
         return rows, gauge, values - gauge.means(values), found
 
-    def _grounded(self) -> Ints:
+    def grounded(self) -> Ints:
         """One node of each pool, unless vast priors already hold the pools in place."""
         if not self.system.can_slide:
             return np.empty(0, int)
