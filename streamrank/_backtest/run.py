@@ -1,83 +1,102 @@
-"""Read the files, walk the engine and the baseline through them, and gather the report."""
+"""Read the files, have the engine and the baseline forecast what is held out, and gather the report."""
 
-import math
 from collections.abc import Mapping, Sequence
 from datetime import date
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from streamrank._backtest.elo import elo_forecasts
-from streamrank._backtest.scoring import Duels, Floats, calibration, pair_accuracy, score
-from streamrank._backtest.sources import History, Reference, match_ids, read_history
-from streamrank._engine.walk_forward import walk_forward
+from streamrank._backtest.differences import Forecaster, difference, field_scores
+from streamrank._backtest.groups import BREAKDOWNS, groups, labels_of
+from streamrank._backtest.held_out import HeldOut, Trial
+from streamrank._backtest.listing import listed
+from streamrank._backtest.scoring import Duels, calibration, cluster_numbers, score
+from streamrank._backtest.sources import History, Reference, read_history
 from streamrank._errors import InputError
 from streamrank._model.presets import PRESETS
 from streamrank._model.rules import Rules
 from streamrank._model.setting_input import parse_preset, parse_setting
 from streamrank._readers import ReadOptions
 from streamrank._records.match import Match
+from streamrank._records.text import quoted
 from streamrank._records.times import format_time, parse_time
-from streamrank._reports.backtest import Backtest, FieldScores, MatchForecast, Scores
+from streamrank._reports.backtest import Backtest, Bin, Difference, Group, Scores
 from streamrank._reports.progress import Progress
+from streamrank._reports.reading import FileReport
+from streamrank._reports.rows import Rows
+
+_USUAL_FOLDS, _MOST_FOLDS = 5, 100
 
 
 def backtest(
     *sources: Any,
-    start: str | date,
+    start: str | date | None,
     preset: str = "live",
     config: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    by: str | None = None,
+    folds: int | None = None,
+    features: bool = False,
     **options: Any,
 ) -> Backtest:
     """Forecast every match from `start` on, each from strictly earlier times, and score the forecasts.
 
+    With `start=None`, undated results are scored by cross-validation in `folds` parts. `by` breaks the scores
+    down by "season", "year", "kind" or "context". `features` adds the ratings from before each match.
     Sources and reading options are those of `League.replay`, and `config` pins settings as `League.config`
     does. No league is written.
     """
-    rules, start_seconds = _rules(preset, config or {}), parse_time(start)
+    rules, start_seconds = _rules(preset, config or {}), None if start is None else parse_time(start)
+    _check_choices(start_seconds, by, folds)
     if not sources:
         raise InputError("There is nothing to test. Give at least one file of results.")
     history = read_history(sources, ReadOptions.of(options), progress)
-    first = _first_to_forecast(history.matches, start_seconds)
-    earlier, later = history.matches[:first], history.matches[first:]
+    matches = history.matches
+    first = _first_to_forecast(matches, start_seconds, folds)
+    outcomes = Duels.of([match for match in matches[first:] if match.a is not None]).outcomes
+    trial = Trial(rules, outcomes, features, progress)
+    if start_seconds is None:
+        folds = int(folds or _USUAL_FOLDS)
+        held = trial.folds(matches, folds)
+    else:
+        held = trial.later(matches, first, start_seconds)
 
-    walked = walk_forward(history.matches, start_seconds, rules, progress)
-    chances = np.full((len(later), 3), np.nan)
-    chances[walked.index - first] = np.column_stack([walked.p_a, walked.p_draw, walked.p_b])
-
-    duel_rows = [row for row, match in enumerate(later) if match.a is not None]
-    field_rows = [row for row, match in enumerate(later) if match.sides]
-    duels, duel_chances = Duels.of([later[row] for row in duel_rows]), chances[duel_rows]
-    outcomes = duels.outcomes
-    elo = elo_forecasts(earlier, later, outcomes)
-    ours = score(duel_chances, duels, outcomes) if duel_rows else None
-    reference, beside_reference = _against_reference(
-        [history.references[first + row] for row in duel_rows], duel_chances, duels
-    )
+    is_duel = np.array([match.a is not None for match in held.matches])
+    played = [match for match in held.matches if match.a is not None]
+    duels, clusters, chances = Duels.of(played), cluster_numbers(played), held.chances[is_duel]
+    forecasters = [Forecaster("streamrank", chances, outcomes), Forecaster("elo", held.elo_chances, outcomes)]
+    ours = score(chances, duels, outcomes) if played else None
+    reference = beside_reference = None
+    theirs = _reference([history.references[row] for row in held.rows[is_duel]], outcomes)
+    if theirs.scored(duels).any():
+        forecasters.append(theirs)
+        given = theirs.scored(duels)
+        reference = score(theirs.chances[given], duels[given], theirs.outcomes)
+        beside_reference = score(chances[given], duels[given], theirs.outcomes)
+    labels, label_notes = labels_of(by, played, matches) if by and played else ([], [])
+    differences = (difference(one, other, duels, clusters) for one, other in combinations(forecasters, 2))
+    forecasts, feature_rows = listed(matches[first:], held)
     return Backtest(
-        start=format_time(start_seconds),
+        start=None if start_seconds is None else format_time(start_seconds),
         matches=ours.matches if ours else 0,
         outcomes=outcomes,
         log_loss=ours.log_loss if ours else None,
         brier=ours.brier if ours else None,
         accuracy=ours.accuracy if ours else None,
         calibration_gap=ours.calibration_gap if ours else None,
-        calibration=calibration(duel_chances, duels, outcomes) if ours else [],
-        elo=score(elo.chances, duels, outcomes) if ours else None,
+        calibration=Rows(calibration(chances, duels, outcomes) if ours else [], Bin),
+        elo=score(held.elo_chances, duels, outcomes) if ours else None,
         reference=reference,
         beside_reference=beside_reference,
-        fields=_field_scores(
-            [later[row] for row in field_rows],
-            [walked.strengths[first + row] for row in field_rows],
-            elo.strengths,
-        ),
-        notes=_notes(history, first, duels, reference),
-        files=history.files,
-        forecasts=[
-            MatchForecast(match_id, None, None, None) if math.isnan(row[0]) else MatchForecast(match_id, *row)
-            for match_id, row in zip(match_ids(later), chances.tolist(), strict=True)
-        ],
+        fields=field_scores([m for m in held.matches if m.sides], held.strengths, held.elo_strengths),
+        notes=_notes(history, first, duels, reference, held if folds else None) + label_notes,
+        files=Rows(history.files, FileReport),
+        forecasts=forecasts,
+        features=feature_rows,
+        differences=Rows(filter(None, differences), Difference),
+        groups=Rows(groups(labels, forecasters, duels, clusters), Group),
+        folds=folds,
     )
 
 
@@ -89,23 +108,41 @@ def _rules(preset: str, config: Mapping[str, Any]) -> Rules:
     )
 
 
-def _first_to_forecast(matches: Sequence[Match], start: float) -> int:
+def _check_choices(start: float | None, by: str | None, folds: Any) -> None:
+    if by not in (None, *BREAKDOWNS):
+        raise InputError(f"Scores can be broken down by {', '.join(BREAKDOWNS)}, and not by {quoted(by)}.")
+    if start is None and by in ("season", "year"):
+        raise InputError(f"A breakdown by {by} needs dated results, and a start: pass --from TIME.")
+    if start is not None and folds is not None:
+        raise InputError("A backtest has either a start or folds. Leave out one of the two.")
+    if folds is not None and not (hasattr(folds, "__index__") and 2 <= folds <= _MOST_FOLDS):
+        raise InputError(f"folds must be a whole number from 2 to {_MOST_FOLDS}, not {quoted(folds)}.")
+
+
+def _first_to_forecast(matches: Sequence[Match], start: float | None, folds: int | None) -> int:
     if not matches:
         raise InputError(
             "The files hold no results. See how they are read with `streamrank replay --dry-run`."
         )
-    latest = matches[-1].time
-    if latest is None:
+    latest, first = matches[-1].time, 0
+    if start is None:
+        if latest is not None and folds is None:
+            raise InputError(
+                f"These results have times, up to {format_time(latest)}. Say where the forecasts start, with "
+                f"--from TIME. To ignore the times and cross-validate, pass --folds {_USUAL_FOLDS}."
+            )
+    elif latest is None:
         raise InputError(
-            "No result has a time, so none is earlier than another. "
-            "Add a time column, or name it with --column time=HEADER."
+            "No result has a time, so none is earlier than another. To cross-validate them, leave out --from "
+            "(in Python, pass start=None). If a column has their times, name it with --column time=HEADER."
         )
-    if latest < start:
+    elif latest < start:
         raise InputError(
             f"No match is at or after {format_time(start)}: the last is at {format_time(latest)}. "
             "Start the backtest earlier."
         )
-    first = next(row for row, match in enumerate(matches) if match.time is not None and match.time >= start)
+    else:
+        first = next(row for row, m in enumerate(matches) if m.time is not None and m.time >= start)
     if all(match.terms for match in matches[first:]):
         raise InputError(
             "Results given as terms have no winner to forecast. Add the duels or free-for-alls to be scored."
@@ -113,29 +150,21 @@ def _first_to_forecast(matches: Sequence[Match], start: float) -> int:
     return first
 
 
-def _against_reference(
-    references: Sequence[Reference], chances: Floats, duels: Duels
-) -> tuple[Scores | None, Scores | None]:
-    """The reference's scores and ours, on the duels that it forecasts."""
-    given = np.array([reference is not None for reference in references], dtype=bool)
-    p_a, p_draw = np.nan_to_num(np.array([each for each in references if each is not None]).reshape(-1, 2)).T
-    outcomes = duels.outcomes if (p_draw > 0).all() else 2
-    if not given.any() or (outcomes == 2 and duels[given].drawn.all()):
-        return None, None
-    theirs = np.column_stack([p_a, p_draw, 1 - p_a - p_draw])
-    return score(theirs, duels[given], outcomes), score(chances[given], duels[given], outcomes)
+def _reference(references: Sequence[Reference], outcomes: int) -> Forecaster:
+    p_a, p_draw = np.array([each or (np.nan, np.nan) for each in references], float).reshape(-1, 2).T
+    has_draws = (p_draw[~np.isnan(p_a)] > 0).all()
+    return Forecaster(
+        "reference", np.column_stack([p_a, p_draw, 1 - p_a - p_draw]), outcomes if has_draws else 2
+    )
 
 
-def _field_scores(fields: list[Match], ours: list[Floats], elo: list[Floats]) -> FieldScores | None:
-    if not fields:
-        return None
-    accuracy, pairs = pair_accuracy(ours, fields)
-    return FieldScores(len(fields), pairs, accuracy, pair_accuracy(elo, fields)[0])
-
-
-def _notes(history: History, first: int, duels: Duels, reference: Scores | None) -> list[str]:
+def _notes(
+    history: History, first: int, duels: Duels, reference: Scores | None, folded: HeldOut | None
+) -> list[str]:
     notes = []
-    if first == 0:
+    if folded is not None:
+        notes += _notes_on_folds(history.matches, folded)
+    elif first == 0:
         notes.append("No match precedes the start, so the first forecasts are guesses and Elo is not tuned.")
     if duels.outcomes == 2 and duels.drawn.any():
         notes.append(
@@ -145,7 +174,7 @@ def _notes(history: History, first: int, duels: Duels, reference: Scores | None)
         notes.append("The reference lacks chances of a draw, so it is compared on decided duels only.")
     counts = {
         "Undated results count as earlier than the start": sum(
-            match.time is None for match in history.matches
+            match.time is None for match in history.matches[:first]
         ),
         "Results given as terms are learned from but not scored": sum(
             bool(match.terms) for match in history.matches[first:]
@@ -154,3 +183,14 @@ def _notes(history: History, first: int, duels: Duels, reference: Scores | None)
         "An export's settings, seeds and anchors could leak later results, and are not used": history.events,
     }
     return notes + [f"{text}: {count:,} in all." for text, count in counts.items() if count]
+
+
+def _notes_on_folds(matches: Sequence[Match], held: HeldOut) -> list[str]:
+    notes = {
+        "Times are ignored, so a forecast may know later results.": matches[-1].time is not None,
+        "Each cluster is held out whole.": any(match.cluster for match in matches),
+        "A row that stands for several games is dealt out among the folds, and counts as a match in each.": (
+            len(held.matches) > len(matches)
+        ),
+    }
+    return [text for text, applies in notes.items() if applies]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from streamrank._records.match import Match
+from streamrank._records.names import name_key
 from streamrank._records.scores import winner_of
 from streamrank._reports.backtest import Bin, Scores
 
@@ -48,6 +49,13 @@ class Duels:
         return 3 if self.weights[self.drawn].sum() > _RARE_DRAW_SHARE * self.weights.sum() else 2
 
 
+def cluster_numbers(matches: Sequence[Match]) -> NDArray[np.int64]:
+    """From 1, with 0 for a match that is in none."""
+    numbers: dict[str | None, int] = {None: 0}
+    keys = (match.cluster and name_key(match.cluster) for match in matches)
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.int64)
+
+
 def points_of_a(duel: Match) -> float:
     return _POINTS_OF_A[winner_of(duel)]
 
@@ -55,23 +63,22 @@ def points_of_a(duel: Match) -> float:
 def score(chances: Floats, duels: Duels, outcomes: int) -> Scores:
     """Score `chances`, which has a row of p_a, p_draw and p_b for each duel."""
     bins = calibration(chances, duels, outcomes)
+    each, duels = scores_of_each(chances, duels, outcomes)
+    log_loss, brier, accuracy = (float(np.average(values, weights=duels.weights)) for values in each)
+    gap = float(np.mean([abs(each.forecast - each.observed) for each in bins]))
+    return Scores(len(duels.points), outcomes, log_loss, brier, accuracy, gap)
+
+
+def scores_of_each(chances: Floats, duels: Duels, outcomes: int) -> tuple[Floats, Duels]:
+    """Rows of the log loss, Brier score and accuracy of each duel that is scored, and those duels."""
     chances, duels = _in_outcomes(chances, duels, outcomes)
     happened = duels.points[:, None] == np.array([1.0, 0.5, 0.0])
     squared_misses = ((chances - happened) ** 2).sum(axis=1)
     # Outcomes that are equally the likeliest share the credit, so that the order of the sides earns none.
     likeliest = chances >= chances.max(axis=1, keepdims=True) - 1e-12
-
-    def mean(values: Floats) -> float:
-        return float(np.average(values, weights=duels.weights))
-
-    return Scores(
-        matches=len(chances),
-        outcomes=outcomes,
-        log_loss=mean(-np.log(np.maximum(chances[happened], _SMALLEST_CHANCE))),
-        brier=mean(squared_misses if outcomes == 3 else squared_misses / 2),
-        accuracy=mean(likeliest[happened] / likeliest.sum(axis=1)),
-        calibration_gap=float(np.mean([abs(each.forecast - each.observed) for each in bins])),
-    )
+    log_losses = -np.log(np.maximum(chances[happened], _SMALLEST_CHANCE))
+    briers = squared_misses if outcomes == 3 else squared_misses / 2
+    return np.array([log_losses, briers, likeliest[happened] / likeliest.sum(axis=1)]), duels
 
 
 def calibration(chances: Floats, duels: Duels, outcomes: int) -> list[Bin]:
@@ -96,15 +103,19 @@ def pair_accuracy(strengths: Sequence[Floats], fields: Sequence[Match]) -> tuple
 
     A pair of equal strengths counts as half right.
     """
-    right = total = 0.0
-    pairs = 0
+    right, pairs = pairs_in_order(strengths, fields)
+    weights = np.array([match.weight for match in fields])
+    return (float(weights @ right / (weights @ pairs)) if pairs.any() else 0.5), int(pairs.sum())
+
+
+def pairs_in_order(strengths: Sequence[Floats], fields: Sequence[Match]) -> Floats:
+    """Rows of how many pairs of each field are ordered rightly, and of how many have different places."""
+    counts = []
     for strength, match in zip(strengths, fields, strict=True):
         places = np.array(match.places)
         leads = np.subtract.outer(strength, strength)[np.less.outer(places, places)]
-        right += match.weight * float((np.sign(leads.round(9)) + 1).sum()) / 2
-        total += match.weight * len(leads)
-        pairs += len(leads)
-    return (right / total if pairs else 0.5), pairs
+        counts.append((float((np.sign(leads.round(9)) + 1).sum()) / 2, len(leads)))
+    return np.array(counts, float).reshape(-1, 2).T
 
 
 def _in_outcomes(chances: Floats, duels: Duels, outcomes: int) -> tuple[Floats, Duels]:

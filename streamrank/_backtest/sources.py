@@ -66,7 +66,9 @@ def match_ids(matches: Sequence[Match]) -> Iterator[str]:
         if match.id is not None:
             yield match.id
             continue
-        made = label = f"{format_time(match.time or 0)} {_contest(match)}"
+        made = label = (
+            _contest(match) if match.time is None else f"{format_time(match.time)} {_contest(match)}"
+        )
         while made in taken:
             uses[label] += 1
             made = f"{label} #{uses[label] + 1}"

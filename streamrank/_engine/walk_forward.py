@@ -3,23 +3,27 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.jobs import fitted
+from streamrank._engine.walk_ratings import SideRatings
 from streamrank._model.designs import design_of
 from streamrank._model.link import chances, draw_band, moderated
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
-from streamrank._model.settings import POINTS, Settings
+from streamrank._model.settings import CENTRE, POINTS, Settings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
-from streamrank._network.arrays import Floats, Ints, run_starts
+from streamrank._network.arrays import Floats, Ints, distinct, run_starts
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._reports.progress import Progress
 from streamrank._tuning.schedule import Limits, next_tuning, tuning_due
 from streamrank._tuning.tuner import tune
+
+FEATURES = ("rating_a", "error_a", "rating_b", "error_b", "margin")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Forecasts:
     p_draw: Floats
     p_b: Floats
     strengths: dict[int, Floats]  # of each side of a free-for-all, by index
+    features: Floats | None  # if asked for: a row of `FEATURES` for each match
 
 
 def walk_forward(
@@ -38,6 +43,7 @@ def walk_forward(
     start: float,
     rules: Rules,
     progress: Progress | None = None,
+    with_features: bool = False,
 ) -> Forecasts:
     given = MatchTable()
     given.roster.enter_all(list(rules.seeds))
@@ -49,6 +55,7 @@ def walk_forward(
     moments = np.union1d(np.flatnonzero(run_starts(times)), [first, len(table)])
     result = np.full((3, len(table)), math.nan)
     strengths: dict[int, Floats] = {}
+    features = []
 
     def report(count: int) -> None:
         if progress is not None:
@@ -63,22 +70,30 @@ def walk_forward(
         due = min(limits.matches, games.searchsorted(limits.games) + 1, aged, len(table))
         end = int(moments[moments.searchsorted(max(due, done + 1))])
         stops = moments[(moments >= done) & (moments <= end)]
-        stage = _Stage(table.subset(np.arange(end)), past, rules, stops, report)
+        stage = _Stage(table.subset(np.arange(end)), past, rules, stops, report, with_features)
         result[:, done:end] = stage.duels()
         strengths |= {int(order[match]): sides for match, sides in stage.fields().items()}
+        if with_features:
+            features.append(stage.features())
         done = end
     p_a, p_draw, p_b = result[:, first:]
-    return Forecasts(order[first:], p_a, p_draw, p_b, strengths)
+    return Forecasts(order[first:], p_a, p_draw, p_b, strengths, np.vstack(features) if features else None)
 
 
 class _Stage:
     """The walk from one tuning to the next. `stops` are the first matches of each time, then the end."""
 
     def __init__(
-        self, table: MatchTable, past: MatchTable, rules: Rules, stops: Ints, report: Callable[[int], None]
+        self,
+        table: MatchTable,
+        past: MatchTable,
+        rules: Rules,
+        stops: Ints,
+        report: Callable[[int], None],
+        with_features: bool,
     ) -> None:
         self._design = design = design_of(table, Settings(rules, past.games))
-        self._stops = stops
+        self._past, self._stops = past, stops
         network = design.network()
         sources = network.sources[network.sources >= 0]
         rows = sources.searchsorted(stops)
@@ -88,8 +103,10 @@ class _Stage:
             summary = fitted(past, rules).board.summary
             scale, unit, noise = summary.points / POINTS, summary.unit / 10, summary.unit**2
         stride = max(policy.WALK_STRIDE, int(policy.WALK_STRIDE_SHARE * rows[0]))
+        self._scale, self._noise = scale, noise
+        self._sides = sides = SideRatings(design, network, stops) if with_features else None
         means, variances = design.walk(network, unit).forecasts(
-            rows, stride, lambda row: report(sources[row - 1] + 1)
+            rows, stride, lambda row: report(sources[row - 1] + 1), sides.note if sides else None
         )
         # Without priors a newcomer's variance is boundless, and their matches are forecast as even.
         self._means, self._variances = scale * means, scale * scale * noise * variances
@@ -107,6 +124,30 @@ class _Stage:
         )
         result = np.array(chances(odds, design.settings.forecast_slope, draw_band(design.settings, *so_far)))
         return np.where(table.matches["shape"][matches] == DUEL, result, math.nan)
+
+    def features(self) -> Floats:
+        assert self._sides is not None
+        points = POINTS * self._scale
+        ratings = CENTRE + points * self._sides.positions
+        errors = points * np.sqrt(self._noise * self._sides.variances)
+        margins = np.where(np.isnan(errors).any(axis=1), math.nan, self._margins())
+        return np.column_stack([ratings[:, 0], errors[:, 0], ratings[:, 1], errors[:, 1], margins])
+
+    def _margins(self) -> Floats:
+        """What an untuned margin is worth comes from the matches themselves, so only from earlier ones."""
+        design, table, start = self._design, self._design.table, int(self._stops[0])
+        margins = np.full(len(table) - start, math.nan)
+        is_young = len(self._past) < policy.FEWEST_TO_TUNE
+        for first, end in pairwise(self._stops.tolist() if is_young else (start, len(table))):
+            earlier = design.over(table.subset(np.arange(first)))
+            kinds = table.matches["kind"][first:end]
+            for kind in distinct(kinds).tolist():
+                if (scale := earlier.margin_scale(2 * kind)) is not None:
+                    matches = first + np.flatnonzero(kinds == kind)
+                    rows = self._sources.searchsorted(matches)
+                    lengths = self._means[rows] / self._scale, self._variances[rows] / self._scale**2
+                    margins[matches - start] = list(map(scale.expected, *lengths))
+        return margins
 
     def fields(self) -> dict[int, Floats]:
         """Each side's forecast position, up to a shift that is common to its field."""

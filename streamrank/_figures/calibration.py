@@ -13,8 +13,9 @@ def calibration(backtest: Backtest) -> Figure:
     if not backtest.calibration:
         raise InputError("The backtest scored no duels, so it has no calibration. Give a file with duels.")
     forecast, observed, count = np.array([(b.forecast, b.observed, b.count) for b in backtest.calibration]).T
+    method = f"from {backtest.start[:10]}" if backtest.start else f"in {backtest.folds} folds"
     note = (
-        f"{backtest.matches:,} matches from {backtest.start[:10]}. Log loss {backtest.log_loss:.4f}, "
+        f"{backtest.matches:,} matches {method}. Log loss {backtest.log_loss:.4f}, "
         f"mean gap {backtest.calibration_gap:.1%}."
     )
     figure, axes = new_axes("Calibration of forecasts", note, (6.2, 6.5))

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from streamrank._cli.columns import Column, table
+from streamrank._cli.columns import Column, table, text_column
 from streamrank._cli.terminal import Screen
 from streamrank._cli.views import cells
 
 if TYPE_CHECKING:
     from streamrank._reports.backtest import Backtest, Scores
+
+_NAMES = {"streamrank": "streamrank", "elo": "Elo", "reference": "reference"}
 
 
 def backtest(screen: Screen, report: "Backtest") -> Iterator[str]:
@@ -19,7 +21,9 @@ def backtest(screen: Screen, report: "Backtest") -> Iterator[str]:
             yield ""
         yield from screen.paragraph(
             f"In {cells.counted(fields.matches, 'free-for-all')}, streamrank put {fields.accuracy:.1%} of "
-            f"{cells.counted(fields.pairs, 'pair')} in the right order, and Elo {fields.elo_accuracy:.1%}."
+            f"{cells.counted(fields.pairs, 'pair')} in the right order, and Elo {fields.elo_accuracy:.1%}. "
+            "The difference is "
+            f"{_gap(screen, fields.accuracy - fields.elo_accuracy, fields.difference_error, '.1%')}."
         )
     for note in report.notes:
         yield from screen.paragraph(note, "dim")
@@ -35,7 +39,12 @@ def _duels(screen: Screen, report: "Backtest") -> Iterator[str]:
         rows.append(("streamrank on those", report.beside_reference))
     labels, scores = zip(*rows, strict=True)
     outcomes = "wins, draws and losses" if report.outcomes == 3 else "wins and losses"
-    yield from screen.paragraph(f"Forecasts of {outcomes} from {cells.minute(report.start)}", "bold")
+    method = (
+        f"by cross-validation in {report.folds} folds"
+        if report.folds
+        else f"from {cells.minute(report.start)}"
+    )
+    yield from screen.paragraph(f"Forecasts of {outcomes} {method}", "bold")
     yield ""
     yield from table(
         screen,
@@ -50,6 +59,11 @@ def _duels(screen: Screen, report: "Backtest") -> Iterator[str]:
     )
     yield from screen.paragraph("Lower is better, except for accuracy.", "dim")
     yield ""
+    yield from _differences(screen, report)
+    yield ""
+    if report.groups:
+        yield from _groups(screen, report)
+        yield ""
     yield from table(
         screen,
         [
@@ -58,3 +72,40 @@ def _duels(screen: Screen, report: "Backtest") -> Iterator[str]:
             *cells.chance_columns(screen, "Observed", [bin.observed for bin in report.calibration]),
         ],
     )
+
+
+def _differences(screen: Screen, report: "Backtest") -> Iterator[str]:
+    rows = report.differences
+    yield from table(
+        screen,
+        [
+            Column("Difference", [f"{_NAMES[d.first]} less {_NAMES[d.second]}" for d in rows], left=True),
+            Column("Log loss", [_gap(screen, d.log_loss, d.log_loss_error) for d in rows], style="cyan"),
+            Column("Brier", [_gap(screen, d.brier, d.brier_error) for d in rows], spare=2),
+            Column("Accuracy", [_gap(screen, d.accuracy, d.accuracy_error, ".1%") for d in rows], spare=1),
+        ],
+    )
+    note = "is a paired standard error. A difference under twice its error may be luck."
+    yield from screen.paragraph(f"{screen.sign('±')} {note}", "dim")
+
+
+def _groups(screen: Screen, report: "Backtest") -> Iterator[str]:
+    rows = report.groups
+    from_reference = [_gap(screen, group.reference_difference, group.reference_error) for group in rows]
+    return table(
+        screen,
+        [
+            text_column(screen, "", [group.label or "(none)" for group in rows]),
+            Column("Matches", [f"{group.matches:,}" for group in rows], spare=2),
+            Column("Accuracy", [f"{group.accuracy:.1%}" for group in rows], spare=3),
+            Column("Log loss", [f"{group.log_loss:.4f}" for group in rows], style="cyan"),
+            Column("Less Elo's", [_gap(screen, group.elo_difference, group.elo_error) for group in rows]),
+            Column("Less reference's", from_reference, spare=1),
+        ],
+    )
+
+
+def _gap(screen: Screen, value: float | None, error: float | None, pattern: str = ".4f") -> str:
+    if value is None:
+        return ""
+    return f"{value:+z{pattern}}" + ("" if error is None else f" {screen.sign('±')} {error:{pattern}}")
