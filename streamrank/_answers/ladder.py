@@ -4,24 +4,27 @@ from collections.abc import Callable
 
 import numpy as np
 
+from streamrank._answers.against_chance import energy_by_chance, verdict
 from streamrank._engine.energies import energies_of
 from streamrank._engine.ratings import Ratings
+from streamrank._model.design import Design
 from streamrank._model.designs import design_of
 from streamrank._model.presets import PAPER
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
 from streamrank._model.settings import Settings
-from streamrank._model.table import TERMS
+from streamrank._model.table import TERMS, MatchTable
 from streamrank._network.keys import MAIN, pack
 from streamrank._network.projection import project
 from streamrank._reports.ratings import LadderFit, Upset
+from streamrank._reports.rows import Rows
 
 _ROUNDING = 1e-9  # of the energy that equal competitors would leave
 
 
 def fit(view: Ratings, top: int, id_at: Callable[[int], str]) -> LadderFit:
     if not view.table.count:
-        return LadderFit(0.0, 0.0, 0.0, 0.0, None, [])
+        return LadderFit(0.0, 0.0, 0.0, 0.0, None, Rows([], Upset), None, None, None, None)
     posterior = view.posterior()
     table = posterior.design.table
     left, level, counts = energies_of(posterior)
@@ -36,7 +39,21 @@ def fit(view: Ratings, top: int, id_at: Callable[[int], str]) -> LadderFit:
     weights = table.matches["weight"][rows.match] * rows.weight * decided
     right = (1 + np.sign(posterior.system.lengths[posterior.network.sources >= 0] * (rows.outcome - 0.5))) / 2
     agreement = float(weights @ right / weights.sum()) if decided.any() else None
-    return LadderFit(energy, results, energy / results, 1 - energy / flat if flat else 0.0, agreement, upsets)
+    tested = verdict(_papers_design(view, table))
+    return LadderFit(
+        energy=energy,
+        results=results,
+        noise=energy / results,
+        explained=1 - energy / flat if flat else 0.0,
+        agreement=agreement,
+        upsets=Rows(upsets, Upset),
+        explained_by_chance=1 - energy_by_chance(posterior) / flat if flat and tested.p_value else None,
+        **tested._asdict(),
+    )
+
+
+def _papers_design(view: Ratings, table: MatchTable) -> Design:
+    return design_of(table, Settings(Rules(PAPER, view.rules.pinned)))
 
 
 def jacobi(view: Ratings, steps: int) -> dict[str, float]:
@@ -44,7 +61,7 @@ def jacobi(view: Ratings, steps: int) -> dict[str, float]:
     table = view.table.surviving()
     if not len(table):
         return {}
-    design = design_of(table, Settings(Rules(PAPER, view.rules.pinned)))
+    design = _papers_design(view, table)
     system = design.network().system(design.dynamics)
     positions = np.zeros(len(system.keys))
     system.linearise(positions)

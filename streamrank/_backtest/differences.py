@@ -33,7 +33,11 @@ class Forecaster(NamedTuple):
 
 
 def difference(
-    first: Forecaster, second: Forecaster, duels: Duels, clusters: NDArray[np.int64], among: Mask | bool = True
+    first: Forecaster,
+    second: Forecaster,
+    duels: Duels,
+    clusters: NDArray[np.int64],
+    among: Mask | bool = True,
 ) -> Difference | None:
     """On the duels that both are scored on. None if there are none."""
     shared = first.scored(duels) & second.scored(duels) & among

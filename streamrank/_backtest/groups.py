@@ -76,7 +76,9 @@ def _season_start(days: Sequence[date]) -> tuple[int, int]:
     return _CALENDAR[min(reversed(longest), key=lambda day: week_before[day])]
 
 
-def groups(labels: Sequence[str | None], forecasters: Sequence[Forecaster], duels: Duels, clusters: NDArray[np.int64]) -> Iterator[Group]:
+def groups(
+    labels: Sequence[str | None], forecasters: Sequence[Forecaster], duels: Duels, clusters: NDArray[np.int64]
+) -> Iterator[Group]:
     """In order of label. The forecasters are ours, Elo and perhaps the reference."""
     ours, elo, *references = forecasters
     ordered = sorted(set(labels), key=lambda label: (label is None, name_key(label or "")))

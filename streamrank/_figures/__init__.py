@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
     from streamrank._league import League
     from streamrank._reports.backtest import Backtest
+    from streamrank._reports.outlook import Outlook
 
-FIGURES = ("top", "history", "calibration", "ranks", "distribution", "first-order")
+FIGURES = ("top", "history", "calibration", "ranks", "distribution", "first-order", "places")
 _SUFFIXES = (".png", ".svg", ".pdf")
 
 
@@ -38,24 +39,36 @@ def draw(
     names: Sequence[str] = (),
     top: int = 20,
     backtest: "Backtest | None" = None,
+    outlook: "Outlook | None" = None,
 ) -> None:
-    """Write one of `FIGURES`. A calibration is drawn from `backtest`, and the others from `league`."""
+    """Write one of `FIGURES`. A calibration is drawn from `backtest`, and places from `outlook`."""
     check_request(figure, path)
     from streamrank._figures import canvas
 
     with canvas.style():
-        canvas.save(_build(figure, league, names, top, backtest), Path(path))
+        canvas.save(_build(figure, league, names, top, backtest, outlook), Path(path))
 
 
 def _build(
-    figure: str, league: "League | None", names: Sequence[str], top: int, backtest: "Backtest | None"
+    figure: str,
+    league: "League | None",
+    names: Sequence[str],
+    top: int,
+    backtest: "Backtest | None",
+    outlook: "Outlook | None",
 ) -> "Figure":
-    from streamrank._figures import calibration, competitors, ladder
+    from streamrank._figures import calibration, competitors, ladder, places
 
     if figure == "calibration":
         if backtest is None:
             raise InputError("A calibration is drawn from a backtest. Give a file of results and --from.")
         return calibration.calibration(backtest)
+    if figure == "places":
+        if outlook is None:
+            raise InputError(
+                "Places are drawn from a simulation. Give --fixtures FILE, or --knockout NAME..."
+            )
+        return places.places(outlook, top)
     if league is None or not league.standings(1, all=True):
         raise InputError("The league has nobody to draw. Add or replay some results first.")
     if figure == "top":
