@@ -36,8 +36,8 @@ def _table(screen: Screen, outlook: "Outlook") -> Iterator[str]:
     yield from table(screen, columns)
     yield ""
     yield from screen.paragraph(
-        f"From {cells.counted(outlook.runs, 'run')}: the points now, those expected at the end with their 80% "
-        "range, and the chance of each place in percent. A dot is under half a percent.",
+        f"From {cells.counted(outlook.runs, 'run')}: the points now, those expected at the end with their "
+        "80% range, and the chance of each place in percent. A dot is under half a percent.",
         "dim",
     )
 
