@@ -1,5 +1,7 @@
 """Chances for a duel or a free-for-all that is yet to be played."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit, softmax
 
@@ -11,14 +13,23 @@ from streamrank._reports.forecasts import Chance, Forecast
 
 
 def predict(view: Ratings, fixture: Match) -> Forecast:
-    (mean,), (variance,), scale = strengths(view, [fixture])
-    design, kind = view.design, _kind(view, fixture)
+    return predict_all(view, [fixture])[0]
+
+
+def predict_all(view: Ratings, fixtures: Sequence[Match]) -> list[Forecast]:
+    """The fixtures share their time, context, kind and covariates."""
+    means, variances, scale = strengths(view, fixtures)
+    design, kind = view.design, _kind(view, fixtures[0])
     settings = design.settings
-    odds = moderated(scale * mean, scale * scale * variance, design.gains(np.array(kind)))
+    odds = moderated(scale * means, scale * scale * variances, design.gains(np.array(kind)))
     band = draw_band(settings, *view.table.total_draws_and_duels)
-    p_a, p_draw, p_b = map(float, chances(odds, settings.forecast_slope, band))
+    rows = np.column_stack(chances(odds, settings.forecast_slope, band)).tolist()
     margins = design.margin_scale(2 * kind)
-    return Forecast(p_a, p_draw, p_b, None if margins is None else float(margins.expected(mean, variance)))
+    forecasts = []
+    for (p_a, p_draw, p_b), mean, variance in zip(rows, means, variances, strict=True):
+        margin = None if margins is None else float(margins.expected(mean, variance))
+        forecasts.append(Forecast(p_a, p_draw, p_b, margin, None if margin is None else round(-margin)))
+    return forecasts
 
 
 def predict_field(view: Ratings, fixture: Match) -> list[Chance]:

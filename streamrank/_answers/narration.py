@@ -6,6 +6,7 @@ from typing import NamedTuple
 from streamrank._model.results import judge
 from streamrank._records.match import Match, Side, members
 from streamrank._records.names import name_key
+from streamrank._records.scores import winner_of
 from streamrank._reports.forecasts import Forecast
 
 _MOST_NAMED = 8
@@ -49,15 +50,22 @@ def narrate(facts: Facts) -> str:
 
 def _duel(facts: Facts, side_a: Side, side_b: Side, expected: Forecast) -> list[str]:
     match, a, b = facts.match, _name(side_a), _name(side_b)
-    result = judge(match.score, match.margin, match.winner)
+    result = judge(match.score, match.margin, match.winner, match.head_start)
     measured = not math.isnan(result.margin) and not facts.wins_only
-    verb = {1.0: "beat", 0.5: "drew with", 0.0: "lost to"}[result.outcome]
+    verb = {"a": "beat", "draw": "drew with", "b": "lost to"}[winner_of(match)]
     by = f" {match.score}" if match.score else f" by {abs(match.margin):g}" if match.margin else ""
     sentences = [
         f"{a} {verb} {b}{by}.",
         f"From all the other matches, {a} stood at {_mean(side_a, facts.before):.0f} "
         f"and {b} at {_mean(side_b, facts.before):.0f}.",
     ]
+    if match.head_start:
+        rated = {1.0: f"a win for {a}", 0.5: "a draw", 0.0: f"a win for {b}"}[result.outcome]
+        sentences.insert(
+            1,
+            f"{a if match.head_start > 0 else b} had a head start of {abs(match.head_start):g}, "
+            f"and without it the match is rated as {rated}.",
+        )
     causes = {
         "home": "Playing at home",
         "context": f"Playing in {match.context}",

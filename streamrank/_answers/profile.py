@@ -44,7 +44,7 @@ def profile(view: Ratings, name: str) -> Profile:
 
 def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
     """1, 0.5 or 0 for each entry, and NaN for terms. To share first place in a field is to draw."""
-    shapes, outcomes = table.matches["shape"][matches], table.matches["outcome"][matches]
+    shapes, outcomes = table.matches["shape"][matches], table.as_finished("outcome", matches)
     result = np.where(shapes == DUEL, np.abs(table.entries["side"][entries] - outcomes), math.nan)
     for at in np.flatnonzero(shapes == FIELD_OF_SIDES):
         field = table.entry_range(matches[at], matches[at] + 1)

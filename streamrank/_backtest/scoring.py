@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from streamrank._model.results import judge
 from streamrank._records.match import Match
-from streamrank._records.scores import winner_of
 from streamrank._reports.backtest import Bin, Scores
 
 Floats = NDArray[np.float64]
@@ -16,7 +16,6 @@ Mask = NDArray[np.bool_]
 _BINS = 10
 _RARE_DRAW_SHARE = 0.02
 _SMALLEST_CHANCE = 1e-15  # keeps the log loss of a certain, wrong forecast finite
-_POINTS_OF_A = {"a": 1.0, "draw": 0.5, "b": 0.0}
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,8 @@ class Duels:
 
 
 def points_of_a(duel: Match) -> float:
-    return _POINTS_OF_A[winner_of(duel)]
+    """Without any head start, as a forecast is of a level game."""
+    return judge(duel.score, duel.margin, duel.winner, duel.head_start).outcome
 
 
 def score(chances: Floats, duels: Duels, outcomes: int) -> Scores:

@@ -77,6 +77,9 @@ match_fields = together(
     click.option("--draw", is_flag=True, help="Nobody won."),
     click.option("--winner", metavar="WHO", help="a, b, draw or a side's name. It outranks the score."),
     click.option("--margin", type=float, metavar="X", help="The result as one number, A minus B."),
+    click.option(
+        "--head-start", type=float, metavar="X", help="Points given to A, or if negative to B, in the score."
+    ),
     click.option("--home/--no-home", default=None, help="A is at home or moves first. Never assumed."),
     click.option("--time", metavar="TIME", help="An ISO date or time, in UTC unless it has an offset."),
     context,

@@ -20,6 +20,7 @@ class _Details(TypedDict, total=False):
     weight: Any
     variance: Any
     cluster: Any
+    head_start: Any
 
 
 class AddFields(_Details, total=False):

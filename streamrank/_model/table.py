@@ -51,6 +51,9 @@ class MatchTable:
             standard=np.float64(0),
             sets=np.float32(1),
             scatter=np.float64(0),
+            # As the match finished, where a head start makes that differ from what is rated.
+            final_outcome=np.float32(math.nan),
+            final_margin=np.float64(math.nan),
             weight=np.float64(1),
             variance=np.float64(math.nan),
             home=np.False_,
@@ -144,6 +147,11 @@ class MatchTable:
         found = np.flatnonzero(among(self.matches["log_position"], np.array(log_positions, np.int64)))
         return found[~among(found, self.removed)]
 
+    def as_finished(self, column: str, matches: Ints) -> Floats:
+        """The `outcome` or the `margin` with any head start left in, as a record counts it."""
+        is_as_rated = np.isnan(self.matches["final_outcome"][matches])
+        return np.where(is_as_rated, self.matches[column][matches], self.matches[f"final_{column}"][matches])
+
     def games_in(self, matches: Ints | slice) -> Floats:
         return np.maximum(self.matches["weight"][matches], 1.0)
 
@@ -183,6 +191,9 @@ class MatchTable:
         if not count:
             return
         columns = {"log_position": log_positions, "time": np.array(batch["time"], float), **_results(batch)}
+        if batch.has("head_start"):
+            final = np.array(list(map(judge, batch["score"], batch["margin"], batch["winner"])))
+            columns |= {"final_outcome": final[:, 0], "final_margin": final[:, 1]}
         columns |= {
             name: np.array(batch[name], float) for name in ("weight", "variance", "home") if batch.has(name)
         }
@@ -343,7 +354,7 @@ class MatchTable:
 def _results(given: MatchBatch) -> dict[str, Any]:
     """The columns of `Result`, each distinct result judged once."""
     numbers: dict[tuple[Any, ...], int] = {}
-    stated = zip(given["score"], given["margin"], given["winner"], strict=True)
+    stated = zip(given["score"], given["margin"], given["winner"], given["head_start"], strict=True)
     which = np.array([numbers.setdefault(result, len(numbers)) for result in stated])
     judged = [judge(*result) for result in numbers]
     needed = 1 if all(math.isnan(r.margin) for r in judged) else 3 if all(r.sets == 1 for r in judged) else 5

@@ -9,7 +9,7 @@ from streamrank._errors import InputError
 from streamrank._records import limits
 from streamrank._records.match import Match, Side, Term, Winner, members
 from streamrank._records.names import clean_cluster, clean_name, name_key
-from streamrank._records.scores import parse_score
+from streamrank._records.scores import parse_score, sets_without
 from streamrank._records.sides import format_side, parse_side
 from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
@@ -41,6 +41,7 @@ _OTHER_WORDS = {
     "draw": "winner",
     "loser": "b",
     "away": "b",
+    "handicap": "head_start",
 }
 
 
@@ -79,7 +80,29 @@ def parse_match(fields: Mapping[str, Any], split: bool = True) -> Match:
         parsed["variance"] = parse_number(given["variance"], "variance", *limits.VARIANCE)
     if "cluster" in given:
         parsed["cluster"] = clean_cluster(given["cluster"])
+    if "head_start" in given and (head_start := parse_number(given["head_start"], "head_start")):
+        return check_head_start(Match(**parsed, head_start=head_start))
     return Match(**parsed)
+
+
+def check_head_start(match: Match) -> Match:
+    """Refuses a head start that can't be taken out of the result."""
+    if match.a is None or match.b is None or (match.score is None and match.margin is None):
+        raise InputError(
+            "a head start needs two sides and a score or a margin, since the match is rated without it. "
+            "Give the score, or leave the head start out."
+        )
+    if match.score is not None and match.head_start:
+        score = parse_score(match.score)
+        sets = zip(score.sets, sets_without(score, match.head_start), strict=True)
+        if any(min(earned) < 0 <= min(finished) for finished, earned in sets):
+            side = format_side(match.a if match.head_start > 0 else match.b)
+            raise InputError(
+                f"{quoted(side)} has less in {quoted(match.score)} than their head start of "
+                f"{abs(match.head_start):g}. Give the score as it finished, with the head start in it. "
+                "A head start for the second side is negative."
+            )
+    return match
 
 
 def _plain_duel(fields: dict[str, Any]) -> Match | None:

@@ -34,6 +34,7 @@ class Match(NamedTuple):
     weight: float = 1.0
     variance: float | None = None
     cluster: str | None = None  # results with one label share a prompt, a judge or a day
+    head_start: float | None = None  # a's points before play, in each set; negative if they were b's
 
 
 def members(side: Side) -> Team:

@@ -37,6 +37,7 @@ def content(match: Match) -> Hashable:
         match.weight,
         match.variance,
         match.cluster and name_key(match.cluster),
+        _exact(match.head_start),
     )
 
 

@@ -136,3 +136,12 @@ def winner_of(duel: Match) -> Winner:
     if duel.score is not None:
         return parse_score(duel.score).winner
     return "draw" if not duel.margin else "a" if duel.margin > 0 else "b"
+
+
+def sets_without(score: Score, head_start: float) -> list[tuple[float, float]]:
+    """The points that were played for. A match tie-break counts only as won or lost, and stays so."""
+    of_a, of_b = max(head_start, 0), max(-head_start, 0)
+    return [
+        (a, b) if word.startswith("[") else (round(a - of_a, 6), round(b - of_b, 6))
+        for (a, b), word in zip(score.sets, score.text.split(), strict=False)
+    ]

@@ -29,6 +29,7 @@ def match_fields(match: Match) -> dict[str, Any]:
         "weight": None if match.weight == 1.0 else plain_number(match.weight),
         "variance": match.variance and plain_number(match.variance),
         "cluster": match.cluster,
+        "head_start": match.head_start and plain_number(match.head_start),
     }
     return {key: value for key, value in fields.items() if value is not None}
 

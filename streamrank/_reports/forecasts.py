@@ -13,6 +13,7 @@ class Forecast:
     p_draw: float
     p_b: float
     margin: float | None  # expected, a minus b (per set, for sets); None in a league without margins
+    head_start: int | None = None  # the whole points for a that would level the game; negative if for b
 
 
 @dataclass(frozen=True)

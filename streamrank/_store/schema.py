@@ -45,7 +45,7 @@ _LOG = (
     "CREATE TABLE cursors (source TEXT PRIMARY KEY, place TEXT NOT NULL)",
 )
 
-ADDED_COLUMNS = {2: {"cluster": "TEXT"}}
+ADDED_COLUMNS = {2: {"cluster": "TEXT", "head_start": "REAL"}}
 """For each later format, the columns that it adds to `matches`, with their types. NULL means "not given"."""
 
 LOG_END = (

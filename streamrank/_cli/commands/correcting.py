@@ -66,7 +66,7 @@ def amend(id: str, clear: tuple[str, ...], format: str, **given: Any) -> None:
 
     A new score or margin replaces the whole result, a stated winner included.
     """
-    fields = options.match_from(given)
+    fields, clear = options.match_from(given), tuple(name.replace("-", "_") for name in clear)
     if both := [name for name in clear if name in fields]:
         raise click.UsageError(f"{both[0]} can't be both set and cleared.")
     if "id" in clear:

@@ -19,6 +19,9 @@ def duel(screen: Screen, forecast: "Forecast", a: str, b: str) -> Iterator[str]:
     yield from table(screen, [text_column(screen, "", labels), *cells.chance_columns(screen, "", chances)])
     if forecast.margin is not None:
         yield from screen.paragraph(f"Expected margin for {a}: {cells.signed(forecast.margin, 2)}", "dim")
+    if points := forecast.head_start:
+        advice = f"A head start of {abs(points):,} for {a if points > 0 else b} would level the game."
+        yield from screen.paragraph(advice, "dim")
 
 
 def field(screen: Screen, chances: Sequence["Chance"]) -> Iterator[str]:

@@ -80,6 +80,7 @@ def _in_words(fields: Fields) -> str:
 def _details(row: Fields) -> str:
     words = ["home" if row.get("home") else None, row.get("context"), row.get("kind")]
     words += [f"{name} {row[name]:g}" for name in ("weight", "variance") if name in row]
+    words += [f"head start {row['head_start']:+g}"] if "head_start" in row else []
     words += [f"cluster {row['cluster']}"] if "cluster" in row else []
     words += [f"{name}={value:g}" for name, value in row.get("covariates", {}).items()]
     return ", ".join(filter(None, words))

@@ -33,10 +33,11 @@ def guess_details(plan: Plan) -> Plan:
     contexts = v.CONTEXTS[:2] if plan.own else v.CONTEXTS
     plan.guess("context", contexts, lambda column: plan.own or column.mostly(lambda x: len(x) <= 60, 0.9))
     _guess_weight(plan)
-    for role in ("kind", "variance", "covariates", "cluster", *_REFERENCES):
+    for role in ("kind", "variance", "covariates", "cluster", "head_start", *_REFERENCES):
         plan.guess(role, [v.phrase(role)])
     if plan.has("reference_a") and _are_odds(plan["reference_a"]):
         _convert_odds(plan)
+    _note_head_start(plan)
     plan.guess("id", v.IDS)
     plan.guess("played", v.PLAYED_FLAGS, lambda column: _marks_played(plan, column))
     if "status" not in plan.roles:
@@ -50,6 +51,19 @@ def guess_details(plan: Plan) -> Plan:
     if not plan.own and len(others := _unread_names(plan)) > 1:
         plan.notes.append(f"{others[0]} and {others[1]} name other competitors, and are not read.")
     return plan
+
+
+def _note_head_start(plan: Plan) -> None:
+    """A "handicap" is as often a bookmaker's line or a golfer's standard, so it is never guessed."""
+    if plan.own or not plan.has("a"):
+        return
+    if plan.has("head_start"):
+        plan.notes.append(f"a head start is for {plan['a']}, and a negative one for the other side.")
+    elif handicaps := plan.named(["handicap"]):
+        plan.notes.append(
+            f"{handicaps[0]} is not read. If it is a head start for {plan['a']} that the score includes, "
+            f"pass --column head_start={quoted(handicaps[0].spelt)}."
+        )
 
 
 def _unread_names(plan: Plan) -> list[Column]:

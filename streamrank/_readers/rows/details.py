@@ -33,6 +33,7 @@ class DetailReader:
             "cluster": lambda cell: clean_cluster(cell) if cell.strip() else None,
             "weight": self._weight_parser(),
             "variance": self._number_parser("variance", *limits.VARIANCE),
+            "head_start": self._head_start_parser(),
             "reference_a": _chance,
             "reference_draw": _chance,
         }
@@ -105,6 +106,10 @@ class DetailReader:
     def _number_parser(self, role: str, low: float, high: float) -> Callable[[str], float | None]:
         numbers = NumberColumns(self._plan.columns(role), self._decimal)
         return lambda cell: numbers.parse(cell, f"the {role}", low, high) if cell.strip() else None
+
+    def _head_start_parser(self) -> Callable[[str], float | None]:
+        parse = self._number_parser("head_start", -limits.LARGEST_NUMBER, limits.LARGEST_NUMBER)
+        return lambda cell: None if is_missing(cell) else parse(cell) or None
 
     def _weight_parser(self) -> Callable[[str], float | Problem]:
         parse = self._number_parser("weight", *limits.WEIGHT)

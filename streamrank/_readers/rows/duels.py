@@ -17,7 +17,7 @@ from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._records import limits
-from streamrank._records.fields import parse_match, parse_sides
+from streamrank._records.fields import check_head_start, parse_match, parse_sides
 from streamrank._records.match import Match, Winner
 
 REPEATED = Problem("repeating an id")
@@ -90,6 +90,12 @@ class DuelReader(RowReader):
         matches: list[Match] = list(map(tuple.__new__, repeat(Match, len(chunk.lines)), rows))
         for row, cells in others.items():
             matches[row] = self._other_match(cells, matches[row], row, problems)
+        for row in compress(range(len(matches)), details.get("head_start", ())):
+            try:
+                if row not in problems:
+                    check_head_start(matches[row]._replace(head_start=details["head_start"][row]))
+            except InputError as error:
+                record(problems, row, unreadable(error))
         return matches, hosts, _references(details)
 
     def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:

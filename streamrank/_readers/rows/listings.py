@@ -26,6 +26,7 @@ def mirror(match: Match) -> Match:
         b=match.a,
         score=match.score and mirror_score(match.score),
         margin=match.margin and -match.margin,
+        head_start=match.head_start and -match.head_start,
         winner=match.winner and OPPOSITE[match.winner],
         covariates=match.covariates and tuple((name, 0.0 - value) for name, value in match.covariates),
     )
