@@ -5,7 +5,6 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.sparse import csr_array
 
-from streamrank._network.blocks import value_variance
 from streamrank._network.chains import Beliefs, Chain, Dynamics
 from streamrank._network.keys import pack
 from streamrank._network.marginal_likelihood import likelihood_derivatives
@@ -32,7 +31,7 @@ def noise_for(system):
 
 def latest(system, rules, owners):
     projection = project(system.keys, rules, pack(np.arange(owners) + 1, 0, 20))
-    own = value_variance(system.blocks.filtered(projection.nodes), projection.kept)
+    own = projection.own_variances(system.blocks)
     ratings = RatingRows(
         projection.matrix, csr_array(projection.matrix.shape), own, projection.unseen, np.empty((len(own), 0))
     )
