@@ -31,7 +31,7 @@ def main(file: Path, last: int, lines: tuple[float, ...]) -> None:
             fixtures = [{"a": m.a, "b": m.b, "home": m.home} for m in coming]
             forecasts = [league.predict_fixtures(fixtures, line=line, allow_new=True) for line in lines]
             for match, *own in zip(coming, *forecasts, strict=True):
-                real = judge(match.score, match.margin, match.winner).margin
+                real = judge(match.score, match.margin, match.winner, match.head_start).margin
                 found.append([real, own[0].margin, own[0].margin_error, *(each.p_cover for each in own)])
             league.replay(coming)
     table = np.array(found, float)
