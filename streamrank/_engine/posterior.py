@@ -66,7 +66,7 @@ class Posterior:
     def _rows(
         self, own: Projection, shared: csr_array, rest: Floats, unseen: Floats
     ) -> tuple[RatingRows, Floats]:
-        variance = own.own_variances(self.system.blocks)
+        variance = own.own_variances(self.system.blocks) if len(own.nodes) else np.zeros(len(self.board))
         values = own.matrix @ self.network.positions + shared @ self.network.positions + rest
         doubts = own.matrix @ self.doubts + shared @ self.doubts
         return RatingRows(own.matrix, shared, variance, unseen, doubts), values
