@@ -55,9 +55,9 @@ def verdict(design: Design) -> Verdict:
     ]
     chance_held, chance_whole = np.hstack(found)
 
-    if count >= _FEWEST_TO_COUNT or not chance_held.any():
-        p_value = (1 + np.count_nonzero(chance_held >= held * (1 - 1e-6) - 1e-12 * whole)) / (1 + count)
-    else:
+    as_clear = np.count_nonzero(chance_held >= held * (1 - 1e-6) - 1e-12 * whole)
+    p_value = (1 + as_clear) / (1 + count)
+    if chance_held.any() and count < (_FEWEST_TO_COUNT if as_clear else MOST_FLIPS):
         # With this many springs, the energy held is a scaled chi-square. The few flips give its scale.
         p_value = fdtrc(ladder.freedom, ladder.freedom * count, held / chance_held.mean())
     has_leads = chance_whole > 0

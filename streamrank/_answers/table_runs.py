@@ -27,6 +27,7 @@ class Start(NamedTuple):
     who: Ints  # sorted
     points: Floats
     score_differences: Floats
+    has_begun: bool
     awards: tuple[float, float, float]  # the points for a win, a draw and a loss
 
 
@@ -43,8 +44,7 @@ def play_table(
     check_work(runs, min(_MOST_GAMES // len(fixtures), _MOST_TOTALS // count))
     futures, rng = Futures(view, fixtures, runs), np.random.default_rng(seed)
     kinds = np.array([view.table.kinds.require(fixture.kind or "") for fixture in fixtures])
-    scales = {kind: view.design.margin_scale(2 * kind) for kind in distinct(kinds).tolist()}
-    margins = {kind: Margins.of(view, kind, scale) for kind, scale in scales.items() if scale is not None}
+    margins = list(filter(None, (Margins.of(view, kind) for kind in distinct(kinds).tolist())))
     on_a, on_b = (_members(view, fixtures, side, start.who) for side in (0, 1))
     win, draw, loss = start.awards
 
@@ -59,9 +59,9 @@ def play_table(
             + on_b @ np.where(b_wins, win, np.where(a_wins, loss, draw))
         ).round(9)
         scores = np.zeros(lengths.shape)
-        for kind, each in margins.items():
+        for each in margins:
             # The same luck decides the winner and the margin, which is then made to agree.
-            own = kinds == kind
+            own = kinds == each.kind
             played = each.played(lengths[own], ndtri(luck[own]))
             won, lost = np.maximum(played, each.step), np.minimum(played, -each.step)
             scores[own] = won * a_wins[own] + lost * b_wins[own]

@@ -13,7 +13,7 @@ from streamrank._readers.grid import Batch, Chunk, FileError, Grid, Unrecognised
 from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.options import ReadOptions
-from streamrank._readers.problems import NO_NAME, UNPLAYED, Problem, Problems
+from streamrank._readers.problems import BLANK, NO_NAME, UNPLAYED, Problem, Problems
 from streamrank._readers.rows.listings import mirror
 from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
@@ -35,7 +35,7 @@ _DETAILS = ("id", "time", "context", "kind", "covariates")
 class FixtureList(NamedTuple):
     matches: list[Match]  # without results
     places: list[str]  # of each, for a message
-    report: FileReport
+    notes: list[str]  # how it was read
 
 
 def read_fixtures(source: Any, options: ReadOptions) -> FixtureList:
@@ -61,14 +61,15 @@ def read_fixtures(source: Any, options: ReadOptions) -> FixtureList:
     except OSError as error:
         raise InputError(f"{label}: it cannot be read ({error.strerror or error}).") from None
     matches = [match for _, batch in found for match in batch.matches]
+    skipped = ", ".join(f"{count:,} {why}" for why, count in report.skipped.items() if why != BLANK.reason)
     if not matches:
-        skipped = ", ".join(f"{count:,} {reason}" for reason, count in report.skipped.items())
         raise InputError(
             f"{label}: no row is a match still to be played{f' ({skipped})' * bool(skipped)}. "
             "Give rows with both sides, and leave their results empty."
         )
     places = [f"{label}, {_part(plan.table.grid)} {line}" for plan, batch in found for line in batch.lines]
-    return FixtureList(matches, places, report)
+    notes = [f"rows left out: {skipped}."] * bool(skipped) + report.notes
+    return FixtureList(matches, places, [printable(f"{label}: {note}") for note in notes])
 
 
 def _part(grid: Grid) -> str:
@@ -129,8 +130,6 @@ def _plan(grid: Grid, options: ReadOptions) -> Plan:
 class _FixtureReader(RowReader):
     def batches(self) -> Iterator[Batch]:
         plan, report = self.plan, self.report
-        report.unit, report.layout = plan.table.grid.unit, plan.title
-        report.columns |= plan.described()
         outcomes = OutcomeReader(plan, self.options)
         for chunk in self.chunks():
             problems: Problems = {}
@@ -153,7 +152,6 @@ class _FixtureReader(RowReader):
             yield Batch(matches, lines)
         report.notes += plan.notes
         if self.details.dates:
-            report.dates = " and ".join(self.details.dates.ways)
             report.notes += self.details.dates.notes()
 
     def _not_to_be_played(self, chunk: Chunk, outcomes: OutcomeReader, problems: Problems) -> Problems:

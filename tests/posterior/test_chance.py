@@ -52,14 +52,21 @@ def test_a_count_is_so_many_coins_and_a_race_is_one_order():
     assert fit_of([marathon, marathon]).p_value < 0.001
 
 
-@pytest.mark.parametrize("is_counted", [True, False])
-def test_coin_flips_pass_for_a_hierarchy_as_seldom_as_the_p_value_says(is_counted, monkeypatch):
-    monkeypatch.setattr(against_chance, "MOST_FLIPS", 199 if is_counted else 60)
+def test_coin_flips_pass_for_a_hierarchy_as_seldom_as_the_p_value_says(monkeypatch):
     monkeypatch.setattr(against_chance, "_MOST_REFITS", 1)
     found = np.sort(
-        [coin_flips.p_value(coin_flips.duels(8, 60, np.random.default_rng(n))) for n in range(80)]
+        [coin_flips.p_value(coin_flips.duels(8, 60, np.random.default_rng(n))) for n in range(50)]
     )
-    assert np.abs(found - np.linspace(0, 1, len(found))).max() < 0.15  # Kolmogorov's test, at 5%
+    assert np.abs(found - np.linspace(0, 1, len(found))).max() < 0.19  # Kolmogorov's test, at 5%
+
+
+def test_the_chi_square_of_a_large_league_agrees_with_counting_flips(monkeypatch):
+    leagues = [coin_flips.duels(8, 150, np.random.default_rng(seed)) for seed in range(4)]
+    counted = list(map(coin_flips.p_value, leagues))
+    monkeypatch.setattr(against_chance, "_DENSE_NODES", 0)
+    monkeypatch.setattr(against_chance, "_WORK", 150 * 1_000)
+    found = list(map(coin_flips.p_value, leagues))
+    assert found == pytest.approx(counted, abs=0.08) and found != counted
 
 
 def test_the_test_is_the_same_under_every_preset_and_in_any_order():

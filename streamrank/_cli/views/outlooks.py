@@ -10,7 +10,7 @@ from streamrank._cli.views import cells
 if TYPE_CHECKING:
     from streamrank._reports.outlook import Outlook
 
-_OTHER_COLUMNS = 36  # characters, beside the names and the places
+_OTHER_COLUMNS = 30  # characters, beside the names and the places
 _LIKELY, _POSSIBLE = 0.25, 0.05
 
 
@@ -26,7 +26,7 @@ def _table(screen: Screen, outlook: "Outlook") -> Iterator[str]:
         Column("Now", [cells.amount(row.points or 0) for row in rows], spare=3),
         Column("End", [f"{row.expected_points:.1f}" for row in rows]),
         Column("80%", [f"{row.points_low:g}{dash}{row.points_high:g}" for row in rows], spare=2),
-        Column("First", [cells.percent(row.p_first) for row in rows], style="cyan"),
+        Column("First", [cells.percent(row.p_first) if row.p_first else " " for row in rows], style="cyan"),
     ]
     for first, last in _spans(screen, len(rows), min(max(map(len, names.cells)), COMFORTABLE_TEXT)):
         chances = [sum(row.p_places[first - 1 : last]) for row in rows]
@@ -37,7 +37,7 @@ def _table(screen: Screen, outlook: "Outlook") -> Iterator[str]:
     yield ""
     yield from screen.paragraph(
         f"From {cells.counted(outlook.runs, 'run')}: the points now, those expected at the end with their "
-        "80% range, and the chance of each place in percent. A dot is under half a percent.",
+        "80% range, and the chance of each place in percent. A dot is under 0.5, and a blank never came up.",
         "dim",
     )
 
