@@ -17,6 +17,16 @@ class ConflictError(InputError):
     """An id that the league already holds with other content."""
 
 
+class UnconfirmedError(InputError):
+    """A sync that would void so much that it may be of the wrong file."""
+
+    def __init__(self, doubt: str) -> None:
+        super().__init__(
+            f"{doubt} Nothing was changed. See the changes with --dry-run, and confirm with --yes."
+        )
+        self.doubt = doubt
+
+
 class StoreError(StreamrankError):
     """A league file that cannot be opened, read or written."""
 

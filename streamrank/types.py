@@ -6,7 +6,7 @@ Later releases may add fields to a report, so read reports but do not construct 
 from streamrank._errors import ConvergenceWarning
 from streamrank._reports.backtest import Backtest, Bin, FieldScores, MatchForecast, Scores
 from streamrank._reports.forecasts import Chance, Explanation, Forecast, Lineup, Pairing
-from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport
+from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport, RowChange
 from streamrank._reports.ratings import (
     Comparison,
     Effect,
@@ -45,6 +45,7 @@ __all__ = [
     "RatingChange",
     "Receipt",
     "ReplayReport",
+    "RowChange",
     "Scores",
     "Setting",
     "Standing",

@@ -1,11 +1,11 @@
-"""A refusal that comes with readings to choose from: listed for anyone, and asked about in a terminal."""
+"""A refusal that leaves a choice, such as of readings: listed for anyone, and asked about in a terminal."""
 
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from streamrank._cli import terminal
-from streamrank._errors import InputError
+from streamrank._errors import InputError, UnconfirmedError
 from streamrank._readers.offers import Undecided
 from streamrank._readers.options import merged
 
@@ -27,6 +27,16 @@ def with_picking(
     while True:
         try:
             return read(options)
+        except UnconfirmedError as refusal:
+            if not can_ask:
+                raise
+            terminal.warn(refusal.doubt)
+            print(
+                "Sync it all the same? Type yes, or just Enter for no: ", end="", file=sys.stderr, flush=True
+            )
+            if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+                raise InputError("Nothing was changed. See the changes with --dry-run.") from None
+            options = options | {"yes": True}
         except Undecided as refusal:
             if not can_ask:
                 raise

@@ -1,12 +1,11 @@
 """The log in words."""
 
-import json
 from dataclasses import replace
 from typing import Any
 
 from streamrank._league.moment import Moment
 from streamrank._records.times import format_time
-from streamrank._records.writing import describe_match, match_fields
+from streamrank._records.writing import describe_change, describe_match, describe_value
 from streamrank._reports.ledger import LogEntry
 from streamrank._store import rows
 from streamrank._store.log import Event, Stored
@@ -71,7 +70,7 @@ def _words(moment: Moment, event: Event) -> str:
         return f"{kind.capitalize()}ed {data['name']} at {data['rating']:g}{error}"
     if kind == "config":
         changes = (
-            f"{name} to {'auto' if value is None else _value(value)}"
+            f"{name} to {'auto' if value is None else describe_value(value)}"
             for name, value in data["settings"].items()
         )
         return "Set " + ", ".join(changes)
@@ -82,6 +81,9 @@ def _words(moment: Moment, event: Event) -> str:
             return "Went back to the default settings" if data["automatic"] else "Too few matches to tune"
         return "Tuned the settings" + (" automatically" if data["automatic"] else "")
     sources = ", ".join(source or "records" for source in data["sources"])
+    if "voided" in data:
+        counts = (f"{data[action]:,} {action}" for action in ("added", "amended", "voided"))
+        return f"Synced {sources}: {', '.join(counts)}"
     known = f", {data['duplicates']:,} already there" if data["duplicates"] else ""
     return f"Replayed {sources}: {_matches(data['added'])} added{known}"
 
@@ -97,21 +99,7 @@ def _voided(moment: Moment, data: dict[str, Any]) -> str:
 def _amended(moment: Moment, data: dict[str, Any]) -> str:
     (stored,) = moment.log.at([data["match"]])
     before, after = rows.from_data(data["before"]), rows.from_data(data["fields"])
-    old, new = match_fields(before), match_fields(after)
-    told = describe_match(before) != describe_match(after)
-    changes = [f"{describe_match(before)} is now {describe_match(after)}"] if told else []
-    for name in old | new:
-        is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner")
-        if old.get(name) != new.get(name) and not (told and is_result):
-            was = f"{name} {_value(old[name])}" if name in old else name
-            changes.append(f"{was} is now {_value(new[name])}" if name in new else f"{was} is removed")
-    return f"Amended {stored.id}: {'; '.join(changes)}"
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return f"Amended {stored.id}: {describe_change(before, after)}"
 
 
 def _matches(count: int) -> str:

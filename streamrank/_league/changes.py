@@ -14,7 +14,7 @@ from streamrank._records.match import names_in
 from streamrank._records.names import name_key
 from streamrank._store.log import Event, Log
 
-_CORRECTIONS = frozenset({"void", "amend", "merge", "rename", "undo"})
+_CORRECTIONS = frozenset({"void", "amend", "sync", "merge", "rename", "undo"})
 
 
 def of_matches(batch: MatchBatch, log_positions: Sequence[int], ledger: Ledger) -> Change:
@@ -58,6 +58,8 @@ def of_event(event: Event, before: Ledger, after: Ledger, log: Log, engine: Engi
             rewritten += data["matches"]
         elif kind == "amend":
             rewritten.append(data["match"])
+        elif kind == "sync":
+            rewritten += [*data["voided"], *(log_position for log_position, _ in data["amended"])]
         elif kind == "rename":
             renamed.append((data["into"], data["source"]) if is_undo else (data["source"], data["into"]))
         elif kind == "merge":
@@ -65,7 +67,7 @@ def of_event(event: Event, before: Ledger, after: Ledger, log: Log, engine: Engi
             rewritten += [p for p, *_, match in theirs if before.current(p, match) != after.current(p, match)]
     if engine.table.count - len(rewritten) < policy.EXACT_BELOW:
         return None
-    back = log.at(sorted(filter(after.counts, rewritten)))
+    back = log.at(sorted(filter(after.counts, set(rewritten))))
     added = MatchBatch.of([after.current(stored.log_position, stored.match) for stored in back])
     return Change(renamed, rewritten, added, [stored.log_position for stored in back], rules)
 

@@ -60,13 +60,16 @@ class KnownIds:
             )
         return "the league has this match already" + (", and it is void" if id in self._voided else "")
 
+    def is_void(self, id: str) -> bool:
+        return id in self._voided
+
     def _is_from_file(self, id: str) -> bool:
         position = self._log_positions.get(id, 0)
         return any(part.source and part.first <= position <= part.last for part in self._parts)
 
     @cached_property
     def _parts(self) -> list["Part"]:
-        return _replayed_parts(self._ledger)
+        return replayed_parts(self._ledger)
 
 
 def _shown(match: Match) -> str:
@@ -101,7 +104,7 @@ def part_of(matches: Sequence[Match], source: str, first: int = 0) -> Part:
     )
 
 
-def _replayed_parts(ledger: Ledger) -> list[Part]:
+def replayed_parts(ledger: Ledger) -> list[Part]:
     replays = (event for event in ledger.standing_events() if event.event == "replay")
     return [Part(*part) for event in replays for part in event.data["parts"]]
 
@@ -139,7 +142,7 @@ class KnownRows:
 
     def __init__(self, state: State) -> None:
         self._state = state
-        self._unread = _replayed_parts(state.ledger)
+        self._unread = replayed_parts(state.ledger)
         self._stored, self._stored_without_ids, self._seen = _Tally(), _Tally(), _Tally()
         self._read: list[Part] = []
         self._times: list[Part] = []  # of the present file's rows

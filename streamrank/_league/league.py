@@ -110,6 +110,9 @@ class League:
         *sources: Any,
         preset: str | None = None,
         dry_run: bool = False,
+        sync: bool = False,
+        source: str | None = None,
+        yes: bool = False,
         progress: Progress | None = None,
         **options: Any,
     ) -> ReplayReport:
@@ -118,25 +121,32 @@ class League:
         Rows that the league has are skipped. `options` say how to read, such as `columns={"a": "Host"}`,
         `dates="day-first"`, `skip_bad=True` or `ignore_ids=True`. `progress` is called with a label,
         the amount done, and the total if it is known.
+
+        With `sync`, the league's matches from this source become exactly its rows. The source is the file's
+        name, or `source`. One that has lost most of its rows is refused without `yes`.
         """
         # Imported here so that a process that only adds a result does not load the readers.
         from streamrank._league.read_ahead import opener
         from streamrank._league.replaying import Replay
+        from streamrank._league.syncing import Sync
         from streamrank._readers import ReadOptions
 
         if not sources:
             raise InputError("There is nothing to replay. Give at least one file.")
         reading, preset = ReadOptions.of(options), None if preset is None else parse_preset(preset)
+        source = arguments.optional_text(source, "the source")
+
+        def load(state: State) -> ReplayReport:
+            how = (state, progress, dry_run, source)
+            return (Sync(*how, yes) if sync else Replay(*how)).run(openers, preset)
+
         keeper = self._keeper
         if dry_run and not self._transactions.database.exists():
             keeper = Keeper(Transactions(None), self._preset)
         with ExitStack() as stack:
             self._transactions.refuse_misuse()
-            openers = [opener(source, reading, progress, stack) for source in sources]
-            report, tuned = keeper.write(
-                lambda state: (Replay(state, progress).run(openers, preset, dry_run), state.ledger.tuned),
-                keep=not dry_run,
-            )
+            openers = [opener(each, reading, progress, stack) for each in sources]
+            report, tuned = keeper.write(lambda state: (load(state), state.ledger.tuned), keep=not dry_run)
         if dry_run:
             return report
         self._keeper.finish_jobs()
@@ -427,6 +437,12 @@ class League:
             return None
         with self._transactions.log() as log:
             return cursors.load(log.database, source)
+
+    def _sources(self) -> dict[str, int]:
+        from streamrank._league.holdings import sources
+
+        with self._reading(Need.LOG, ratings=False) as moment:
+            return sources(moment.ledger)
 
     def _log_position(self) -> int:
         if not self._transactions.database.exists():

@@ -82,14 +82,19 @@ class Ledger:
                 for table in (self.seeds, self.anchors, self.variances):
                     _set(table, data["competitor"], None)
         elif event == "amend":
-            self.amended[data["match"]] = [
-                *self.amended.get(data["match"], ()),
-                rows.from_data(data["fields"]),
-            ]
+            self._amend(data["match"], data["fields"])
+        elif event == "sync":
+            self.voided.update(data["voided"])
+            for log_position, fields in data["amended"]:
+                self.voided.discard(log_position)  # its row is back in the file
+                self._amend(log_position, fields)
         elif event in ("merge", "rename"):
             self._join(data["source"], data["into"])
         elif event != "replay":
             raise StoreError(f"The league's log holds an event, {event!r}, that needs a newer streamrank.")
+
+    def _amend(self, log_position: int, fields: dict[str, Any]) -> None:
+        self.amended[log_position] = [*self.amended.get(log_position, ()), rows.from_data(fields)]
 
     def _configure(self, name: str, value: Any) -> None:
         if name == "preset":
@@ -117,6 +122,16 @@ class Ledger:
     def tuned_at(self) -> int:
         """The log position of the latest tuning."""
         return max((e.log_position for e in self.standing_events() if e.event == "tuning"), default=0)
+
+    def corrected_by_hand(self) -> set[int]:
+        """The log positions of the matches whose latest correction is a `void` or an `amend`, and no sync."""
+        found: set[int] = set()
+        for _, _, event, data in self.standing_events():
+            if event in ("void", "amend"):
+                found.update(data["matches"] if event == "void" else [data["match"]])
+            elif event == "sync":
+                found.difference_update(data["voided"], (position for position, _ in data["amended"]))
+        return found
 
     def pins(self) -> dict[str, Any]:
         """Every pinned setting, with competitors' own variances."""

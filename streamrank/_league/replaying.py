@@ -10,8 +10,11 @@ from streamrank._errors import ConflictError
 from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
+from streamrank._league.holdings import Holdings
 from streamrank._league.read_ahead import Source
+from streamrank._league.repeats import Repeats
 from streamrank._league.state import State
+from streamrank._model.roster import Roster
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._records.batch import MatchBatch
@@ -23,14 +26,19 @@ from streamrank._reports.reading import KEPT_LINES, FileReport
 
 _SHOWN_SLIPS = 5
 _MERGED = "between names that were merged"
-_ON_CLASH = "If this file numbers its own rows, pass --ignore-ids. To correct the stored match, amend it."
+_ON_CLASH = (
+    "If the row was edited, pass --sync to follow the file, or amend the stored match. "
+    "If this file numbers its own rows, pass --ignore-ids."
+)
 
 
 class Replay:
     """One call's work. It is one entry in the log, and is undone as a whole."""
 
-    def __init__(self, state: State, progress: Progress | None) -> None:
-        self._state, self._progress = state, progress
+    def __init__(self, state: State, progress: Progress | None, dry_run: bool, source: str | None) -> None:
+        """`source` is a name for the league to know the files by, in place of their own."""
+        self._state, self._progress, self._dry_run, self._source = state, progress, dry_run, source
+        self._is_swayed = False  # the latest tuning leant on matches that have been corrected
         self._start = state.end
         self._was_empty = not state.has_matches
         self._rows = KnownRows(state)
@@ -41,22 +49,22 @@ class Replay:
         self._warnings: list[str] = []
         self._added = self._duplicates = 0
 
-    def run(self, sources: Iterable[Callable[[], Source]], preset: str | None, dry_run: bool) -> ReplayReport:
-        state = self._state
+    def run(self, sources: Iterable[Callable[[], Source]], preset: str | None) -> ReplayReport:
+        state, dry_run = self._state, self._dry_run
         if preset is not None:
             settings.start(state, preset, undoable=True)
         earlier, earlier_table = state.roster.frozen(), state.engine.table.frozen()
         with collector_paused():
-            for source in sources:
-                self._load(source())
-        self._warnings += state.spelling.summary(state.roster, earlier)
+            self._load_all(sources)
+        self._warnings += self._name_warnings(earlier)
         self._warnings += importing.apply(state, self._events, self._was_empty)
-        tuned = False
+        tuned, log_position = False, None
         if state.end != self._start:
             parts = [list(part) for part in self._parts]
             events = [importing.fingerprint(event) for _, event in self._events]
-            summary = {"sources": self._sources, "added": self._added, "duplicates": self._duplicates}
+            summary = {"sources": self._sources, **self._counts(), "duplicates": self._duplicates}
             state.record("replay", {"first": self._start + 1, **summary, "parts": parts, "events": events})
+            log_position = None if dry_run else state.end
             tuned = not dry_run and self._rate()
             self._warnings += self._slips(earlier_table)
         return ReplayReport(
@@ -68,14 +76,25 @@ class Replay:
             warnings=self._warnings,
             tuned=tuned,
             dry_run=dry_run,
+            log_position=log_position,
         )
+
+    def _load_all(self, sources: Iterable[Callable[[], Source]]) -> None:
+        for source in sources:
+            self._load(source())
+
+    def _counts(self) -> dict[str, Any]:
+        return {"added": self._added}
+
+    def _name_warnings(self, earlier: Roster) -> list[str]:
+        return self._state.spelling.summary(self._state.roster, earlier)
 
     def _rate(self) -> bool:
         """A replay of a large share of the league is tuned, rated and saved whole, in its own transaction."""
         state = self._state
         self._report("Rating", 0)
         state.is_whole |= state.engine.must_rebuild
-        tuned = state.retune_if_due()
+        tuned = state.retune_if_due(self._is_swayed)
         state.engine.update()
         if state.engine.is_small and not state.engine.view().backlog.is_exact:
             state.engine.solve(refresh=True, exactly=True)  # which spares the next process doing so
@@ -99,8 +118,15 @@ class Replay:
         if self._progress is not None:
             self._progress(label, done, None)
 
+    def _holdings(self) -> Holdings:
+        return Holdings(self._state, self._parts)
+
+    def _name_of(self, reading: Source) -> str:
+        return self._source or reading.name.encode(errors="backslashreplace").decode()
+
     def _load(self, reading: Source) -> None:
-        name = reading.name.encode(errors="backslashreplace").decode()
+        name = self._name_of(reading)
+        repeats = None if self._was_empty else Repeats(self._state.ledger, name, self._holdings())
         label = printable(name) or "the records"
         parts, duplicates, merged_lines = [], self._duplicates, []
         for batch in reading.batches():
@@ -112,29 +138,44 @@ class Replay:
                 ]
                 merged_lines += [batch.lines[index] for index in merged]
                 known.update(merged)
+            if repeats and (repeated := repeats.among(batch.matches, batch.lines, known)):
+                self._duplicates += len(repeated)
+                known.update(repeated)
             fresh = [m for i, m in enumerate(batch.matches) if i not in known] if known else batch.matches
             if fresh:
                 parts.append(self._append(fresh, name))
+        if repeats and (fresh := repeats.new_after_all(self._rows)):
+            self._duplicates -= len(fresh)
+            parts.append(self._append(fresh, name))
         report = reading.report
-        if merged_lines:
-            report.taken -= len(merged_lines)
-            report.skipped[_MERGED] = len(merged_lines)
-            report.skipped_lines[_MERGED] = merged_lines[:KEPT_LINES]
         if parts and self._duplicates > duplicates and report.dates is None:
             report.notes.append(
                 f"{self._duplicates - duplicates:,} rows repeat ones replayed before. Undated rows are "
                 "known by their content and their file's name. If these are new, give the file another name."
             )
-        if parts and (lost := self._rows.replayed_from(name) - (self._duplicates - duplicates)) > 0 and name:
+        if repeats and (edited := repeats.warnings(report)) is not None:
+            self._warnings += edited
+        elif (
+            parts and (lost := self._rows.replayed_from(name) - (self._duplicates - duplicates)) > 0 and name
+        ):
             self._warnings.append(
                 f"{label} no longer has {lost:,} of the rows replayed from it before. If they were edited "
-                "or are now read another way, both versions count: undo this replay, or void the old ones."
+                "or are now read another way, both versions count. To follow the file, replay it with --sync."
             )
         self._rows.end_file(parts)
         self._parts += parts
+        self._close(reading, name, merged_lines)
+
+    def _close(self, reading: Source, name: str, merged_lines: list[int]) -> None:
+        """Takes what a file has besides its rows, once those have been read."""
+        report = reading.report
+        if merged_lines:
+            report.taken -= len(merged_lines)
+            report.skipped[_MERGED] = len(merged_lines)
+            report.skipped_lines[_MERGED] = merged_lines[:KEPT_LINES]
         self._files.append(report)
         self._sources.append(name)
-        self._events += [(label, event) for event in reading.events]
+        self._events += [(printable(name) or "the records", event) for event in reading.events]
 
     def _known(self, matches: list[Match], lines: Sequence[int], source: str, place: str) -> set[int]:
         """The indices of the rows that the league has. In a message, a row's number follows `place`."""

@@ -90,15 +90,18 @@ class State(Moment):
 
     def correct(self, event: str, data: dict[str, Any], log_positions: Sequence[int] = ()) -> Event:
         """Records a correction to the matches at these log positions, and keeps the settings in step."""
-        engine, is_swayed = self.engine, False
-        if log_positions and engine.is_small and engine.rules.tuned:
-            tuned_at = self.ledger.tuned_at
-            is_swayed = sways_tuning(
-                engine.table, engine.table.at([p for p in log_positions if p < tuned_at])
-            )
+        is_swayed = self.sways_tuning(log_positions)
         logged = self.record(event, data)
         self.retune_if_due(is_swayed)
         return logged
+
+    def sways_tuning(self, log_positions: Sequence[int]) -> bool:
+        """Whether a correction to these matches calls for a new tuning. Ask before it is recorded."""
+        engine = self.engine
+        if not (log_positions and engine.is_small and engine.rules.tuned):
+            return False
+        tuned_at = self.ledger.tuned_at
+        return sways_tuning(engine.table, engine.table.at([p for p in log_positions if p < tuned_at]))
 
     def retune_if_due(self, is_due: bool = False) -> bool:
         """In a small league, or one that this write rebuilds anyway. Otherwise a job does it later."""

@@ -1,5 +1,6 @@
 """A match written out: as its fields, or in a few words."""
 
+import json
 from typing import Any
 
 from streamrank._records.match import Match, Side, members
@@ -60,3 +61,24 @@ def describe_match(match: Match) -> str:
 
 def _side_words(side: Side) -> str:
     return "+".join(name if share == 1.0 else f"{name} ({share:.0%})" for name, share in members(side))
+
+
+def describe_change(before: Match, after: Match) -> str:
+    """What differs between two versions of a match, in a few words."""
+    old, new = match_fields(before), match_fields(after)
+    told = describe_match(before) != describe_match(after)
+    changes = [f"{describe_match(before)} is now {describe_match(after)}"] if told else []
+    for name in old | new:
+        is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner")
+        if old.get(name) != new.get(name) and not (told and is_result):
+            was = f"{name} {describe_value(old[name])}" if name in old else name
+            changes.append(
+                f"{was} is now {describe_value(new[name])}" if name in new else f"{was} is removed"
+            )
+    return "; ".join(changes)
+
+
+def describe_value(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

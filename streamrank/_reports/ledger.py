@@ -50,6 +50,18 @@ class LogEntry:
     undone: bool
 
 
+@dataclass(frozen=True, slots=True)
+class RowChange:
+    """One thing that a sync did, or on a dry run would do."""
+
+    action: Literal["added", "amended", "voided"]
+    id: str | None  # None on a dry run, for a new row that gives none
+    line: int | None  # in the file; None for a row that is gone
+    text: str
+    before: dict[str, Any] | None  # the fields of the match
+    after: dict[str, Any] | None
+
+
 @dataclass(frozen=True)
 class ReplayReport:
     """What a replay did, or on a dry run would do."""
@@ -62,6 +74,12 @@ class ReplayReport:
     warnings: list[str]
     tuned: bool
     dry_run: bool
+    log_position: int | None = None  # of its entry in the log; None if it wrote nothing
+    # The rest is of a sync.
+    amended: int = 0
+    voided: int = 0
+    changes: list[RowChange] = field(default_factory=list)
+    needs_confirmation: bool = False  # on a dry run: the sync itself would be refused without `yes`
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Commands that read whole files of results: `replay` and `backtest`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -18,6 +19,7 @@ files = click.argument(
 
 @command("""
     streamrank replay season.csv
+    streamrank replay season.csv --sync --dry-run
     streamrank replay 2023.xlsx 2024.xlsx --dry-run
     streamrank replay results.csv --column a=Host --column b=Guest --day-first
     streamrank replay votes.jsonl --preset static
@@ -25,27 +27,36 @@ files = click.argument(
 @files
 @click.option("--preset", type=options.PRESET, help="The preset of a new league. Default: live.")
 @click.option("--dry-run", is_flag=True, help="Report how the files would be read, and write nothing.")
+@click.option("--sync", is_flag=True, help="Follow the file: amend its edited rows, and void the deleted.")
+@click.option(
+    "--source", metavar="NAME", help="The name that the league knows the file by. Default: its own."
+)
+@click.option("--yes", is_flag=True, help="Sync even if the file has lost most of its rows.")
 @options.reading
 @options.report_format
-def replay(files: list[str], preset: str | None, dry_run: bool, format: str, **reading: Any) -> None:
+def replay(files: list[str], format: str, **given: Any) -> None:
     """Load history from files, all of it or none.
 
     FILE is CSV, TSV, JSON, JSON Lines, Excel, Parquet, PGN, TRF or Football.TXT, perhaps packed; or a URL; or
     - for standard input. The usual layouts are recognised, and a terminal asks where several readings are
     possible. Rows that are in the league already are skipped, so a file can be loaded again as it grows.
+
+    With --sync, the league's matches from this file become exactly its rows, in one step that undo takes
+    back. No other match is touched. With --dry-run too, each change is listed.
     """
     from streamrank._cli import formats, picking
     from streamrank._cli.views import results
 
     league = open_league()
+    manner = {name: given.pop(name) for name in ("preset", "dry_run", "sync", "source", "yes")}
 
     def load(how: dict[str, Any]) -> "ReplayReport":
         with terminal.progress("Reading") as progress:
-            return league.replay(*files, preset=preset, dry_run=dry_run, progress=progress, **how)
+            return league.replay(*files, progress=progress, **manner | how)
 
-    reading = options.reading_from(reading)
+    reading = options.reading_from(given)
     report = load(reading) if format == "json" else picking.with_picking(load, reading, files)
-    formats.report(report, format, results.replay)
+    formats.report(report, format, partial(results.replay, sync=manner["sync"]))
     for warning in report.warnings:
         terminal.warn(warning)
 

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from streamrank._reports.ratings import LadderFit, RatingChange
 
 Fields = Mapping[str, Any]
+SHOWN_CHANGES = 20
+CHANGE_STYLES = {"added": "green", "amended": "yellow", "voided": "red"}
 RESULT_FIELDS = ("score", "margin", "winner", "places")
 
 
@@ -100,16 +102,13 @@ def upsets(screen: Screen, fit: "LadderFit", rows: Sequence[Fields]) -> Iterator
     yield from screen.paragraph(verdict)
 
 
-def replay(screen: Screen, report: "ReplayReport") -> Iterator[str]:
+def replay(screen: Screen, report: "ReplayReport", sync: bool = False) -> Iterator[str]:
     for file in report.files:
         for line in file.summary():
             yield from screen.paragraph(line, "bold yellow" if line.startswith("  warning: ") else "")
-    added = cells.counted(report.added, "match", "matches")
-    text = f"Would add {added}" if report.dry_run else f"Added {added}"
-    if report.duplicates:
-        text += (
-            f", and {'skip' if report.dry_run else 'skipped'} {cells.counted(report.duplicates, 'duplicate')}"
-        )
+    if sync:
+        yield from _row_changes(screen, report)
+    text = _synced(report) if sync else _replayed(report)
     text += (
         f". The league {'would have' if report.dry_run else 'has'} "
         f"{cells.counted(report.matches, 'match', 'matches')} and "
@@ -117,6 +116,39 @@ def replay(screen: Screen, report: "ReplayReport") -> Iterator[str]:
     )
     yield from screen.paragraph(text, "bold")
     if report.dry_run:
-        yield "Nothing was written."
+        yield "Nothing was written." + (" The sync will need --yes." if report.needs_confirmation else "")
     elif report.tuned:
         yield from screen.paragraph("The settings were tuned to these results; config shows them.", "dim")
+
+
+def _replayed(report: "ReplayReport") -> str:
+    add, skip = ("Would add", "skip") if report.dry_run else ("Added", "skipped")
+    text = f"{add} {cells.counted(report.added, 'match', 'matches')}"
+    return text + (
+        f", and {skip} {cells.counted(report.duplicates, 'duplicate')}" if report.duplicates else ""
+    )
+
+
+def _synced(report: "ReplayReport") -> str:
+    if not report.changes:
+        return "No match needs changing"
+    add, amend, void = ("Would add", "amend", "void") if report.dry_run else ("Added", "amended", "voided")
+    added = cells.counted(report.added, "match", "matches")
+    return f"{add} {added}, {amend} {report.amended:,} and {void} {report.voided:,}"
+
+
+def _row_changes(screen: Screen, report: "ReplayReport") -> Iterator[str]:
+    """A dry run lists them all. The sync itself lists the first few that are not mere additions."""
+    changes = [change for change in report.changes if report.dry_run or change.action != "added"]
+    shown = changes if report.dry_run else changes[:SHOWN_CHANGES]
+    actions = [change.action for change in shown]
+    yield from table(
+        screen,
+        [
+            Column("Change", actions, left=True, style=[CHANGE_STYLES[action] for action in actions]),
+            Column(report.files[0].unit.title(), [str(change.line or "") for change in shown], style="dim"),
+            prose_column(screen, "Match", [change.text for change in shown]),
+        ],
+    )
+    if len(shown) < len(changes):
+        yield screen.paint(f"and {len(changes) - len(shown):,} more", "dim")
