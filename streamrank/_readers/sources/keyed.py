@@ -124,6 +124,8 @@ def _is_event(record: Any) -> bool:
     """Whether this is a line of an export. Elsewhere "event" is often the name of a tournament."""
     if not isinstance(record, Mapping) or not isinstance(record.get("event"), str):
         return False
+    if record["event"] == "season":  # which may as well be said of a match that is no play-off
+        return {"name", "start"} <= record.keys() <= {"event", "name", "start", "keep", "average"}
     return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
