@@ -5,8 +5,17 @@ Later releases may add fields to a report, so read reports but do not construct 
 
 from streamrank._errors import ConvergenceWarning
 from streamrank._reports.backtest import Backtest, Bin, FieldScores, MatchForecast, Scores
-from streamrank._reports.forecasts import Chance, Explanation, Forecast, Lineup, Pairing
-from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport, RowChange
+from streamrank._reports.forecasts import Chance, Explanation, Fixture, Forecast, Lineup, Pairing
+from streamrank._reports.ledger import (
+    Check,
+    Info,
+    LogEntry,
+    Receipt,
+    ReplayReport,
+    RowChange,
+    Season,
+    SeedReport,
+)
 from streamrank._reports.ratings import (
     Comparison,
     Effect,
@@ -32,6 +41,7 @@ __all__ = [
     "Explanation",
     "FieldScores",
     "FileReport",
+    "Fixture",
     "Forecast",
     "History",
     "HistoryPoint",
@@ -47,6 +57,8 @@ __all__ = [
     "ReplayReport",
     "RowChange",
     "Scores",
+    "Season",
+    "SeedReport",
     "Setting",
     "Standing",
     "Standings",

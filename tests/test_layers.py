@@ -88,8 +88,8 @@ def test_the_public_names_are_exactly_the_promised_ones():
     assert {name for name in dir(streamrank.League) if not name.startswith("_")} == {
         *("add", "add_all", "feed", "replay", "close", "path"),
         *("standings", "show", "history", "compare", "explain", "effects", "upsets", "jacobi"),
-        *("predict", "predict_field", "teams", "suggest"),
+        *("predict", "predict_field", "teams", "suggest", "pair"),
         *("undo", "void", "amend", "merge", "rename"),
-        *("init", "seed", "anchor", "tune", "config"),
+        *("init", "seed", "seed_all", "season", "seasons", "anchor", "tune", "config"),
         *("matches", "log", "info", "check", "export", "backup"),
     }

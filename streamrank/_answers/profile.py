@@ -31,7 +31,7 @@ def profile(view: Ratings, name: str) -> Profile:
     table, number = view.table, view.roster.require(name)
     appearances = view.appearances(np.array([number]))
     entries, matches = appearances.entry, appearances.match
-    outcomes, weights = _outcomes(table, matches, entries), table.matches["weight"][matches]
+    outcomes, weights = outcomes_of(table, matches, entries), table.matches["weight"][matches]
     wins, draws, losses = (amount(float(weights @ (outcomes == outcome))) for outcome in (1, 0.5, 0))
     first = np.fmin.reduce(table.matches["time"][matches], initial=math.nan)
     contexts = table.matches["context"][matches] if view.settings.preset.has_priors else entries[:0]
@@ -42,7 +42,7 @@ def profile(view: Ratings, name: str) -> Profile:
     return Profile(standing, wins, draws, losses, first_played, in_contexts, in_dimensions)
 
 
-def _outcomes(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
+def outcomes_of(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
     """1, 0.5 or 0 for each entry, and NaN for terms. To share first place in a field is to draw."""
     shapes, outcomes = table.matches["shape"][matches], table.as_finished("outcome", matches)
     result = np.where(shapes == DUEL, np.abs(table.entries["side"][entries] - outcomes), math.nan)

@@ -1,6 +1,7 @@
 """The columns of a table of ratings: overall, as of a time, in a facet, or against one competitor."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,18 @@ from streamrank._network.keys import MAIN
 from streamrank._network.uncertainty import covariances_with
 
 
+class Record(NamedTuple):
+    """What each competitor did in a stretch of time. A match counts as its weight."""
+
+    played: Floats
+    won: Floats
+    drawn: Floats
+    lost: Floats
+    points: Floats
+    score_difference: Floats | None  # None if no match has a score
+    gained: Floats
+
+
 @dataclass(frozen=True)
 class Sheet:
     """One item for each row of the board."""
@@ -27,6 +40,7 @@ class Sheet:
     games: Floats
     changes: Floats
     relative_uncertainties: Floats | None = None  # of each difference from a competitor who is held fixed
+    record: Record | None = None
 
     @property
     def uncertainties(self) -> Floats:
@@ -42,7 +56,7 @@ class Sheet:
 def sheet_of(
     view: Ratings, as_of: float | None, context: str | None, dimension: str | None, relative_to: str | None
 ) -> Sheet:
-    facet = _facet(view, context, dimension)
+    facet = facet_of(view, context, dimension)
     if as_of is not None and view.table.count and not view.table.dated:
         raise InputError("No match has a time, so there are no standings as of one. Leave the time out.")
     if as_of is not None and as_of < view.present:
@@ -82,7 +96,7 @@ def sheet_of(
     )
 
 
-def _facet(view: Ratings, context: str | None, dimension: str | None) -> int:
+def facet_of(view: Ratings, context: str | None, dimension: str | None) -> int:
     if context is not None and dimension is not None:
         raise InputError("Standings are for a context or for a dimension. Leave out one of the two.")
     if context is not None and not view.settings.preset.has_priors:

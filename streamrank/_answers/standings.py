@@ -4,7 +4,7 @@ Ratings from different pools share no scale, so a table has a section for each p
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtr
@@ -15,11 +15,13 @@ from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import NotFoundError
-from streamrank._network.arrays import Ints
+from streamrank._network.arrays import Floats, Ints
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import name_key
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Comparison, Standing
+
+SORTS = ("rating", "points", "gained")
 
 _LARGEST_POOLS = 12  # enough for a choice of divisions, where a league may have countless stray pairs
 
@@ -44,18 +46,22 @@ def table(
     offset: int = 0,
     search: str | None = None,
     pool: int | None = None,
+    sort: str = "rating",
 ) -> Table:
     sheet = source if isinstance(source, Sheet) else Sheet.of(source)
     board, names = sheet.board, sheet.board.roster
     pools, sections = _pools_and_sections(board)
-    eligible = sheet.listed & (sheet.games >= min_games - 1e-9)
+    games = sheet.games if sheet.record is None else sheet.record.played
+    eligible = sheet.listed & (games >= min_games - 1e-9)
     if pool is not None:
         if pool > (last := int(pools[board.listed()].max(initial=1))):
             raise NotFoundError(f"There is no pool {pool}. The pools are numbered from 1 to {last}.")
         eligible &= pools == pool
     hidden = eligible & board.idle() & (not include_idle)
     shown, wanted = np.flatnonzero(eligible & ~hidden), name_key((search or "").strip())
-    order = in_order(shown, sections, sheet.ratings, names, None if wanted or top is None else offset + top)
+    order = in_order(
+        shown, sections, _merit(sheet, sort), names, None if wanted or top is None else offset + top
+    )
     places = np.arange(len(order))
     if wanted:
         places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
@@ -71,6 +77,16 @@ def table(
         unplayed=unplayed,
         largest_pools={int(number): int(sizes[number]) for number in played[:_LARGEST_POOLS]},
     )
+
+
+def _merit(sheet: Sheet, sort: str) -> Floats:
+    """Higher is better. Equal points go by score difference, and then by rating."""
+    if (record := sheet.record) is None or sort == "rating":
+        return sheet.ratings
+    if sort == "gained":
+        return record.gained
+    keys = [key for key in (record.points, record.score_difference, sheet.ratings) if key is not None]
+    return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel().astype(float)
 
 
 def standing_of(board: Board, number: int) -> Standing:
@@ -124,8 +140,16 @@ def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> li
         [rank or None for rank in (pool_ranks * ~unplayed).tolist()],
         unplayed.tolist(),
         reasons,
+        *_record_columns(sheet, who),
     )
     return [Standing(*row) for row in zip(*columns, strict=True)]
+
+
+def _record_columns(sheet: Sheet, who: Ints) -> list[list[Any]]:
+    return [
+        [None] * len(who) if column is None else list(map(amount, column[who].tolist()))
+        for column in sheet.record or ()
+    ]
 
 
 def _pools_and_sections(board: Board) -> tuple[Ints, Ints]:

@@ -120,6 +120,13 @@ def _places(text: str) -> list[float]:
 # Spelt out, since importing the readers for their list would slow the help.
 _LAYOUTS = "edges, matrix, entrants, places, points, both-sides, repeated-rows, no-header"
 
+text_reading = together(
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook: a name, a number, or all."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
+    click.option("--separator", metavar="CHAR", help="What separates the columns."),
+    click.option("--decimal", metavar="CHAR", help="The decimal mark: a point or a comma."),
+)
+
 reading = together(
     pairs_option("--column", "columns", "FIELD=HEADER", "Read a field from this column. Repeatable."),
     click.option("--skip-bad", is_flag=True, help="Skip and report unreadable rows, and do not stop."),
@@ -132,10 +139,7 @@ reading = together(
     click.option("--month-first", is_flag=True, help="03/04/2024 is the 4th of March."),
     click.option("--year-first", is_flag=True, help="24-03-15 is the 15th of March 2024."),
     click.option("--layout", metavar="NAME", help=f"Where it is not clear, one of: {_LAYOUTS}."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook: a name, a number, or all."),
-    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
-    click.option("--separator", metavar="CHAR", help="What separates the columns."),
-    click.option("--decimal", metavar="CHAR", help="The decimal mark: a point or a comma."),
+    text_reading,
 )
 
 

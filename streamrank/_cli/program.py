@@ -4,6 +4,7 @@ import click
 
 from streamrank._cli.commands import (
     adding,
+    club,
     competitors,
     correcting,
     demo,
@@ -31,6 +32,7 @@ SECTIONS: dict[str, list[click.Command]] = {
         ladder.effects,
     ],
     "Look ahead": [forecasting.predict, forecasting.teams, forecasting.suggest, replaying.backtest],
+    "Run a club": [club.pair, club.season],
     "Correct": [
         correcting.undo,
         correcting.void,

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,12 @@ def optional_count(value: Any, what: str) -> int | None:
 
 def optional_text(value: Any, what: str) -> str | None:
     return None if value is None or value == "" else clean_name(value, what)
+
+
+def choice(value: Any, what: str, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}.")
+    return value
 
 
 def several(value: Any, what: str) -> list[Any]:

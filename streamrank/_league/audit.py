@@ -68,6 +68,9 @@ def _words(moment: Moment, event: Event) -> str:
             return f"Removed the {kind} of {data['name']}"
         error = f" ± {data['error']:g}" if data.get("error") else ""
         return f"{kind.capitalize()}ed {data['name']} at {data['rating']:g}{error}"
+    if kind == "season":
+        kept = f", keeping {100 * data['keep']:g}% of each lead" if data["keep"] < 1 else ""
+        return f"Started the season {data['name']} on {_when(data['start'])}{kept}"
     if kind == "config":
         changes = (
             f"{name} to {'auto' if value is None else describe_value(value)}"
@@ -81,6 +84,8 @@ def _words(moment: Moment, event: Event) -> str:
             return "Went back to the default settings" if data["automatic"] else "Too few matches to tune"
         return "Tuned the settings" + (" automatically" if data["automatic"] else "")
     sources = ", ".join(source or "records" for source in data["sources"])
+    if "seeded" in data:
+        return f"Seeded {data['seeded']:,} from {sources}"
     if "voided" in data:
         counts = (f"{data[action]:,} {action}" for action in ("added", "amended", "voided"))
         return f"Synced {sources}: {', '.join(counts)}"

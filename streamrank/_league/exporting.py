@@ -9,6 +9,7 @@ from streamrank._league.ledger import Ledger
 from streamrank._league.transactions import Need, Transactions
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
+from streamrank._records.times import format_time
 from streamrank._records.writing import match_fields
 from streamrank._store.ids import id_of
 
@@ -53,3 +54,6 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
                     yield fields_of(ledger, log_position, match, spell)
     for name, rating in ledger.anchors.values():
         yield {"event": "anchor", "name": name, "rating": rating}
+    for name, start, keep, average in ledger.seasons_in_order():
+        carry_over = {"keep": keep, "average": average} if keep < 1 else {}
+        yield {"event": "season", "name": name, "start": format_time(start), **carry_over}

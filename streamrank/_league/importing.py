@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from streamrank._errors import InputError
-from streamrank._league import settings
+from streamrank._league import seasons, settings
 from streamrank._league.state import State
 from streamrank._model.rules import Tuning
 from streamrank._model.setting_input import check_tuning, parse_preset
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
+from streamrank._records.times import parse_time
 
 
 def fingerprint(event: dict[str, Any]) -> str:
@@ -63,9 +64,11 @@ class _Importer:
             self._belief("seed", event, {"error": error})
         elif kind == "anchor":
             self._belief("anchor", event, {})
+        elif kind == "season":
+            self._season(event)
         else:
             raise InputError(
-                "there is no such event. The events are preset, setting, tuning, seed and anchor."
+                "there is no such event. The events are preset, setting, tuning, seed, anchor and season."
             )
 
     def log_seeds(self) -> None:
@@ -87,6 +90,13 @@ class _Importer:
         # A tuning belongs to the matches that it came with, so a league with others keeps its own.
         if self._was_empty and self._shares_preset and tuning != self._state.ledger.tuned:
             self._state.record_tuning(tuning)
+
+    def _season(self, event: dict[str, Any]) -> None:
+        name, start = clean_name(event["name"]), parse_time(event["start"])
+        keep = seasons.parse_keep(event.get("keep"))
+        keep, average = 1.0 if keep is None else keep, settings.parse_rating(event.get("average"))
+        if self._state.ledger.seasons.get(name_key(name), ())[1:3] != (start, keep):
+            seasons.record(self._state, name, start, keep, average)
 
     def _belief(self, kind: str, event: dict[str, Any], more: dict[str, Any]) -> None:
         name, rating = self._state.spelt(event["name"]), settings.parse_rating(event["rating"])

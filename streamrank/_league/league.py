@@ -18,10 +18,22 @@ from streamrank._answers import (
     sheet,
     standings,
 )
+from streamrank._answers.draws.rounds import SCHEMES
 from streamrank._answers.sheet import Sheet
 from streamrank._engine.board import Board
 from streamrank._errors import InputError, StoreError
-from streamrank._league import arguments, audit, checking, corrections, exporting, intake, queries, settings
+from streamrank._league import (
+    arguments,
+    audit,
+    checking,
+    corrections,
+    drawing,
+    exporting,
+    intake,
+    queries,
+    seasons,
+    settings,
+)
 from streamrank._league.keeper import Keeper
 from streamrank._league.keywords import AddFields, AmendFields
 from streamrank._league.state import State
@@ -31,8 +43,8 @@ from streamrank._records.match import Match
 from streamrank._records.names import clean_name
 from streamrank._records.times import parse_time
 from streamrank._records.values import parse_number
-from streamrank._reports.forecasts import Chance, Explanation, Forecast, Lineup, Pairing
-from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport
+from streamrank._reports.forecasts import Chance, Explanation, Fixture, Forecast, Lineup, Pairing
+from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport, Season, SeedReport
 from streamrank._reports.progress import Progress
 from streamrank._reports.ratings import Comparison, Effect, LadderFit, Profile, Setting
 from streamrank._reports.tables import History, Standings
@@ -140,9 +152,7 @@ class League:
             how = (state, progress, dry_run, source)
             return (Sync(*how, yes) if sync else Replay(*how)).run(openers, preset)
 
-        keeper = self._keeper
-        if dry_run and not self._transactions.database.exists():
-            keeper = Keeper(Transactions(None), self._preset)
+        keeper = self._keeper_for(dry_run)
         with ExitStack() as stack:
             self._transactions.refuse_misuse()
             openers = [opener(each, reading, progress, stack) for each in sources]
@@ -154,6 +164,11 @@ class League:
         return replace(
             report, tuned=report.tuned or (published is not None and published.ledger.tuned != tuned)
         )
+
+    def _keeper_for(self, dry_run: bool) -> Keeper:
+        """A dry run must not create the file."""
+        is_in_memory = dry_run and not self._transactions.database.exists()
+        return Keeper(Transactions(None), self._preset) if is_in_memory else self._keeper
 
     # Ratings
 
@@ -170,12 +185,18 @@ class League:
         offset: int = 0,
         search: str | None = None,
         pool: int | None = None,
+        since: Any = None,
+        season: str | None = None,
+        sort: str | None = "rating",
     ) -> Standings:
         """The competitors, best first in each pool. Idle ones are left out unless `all` is true.
 
         The largest pool comes first, and the unplayed last. `pool` gives one pool's table alone.
         `as_of` uses only the matches up to a time, or to the end of a date. `relative_to` holds one
         competitor fixed. `offset` and `search` pick rows of the table, and keep their ranks.
+
+        `since` or `season` gives those who played in that span, with their records, points and gains.
+        `sort` is "rating", "points" or "gained"; without a span, the last two cover all time.
         """
         top, offset = arguments.optional_count(top, "top"), arguments.count(offset, "offset")
         min_games = parse_number(min_games, "min_games", 0.0, 1e18)
@@ -184,15 +205,25 @@ class League:
         dimension = arguments.optional_text(dimension, "dimension")
         search = None if search is None else str(search)
         pool = None if pool is None else arguments.count(pool, "pool", 1)
-        is_plain = (until, context, dimension, relative_to) == (None, None, None, None)
+        start, season = (
+            None if since is None else parse_time(since),
+            arguments.optional_text(season, "season"),
+        )
+        sort = arguments.choice(sort or "rating", "sort", standings.SORTS)
+        has_record = (start, season, sort) != (None, None, "rating")
+        is_plain = not has_record and (until, context, dimension, relative_to) == (None, None, None, None)
         with self._reading(Need.BOARD if is_plain else Need.HISTORY) as moment:
             board: Board | Sheet
+            fixed = None if relative_to is None else moment.competitor(relative_to)
             if is_plain:
                 board = moment.board
+            elif has_record:
+                span = seasons.span_of(moment.ledger, season, start, until)
+                board = seasons.sheet(moment, span, context, dimension, fixed)
+                all = all or (start, season) != (None, None)
             else:
-                fixed = None if relative_to is None else moment.competitor(relative_to)
                 board = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
-            return Standings(*standings.table(board, top, all, min_games, offset, search, pool))
+            return Standings(*standings.table(board, top, all, min_games, offset, search, pool, sort))
 
     def show(self, name: str) -> Profile:
         """One competitor's standing and record, and their ratings in each context and dimension."""
@@ -263,12 +294,37 @@ class League:
             fixture = queries.fixture(moment, fields)
             return forecasts.predict_field(moment.published.ratings_before(fixture.time), fixture)
 
-    def teams(self, names: Iterable[str], *, count: int = 1, context: str | None = None) -> list[Lineup]:
-        """The `count` fairest ways to split these competitors into two teams."""
+    def teams(self, names: Iterable[Any], *, count: int = 1, context: str | None = None) -> list[Lineup]:
+        """The `count` fairest ways to split these competitors into two teams. "Ada+Bo" stay together."""
         names, count = arguments.several(names, "names"), arguments.count(count, "count", 1)
         context = arguments.optional_text(context, "context")
         with self._reading() as moment:
-            return lineups.fair_teams(moment.ratings, queries.line_up(moment, names), count, context)
+            parties = drawing.parties(moment, names, False, "first set a seed, such as 1500")
+            return lineups.fair_teams(moment.ratings, parties, count, context)
+
+    def pair(
+        self,
+        names: Iterable[Any],
+        *,
+        scheme: str = "even",
+        size: int | None = None,
+        since: Any = None,
+        context: str | None = None,
+        allow_new: bool = False,
+    ) -> list[Fixture]:
+        """Who plays whom. `scheme` is "even", "swiss", "round-robin" or "knockout". Nothing is stored.
+
+        "Ada+Bo", or a list of names, is a party that stays together, in teams of `size`. `since` is when
+        the night or the tournament began: the results from then on decide the next round.
+        """
+        names, scheme = arguments.several(names, "names"), arguments.choice(scheme, "scheme", SCHEMES)
+        size = None if size is None else arguments.count(size, "size", 1)
+        start, context = (
+            None if since is None else parse_time(since),
+            arguments.optional_text(context, "context"),
+        )
+        with self._reading() as moment:
+            return drawing.pair(moment, names, scheme, size, start, context, allow_new)
 
     def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> list[Pairing]:
         """The pairs whose next match would teach the most, among `names` or among everyone."""
@@ -338,6 +394,36 @@ class League:
         return self._write(
             lambda state: audit.entry_with_warnings(state, *settings.seed(state, name, rating, error))
         )
+
+    def seed_all(self, source: Any, *, dry_run: bool = False, **options: Any) -> SeedReport:
+        """Seeds everybody in a members' list, as one step: a file, a URL, a data frame, or mappings.
+
+        It has names, ratings and perhaps errors. `options` say how to read it, as in `replay`.
+        """
+        from streamrank._league.seeding import seed_all
+        from streamrank._readers import ReadOptions
+        from streamrank._readers.members import read_members
+
+        members = read_members(source, ReadOptions.of(options), settings.RATING, settings.ERROR)
+        return self._keeper_for(dry_run).write(
+            lambda state: seed_all(state, members, dry_run), keep=not dry_run
+        )
+
+    def season(self, name: str, *, start: Any = None, keep: float | None = None) -> LogEntry:
+        """Starts a season, by default today, or corrects the one of this name.
+
+        `keep` is the share of each lead over the average that carries over, by default all of it.
+        """
+        name, keep = clean_name(name, "the season's name"), seasons.parse_keep(keep)
+        when = None if start is None else parse_time(start)
+        entry = self._write(lambda state: audit.entry(state, seasons.start(state, name, when, keep)))
+        self._keeper.finish_jobs()
+        return entry
+
+    def seasons(self) -> list[Season]:
+        """The seasons, earliest first. `standings(season=name)` gives the table of one."""
+        with self._reading(Need.LOG, ratings=False) as moment:
+            return seasons.listed(moment.ledger)
 
     def anchor(self, name: str, rating: float | None) -> LogEntry:
         """Fixes a competitor's rating, which shifts the scale of their pool. None lets it go."""

@@ -3,17 +3,24 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 from streamrank._errors import StoreError
 from streamrank._league.aliases import Aliases
 from streamrank._model.presets import PRESETS
-from streamrank._model.rules import OWN_VARIANCE, Rules, Tuning
+from streamrank._model.rules import OWN_VARIANCE, CarryOver, Rules, Tuning
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._store import rows
 from streamrank._store.log import Event, Log, Stored
+
+
+class SeasonStart(NamedTuple):
+    name: str
+    start: float
+    keep: float
+    average: float | None  # the rating that others move toward; None if all is kept
 
 
 class Ledger:
@@ -51,6 +58,7 @@ class Ledger:
         self.seeds: dict[str, tuple[str, float, float | None]] = {}  # by name key
         self.anchors: dict[str, tuple[str, float]] = {}
         self.variances: dict[str, tuple[str, float]] = {}
+        self.seasons: dict[str, SeasonStart] = {}
         self.aliases = Aliases()
         self.voided: set[int] = set()
         self.amended: dict[int, list[Match]] = {}
@@ -76,6 +84,8 @@ class Ledger:
             _set(self.seeds, data["name"], data["rating"], data["error"])
         elif event == "anchor":
             _set(self.anchors, data["name"], data["rating"])
+        elif event == "season":
+            self.seasons[name_key(data["name"])] = SeasonStart(*(data[key] for key in SeasonStart._fields))
         elif event == "void":
             self.voided.update(data["matches"])
             if data.get("competitor"):
@@ -137,6 +147,9 @@ class Ledger:
         """Every pinned setting, with competitors' own variances."""
         return self.pinned | {OWN_VARIANCE + name: value for name, value in self.variances.values()}
 
+    def seasons_in_order(self) -> list[SeasonStart]:
+        return sorted(self.seasons.values(), key=lambda season: season.start)
+
     def _rules(self) -> Rules:
         return Rules(
             preset=PRESETS[self.preset_name],
@@ -144,6 +157,11 @@ class Ledger:
             tuned=self.tuned,
             seeds={name: (rating, error) for name, rating, error in self.seeds.values()},
             anchors=dict(self.anchors.values()),
+            carry_overs=tuple(
+                CarryOver(start, keep, average)
+                for _, start, keep, average in self.seasons_in_order()
+                if keep < 1 and average is not None
+            ),
         )
 
     def is_undone(self, log_position: int) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from streamrank._answers import explain, ladder, profile
-from streamrank._errors import NotFoundError
 from streamrank._league import corrections
 from streamrank._league.aliases import renamed
 from streamrank._league.exporting import fields_of
@@ -71,10 +70,3 @@ def fixture(moment: ReadMoment, fields: Mapping[str, Any]) -> Match:
     else:
         parsed = parse_match({**fields, "winner": "a"})._replace(winner=None)
     return moment.ledger.aliases.checked(parsed)
-
-
-def line_up(moment: ReadMoment, names: Iterable[Any]) -> list[str]:
-    try:
-        return list(map(moment.competitor, names))
-    except NotFoundError as error:
-        raise NotFoundError(f"{error} For somebody new, first set a seed, such as 1500.") from None

@@ -131,12 +131,17 @@ def seed(state: State, name: Any, rating: float | None, error: float | None) -> 
         name = state.competitor(name)
         if name_key(name) not in state.ledger.seeds:
             raise InputError(f"{quoted(name)} has no seed to remove. Give a rating to set one.")
-    elif not state.ledger.rules.preset.has_priors:
-        raise InputError("The paper preset has no starting beliefs to seed. Use anchor, or another preset.")
+    else:
+        refuse_without_priors(state)
     earlier = state.roster.frozen()
     event = state.record("seed", {"name": state.spelt(name), "rating": rating, "error": error})
     state.retune_if_due()
     return event, list(state.spelling.warnings(state.roster, earlier).values())
+
+
+def refuse_without_priors(state: State) -> None:
+    if not state.ledger.rules.preset.has_priors:
+        raise InputError("The paper preset has no starting beliefs to seed. Use anchor, or another preset.")
 
 
 def anchor(state: State, name: Any, rating: float | None) -> Event:

@@ -26,6 +26,7 @@ _worth = partial(_Learned, None, 1e-15, 1e15, "points", per="kind", role=Role.MA
 _noise = partial(_Number, 295, 0.1, 1e5, "points", per="kind", role=Role.MARGIN_NOISE)
 _doubt = partial(_Number, 0, 0, 1, "share")
 _shown = partial(_Number, role=Role.AFTER_THE_FIT)
+_table_points = partial(_shown, low=-1e3, high=1e3, unit="table points", needs=Needs.NOTHING)
 
 
 class Settings:
@@ -101,6 +102,10 @@ class Settings:
     provisional_error = _shown(
         110, 0, 1e9, "points", "A larger error is provisional; unless pinned, regulars may have more"
     )
+
+    points_for_win = _table_points(3, meaning="What a win is worth in a season's table")
+    points_for_draw = _table_points(1, meaning="What a draw is worth there")
+    points_for_loss = _table_points(0, meaning="What a loss is worth there")
 
     def __init__(self, rules: Rules, games: float = math.inf) -> None:
         """A tuning does not count while the league has too few `games` for one."""

@@ -45,6 +45,17 @@ class Pairing:
 
 
 @dataclass(frozen=True)
+class Fixture:
+    """A match in a round that is still to be played, or a bye."""
+
+    round: int
+    a: list[str]
+    b: list[str]  # empty for a bye
+    p_a: float | None  # without a head start; None for a bye
+    head_start: int | None  # as in a forecast
+
+
+@dataclass(frozen=True)
 class Explanation:
     """What one match did to the ratings, against the same league without it."""
 

@@ -45,7 +45,9 @@ class LogEntry:
 
     log_position: int
     time: str  # when it was recorded, which need not be when a match was played
-    event: str  # match, replay, void, amend, merge, rename, seed, anchor, config, preset, tuning or undo
+    event: (
+        str  # match, replay, void, amend, merge, rename, seed, anchor, season, config, preset, tuning, undo
+    )
     text: str
     undone: bool
 
@@ -80,6 +82,30 @@ class ReplayReport:
     voided: int = 0
     changes: list[RowChange] = field(default_factory=list)
     needs_confirmation: bool = False  # on a dry run: the sync itself would be refused without `yes`
+
+
+@dataclass(frozen=True)
+class SeedReport:
+    """What a members' list did, or on a dry run would do."""
+
+    seeded: int
+    unchanged: int  # who had that seed already
+    unrated: list[str]  # who are in the list without a rating, and were left out
+    columns: dict[str, str]  # field: header
+    warnings: list[str]
+    dry_run: bool
+    log_position: int | None  # of its entry in the log; None if it wrote nothing
+
+
+@dataclass(frozen=True)
+class Season:
+    """A stretch of time with a table of its own."""
+
+    name: str
+    start: str
+    end: str | None  # the start of the next
+    keep: float  # the share of each lead over the average that was carried into it
+    current: bool  # it is the latest that has begun
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,14 @@ class Standing:
     pool_rank: int | None  # None for the unplayed
     unplayed: bool  # they have a seed, and no match
     provisional_reason: ProvisionalReason | None
+    # The rest is None but in a table for a season, since a time, or sorted by one of them.
+    played: int | float | None = None
+    won: int | float | None = None
+    drawn: int | float | None = None
+    lost: int | float | None = None
+    points: int | float | None = None
+    score_difference: int | float | None = None  # None too if no match has a score
+    gained: float | None = None  # the rating at the end, less that at the start
 
 
 @dataclass(frozen=True, slots=True)

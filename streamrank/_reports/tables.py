@@ -58,6 +58,8 @@ class Standings(list[Standing]):
 
     def _repr_html_(self) -> str:
         headers = ["rank", "name", "rating", "error", "plausible ranks", "games"]
+        if self and self[0].played is not None:
+            headers += ["won", "drawn", "lost", "points", "gained"]
         shown = self[:NOTEBOOK_ROWS]
         tables = [
             _table(headers, list(map(_notebook_row, rows)), title)
@@ -95,7 +97,10 @@ def _notebook_row(row: Standing) -> list[object]:
     mark = f" ? {row.provisional_reason}" if row.provisional and not row.unplayed else ""
     ranks = "" if row.unplayed else f"{row.rank_low}–{row.rank_high}"
     rating, error = f"{row.rating:.0f}{mark}", f"± {row.error:.0f}"
-    return [row.pool_rank or "", row.name, rating, error, ranks, f"{row.games:.10g}"]
+    cells: list[object] = [row.pool_rank or "", row.name, rating, error, ranks, f"{row.games:.10g}"]
+    if row.played is not None:
+        cells += [*(f"{x:.10g}" for x in (row.won, row.drawn, row.lost, row.points)), f"{row.gained:+z.0f}"]
+    return cells
 
 
 class History(list[HistoryPoint]):

@@ -50,13 +50,17 @@ def predict(
 @command("""
     streamrank teams Ada Bo Cy Dara
     streamrank teams Ada Bo Cy Dara --count 3
+    streamrank teams Ada+Bo Cy Dara Eli Flo
 """)
 @click.argument("names", metavar="NAME...", nargs=-1, required=True)
 @click.option("--count", type=options.COUNT, default=1, metavar="N", help="Propose the N fairest line-ups.")
 @options.context
 @options.report_format
 def teams(names: tuple[str, ...], count: int, context: str | None, format: str) -> None:
-    """Split these people into the two fairest teams."""
+    """Split these people into the two fairest teams.
+
+    Ada+Bo is a party that stays together.
+    """
     from streamrank._cli import formats
     from streamrank._cli.views import forecasts
 

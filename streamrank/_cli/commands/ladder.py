@@ -16,6 +16,7 @@ TERMINAL_ROWS = 50
     streamrank standings
     streamrank standings --top 10 --min-games 5
     streamrank standings --as-of 2024-12-31 --context clay
+    streamrank standings --season 2025/26 --sort points
     streamrank standings --all --format csv > ratings.csv
     streamrank standings --watch
 """)
@@ -26,6 +27,11 @@ TERMINAL_ROWS = 50
     "--min-games", type=click.IntRange(min=0), default=0, metavar="N", help="Only those with N games."
 )
 @click.option("--as-of", metavar="TIME", help="Use only the matches up to this time.")
+@click.option("--since", metavar="TIME", help="Only those who played from this time on, with their records.")
+@click.option("--season", metavar="NAME", help="The same for a season.")
+@click.option(
+    "--sort", type=click.Choice(["rating", "points", "gained"]), default="rating", help="Default: rating."
+)
 @options.context
 @click.option("--dimension", metavar="D", help="One dimension of skill, such as attack.")
 @click.option("--relative-to", metavar="NAME", help="Hold this competitor fixed, and measure from them.")

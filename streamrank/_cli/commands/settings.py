@@ -1,6 +1,7 @@
 """Commands that set a league's rules: `init`, `seed`, `anchor`, `tune` and `config`."""
 
 from contextlib import nullcontext
+from typing import Any
 
 import click
 
@@ -39,18 +40,44 @@ def init(preset: str | None, format: str) -> None:
 @command("""
     streamrank seed Ada 1850
     streamrank seed Eli 1400 --error 50
+    streamrank seed --file members.csv --column rating=Elo
 """)
-@click.argument("name")
-@click.argument("rating", callback=_parse_rating)
+@click.argument("name", required=False)
+@click.argument("rating", required=False)
 @click.option("--error", type=float, metavar="E", help="How sure that is: one standard deviation, in points.")
+@click.option("--file", metavar="FILE", help="Seed a list of names and ratings, with errors if it has them.")
+@click.option("--dry-run", is_flag=True, help="Report how the list would be read, and write nothing.")
+@options.pairs_option("--column", "columns", "FIELD=HEADER", "The list's column for name, rating or error.")
+@click.option("--skip-bad", is_flag=True, help="Skip and report the list's unreadable rows.")
+@options.text_reading
 @options.report_format
-def seed(name: str, rating: float | None, error: float | None, format: str) -> None:
-    """Start a competitor from a known rating.
+def seed(
+    name: str | None, rating: str | None, error: float | None, file: str | None, format: str, **reading: Any
+) -> None:
+    """Start a competitor, or a list of them, from a known rating.
 
     It applies before their first match, and results move them from there. A new name is created. The
     RATING `none` removes the seed.
     """
-    report_entry(open_league().seed(name, rating, error), format)
+    if file is None:
+        if name is None or rating is None or any(reading.values()):
+            raise click.UsageError(
+                "Give NAME and RATING, or else --file FILE with any options for reading it."
+            )
+        context = click.get_current_context()
+        parameter = next(each for each in context.command.params if each.name == "rating")
+        report_entry(open_league().seed(name, _parse_rating(context, parameter, rating), error), format)
+        return
+    if name is not None or error is not None:
+        raise click.UsageError("With --file, the names, ratings and errors all come from the file.")
+
+    from streamrank._cli import formats
+    from streamrank._cli.views import club
+
+    report = open_league().seed_all(file, **options.given(reading))
+    formats.report(report, format, club.seeds)
+    for warning in report.warnings:
+        terminal.warn(warning)
 
 
 @command("""

@@ -85,6 +85,9 @@ def _columns(screen: Screen, rows: Standings, positions: bool) -> list[Column | 
         rating.cells = [
             cell + (" ?" if _reason(row) else "  ") for cell, row in zip(rating.cells, rows, strict=True)
         ]
+    if rows and rows[0].played is not None:
+        rating.spare = 1
+        return _record_columns(screen, rows, rating)
     position = None
     if positions:
         values, uncertainties = [row.position for row in rows], [row.uncertainty for row in rows]
@@ -106,6 +109,30 @@ def _columns(screen: Screen, rows: Standings, positions: bool) -> list[Column | 
         Column("Games", [cells.amount(row.games) for row in rows], spare=1),
         Column("Last match", [cells.day(row.last_played) for row in rows], left=True, style="dim", spare=5),
         Column("", [", ".join(filter(None, words)) for words in marks], left=True, style="yellow"),
+    ]
+
+
+def _record_columns(screen: Screen, rows: Standings, rating: Column) -> list[Column | None]:
+    def counts(header: str, field: str, spare: int = 0) -> Column:
+        return Column(header, [cells.amount(getattr(row, field)) for row in rows], spare=spare)
+
+    differences = [
+        "" if (x := row.score_difference) is None else "+" * (x > 0) + cells.amount(x) for row in rows
+    ]
+    gained = cells.change_column([row.gained or 0 for row in rows])
+    reasons = [_reason(row) or "" for row in rows] if len(_reasons(rows)) > 1 else []
+    return [
+        Column("#", [str(row.pool_rank or "") for row in rows], style="dim"),
+        text_column(screen, "Name", [row.name for row in rows]),
+        counts("Played", "played", spare=4),
+        counts("Won", "won", spare=2),
+        counts("Drawn", "drawn", spare=2) if any(row.drawn for row in rows) else None,
+        counts("Lost", "lost", spare=2),
+        Column("Difference", differences, spare=5),
+        replace(counts("Points", "points"), style="bold"),
+        rating,
+        replace(gained, header="Gained"),
+        Column("", reasons, left=True, style="yellow", spare=3),
     ]
 
 
