@@ -56,8 +56,18 @@ relaxation misses. Partners and contexts add neighbour variance without any clus
 POOL_SEARCH_ROUNDS, POOL_SEARCH_MATCHES = 40, 30_000
 """How far to look for another path after a match is removed, before leaving the question to a rebuild."""
 
-SMALL_MATRIX_ENTRIES = 20_000
-"""Under this, the checks in making a SciPy matrix cost more than its products save."""
+# Compiled code and threads
+
+COMPILED_FROM, COMPILED_AFTER_CALLS = 20_000, 100
+"""Loading the compiled kernels takes most of a second. That is repaid by work on so many matches at once, or by so
+many writes and forecasts in a league that is not small. A process that adds one result never loads them."""
+
+PARALLEL_ENTRIES, MOST_THREADS = 30_000, 4
+"""In a system with so many entries, independent solves each get a core. Each holds several vectors of its own,
+and more threads than this would only wait for memory."""
+
+THREADED_DENSE_LANES = 2_000
+"""From here on a dense factorisation gains from BLAS's threads. Everything else loses by them."""
 
 # When jobs fall due
 

@@ -59,7 +59,7 @@ def settings(view: Ratings) -> list[Setting]:
 
 
 def _league_keys(view: Ratings) -> Ints:
-    return view.network.keys[view.network.league_nodes()]
+    return view.network.league_keys()
 
 
 def _felt(view: Ratings, league_keys: Ints) -> Ints:

@@ -87,7 +87,7 @@ def _from_results(view: Ratings, number: int, matches: Ints, ends: Ints) -> tupl
     place[matches] = np.arange(len(matches))
     places, share = (
         place[np.maximum(view.network.sources[tracks.rows], -1)],
-        system.matrix.tocsr()[:, [0]].toarray().ravel(),
+        system.matrix[:, [0]].toarray().ravel(),
     )
 
     def later(values: Floats) -> Floats:

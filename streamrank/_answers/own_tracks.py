@@ -48,7 +48,7 @@ def in_facets(
 
 def _uncoupled(system: System) -> System:
     """Each spring becomes one for each of its competitors, as stiff as before and tied to nobody else."""
-    entries = system.matrix.tocsr().tocoo()
+    entries = system.matrix.tocoo()
     owners = owner_of(system.keys)[entries.col]
     kept = owners != LEAGUE
     stride = int(owners.max(initial=0)) + 1

@@ -1,6 +1,6 @@
 """The ratings that the receipts of new results carry."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from streamrank._engine.ratings import Ratings
 from streamrank._network.arrays import Floats
@@ -11,9 +11,9 @@ def rating_changes(view: Ratings, count: int, moves: Floats) -> list[list[Rating
     """For each of the latest `count` matches in the table. `moves` are in points, one for each entry."""
     table, start = view.table, len(view.table) - count
     who = table.competitors_from(start)
-    columns = view.board.ratings(who).tolist(), view.board.errors(who).tolist(), moves.tolist()
+    columns = (values.tolist() for values in (*view.board.ratings_and_errors(who), moves))
     changes = list(map(RatingChange, map(view.roster.__getitem__, who.tolist()), *columns))
-    ends = [0, *table.matches["width"][start:].cumsum().tolist()]
+    ends = accumulate(table.matches["width"][start:].tolist(), initial=0)
     records = [changes[begin:end] for begin, end in pairwise(ends)]
     # Someone who is in several terms of one result is listed once.
     return [list(dict.fromkeys(record)) for record in records] if table.entries.has("dimension") else records

@@ -9,7 +9,6 @@ from streamrank._engine.ratings import Ratings
 from streamrank._model.experience import Experience
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints, distinct, sums
-from streamrank._network.blocks import lanes_of
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.projection import project
 from streamrank._records.match import Match, Side, names_in
@@ -60,11 +59,9 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
 
 def league_values(view: Ratings, keys: Ints) -> Floats:
     """The league's own tracks, such as home advantage, at these keys."""
-    network = view.network
-    nodes = network.league_nodes()
-    return project(network.keys[nodes], view.design.dynamics, keys).values(
-        network.positions[lanes_of(nodes, network.lanes)]
-    )
+    levels = view.network.levels_near(keys)
+    is_missing = np.isnan(levels)
+    return np.where(is_missing, view.design.dynamics.start(keys)[0], levels) if is_missing.any() else levels
 
 
 def experience_at(view: Ratings, who: Ints, time: float) -> Experience:

@@ -1,18 +1,38 @@
 """Where everybody stands now: one row a competitor, enough for standings with no history at hand."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from streamrank._kernels.kernel import kernel, long_kernel, part
+from streamrank._kernels.steps import (
+    chosen,
+    count_below,
+    every,
+    where,
+)
+from streamrank._kernels.types import (
+    FloatRows,
+    Int64s,
+    Layout,
+)
 from streamrank._model.design import Design
-from streamrank._model.experience import Careers, Experience
+from streamrank._model.experience import Careers, Experience, covariates_at
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS, Settings
-from streamrank._network.arrays import Arrays, Flags, Floats, Ints, distinct, shallow_copy
-from streamrank._network.chains import Dynamics, Passage, passage
-from streamrank._network.keys import MAIN, pack, step_of
+from streamrank._network.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    distinct,
+    shallow_copy,
+)
+from streamrank._network.blocks import filtered_at
+from streamrank._network.chains import Dynamics, carried, passage
+from streamrank._network.keys import MAIN, key_of, pack, step_of
 from streamrank._network.revisable import Revisable
 from streamrank._network.springs import Observations
 from streamrank._network.system import System
@@ -58,70 +78,91 @@ ROW = np.dtype(
         ("pool", "<i4"),
         ("peers", "<i4"),
         ("dated", "?"),
-    ]
+    ],
+    align=True,
 )
-"""One competitor. The board holds each field as a column of its own."""
+"""One competitor."""
 
-_FIELDS = tuple(ROW.names or ())
+Rows = Annotated[NDArray[Any], Layout(ROW)]
+
+
+class _Field:
+    """One field of a board's rows, which reads as an array does."""
+
+    __slots__ = ("_name", "_rows")
+
+    def __init__(self, rows: Revisable, name: str) -> None:
+        self._rows, self._name = rows, name
+
+    def __getitem__(self, who: Who | int) -> Any:
+        return self._rows.field(self._name, who)
+
+
+class _Column:
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, board: "Board", owner: type) -> _Field:
+        return _Field(board._rows, self._name)
 
 
 class Board:
     """Only its own methods write to it, and they note whose rows they touch."""
 
     # Of each competitor's latest node. The variances are with every other track held still.
-    level: Revisable
-    form: Revisable
-    step: Revisable
-    level_variance: Revisable
-    covariance: Revisable
-    form_variance: Revisable
-    neighbour_variance: Revisable  # what uncertainty about the other tracks adds to the rating's variance
-    neighbour_share: Revisable  # that over their own variance, at the last refresh; NaN if they came later
-    change: Revisable  # what the results at their latest time did to their position
+    level = _Column()
+    form = _Column()
+    step = _Column()
+    level_variance = _Column()
+    covariance = _Column()
+    form_variance = _Column()
+    neighbour_variance = _Column()  # what uncertainty about the other tracks adds to the rating's variance
+    neighbour_share = _Column()  # that over their own variance, at the last refresh; NaN if they came later
+    change = _Column()  # what the results at their latest time did to their position
     # As in `Careers`.
-    games: Revisable
-    earlier_games: Revisable
-    dated: Revisable
-    last_time: Revisable
-    previous_time: Revisable
+    games = _Column()
+    earlier_games = _Column()
+    dated = _Column()
+    last_time = _Column()
+    previous_time = _Column()
     # A pool is known by one of its members, whose row also holds the last two.
-    pool: Revisable
-    peers: Revisable  # how many an error is relative to
-    noise: Revisable  # the paper's c; 1 where variances are in log-odds
+    pool = _Column()
+    peers = _Column()  # how many an error is relative to
+    noise = _Column()  # the paper's c; 1 where variances are in log-odds
 
     def __init__(
         self,
         settings: Settings,
         roster: Roster,
         summary: Summary | None = None,
-        columns: Arrays | None = None,
+        rows: NDArray[Any] | None = None,
     ) -> None:
         self.settings, self.roster, self.summary = settings, roster, summary or Summary()
-        for name in _FIELDS:
-            setattr(self, name, Revisable(np.empty(0, ROW[name]) if columns is None else columns[name]))
+        self._rows = Revisable(np.empty(0, ROW) if rows is None else rows)
+        self._shrinkings = np.array(self.summary.shrinkings, float).reshape(-1, 4)
         self._touched: list[Ints] | None = None  # None for everybody
 
     def frozen(self, roster: Roster) -> "Board":
         """The board as it is now, to be read by any thread."""
-        return self._copy(roster, Revisable.frozen)
+        return self._with(roster, self._rows.frozen())
 
     def thawed(self, roster: Roster) -> "Board":
         """A copy that can be changed without any effect on this one."""
-        return self._copy(roster, lambda column: Revisable(column[:]))
+        return self._with(roster, Revisable(self._rows[:]))
 
-    def _copy(self, roster: Roster, copied: Callable[[Revisable], Revisable]) -> "Board":
+    def _with(self, roster: Roster, rows: Revisable) -> "Board":
         board = shallow_copy(self)
-        board.roster, board._touched = roster, None
-        vars(board).update({name: copied(getattr(self, name)) for name in _FIELDS})
+        board.roster, board._rows, board._touched = roster, rows, None
         return board
 
-    def columns(self, who: Who = EVERYBODY) -> Arrays:
-        return {name: getattr(self, name)[who] for name in _FIELDS}
+    def rows(self, who: Who = EVERYBODY) -> NDArray[Any]:
+        """Of the type `ROW`, and only to be read."""
+        return self._rows[who]
 
     # Reading
 
     def __len__(self) -> int:
-        return len(self.level)
+        return len(self._rows)
 
     @property
     def now(self) -> float | None:
@@ -141,28 +182,26 @@ class Board:
         return (self.games[who] > 0) & (self.summary.now - self.last_time[who] > self.settings.idle)
 
     def careers(self, who: Who) -> Careers:
-        return Careers(*(getattr(self, name)[who] for name in Careers._fields))
+        return Careers._make(map(self._rows[who].__getitem__, Careers._fields))
 
     def experience(self, who: Who) -> Experience:
         return self.careers(who).experience_at(self.summary.now)
 
-    def _passed(self, who: Who) -> Passage:
-        """From their latest nodes until now."""
-        summary, shrinkings = self.summary, np.array(self.summary.shrinkings)
-        start = np.minimum(self.step[who], summary.step)
-        return passage(summary.drift, summary.form, summary.decay, shrinkings, True, start, summary.step)
+    def at_present(self, who: Who) -> tuple[Floats, Floats, Floats]:
+        """Their skill plus form now, what the league-wide effects add to that, and `own_variances`."""
+        summary = self.summary
+        dynamics = summary.drift, summary.form, summary.decay, self._shrinkings
+        return _at_present(
+            self._rows[who], summary.step, *dynamics, summary.now, summary.newcomer, summary.layoff
+        )
 
     def _unshifted(self, who: Who) -> Floats:
-        summary, passed = self.summary, self._passed(who)
-        result = passed.carry * self.level[who] + passed.shift + passed.kept * self.form[who]
-        if summary.newcomer or summary.layoff:
-            newcomer, layoff = self.experience(who)
-            result += summary.newcomer * newcomer + summary.layoff * layoff
-        return result
+        values, effects, _ = self.at_present(who)
+        return values + effects
 
-    def positions(self, who: Who) -> Floats:
+    def positions(self, who: Who, unshifted: Floats | None = None) -> Floats:
         """What a neutral forecast would use. Where no prior holds a pool, its positions sum to zero."""
-        result = self._unshifted(who)
+        result = self._unshifted(who) if unshifted is None else unshifted
         if not self.settings.preset.has_priors and len(result):
             pools = self.pool[:]
             result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
@@ -170,34 +209,29 @@ class Board:
 
     def latest_variances(self, who: Ints) -> Floats:
         """At their latest nodes, with every other track held still."""
-        variances = self.level_variance[who]
-        return (
-            variances + 2 * self.covariance[who] + self.form_variance[who] if self.summary.form else variances
-        )
+        return _latest_variances(self._rows[who])
 
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
-        passed = self._passed(who)
-        carried = passed.carried(self.level_variance[who], self.covariance[who], self.form_variance[who])
-        return carried + passed.level_variance + passed.form_variance
+        return self.at_present(who)[2]
 
     def average_skill(self) -> float:
         """Of the active who have played, as a rating: without form, league-wide effects or anchors."""
         who = np.flatnonzero((self.games[:] > 0) & ~self.idle())
-        passed = self._passed(who)
-        return CENTRE + POINTS * float(np.sum(passed.carry * self.level[who] + passed.shift)) / max(
-            len(who), 1
-        )
+        rows = self._rows[who].copy()
+        rows["form"] = 0.0
+        skills = self._with(self.roster, Revisable(rows)).at_present(EVERYBODY)[0]
+        return CENTRE + POINTS * float(skills.sum()) / max(len(who), 1)
 
     def gauged(self, who: Who, own_variances: Floats | None = None) -> Floats:
         """The own variance, less what taking it relative to the pool's mean removes."""
-        peers = self.peers[self.pool[who]]
         own = self.own_variances(who) if own_variances is None else own_variances
-        return own * (1 - (peers > 1) / peers)
+        return _gauged(own, self.peers[self.pool[who]])
 
     def uncertainties(self, who: Who, own_variances: Floats | None = None) -> Floats:
-        variances = np.maximum(self.gauged(who, own_variances) + self.neighbour_variance[who], 0)
-        return np.sqrt(self.noise[self.pool[who]] * variances)
+        own, pools = self.own_variances(who) if own_variances is None else own_variances, self.pool[who]
+        variances = _gauged(own, self.peers[pools]) + self.neighbour_variance[who]
+        return np.sqrt(self.noise[pools] * np.maximum(variances, 0))
 
     def errors(self, who: Who) -> Floats:
         return self.summary.points * self.uncertainties(who)
@@ -218,33 +252,47 @@ class Board:
             result[self.pool[who] == pool] += rating - CENTRE - points * self.positions(np.array([anchor]))[0]
         return result
 
+    def ratings_and_errors(self, who: Who) -> tuple[Floats, Floats]:
+        values, effects, own_variances = self.at_present(who)
+        ratings = self.ratings(who, self.positions(who, values + effects))
+        return ratings, self.summary.points * self.uncertainties(who, own_variances)
+
     def placed(self, who: Ints) -> Floats:
         """Ratings in units of position, which stay comparable as the points in a unit change."""
         return (self.ratings(who) - CENTRE) / self.summary.points
 
     def shifts(self, who: Ints) -> Floats:
         """What the gauge and the anchors add to these competitors' positions in the network."""
+        if self.settings.preset.has_priors and not self.settings.rules.anchors:
+            return np.zeros(len(who))
         return self.placed(who) - self._unshifted(who)
 
     # Changing
 
-    def _write(self, who: Who, **columns: Any) -> None:
-        for name, values in columns.items():
-            getattr(self, name)[who] = values
+    def _opened(self, who: Who) -> NDArray[Any]:
+        """All the rows, of which these may now be changed."""
         if isinstance(who, slice):
             self._touched = None
-        elif self._touched is not None:
+        elif self._touched is not None and not (self._touched and self._touched[-1] is who):
             self._touched.append(who)
+        return self._rows.opened(who)
+
+    def _write(self, who: Who, **columns: Any) -> None:
+        rows = self._opened(who)
+        for name, values in columns.items():
+            rows[name][who] = values
 
     def take_touched(self) -> Ints | None:
-        """Whose rows have changed since the last call. None for everybody."""
+        """Whose rows have changed since the last call, perhaps with repeats. None for everybody."""
         touched, self._touched = self._touched, []
-        return None if touched is None else distinct(np.concatenate([np.empty(0, np.intp), *touched]))
+        if touched is None or len(touched) == 1:
+            return touched and touched[0]
+        return distinct(np.concatenate([np.empty(0, np.intp), *touched]))
 
     def keep_time(self, design: Design) -> None:
         """Move to the table's latest time, and add a row for each new name, alone in a pool."""
         table, dynamics = design.table, design.dynamics
-        self.settings = design.settings
+        self.settings, self._shrinkings = design.settings, dynamics.shrinkings
         self.summary = self.summary._replace(
             matches=table.count,
             games=table.games,
@@ -256,9 +304,9 @@ class Board:
             decay=dynamics.decay,
             shrinkings=dynamics.shrinkings.tolist(),
         )
-        if len(new := np.arange(len(self), len(table.roster))):
-            for name in _FIELDS:
-                getattr(self, name).append(len(new), 0)
+        if len(self) < len(table.roster):
+            new = np.arange(len(self), len(table.roster))
+            self._rows.append(len(new), np.zeros((), ROW))
             self._write(new, last_time=-math.inf, previous_time=-math.inf, pool=new, peers=1, noise=1.0)
             self.reset_tracks(new, dynamics)
 
@@ -276,20 +324,13 @@ class Board:
 
     def set_tracks(self, who: Ints, system: System, positions: Floats) -> None:
         """From the latest node of each one's main track in a solved system, if it has any."""
-        first = pack(who + 1, MAIN, 0)
-        nodes = system.keys.searchsorted(first + pack(0, 1, 0)) - 1
-        found = (system.keys[nodes] >= first) & (nodes >= 0)
-        who, nodes = who[found], nodes[found]
-        level_variance, covariance, form_variance = system.blocks.filtered(nodes)
-        level, step = positions[:: system.lanes][nodes], step_of(system.keys[nodes])
-        self._write(who, level=level, step=step, level_variance=level_variance)
-        if system.lanes == 2:
-            self._write(who, form=positions[1::2][nodes], covariance=covariance, form_variance=form_variance)
+        linearised = system.blocks.factor, system.prior.onward
+        _set_tracks(self._opened(who), who, system.keys, positions, system.lanes, *linearised)
 
     def set_solution(self, system: System, positions: Floats, newcomer: float, layoff: float) -> None:
         """From a whole solve, with its two effects."""
         self.summary = self.summary._replace(newcomer=newcomer, layoff=layoff, offset=float(positions.sum()))
-        self._touched = None
+        self._opened(EVERYBODY)
         self.set_tracks(np.arange(len(self)), system, positions)
 
     def set_sensitivities(self, sensitivities: Sequence[float]) -> None:
@@ -297,6 +338,10 @@ class Board:
 
     def set_careers(self, who: Who, careers: Careers) -> None:
         self._write(who, **careers._asdict())
+
+    def move_on(self, who: Ints, careers: Careers) -> Flags:
+        """`set_careers`, where a new latest time also ends `change`. Gives who is back from being idle."""
+        return _move_on(self._opened(who), who, careers, self.settings.idle)
 
     def set_changes(self, who: Who, changes: Floats | float) -> None:
         self._write(who, change=changes)
@@ -330,3 +375,81 @@ class Board:
         weight = summary.weight + sign * float(observations.weight.sum())
         points = POINTS * _TYPICAL_ODDS / math.sqrt(squares / weight) if min(squares, weight) > 0 else POINTS
         self.summary = self.summary._replace(squares=squares, weight=weight, points=points)
+
+
+@long_kernel
+def _at_present(
+    rows: Rows,
+    step: int,
+    drift: float,
+    form: float,
+    decay: float,
+    shrinkings: FloatRows,
+    now: float,
+    newcomer: float,
+    layoff: float,
+) -> tuple[Floats, Floats, Floats]:
+    values, effects, variances = np.empty(len(rows)), np.zeros(len(rows)), np.empty(len(rows))
+    for at in every(len(rows)):
+        row = rows[at]
+        passed = passage(drift, form, decay, shrinkings, True, np.minimum(row["step"], step), step)
+        values[at] = passed.carry * row["level"] + passed.shift + passed.kept * row["form"]
+        left = carried(passed, row["level_variance"], row["covariance"], row["form_variance"])
+        variances[at] = left + passed.level_variance + passed.form_variance
+        if newcomer or layoff:
+            counted = covariates_at(
+                now, row["games"], row["earlier_games"], row["last_time"], row["previous_time"]
+            )
+            effects[at] = newcomer * counted[0] + layoff * counted[1]
+    return values, effects, variances
+
+
+@part
+def latest_variance(row: Any) -> Any:
+    return row["level_variance"] + 2 * row["covariance"] + row["form_variance"]
+
+
+@kernel
+def _latest_variances(rows: Rows) -> Floats:
+    variances = np.empty(len(rows))
+    for at in every(len(rows)):
+        variances[at] = latest_variance(rows[at])
+    return variances
+
+
+@part
+def _gauged(own_variance: Any, peers: Any) -> Any:
+    return own_variance * (1 - (peers > 1) / peers)
+
+
+@kernel
+def _set_tracks(
+    rows: Rows, who: Int64s, keys: Int64s, positions: Floats, lanes: int, factor: FloatRows, onward: Floats
+) -> None:
+    latest, has_track = np.empty(len(who), np.int64), np.empty(len(who), np.bool_)
+    for at in every(len(who)):
+        latest[at] = count_below(keys, key_of(who[at] + 1, MAIN + 1, 0)) - 1
+        has_track[at] = (latest[at] >= 0) & (keys[latest[at]] >= key_of(who[at] + 1, MAIN, 0))
+    found = chosen(has_track)
+    for at in every(len(found)):
+        number, node = who[found[at]], latest[found[at]]
+        variances = filtered_at(factor, onward, node)
+        rows["level"][number], rows["step"][number] = positions[node * lanes], step_of(keys[node])
+        rows["level_variance"][number] = variances[0]
+        if lanes == 2:
+            rows["form"][number] = positions[2 * node + 1]
+            rows["covariance"][number], rows["form_variance"][number] = variances[1], variances[2]
+
+
+@kernel
+def _move_on(rows: Rows, who: Int64s, careers: Careers, idle: float) -> Flags:
+    is_back = np.empty(len(who), np.bool_)
+    for at in every(len(who)):
+        number, time = who[at], careers.last_time[at]
+        before = rows["last_time"][number]
+        is_back[at] = (rows["games"][number] > 0) & (time > where(before > -math.inf, before, 0.0) + idle)
+        rows["change"][number] *= time == before
+        rows["games"][number], rows["earlier_games"][number] = careers.games[at], careers.earlier_games[at]
+        rows["last_time"][number], rows["previous_time"][number] = time, careers.previous_time[at]
+        rows["dated"][number] = careers.dated[at]
+    return is_back

@@ -18,6 +18,7 @@ from streamrank._engine.ratings import Ratings
 from streamrank._engine.refresh import refresh_uncertainties
 from streamrank._engine.solving import solve
 from streamrank._engine.update import Update
+from streamrank._kernels.loading import loader
 from streamrank._model.design import Design
 from streamrank._model.designs import design_of
 from streamrank._model.experience import Appearances
@@ -116,6 +117,8 @@ class Engine:
         new = len(table) - followed.rows
         if fit is not None and not new and not len(removed) and followed.rules is self.rules:
             return np.empty(0)
+        if not self.is_small:
+            loader.note(new if fit else len(table))
         if fit is None or self.must_rebuild:
             del fit
             return self._moves(self.rebuild(new * watched), new * watched)

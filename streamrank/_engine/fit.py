@@ -42,18 +42,8 @@ class Fit:
         self.design = design = self.design.over(table)
         self.board.keep_time(design)
         update = self._updater.update(design, start, removed, reseeded)
-
-        has_played = self.board.games[reseeded] > 0 if len(reseeded) else np.zeros(0, bool)
-        if not has_played.all():
-            self.board.reset_tracks(reseeded[~has_played], design.dynamics)
-        tied, self.tied = self.tied, retie_anchors(design, self.board, self.network, self.tied)
-        if len(held := np.concatenate([reseeded[has_played], tied, self.tied])):
-            update.disturbed = distinct(np.append(update.disturbed, held))
-        # A seed or a tie between anchors can move a whole pool, a little at each of its members.
-        if has_played.any() or (len(held) and _ties(anchors) != _ties(self.board.anchors())):
-            update.estimated_lag = update.gauge_change = math.inf
-        elif anchors != self.board.anchors():  # whose lag, small as it may be, is now added to everybody's
-            update.estimated_lag = max(update.estimated_lag, policy.PROMISED_LAG)
+        if len(reseeded) or len(self.tied) or anchors or self.rules.anchors:
+            self._hold(update, reseeded, anchors)
         # Without priors, only a refresh places someone who is measured in dimensions.
         if design.dynamics.flat and table.entries.has("dimension"):
             update.estimated_lag = update.gauge_change = math.inf
@@ -68,6 +58,20 @@ class Fit:
             is_exact=False,
         )
         return update
+
+    def _hold(self, update: Update, reseeded: Ints, anchors: dict[int, list[tuple[int, float]]]) -> None:
+        """Puts new seeds and the ties between anchors in force. `anchors` are as they were before."""
+        design, has_played = self.design, self.board.games[reseeded] > 0
+        if not has_played.all():
+            self.board.reset_tracks(reseeded[~has_played], design.dynamics)
+        tied, self.tied = self.tied, retie_anchors(design, self.board, self.network, self.tied)
+        if len(held := np.concatenate([reseeded[has_played], tied, self.tied])):
+            update.disturbed = distinct(np.append(update.disturbed, held))
+        # A seed or a tie between anchors can move a whole pool, a little at each of its members.
+        if has_played.any() or (len(held) and _ties(anchors) != _ties(self.board.anchors())):
+            update.estimated_lag = update.gauge_change = math.inf
+        elif anchors != self.board.anchors():  # whose lag, small as it may be, is now added to everybody's
+            update.estimated_lag = max(update.estimated_lag, policy.PROMISED_LAG)
 
     def _follow(self, rules: Rules) -> Ints:
         """Gives the competitors whose seeds have changed."""

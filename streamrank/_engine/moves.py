@@ -5,9 +5,12 @@ import numpy as np
 from streamrank._engine.board import Board
 from streamrank._engine.lag import cluster_lag
 from streamrank._engine.update import Update
+from streamrank._kernels.kernel import kernel
+from streamrank._kernels.steps import add_at, every, multiply_at, where
+from streamrank._kernels.types import FloatColumn, Int64s
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Floats, Ints, among, sums
-from streamrank._network.influence import Influence
+from streamrank._network.arrays import Floats, Ints, among, place_in
+from streamrank._network.influence import Influence, cavity_variance
 from streamrank._network.system import System
 
 _NEWCOMERS_SHARE = 0.25  # about the most that a few opponents' errors add to a variance
@@ -18,42 +21,77 @@ class Moves:
 
     def __init__(self, system: System, rows: Ints, matches: Ints) -> None:
         parts = Influence.of(system, rows)
-        self._groups, self._parts = parts.summed(matches[parts.row].astype(np.int64) << 32 | parts.competitor)
+        self._groups, self._parts = parts.summed(_groups(matches[parts.row], parts.competitor))
         self._moves = self._parts.moves()
 
     def of_entries(self, table: MatchTable, start: int) -> Floats:
         """For each entry of the matches from `start` on."""
-        wanted = table.entry_matches(start).astype(np.int64) << 32 | table.competitors_from(start)
-        at = self._groups.searchsorted(wanted)
-        return np.append(self._moves, 0)[at] * (np.append(self._groups, -1)[at] == wanted)
+        wanted = _groups(table.entry_matches(start), table.competitors_from(start))
+        return _looked_up(self._groups, self._moves, wanted) if len(self._groups) else np.zeros(len(wanted))
 
     def at_latest_times(self, board: Board, table: MatchTable, who: Ints) -> Floats:
         """For each of these sorted competitors, the sum of the moves at their latest time."""
-        competitors = self._parts.competitor
-        latest = (table.matches["time"][self._groups >> 32] == board.last_time[competitors]) & among(
-            competitors, who
-        )
-        return sums(who.searchsorted(competitors[latest]), self._moves[latest], len(who))
+        return _at_latest_times(self._groups, self._moves, table.matches["time"], who, board.last_time[who])
 
     def cluster_lag(self, board: Board, table: MatchTable) -> float:
         return cluster_lag(board, table, self._parts.competitor, self._parts.force)
 
     def neighbour_variances(self, board: Board, table: MatchTable, who: Ints) -> Floats:
         """Those of these sorted competitors, once the results are in."""
-        parts = self._parts.where(among(self._parts.competitor, who))
-        own, before = who.searchsorted(parts.competitor), board.neighbour_variance[who]
-        after = before.copy()
-        if not (table.has_partners or board.settings.pairing_spread):
+        dilutes = not (table.has_partners or board.settings.pairing_spread)
+        before = board.neighbour_variance[who]
+        return _neighbour_variances(self._parts, who, before, board.latest_variances(who), dilutes)
+
+
+def _groups(matches: Ints, competitors: Ints) -> Ints:
+    return matches.astype(np.int64) << 32 | competitors
+
+
+@kernel
+def _looked_up(groups: Int64s, moves: Floats, wanted: Int64s) -> Floats:
+    result = np.empty(len(wanted))
+    for at in every(len(wanted)):
+        place = place_in(groups, wanted[at])
+        result[at] = where(groups[place] == wanted[at], moves[place], 0.0)
+    return result
+
+
+@kernel
+def _at_latest_times(
+    groups: Int64s, moves: Floats, times: FloatColumn, who: Int64s, last_times: Floats
+) -> Floats:
+    result = np.zeros(len(who))
+    for at in every(len(groups)):
+        match, competitor = groups[at] >> 32, groups[at] & 0xFFFFFFFF
+        own = place_in(who, competitor)
+        add_at(
+            result, own, where((who[own] == competitor) & (times[match] == last_times[own]), moves[at], 0.0)
+        )
+    return result
+
+
+@kernel
+def _neighbour_variances(
+    parts: Influence, who: Int64s, before: Floats, variances: Floats, dilutes: bool
+) -> Floats:
+    after, stiffness, force_variances = before.copy(), np.zeros(len(who)), np.zeros(len(who))
+    for at in every(len(parts.row)):
+        own = place_in(who, parts.competitor[at])
+        counts = who[own] == parts.competitor[at]
+        if dilutes:
             # Scale the neighbour variance by (posterior variance / prior variance)²: a new result makes all
             # that was known before count for less, the uncertainty of earlier opponents included.
-            np.multiply.at(after, own, (parts.variance / parts.cavity_variance()) ** 2)
+            ratio = parts.variance[at] / cavity_variance(parts.variance[at], parts.stiffness[at])
+            multiply_at(after, own, where(counts, ratio * ratio, 1.0))
+        add_at(stiffness, own, counts * parts.stiffness[at])
+        add_at(force_variances, own, counts * parts.force_variance[at])
+    for own in every(len(who)):
         # Each opponent's uncertainty reaches the rating through the variance. Where results span a long time,
         # only the latest count: as many as it takes to account for that variance.
-        variances = board.latest_variances(who)
-        accounted = np.maximum(variances * sums(own, parts.stiffness, len(who)), 1)
-        after += variances**2 * sums(own, parts.force_variance, len(who)) / accounted
+        added = variances[own] ** 2 * force_variances[own] / np.maximum(variances[own] * stiffness[own], 1.0)
         # In a small pool it is negative, as it also stands for the gauge. Only a refresh can update that.
-        return np.where(before >= 0, after, before)
+        after[own] = where(before[own] >= 0, after[own] + added, before[own])
+    return after
 
 
 def note_results(
@@ -63,7 +101,7 @@ def note_results(
 
     `sources` has the match of each of its rows. Gives the moves of the matches from `start` on.
     """
-    rows, played, revised = np.flatnonzero(sources >= start), update.played, update.revised
+    rows, played, revised = (sources >= start).nonzero()[0], update.played, update.revised
     moves = Moves(system, rows, sources[rows]) if len(rows) else None
     if moves is not None and len(played):
         board.set_changes(played, board.change[played] + moves.at_latest_times(board, table, played))

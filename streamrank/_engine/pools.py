@@ -48,8 +48,7 @@ def join_pools(board: Board, table: MatchTable, start: int, prior: float) -> int
 
     Someone who was alone does not count. `prior` is the variance of a competitor without results.
     """
-    pools = board.pool[table.competitors_from(start)]
-    if (pools == pools[0]).all():
+    if len(set(board.pool[table.competitors_from(start)].tolist())) == 1:
         return 0
     left, right = (board.pool[ends] for ends in _links(table, np.arange(start, len(table))))
     if not (apart := left != right).any():

@@ -84,7 +84,7 @@ def _latest_changes(posterior: Posterior, ratings: RatingRows, gauge: Gauge) -> 
     if posterior.design.dynamics.flat:
         # Positions sum to zero, and a spring that alone holds two parts together has moved nothing.
         white, slack = white - gauge.column_means(white), 1e-4
-    lengths = whiten(system, system.matrix.tocsr()[rows].toarray().repeat(system.lanes, axis=1))
+    lengths = whiten(system, system.matrix[rows].toarray().repeat(system.lanes, axis=1))
     among, shared = lengths.T @ lengths * system.stiffness[rows, None], white.T @ lengths
     own_rows = defaultdict(list)
     for number, row in zip(parts.competitor.tolist(), parts.row.tolist(), strict=True):

@@ -25,6 +25,8 @@ from streamrank._network.network import Network
 SNAPSHOT_VERSION = 5
 """Raise it whenever the saved arrays or their meaning change. Older snapshots are then rebuilt."""
 
+_encoded = json.JSONEncoder(check_circular=False, separators=(",", ":")).encode
+
 
 def save_ratings(ratings: Ratings) -> Arrays:
     state = {
@@ -50,7 +52,7 @@ def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
     period, origin, breaks = state["timeline"]
     design = design_of(table, settings, Timeline(period, origin, tuple(breaks)))
     summary = Summary(*_unpacked(arrays["head"])["summary"])
-    board = Board(settings, table.roster, summary, section(arrays, "board."))
+    board = Board(settings, table.roster, summary, arrays["board"].view(ROW))
     network = GrowingNetwork(Network.loaded(section(arrays, "network."), settings.lanes))
     return Engine.resumed(design, board, network, Backlog(*state["backlog"]), rules)
 
@@ -58,19 +60,17 @@ def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
 def save_board(ratings: Ratings) -> Arrays:
     return {
         "head": _packed(_head(ratings)),
-        **prefixed(ratings.board.columns(), "board."),
+        "board": ratings.board.rows().view(np.uint8),
         **prefixed(ratings.roster.save(), "roster."),
     }
 
 
 def board_patch(ratings: Ratings, who: Ints, earlier: Roster) -> bytes:
     """The rows of these competitors, and the names that have changed since an earlier roster."""
-    roster, rows = ratings.roster, np.empty(len(who), ROW)
-    for name, values in ratings.board.columns(who).items():
-        rows[name] = values
+    roster = ratings.roster
     names = [(number, roster[number], number in roster.absent) for number in roster.changed_since(earlier)]
     head = _head(ratings) | {"names": names, "who": who.tolist()}
-    return json.dumps(head).encode() + b"\n" + rows.tobytes()
+    return _encoded(head).encode() + b"\n" + ratings.board.rows(who).tobytes()
 
 
 def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules: Rules) -> Board | None:
@@ -88,16 +88,17 @@ def load_board(arrays: Mapping[str, np.ndarray], patches: Sequence[bytes], rules
     who = np.array([number for head in heads[1:] for number in head["who"]], np.intp)
     rows = np.frombuffer(b"".join(rows for _, _, rows in parts), ROW)
     who, latest = np.unique(who[::-1], return_index=True)
-    columns = {name: np.resize(values, len(roster)) for name, values in section(arrays, "board.").items()}
-    for name, values in columns.items():
-        values[who] = rows[name][::-1][latest]
+    columns = arrays["board"].view(ROW)
+    if len(columns) < len(roster):
+        columns = np.concatenate([columns, np.zeros(len(roster) - len(columns), ROW)])
+    columns[who] = rows[::-1][latest]
     summary = summaries[-1]._replace(newcomer=summaries[0].newcomer, layoff=summaries[0].layoff)
     # A level goes with the effects that its writer had, which a solve may since have traded against it.
     gaps = np.array([(each.newcomer - summary.newcomer, each.layoff - summary.layoff) for each in summaries])
     gaps = gaps[1:].repeat(np.array([len(head["who"]) for head in heads[1:]], int), axis=0)[::-1][latest]
     experience = Careers._make(columns[name][who] for name in Careers._fields).experience_at(summary.now)
     columns["level"][who] += (gaps * np.column_stack(experience)).sum(axis=1)
-    return Board(Settings(rules, summary.games), roster, summary, columns).frozen(roster.frozen())
+    return Board(Settings(rules, summary.games), roster.frozen(), summary, columns)
 
 
 def _head(ratings: Ratings) -> dict[str, Any]:

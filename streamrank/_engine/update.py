@@ -17,7 +17,9 @@ from streamrank._model.facets import FIELD
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, Ints, among, distinct, sums
 from streamrank._network.growing import GrowingNetwork
-from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, pack, track_of
+from streamrank._network.keys import LEAGUE, MAIN, OWNER_SHIFT, facet_of, is_skill, owner_of, pack, track_of
+
+_NOBODY: Ints = np.empty(0, np.int64)
 
 
 @dataclass
@@ -26,7 +28,7 @@ class Update:
 
     disturbed: Ints  # the competitors to relax, sorted
     played: Ints  # those among them who only gained matches, at or after their latest time
-    revised: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # those whose past was changed
+    revised: Ints = field(default_factory=lambda: _NOBODY)  # those whose past was changed
     new_fields: Ints | None = None  # the keys of the levels of new large fields
     effect_forces: Floats | float = 0.0  # what it added to the residuals of the newcomer and lay-off effects
     pairing_forces: tuple[Ints, Floats] | None = None  # keys, and what new pairing springs added on them
@@ -46,21 +48,21 @@ class Updater:
         """The table's matches from `start` on are new, and those in `removed` have just stopped counting."""
         board, table = self._board, design.table
         playing = table.competitors_from(start)
-        who = distinct(np.concatenate([playing, table.competitors_of(removed)]) if len(removed) else playing)
-        who = who.astype(np.int64)
+        involved = np.concatenate([playing, table.competitors_of(removed)]) if len(removed) else playing
+        who = np.array(sorted(set(involved.tolist())), np.int64)
         before, update = board.careers(who), Update(disturbed=who, played=who)
         time = table.matches["time"][start] if len(table) == start + 1 and not len(removed) else math.nan
-        if len(who) and (before.last_time <= time).all():
+        if len(who) and max(before.last_time.tolist()) <= time:
             # The usual case, one match in order of time, needs nothing but the counts so far.
             after = before.after(time, table.matches["weight"][start])
             experience = (
-                before.take(who.searchsorted(playing)).experience_at(time)
+                before.experience_at(time).take(who.searchsorted(playing))
                 if design.counts_experience
                 else None
             )
         else:
             after, experience = self._count_afresh(design, start, removed, before, update)
-        board.set_careers(who, after)
+        is_back = board.move_on(who, after)
         if start < len(table):
             self._add(design, start, experience, update)
         if len(removed):
@@ -71,9 +73,8 @@ class Updater:
             is_early = (before.earlier_games < design.settings.pairing_meetings) | table.matches.has("shape")
             if len(tied := distinct(np.concatenate([who[is_early], update.revised, reseeded]))):
                 update.pairing_forces = retie_pairings(design, board, self._network, tied)
-        if len(moved_on := who[after.last_time != before.last_time]):
-            board.set_changes(moved_on, 0.0)
-            update.gauge_change += self._count_returns(who, before, after)
+        if np.count_nonzero(is_back):
+            update.gauge_change += self._count_returns(who[is_back])
         return update
 
     def _count_afresh(
@@ -114,9 +115,9 @@ class Updater:
             update.effect_forces += on_effects(*self._network.forces(rows))
         if flat:
             self._board.count_in_scale(springs.observations)
-        league = springs.keys[owner_of(springs.keys) == LEAGUE]
-        if len(fields := league[facet_of(league) == FIELD]):
-            update.new_fields = distinct(fields)
+        league = _of_league(springs.keys)
+        if fields := {key for key in league if facet_of(key) == FIELD}:
+            update.new_fields = np.array(sorted(fields))
         self._count_effect_springs(league, 1, update)
         # Pairing springs tie those who join to the pool, so the prior on a whole group says nothing of them.
         prior = 0.0 if flat or design.settings.pairing_spread else float(design.dynamics.prior[MAIN])
@@ -128,13 +129,13 @@ class Updater:
         rows = rows[among(network.sources[rows], removed)]
         keys, forces = network.forces(rows)
         update.effect_forces -= on_effects(keys, forces)
-        main = (owner_of(keys) != LEAGUE) & (facet_of(keys) == MAIN)
+        main = is_skill(keys)
         lag = cluster_lag(board, design.table, owner_of(keys[main]) - 1, forces[main])
         update.estimated_lag = math.hypot(update.estimated_lag, lag)
         network.remove(rows)
         if design.dynamics.flat:
             board.count_in_scale(network.observations(rows), sign=-1)
-        self._count_effect_springs(keys[owner_of(keys) == LEAGUE], -1, update)
+        self._count_effect_springs(_of_league(keys), -1, update)
         if (leavers := split_pools(board, design.table, network, removed)) is None:
             update.needs_rebuild = True
         elif len(leavers):
@@ -177,10 +178,12 @@ class Updater:
             stretch += network.add_to_coefficients(rows, int(pack(LEAGUE, facet, 0)), amounts)
         return distinct(network.sources[rows[np.abs(stretch) > policy.FELT_STRETCH]])
 
-    def _count_effect_springs(self, keys: Ints, sign: int, update: Update) -> None:
+    def _count_effect_springs(self, keys: list[int], sign: int, update: Update) -> None:
         """Relaxation holds league-wide effects still, which will not do while few results tell of one."""
-        for track, count in Counter(track_of(keys[facet_of(keys) != FIELD]).tolist()).items():
-            self._effect_springs[track] += sign * count
+        tracks = [track_of(key) for key in keys if facet_of(key) != FIELD]
+        for track in tracks:
+            self._effect_springs[track] += sign
+        for track in set(tracks):
             base = self._network.base_springs_on(track)
             if abs(self._effect_springs[track]) > (policy.EFFECT_GROWTH - 1) * base:
                 update.estimated_lag = math.inf
@@ -190,14 +193,14 @@ class Updater:
         if members and (design.dynamics.flat or members > policy.REFRESH_AFTER_SHARE * len(self._board)):
             update.estimated_lag = update.gauge_change = math.inf
 
-    def _count_returns(self, who: Ints, before: Careers, after: Careers) -> float:
+    def _count_returns(self, back: Ints) -> float:
         """The more are active, the surer is their mean. Gives the change in its variance."""
         board = self._board
-        played = before.games > 0
-        back = who[played][after.last_time[played] - before.last_time[played] > board.settings.idle]
-        if not len(back):
-            return 0.0
         largest = board.pool[np.array([board.summary.largest_pool])]
         peers, count = int(board.peers[largest][0]), np.count_nonzero(board.pool[back] == largest)
         board.set_gauge(largest, peers + count, board.noise[largest])
         return 1 / peers - 1 / (peers + count)
+
+
+def _of_league(keys: Ints) -> list[int]:
+    return [key for key in keys.tolist() if key >> OWNER_SHIFT == LEAGUE]

@@ -67,7 +67,7 @@ def dynamics_of(table: MatchTable, settings: Settings, timeline: Timeline, known
         variance = max(((SEED_ERROR if error is None else error) / POINTS) ** 2, NEGLIGIBLE)
         seeds[_track(table.roster.require(name) + 1, MAIN)] = ((rating - CENTRE) / POINTS, variance)
     tracks = sorted(seeds)
-    means, variances = np.array([seeds[track] for track in tracks]).reshape(-1, 2).T
+    means, variances = np.array([seeds[track] for track in tracks], float).reshape(-1, 2).T.copy()
     beliefs = Beliefs(np.array(tracks, np.int64), means, variances)
     beliefs = beliefs if known is None else known.over(beliefs)
     shrinkings = _shrinkings(settings, timeline)

@@ -5,10 +5,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.steps import (
+    every,
+    where,
+)
+from streamrank._kernels.types import (
+    FlagColumn,
+    FloatColumn,
+)
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._model.settings import YEAR, Settings
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Flags, Floats, Ints, among, run_starts, sums
+from streamrank._network.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    among,
+    run_starts,
+    sums,
+)
 
 _MONTH = YEAR / 12
 
@@ -22,7 +38,7 @@ class Experience(NamedTuple):
     @classmethod
     def of(cls, games: Any, idle_seconds: Any) -> "Experience":
         """`idle_seconds` is infinite for someone who has not played."""
-        return cls(np.log1p(games / 2), np.log1p(np.where(games > 0, idle_seconds, 0.0) / _MONTH))
+        return cls(*_covariates(games, idle_seconds))
 
     def take(self, entries: Ints | Flags | slice) -> "Experience":
         return Experience(self.newcomer[entries], self.layoff[entries])
@@ -35,32 +51,74 @@ class Experience(NamedTuple):
             yield LAYOFF, self.layoff
 
 
+@part
+def _covariates(games: Any, idle_seconds: Any) -> tuple[Any, Any]:
+    return np.log1p(games / 2), np.log1p(where(games > 0, idle_seconds, 0.0) / _MONTH)
+
+
+@part
+def covariates_at(time: Any, games: Any, earlier_games: Any, last: Any, previous: Any) -> tuple[Any, Any]:
+    """From a career as `Careers` has it, at a time no earlier than its latest."""
+    is_over = last < time
+    return _covariates(where(is_over, games, earlier_games), time - where(is_over, last, previous))
+
+
 class Careers(NamedTuple):
     """One item for each competitor."""
 
-    games: Floats  # the sum of their matches' weights
-    earlier_games: Floats  # the same before `last_time`
-    dated: Flags  # any of their matches has a time
-    last_time: Floats
-    previous_time: Floats
+    games: FloatColumn  # the sum of their matches' weights
+    earlier_games: FloatColumn  # the same before `last_time`
+    dated: FlagColumn  # any of their matches has a time
+    last_time: FloatColumn
+    previous_time: FloatColumn
 
-    def experience_at(self, time: Any) -> Experience:
-        """At times no earlier than their latest."""
-        over = self.last_time < time
-        games = np.where(over, self.games, self.earlier_games)
-        return Experience.of(games, time - np.where(over, self.last_time, self.previous_time))
+    def experience_at(self, time: float) -> Experience:
+        """At a time no earlier than their latest."""
+        return Experience(
+            *_experience_at(time, self.games, self.earlier_games, self.last_time, self.previous_time)
+        )
 
     def after(self, time: float, games: float) -> "Careers":
         """With one more match each, no earlier than their latest."""
-        over, count = self.last_time < time, len(self.games)
-        earlier_games = np.where(over, self.games, self.earlier_games)
-        previous_time = np.where(over, self.last_time, self.previous_time)
         return Careers(
-            self.games + games, earlier_games, np.ones(count, bool), np.full(count, time), previous_time
+            *_after(time, games, self.games, self.earlier_games, self.last_time, self.previous_time)
         )
 
     def take(self, which: Ints | Flags) -> "Careers":
         return Careers._make(column[which] for column in self)
+
+
+@kernel
+def _experience_at(
+    time: float, games: FloatColumn, earlier_games: FloatColumn, last: FloatColumn, previous: FloatColumn
+) -> tuple[Floats, Floats]:
+    newcomer, layoff = np.empty(len(games)), np.empty(len(games))
+    for at in every(len(games)):
+        newcomer[at], layoff[at] = covariates_at(time, games[at], earlier_games[at], last[at], previous[at])
+    return newcomer, layoff
+
+
+@kernel
+def _after(
+    time: float,
+    more: float,
+    games: FloatColumn,
+    earlier_games: FloatColumn,
+    last: FloatColumn,
+    previous: FloatColumn,
+) -> tuple[Floats, Floats, Flags, Floats, Floats]:
+    count = len(games)
+    new_games, new_earlier, new_last, new_previous = (
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+        np.empty(count),
+    )
+    for at in every(count):
+        is_over = last[at] < time
+        new_games[at], new_earlier[at] = games[at] + more, where(is_over, games[at], earlier_games[at])
+        new_last[at], new_previous[at] = time, where(is_over, last[at], previous[at])
+    return new_games, new_earlier, np.ones(count, np.bool_), new_last, new_previous
 
 
 class Appearances(NamedTuple):

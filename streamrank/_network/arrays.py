@@ -6,10 +6,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from streamrank._kernels.kernel import part
+from streamrank._kernels.steps import count_below, every, numbers, runs_of
+from streamrank._kernels.steps import offsets as offsets
+from streamrank._kernels.types import Flags as Flags
+from streamrank._kernels.types import Floats as Floats
+from streamrank._kernels.types import Seeds as Seeds
+
 Ints = NDArray[np.integer[Any]]
-Flags = NDArray[np.bool_]
-Seeds = NDArray[np.uint64]
 Arrays = dict[str, NDArray[Any]]
 Copied = TypeVar("Copied")
 
@@ -23,23 +27,31 @@ def spans(starts: Ints, lengths: Ints) -> Ints:
     return (starts - ends + lengths).repeat(lengths) + np.arange(ends[-1] if len(ends) else 0)
 
 
-def offsets(lengths: Ints) -> Ints:
-    """Where each run starts, then where the last one ends."""
-    result = np.zeros(len(lengths) + 1, np.int64)
-    lengths.cumsum(out=result[1:])
-    return result
+@part
+def entries_in(starts: Any, rows: Ints) -> tuple[Ints, Ints]:
+    """The entries of some rows of a compressed matrix, and for each its row's place among those given."""
+    widths = np.empty(len(rows), np.int64)
+    for place in every(len(rows)):
+        widths[place] = starts[rows[place] + 1] - starts[rows[place]]
+    own_starts = offsets(widths)
+    places, entries = runs_of(own_starts), np.empty(own_starts[-1], np.int64)
+    for at in numbers(len(entries)):
+        entries[at] = at - own_starts[places[at]] + starts[rows[places[at]]]
+    return entries, places
 
 
 def run_starts(values: NDArray[Any]) -> Flags:
     """True where a value differs from the one before it."""
-    first = np.ones(len(values), bool)
+    first = np.empty(len(values), bool)
+    first[:1] = True
     np.not_equal(values[1:], values[:-1], out=first[1:])
     return first
 
 
 def distinct(values: Ints) -> Ints:
     """Sorted and without repeats. Several times faster than `numpy.unique`, which hashes."""
-    ordered = np.sort(values)
+    ordered = values.copy()
+    ordered.sort()
     return ordered[run_starts(ordered)]
 
 
@@ -53,10 +65,16 @@ def among(values: NDArray[Any], wanted: NDArray[Any]) -> Flags:
     return found
 
 
+@part
+def place_in(ordered: Any, values: Any) -> Any:
+    """Where each value is among the sorted ones, of which there must be some. Elsewhere if it is not."""
+    return np.minimum(count_below(ordered, values), len(ordered) - 1)
+
+
 def shallow_copy(original: Copied) -> Copied:
     """`copy.copy`, several times faster. Every write makes a few dozen."""
     copied = object.__new__(type(original))
-    vars(copied).update(vars(original))
+    copied.__dict__ = original.__dict__.copy()
     return copied
 
 
@@ -97,6 +115,12 @@ class Columns:
         made.append(len(next(iter(columns.values()))), columns)
         return made
 
+    def emptied(self) -> "Columns":
+        """New ones with the same names and defaults."""
+        emptied = shallow_copy(self)
+        emptied.size, emptied._capacity, emptied._held = 0, 0, {}
+        return emptied
+
     def frozen(self) -> "Columns":
         """The rows so far, without copying them: appends never touch those."""
         frozen = shallow_copy(self)
@@ -105,7 +129,7 @@ class Columns:
 
     def thawed(self) -> "Columns":
         """A copy that shares nothing, with room to grow."""
-        thawed = Columns(**self._defaults)
+        thawed = self.emptied()
         thawed.append(self.size, self.take(slice(None)))
         return thawed
 
@@ -124,11 +148,14 @@ class Columns:
             self._capacity = room_for(end)
             for name in self._held:
                 self._hold(name)
-        for name in columns:
-            if name not in self._held:
+        held = self._held
+        for name, values in columns.items():
+            if name not in held:
                 self._hold(name)
-        for name, column in self._held.items():
-            column[start:end] = columns.get(name, self._defaults[name])
+            held[name][start:end] = values
+        if len(held) > len(columns):
+            for name in held.keys() - columns.keys():
+                held[name][start:end] = self._defaults[name]
         self.size = end
 
     def grow(self, size: int) -> None:

@@ -1,11 +1,15 @@
 """The springs along a track: a prior on its first node, drift between nodes, and form that decays."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamrank._network.arrays import Flags, Floats, Ints, run_starts
+from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.steps import every, numbers, where
+from streamrank._kernels.types import FloatRows, Int64s
+from streamrank._network.arrays import Flags, Floats, Ints, place_in
 from streamrank._network.keys import MAIN, facet_of, step_of, track_of
 
 NEGLIGIBLE = 1e-9
@@ -21,7 +25,7 @@ VAST = 1e6
 class Beliefs(NamedTuple):
     """Priors of their own, for some tracks."""
 
-    tracks: Ints  # sorted
+    tracks: Int64s  # sorted
     means: Floats
     variances: Floats
 
@@ -35,8 +39,7 @@ class Beliefs(NamedTuple):
         return Beliefs(tracks, means[first], variances[first])
 
 
-@dataclass(frozen=True)
-class Dynamics:
+class Dynamics(NamedTuple):
     """How tracks behave. Each array is indexed by facet, and variances are in position units squared."""
 
     prior: Floats
@@ -45,17 +48,12 @@ class Dynamics:
     decay: float  # the share of form that outlasts one period
     lanes: int
     seeds: Beliefs
-    shrinkings: Floats  # of the main tracks, as `passage` takes them
+    shrinkings: FloatRows  # of the main tracks, as `passage` takes them
     flat: bool = False  # no prior to speak of holds the ratings, so that a pool can slide as a whole
 
     def start(self, keys: Ints) -> tuple[Floats, Floats]:
         """The prior mean and variance of the level of each key's track."""
-        mean, variance = np.zeros(len(keys)), self.prior[facet_of(keys)]
-        if len(self.seeds.tracks):
-            chosen = self.has_seed(keys)
-            seed = self.seeds.tracks.searchsorted(track_of(keys[chosen]))
-            mean[chosen], variance[chosen] = self.seeds.means[seed], self.seeds.variances[seed]
-        return mean, variance
+        return start_of(self, keys)
 
     def between(self, facets: Ints, start: Ints, end: Ints) -> "Passage":
         """For tracks of these facets, from one step to another that is not earlier."""
@@ -67,6 +65,16 @@ class Dynamics:
         return np.append(self.seeds.tracks, -1)[self.seeds.tracks.searchsorted(tracks)] == tracks
 
 
+@part
+def start_of(dynamics: Dynamics, key: Any) -> tuple[Any, Any]:
+    usual, seeds = dynamics.prior[facet_of(key)], dynamics.seeds
+    if not len(seeds.tracks):
+        return 0 * usual, usual
+    seed = place_in(seeds.tracks, track_of(key))
+    is_seeded = seeds.tracks[seed] == track_of(key)
+    return where(is_seeded, seeds.means[seed], 0.0), where(is_seeded, seeds.variances[seed], usual)
+
+
 class Passage(NamedTuple):
     """What time does to a track: its level becomes `carry * level + shift`, and its form `kept * form`."""
 
@@ -76,11 +84,17 @@ class Passage(NamedTuple):
     level_variance: Any  # that is added
     form_variance: Any
 
-    def carried(self, level: Any, covariance: Any, form: Any) -> Any:
-        """The variance of level plus form that is left of these variances and their covariance."""
-        return self.carry * (self.carry * level + 2 * self.kept * covariance) + self.kept * self.kept * form
+
+@part
+def carried(passed: Passage, level: Any, covariance: Any, form: Any) -> Any:
+    """The variance of level plus form that is left of these variances and their covariance."""
+    return (
+        passed.carry * (passed.carry * level + 2 * passed.kept * covariance)
+        + passed.kept * passed.kept * form
+    )
 
 
+@part
 def passage(
     drift: Any, form: Any, decay: float, shrinkings: Floats, shrinks: Any, start: Any, end: Any
 ) -> Passage:
@@ -92,7 +106,8 @@ def passage(
     carry, shift, variance, periods = 1.0, 0.0, 0.0, end - start + 0.0
     since = start + 0.0
     for index in range(len(shrinkings)):
-        step, keep, level, added = shrinkings[index]
+        step, keep = shrinkings[index, 0], shrinkings[index, 1]
+        level, added = shrinkings[index, 2], shrinkings[index, 3]
         crossed = (start < step) & (step <= end)
         share = 1 - crossed * shrinks * (1 - keep)
         variance = (
@@ -100,7 +115,7 @@ def passage(
         ) * share * share + crossed * shrinks * added
         carry, shift = carry * share, shift * share + (1 - share) * level
         periods, since = periods - crossed, since + crossed * (step - since)
-    kept = carry * decay**periods
+    kept = carry * np.exp(periods * math.log(max(decay, 1e-300)))
     return Passage(carry, shift, kept, variance + drift * (end - since), form * (1 - kept * kept))
 
 
@@ -117,21 +132,7 @@ class Chain:
     @classmethod
     def of(cls, keys: Ints, dynamics: Dynamics) -> "Chain":
         """`keys` are sorted and hold the start of each of their tracks."""
-        count, lanes = len(keys), dynamics.lanes
-        facet = facet_of(keys)
-        first = run_starts(track_of(keys)) | (dynamics.drift[facet] == 0)
-        steps = step_of(keys)
-        passed = dynamics.between(facet, np.where(first, steps, np.roll(steps, 1)), steps)
-        variance, carry, rest = np.empty(count * lanes), np.empty(count * lanes), np.zeros(count * lanes)
-        variance[::lanes], rest[::lanes] = passed.level_variance, passed.shift
-        rest[::lanes][first], variance[::lanes][first] = dynamics.start(keys[first])
-        carry[::lanes] = passed.carry * ~first
-        if lanes == 2:
-            form = dynamics.form[facet]
-            carry[1::2] = kept = passed.kept * (~first & (form > 0))
-            variance[1::2] = form * (1 - kept * kept)
-        variance[variance == 0] = NEGLIGIBLE
-        return cls(np.reciprocal(variance, out=variance), carry, rest, first, lanes)
+        return cls(*_springs_along(keys, dynamics), dynamics.lanes)
 
     def lengths(self, lanes: Floats) -> Floats:
         result = lanes.copy()
@@ -145,28 +146,67 @@ class Chain:
         return result
 
     def prior(self) -> "Prior":
-        lanes = self.lanes
-        band = np.zeros((lanes + 1, len(self.carry)))
-        onward = np.zeros(len(self.carry))
-        band[lanes, :-lanes] = -(self.stiffness[lanes:] * self.carry[lanes:])
-        onward[:-lanes] = -band[lanes, :-lanes] * self.carry[lanes:]
-        band[0] = self.stiffness + onward
-        return Prior(band, self.forces(self.stiffness * self.rest), onward, (lanes,))
+        return Prior(*_prior(self.stiffness, self.carry, self.rest, self.lanes))
+
+
+@long_kernel
+def _springs_along(keys: Int64s, dynamics: Dynamics) -> tuple[Floats, Floats, Floats, Flags]:
+    count, lanes = len(keys), dynamics.lanes
+    stiffness, carry, rest = np.empty(count * lanes), np.empty(count * lanes), np.zeros(count * lanes)
+    firsts = np.empty(count, np.bool_)
+    for node in numbers(count):
+        key, before, at = keys[node], keys[node - 1], node * lanes
+        facet = facet_of(key)
+        drift, form = dynamics.drift[facet], dynamics.form[facet]
+        firsts[node] = first = (node == 0) | (track_of(key) != track_of(before)) | (drift == 0)
+        start = step_of(where(first, key, before))
+        passed = passage(drift, form, dynamics.decay, dynamics.shrinkings, facet == MAIN, start, step_of(key))
+        mean, variance = start_of(dynamics, key)
+        variance = where(first, variance, passed.level_variance)
+        stiffness[at] = 1 / where(variance > 0, variance, NEGLIGIBLE)
+        carry[at], rest[at] = where(first, 0.0, passed.carry), where(first, mean, passed.shift)
+        if lanes == 2:
+            carry[at + 1] = kept = where(first | (form == 0), 0.0, passed.kept)
+            stiffness[at + 1] = 1 / np.maximum(form * (1 - kept * kept), NEGLIGIBLE)
+    return stiffness, carry, rest, firsts
+
+
+@long_kernel
+def _prior(stiffness: Floats, carry: Floats, rest: Floats, lanes: int) -> tuple[FloatRows, Floats, Floats]:
+    size = len(carry)
+    band, right_hand_side, onward = np.zeros((lanes + 1, size)), np.zeros(size), np.zeros(size)
+    next_stiffness, next_carry, next_rest = stiffness[lanes:], carry[lanes:], rest[lanes:]
+    for at in every(len(next_carry)):
+        band[lanes, at] = coupling = -next_stiffness[at] * next_carry[at]
+        onward[at], right_hand_side[at] = -coupling * next_carry[at], coupling * next_rest[at]
+    for at in every(size):
+        band[0, at] = stiffness[at] + onward[at]
+        right_hand_side[at] += stiffness[at] * rest[at]
+    return band, right_hand_side, onward
 
 
 @dataclass(frozen=True)
 class Prior:
     """All that is believed without the results at hand: the energy `x' P x - 2 right_hand_side' x`."""
 
-    band: Floats  # band[k, i] is P[i + k, i]
+    band: FloatRows  # band[k, i] is P[i + k, i]
     right_hand_side: Floats
     onward: Floats  # the part of the diagonal that comes from the spring to the next node
-    diagonals: tuple[int, ...]  # the rows of `band`, after the first, that are not all zero
+    has_inner_band: bool = False  # with two lanes, whether `band[1]` has anything but zeros
 
     def multiply(self, lanes: Floats) -> Floats:
-        result = self.band[0] * lanes
-        for k in self.diagonals:
-            side = self.band[k, :-k]
-            result[k:] += side * lanes[:-k]
-            result[:-k] += side * lanes[k:]
-        return result
+        return _multiply(self.band, self.has_inner_band, lanes)
+
+
+@long_kernel
+def _multiply(band: FloatRows, has_inner_band: bool, vector: Floats) -> Floats:
+    result = np.empty(len(vector))
+    for at in every(len(vector)):
+        result[at] = band[0, at] * vector[at]
+    for k in range(1 if has_inner_band else len(band) - 1, len(band)):
+        later_result, later = result[k:], vector[k:]
+        for at in every(len(later)):
+            result[at] += band[k, at] * later[at]
+        for at in every(len(later)):
+            later_result[at] += band[k, at] * vector[at]
+    return result

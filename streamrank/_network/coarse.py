@@ -6,9 +6,12 @@ import numpy as np
 from scipy.linalg import cho_solve
 from scipy.sparse import coo_array, csr_array, diags_array
 
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import add_at, every
+from streamrank._kernels.types import FloatColumn, Int32s
 from streamrank._network.arrays import Floats, Ints, distinct, run_starts, sums
 from streamrank._network.dense import dense_factor
-from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of, step_of
+from streamrank._network.keys import is_skill, owner_of, step_of
 from streamrank._network.system import System
 
 _KNOTS = 64
@@ -22,12 +25,13 @@ def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
     The move is piecewise linear in time. None where the results resist it too, as it is then not slow.
     """
     lanes = system.lanes
-    main = (facet_of(system.keys) == MAIN) & (owner_of(system.keys) != LEAGUE)
-    if not main.any() or np.abs(system.matrix @ main.astype(float)).max(initial=0) > 1e-9:
+    main = is_skill(system.keys)
+    if not main.any() or np.abs(system.sparse.times(main.astype(float), 1)).max(initial=0) > 1e-9:
         return None
     steps = step_of(system.keys)
     periods = distinct(steps[main])
-    period = np.where(main, periods.searchsorted(steps), len(periods))  # one spare, for the other tracks
+    # One spare period is for the other tracks.
+    period = np.where(main, periods.searchsorted(steps), len(periods)).astype(np.int32)
     size = len(periods) + 1
     knots = min(_KNOTS, len(periods))
     hats = np.zeros((size, knots))
@@ -39,16 +43,32 @@ def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
     inverse = np.linalg.inv(laplacian + _across_periods(system, period, hats))
 
     def correct(forces: Floats, move: Floats) -> None:
-        move[::lanes] += (hats @ (inverse @ (sums(period, forces[::lanes], size) @ hats)))[period]
+        on_periods = _sum_by_period(period, forces[::lanes], size)
+        _add_by_period(period, hats @ (inverse @ (on_periods @ hats)), move, lanes)
 
     return correct
+
+
+@long_kernel
+def _sum_by_period(period: Int32s, values: FloatColumn, count: int) -> Floats:
+    result = np.zeros(count)
+    for node in every(len(period)):
+        add_at(result, period[node], values[node])
+    return result
+
+
+@long_kernel
+def _add_by_period(period: Int32s, amounts: Floats, onto: Floats, lanes: int) -> None:
+    levels = onto[::lanes]
+    for node in every(len(period)):
+        levels[node] += amounts[period[node]]
 
 
 def _across_periods(system: System, period: Ints, hats: Floats) -> Floats | float:
     """The stiffness of the pairing springs, which alone among the rows span several periods."""
     if not len(rows := system.pairing_rows):
         return 0.0
-    matrix = system.matrix.tocsr()[rows]
+    matrix = system.matrix[rows]
     stretches = csr_array((matrix.data, period[matrix.indices], matrix.indptr), (len(rows), len(hats))) @ hats
     return stretches.T * system.observations.weight[rows] @ stretches
 
@@ -58,12 +78,10 @@ def add_multigrid(system: System) -> None:
     import pyamg
 
     lanes = system.lanes
-    nodes = np.flatnonzero((facet_of(system.keys) == MAIN) & (owner_of(system.keys) != LEAGUE))
+    nodes = np.flatnonzero(is_skill(system.keys))
     group = run_starts(owner_of(system.keys[nodes])).cumsum() - 1
     size = int(group[-1]) + 1
-    merged = system.matrix.tocsr() @ csr_array(
-        (np.ones(len(nodes)), (nodes, group)), shape=(len(system.keys), size)
-    )
+    merged = system.matrix @ csr_array((np.ones(len(nodes)), (nodes, group)), shape=(len(system.keys), size))
     band = system.prior.band
     prior = np.bincount(group, band[0, nodes * lanes] + 2 * band[lanes, nodes * lanes], size)
     laplacian = (merged.T @ merged.multiply(system.stiffness[:, None])).tocsr()
@@ -95,7 +113,7 @@ def use_dense_inverse(system: System) -> None:
     if system.can_slide:
         from scipy.sparse.csgraph import connected_components
 
-        pattern = abs(system.matrix.tocsr())
+        pattern = abs(system.matrix)
         pools = connected_components(pattern.T @ pattern)[1]
         grounded = np.unique(pools, return_index=True)[1]
     factor = dense_factor(system, grounded)

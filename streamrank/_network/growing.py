@@ -4,42 +4,78 @@ This is where the Laplacian P + A'WA and its right-hand side are updated increme
 form, so a new result is a new row of A, and removing one strikes its row out. Neither passes over the rest.
 """
 
+from collections import defaultdict
 from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.steps import (
+    add_at,
+    every,
+    numbers,
+)
+from streamrank._kernels.types import (
+    Int32s,
+    Int64s,
+)
 from streamrank._network.arrays import (
     Columns,
     Floats,
     Ints,
-    among,
     distinct,
+    entries_in,
     offsets,
     shallow_copy,
-    spans,
-    sums,
 )
 from streamrank._network.blocks import lanes_of
-from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of, track_of
+from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of
 from streamrank._network.network import Network, add_springs, spring_columns
 from streamrank._network.revisable import Revisable
-from streamrank._network.springs import Observations, Springs
+from streamrank._network.springs import Observations, Springs, pull
 
 
 class _BaseIndex:
     """The springs on each node of the base. It is made on first use, and shared by all frozen copies."""
 
-    def __init__(self, starts: Ints, nodes: Ints, node_count: int) -> None:
-        self._starts, self._nodes, self._node_count = starts, nodes, node_count
+    def __init__(self, starts: Ints, nodes: Ints, keys: Ints) -> None:
+        self._starts, self._nodes, self._keys = starts, nodes, keys
+        self._counts: dict[int, int] = {}
+
+    def springs_on(self, track: int) -> int:
+        if track not in self._counts:
+            first, last = self.by_node[0][self._keys.searchsorted(np.array([track, track + 1]) << STEP_BITS)]
+            self._counts[track] = int(last - first)
+        return self._counts[track]
 
     @cached_property
     def by_node(self) -> tuple[Ints, Ints]:
         """Where each node's springs start, and the springs."""
         starts = self._starts.astype(np.int32) if len(self._nodes) < 2**31 else self._starts
         pattern = (np.ones(len(self._nodes), np.int8), self._nodes, starts)
-        transposed = csr_array(pattern, shape=(len(starts) - 1, self._node_count)).tocsc()
+        transposed = csr_array(pattern, shape=(len(starts) - 1, len(self._keys))).tocsc()
         return transposed.indptr, transposed.indices
+
+
+class _TailIndex:
+    """Where to find what was appended. Frozen copies share it, and pass over what came after them."""
+
+    def __init__(self) -> None:
+        self.rows: defaultdict[int, list[int]] = defaultdict(list)  # by competitor's owner number
+        self.nodes: dict[int, int] = {}  # by key
+        self.by_track: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)  # keys and their nodes
+
+
+class Entries(NamedTuple):
+    """One item for each entry of some springs."""
+
+    row: Int64s  # its spring's place among those
+    number: Int64s
+    key: Int64s
+    lanes: Int64s  # of its node, so one or two items each
 
 
 class GrowingNetwork:
@@ -55,17 +91,18 @@ class GrowingNetwork:
         self._entries = Columns.of(node=base.nodes)
         self._springs = spring_columns()
         add_springs(self._springs, np.diff(base.starts), base.observations, base.sources)
-        self._sorted = len(base.keys)
-        self._index = _BaseIndex(self._starts["start"], self._entries["node"], self._sorted)
-        self._tail = Columns(owner=np.int32(0), row=np.int32(0))  # an item for each entry
+        self._base_keys = self.keys  # which are sorted
+        self._index = _BaseIndex(self._starts["start"], self._entries["node"], self._base_keys)
+        self._tail = _TailIndex()
         self._removals = 0
 
     def frozen(self) -> "GrowingNetwork":
         """The network as it is now, whatever is done to this one afterwards."""
         frozen = shallow_copy(self)
-        for name, part in vars(self).items():
-            if isinstance(part, Columns | Revisable):
-                setattr(frozen, name, part.frozen())
+        frozen.positions, frozen._coefficients = self.positions.frozen(), self._coefficients.frozen()
+        frozen._removed, frozen._nodes = self._removed.frozen(), self._nodes.frozen()
+        frozen._starts, frozen._entries = self._starts.frozen(), self._entries.frozen()
+        frozen._springs = self._springs.frozen()
         return frozen
 
     def prepare(self) -> None:
@@ -89,19 +126,18 @@ class GrowingNetwork:
     def rows_of(self, owners: Ints) -> Ints:
         """The springs on any node of these sorted competitors, in order."""
         bounds, rows = self._index.by_node
-        base = self.keys[: self._sorted]
-        first = bounds[base.searchsorted(owners << OWNER_SHIFT)]
-        last = bounds[base.searchsorted((owners + 1) << OWNER_SHIFT)]
-        new = self._tail["row"][among(self._tail["owner"], owners)]
-        # NumPy converts narrower indices afresh at every use.
-        found = distinct(np.concatenate([rows[spans(first, last - first)], new])).astype(np.intp)
+        listed = owners.tolist()
+        edges = [edge << OWNER_SHIFT for owner in listed for edge in (owner, owner + 1)]
+        ends = bounds[self._base_keys.searchsorted(edges)].tolist()
+        new = [row for owner in listed for row in self._tail.rows.get(owner, ())]
+        pieces = [rows[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)]
+        found = distinct(np.concatenate([np.array(new, rows.dtype), *pieces])).astype(np.int64)
+        if new and found[-1] >= self._springs.size:
+            found = found[found < self._springs.size]
         return found[~self._removed[found]] if self._removals else found
 
-    def entries_of(self, rows: Ints) -> tuple[Ints, Ints, Ints]:
-        """The widths of these springs, and the numbers and the nodes of their entries."""
-        widths = self._springs["width"][rows]
-        entries = spans(self._starts["start"][rows], widths)
-        return widths, entries, self._entries["node"][entries].astype(np.intp)
+    def entries_of(self, rows: Ints) -> Entries:
+        return Entries(*_entries(self._starts["start"], self._entries["node"], self.keys, self.lanes, rows))
 
     def first_keys(self, rows: Ints) -> Ints:
         """The key of each spring's first entry."""
@@ -110,66 +146,85 @@ class GrowingNetwork:
     def coefficients(self, entries: Ints) -> Floats:
         return self._coefficients[entries]
 
-    def values(self, nodes: Ints) -> Floats:
-        """Level plus form."""
-        if self.lanes == 1:
-            return self.positions[nodes]
-        levels = 2 * nodes
-        return self.positions[levels] + self.positions[levels + 1]
-
     def forces(self, rows: Ints) -> tuple[Ints, Floats]:
         """The key of each entry of these springs, and the force that its spring now puts on that node."""
-        widths, entries, nodes = self.entries_of(rows)
-        coefficients, row_of = self._coefficients[entries], np.arange(len(rows)).repeat(widths)
-        tensions, _ = self.observations(rows).linearise(sums(row_of, coefficients * self.values(nodes)))
-        return self.keys[nodes], coefficients * tensions[row_of]
+        entries, springs = self.entries_of(rows), self._springs
+        given = springs["target"], springs["weight"], springs["gain"]
+        coefficients, positions = self._coefficients[entries.number], self.positions[entries.lanes]
+        return entries.key, _forces(rows, entries.row, coefficients, positions, self.lanes, *given)
 
-    def league_nodes(self) -> Ints:
-        """The nodes of the league's own tracks, in the order of their keys."""
-        keys = self.keys
-        base = np.arange(keys[: self._sorted].searchsorted((LEAGUE + 1) << OWNER_SHIFT))
-        nodes = np.append(base, self._sorted + np.flatnonzero(owner_of(keys[self._sorted :]) == LEAGUE))
-        return nodes[keys[nodes].argsort(kind="stable")]
+    def league_keys(self) -> Ints:
+        """Of the nodes on the league's own tracks, sorted."""
+        base, new = self._base_keys, self.keys[len(self._base_keys) :]
+        return distinct(
+            np.append(base[: base.searchsorted((LEAGUE + 1) << OWNER_SHIFT)], new[owner_of(new) == LEAGUE])
+        )
+
+    def levels_near(self, keys: Ints) -> Floats:
+        """Of each key's track, at its latest node until then or else at its first. NaN if it has none."""
+        base, found = self._base_keys, []
+        for key, after in zip(keys.tolist(), base.searchsorted(keys, "right").tolist(), strict=True):
+            start, track = max(after - 1, 0), key >> STEP_BITS
+            near = [*zip(base[start : after + 1].tolist(), (start, start + 1), strict=False)]
+            near += self._tail.by_track.get(track, ())
+            near = [pair for pair in near if pair[0] >> STEP_BITS == track and pair[1] < self._nodes.size]
+            found.append(
+                max((pair for pair in near if pair[0] <= key), default=min(near, default=(0, -1)))[1]
+            )
+        return self._lanes_of(found, np.nan)[:: self.lanes]
+
+    def _lanes_of(self, nodes: list[int], missing: float) -> Floats:
+        """The positions of these nodes' lanes. -1 is no node."""
+        lanes = [node * self.lanes + lane for node in nodes for lane in range(self.lanes)]
+        if min(nodes, default=0) >= 0:
+            return self.positions[np.array(lanes, np.int64)]
+        at, result = np.array(lanes), np.full(len(lanes), missing)
+        result[at >= 0] = self.positions[at[at >= 0]]
+        return result
 
     def base_springs_on(self, track: int) -> int:
         """How many springs a track had at the last whole solve."""
-        bounds, _ = self._index.by_node
-        first, last = self.keys[: self._sorted].searchsorted(np.array([track, track + 1]) << STEP_BITS)
-        return int(bounds[last] - bounds[first])
+        return self._index.springs_on(track)
 
     # Changing
 
     def append(self, springs: Springs) -> Ints:
         """Add springs, and give their numbers."""
-        rows = np.arange(self._springs.size, self._springs.size + len(springs.widths))
-        nodes = self._nodes_for(springs.keys)
-        self._starts.append(len(rows), {"start": self._entries.size + springs.widths.cumsum()})
+        first, count, keys = self._springs.size, len(springs.widths), springs.keys.tolist()
+        ends = list(accumulate(springs.widths.tolist(), initial=0))
+        for row, (start, end) in enumerate(pairwise(ends), first):
+            for key in keys[start:end]:
+                if (owner := key >> OWNER_SHIFT) != LEAGUE:
+                    self._tail.rows[owner].append(row)
+        self._starts.append(count, {"start": [self._entries.size + end for end in ends[1:]]})
         add_springs(self._springs, springs.widths, springs.observations, springs.source)
-        self._removed.append(len(rows), False)
-        self._entries.append(len(nodes), {"node": nodes})
-        self._coefficients.append(len(nodes), springs.coefficients)
-        self._tail.append(len(nodes), {"owner": owner_of(springs.keys), "row": rows.repeat(springs.widths)})
-        return rows
+        self._removed.append(count, False)
+        self._entries.append(len(keys), {"node": self._nodes_for(springs.keys)})
+        self._coefficients.append(len(keys), springs.coefficients)
+        return np.arange(first, first + count)
 
-    def _nodes_for(self, keys: Ints) -> Ints:
+    def _nodes_for(self, keys: Ints) -> list[int]:
         """Each key's node. A new one starts where its track last stood, which is its warm start."""
-        wanted, known = distinct(keys), self.keys
-        in_base = known[: self._sorted].searchsorted(wanted, "right") - 1
-        in_tail = np.flatnonzero(among(owner_of(known[self._sorted :]), distinct(owner_of(wanted))))
-        near = np.concatenate([in_base[in_base >= 0], self._sorted + in_tail])
-        near = near[known[near].argsort()]
-        # The nearest node at or before each key. Where there is none, the last item stands in.
-        at = known[near].searchsorted(wanted, "right") - 1
-        nodes, found = np.append(near, 0)[at], np.append(known[near], -1)[at]
-        new = np.flatnonzero(found != wanted)
-        if len(new):
-            start = np.zeros((len(new), self.lanes))
-            goes_on = track_of(found[new]) == track_of(wanted[new])
-            start[goes_on] = self.positions[lanes_of(nodes[new[goes_on]], self.lanes)].reshape(-1, self.lanes)
-            nodes[new] = self._nodes.size + np.arange(len(new))
-            self._nodes.append(len(new), {"key": wanted[new]})
-            self.positions.append(start.size, start.ravel())
-        return nodes[wanted.searchsorted(keys)]
+        base, tail, size = self._base_keys, self._tail, self._nodes.size
+        before = base.searchsorted(keys, "right") - 1
+        base_keys = base[before].tolist() if len(base) else [-1] * len(keys)
+        nodes, new_keys, origins = [], [], []
+        for key, near_key, near in zip(keys.tolist(), base_keys, before.tolist(), strict=True):
+            if (node := near if near_key == key else tail.nodes.get(key)) is None:
+                track = tail.by_track[key >> STEP_BITS]
+                if near_key > key or near_key >> STEP_BITS != key >> STEP_BITS:
+                    near_key = near = -1
+                if track and near_key < track[-1][0] < key:
+                    near = track[-1][1]
+                origins.append(near if near < size else origins[near - size])
+                tail.nodes[key] = node = size + len(new_keys)
+                track.append((key, node))
+                new_keys.append(key)
+            nodes.append(node)
+        if new_keys:
+            self.positions.append(len(origins) * self.lanes, self._lanes_of(origins, 0.0))
+            self._nodes.append(len(new_keys), {"key": new_keys})
+        return nodes
 
     def remove(self, rows: Ints) -> None:
         """Strike springs out. A node that is left without any is no longer part of its track."""
@@ -178,10 +233,13 @@ class GrowingNetwork:
 
     def add_to_coefficients(self, rows: Ints, key: int, amounts: Floats) -> Floats:
         """Each of these springs has one entry on the key's node. Gives how much that lengthens them."""
-        _, entries, nodes = self.entries_of(rows)
-        on_key = self.keys[nodes] == key
-        self._coefficients[entries[on_key]] = self._coefficients[entries[on_key]] + amounts
-        return amounts * self.values(nodes[on_key])
+        entries = self.entries_of(rows)
+        on_key = entries.key == key
+        numbers = entries.number[on_key]
+        self._coefficients[numbers] = self._coefficients[numbers] + amounts
+        return amounts * self.positions[entries.lanes[on_key.repeat(self.lanes)]].reshape(-1, self.lanes).sum(
+            1
+        )
 
     # As a whole
 
@@ -204,7 +262,7 @@ class GrowingNetwork:
             is_used[nodes] = True
             kept = np.flatnonzero(is_used)
             kept = kept[keys[kept].argsort(kind="stable")]
-        elif self._sorted < len(keys):
+        elif len(self._base_keys) < len(keys):
             kept = keys.argsort(kind="stable")
         if kept is not None:
             renumbered = np.empty(len(keys), np.int32)
@@ -215,3 +273,43 @@ class GrowingNetwork:
             sources = sources - removed_sources.searchsorted(sources).astype(sources.dtype)
         observations = self.observations(rows)
         return Network(self.lanes, keys, positions.copy(), starts, nodes, coefficients, observations, sources)
+
+
+@kernel
+def _entries(starts: Int64s, nodes: Int32s, keys: Int64s, lanes: int, rows: Int64s) -> tuple[Ints, ...]:
+    entries, places = entries_in(starts, rows)
+    own_keys, own_lanes = np.empty(len(entries), np.int64), np.empty(len(entries) * lanes, np.int64)
+    for at in numbers(len(entries)):
+        node = nodes[entries[at]]
+        own_keys[at], own_lanes[at * lanes] = keys[node], node * lanes
+        if lanes == 2:
+            own_lanes[2 * at + 1] = 2 * node + 1
+    return places, entries, own_keys, own_lanes
+
+
+@part
+def value_at(positions: Floats, node: Any, lanes: int) -> Any:
+    """Level plus form."""
+    return positions[node] if lanes == 1 else positions[2 * node] + positions[2 * node + 1]
+
+
+@kernel
+def _forces(
+    rows: Int64s,
+    places: Int64s,
+    coefficients: Floats,
+    positions: Floats,
+    lanes: int,
+    target: Floats,
+    weight: Floats,
+    gain: Floats,
+) -> Floats:
+    tensions, forces = np.zeros(len(rows)), np.empty(len(places))
+    for at in numbers(len(places)):
+        add_at(tensions, places[at], coefficients[at] * value_at(positions, at, lanes))  # lengths, so far
+    for place in every(len(rows)):
+        row = rows[place]
+        tensions[place] = pull(target[row], weight[row], gain[row], tensions[place])[0]
+    for at in every(len(places)):
+        forces[at] = coefficients[at] * tensions[places[at]]
+    return forces

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from streamrank._kernels.kernel import part
 from streamrank._network.arrays import Ints
 
 STEP_BITS = 22
@@ -21,20 +22,36 @@ MAIN = 0
 
 
 def pack(owner: Any, facet: Any, step: Any) -> Ints:
-    return (np.asarray(owner, np.int64) << OWNER_SHIFT) + (np.asarray(facet, np.int64) << STEP_BITS) + step
+    return key_of(np.asarray(owner, np.int64), np.asarray(facet, np.int64), step)
 
 
-def owner_of(keys: Ints) -> Ints:
+@part
+def key_of(owner: Any, facet: Any, step: Any) -> Any:
+    """`pack`, for numbers that have 64 bits already."""
+    return (owner << OWNER_SHIFT) + (facet << STEP_BITS) + step
+
+
+@part
+def is_skill(keys: Any) -> Any:
+    """True on a competitor's main track."""
+    return (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
+
+
+@part
+def owner_of(keys: Any) -> Any:
     return keys >> OWNER_SHIFT
 
 
-def track_of(keys: Ints) -> Ints:
+@part
+def track_of(keys: Any) -> Any:
     return keys >> STEP_BITS
 
 
-def facet_of(keys: Ints) -> Ints:
+@part
+def facet_of(keys: Any) -> Any:
     return (keys >> STEP_BITS) & (FACETS - 1)
 
 
-def step_of(keys: Ints) -> Ints:
+@part
+def step_of(keys: Any) -> Any:
     return keys & (STEPS - 1)

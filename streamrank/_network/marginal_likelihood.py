@@ -89,7 +89,7 @@ def chain_slope(
 
 
 def _prior_alone(system: System, rows: Ints) -> System:
-    alone = System(system.keys, system.prior, system.matrix.tocsr()[rows], system.observations[rows])
+    alone = System(system.keys, system.prior, system.matrix[rows], system.observations[rows])
     alone.pairing_rows = np.arange(len(rows))
     alone.linearise(np.zeros(len(system.keys) * system.lanes))
     alone.factorise()

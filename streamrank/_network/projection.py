@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from streamrank._network.arrays import Flags, Floats, Ints
 from streamrank._network.blocks import Blocks
-from streamrank._network.chains import Dynamics, Passage
+from streamrank._network.chains import Dynamics, Passage, carried
 from streamrank._network.keys import facet_of, step_of, track_of
 
 
@@ -25,7 +25,7 @@ class Projection(NamedTuple):
     def own_variances(self, blocks: Blocks) -> Floats:
         """Of the part of each value that its node holds, with every other track held still."""
         variances = np.zeros(len(self.found))
-        variances[self.found] = self.passed.carried(*blocks.filtered(self.nodes))
+        variances[self.found] = carried(self.passed, *blocks.filtered(self.nodes))
         return variances
 
 

@@ -91,7 +91,7 @@ def leverage(system: System) -> float:
 
 def _cavity_variances(system: System, rows: Ints) -> Floats:
     """Of these springs' lengths, each without the spring itself, taking the tracks in it as independent."""
-    entries = system.matrix.tocsr()[rows].tocoo()
+    entries = system.matrix[rows].tocoo()
     own = entries.data**2 * value_variance(system.blocks.smoothed())[entries.col]
     without = own / np.maximum(1 - own * system.stiffness[rows][entries.row], 1e-3)
     return np.maximum(sums(entries.row, without, len(rows)), _SOFTEST)

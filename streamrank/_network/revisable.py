@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrank._network.arrays import Ints, room_for
+from streamrank._network.arrays import Ints, place_in, room_for
 
 Rows = Ints | slice | int
 """Indices that are not negative, or a slice."""
@@ -32,36 +32,48 @@ class Revisable:
 
     def _move(self, values: NDArray[Any], size: int) -> None:
         """To a new buffer. Frozen copies keep the old one, which never changes again."""
-        self._buffer = np.empty(room_for(size), values.dtype)
+        self._buffer = np.zeros(room_for(size), values.dtype)
         self._buffer[: len(values)] = values
         self._values = self._buffer[:size]
         self._latest = _Overwritten()
+        self._is_shared = False  # with a frozen copy
+        self._kept: Ints | None = None  # rows whose old values every frozen copy can find
 
     def __len__(self) -> int:
         return len(self._values)
 
     def __getitem__(self, rows: Rows) -> Any:
         """A slice is a view, which is only to be read."""
-        return self._values[rows]
+        return self._values.take(rows) if isinstance(rows, np.ndarray) else self._values[rows]
+
+    def field(self, name: str, rows: Rows) -> Any:
+        """The same for one field of an array of records."""
+        return self._values[name][rows]
 
     def __setitem__(self, rows: Ints | slice, values: Any) -> None:
+        self.opened(rows)[rows] = values
+
+    def opened(self, rows: Ints | slice) -> NDArray[Any]:
+        """The whole array, in which the caller may change these rows until its next call."""
         if isinstance(rows, slice):
-            self._move(self._values, len(self))
-        else:
+            if self._is_shared:
+                self._move(self._values, len(self))
+        elif self._is_shared and rows is not self._kept:
             # The link goes in first, so that a reader who sees a new value also finds the old one.
-            link = _Overwritten(rows, self._values[rows])
+            link = _Overwritten(rows, self._values.take(rows))
             self._latest.next = link
-            self._latest = link
-        self._values[rows] = values
+            self._latest, self._kept = link, rows
+        return self._values
 
     def append(self, count: int, values: Any) -> None:
-        start = len(self)
+        start = len(self._values)
         if start + count > len(self._buffer):
             self._move(self._values, start + count)
         self._buffer[start : start + count] = values
         self._values = self._buffer[: start + count]
 
     def frozen(self) -> "Revisable":
+        self._is_shared, self._kept = True, None
         return _Frozen(self._values, self._latest)
 
 
@@ -72,16 +84,25 @@ class _Frozen(Revisable):
         self._known: tuple[_Overwritten, Ints, NDArray[Any]] = (latest, _NO_ROWS, values[:0])
 
     def __getitem__(self, rows: Rows) -> Any:
-        found = self._values.copy() if isinstance(rows, slice) else self._values[rows]
+        found = self._values.copy() if isinstance(rows, slice) else self._values.take(rows)
+        return self._restored(found, rows, None)
+
+    def field(self, name: str, rows: Rows) -> Any:
+        values = self._values[name]
+        return self._restored(values.copy() if isinstance(rows, slice) else values[rows], rows, name)
+
+    def _restored(self, found: Any, rows: Rows, field: str | None) -> Any:
+        """`found` has just been read: those rows, or for a slice all of them."""
         link, changed, old = self._known
         if link.next is not None:
             changed, old = self._overwritten()
+        if not len(changed):
+            return found[rows] if isinstance(rows, slice) else found
+        old = old if field is None else old[field]
         if isinstance(rows, slice):
             found[changed] = old
             return found[rows]
-        if not len(changed):
-            return found
-        at = np.minimum(changed.searchsorted(rows), len(changed) - 1)
+        at = place_in(changed, rows)
         return np.where(changed[at] == rows, old[at], found)[()]
 
     def _overwritten(self) -> tuple[Ints, NDArray[Any]]:
@@ -93,11 +114,11 @@ class _Frozen(Revisable):
             values.append(link.old)
         changed, earliest = np.unique(np.concatenate(rows), return_index=True)
         ours = changed < len(self)
-        changed, old = changed[ours], np.concatenate(values)[earliest[ours]]
+        changed, old = changed[ours], np.concatenate(values, dtype=old.dtype)[earliest[ours]]
         self._known = (link, changed, old)
         return changed, old
 
-    def __setitem__(self, rows: Ints | slice, values: Any) -> None:
+    def opened(self, rows: Ints | slice) -> NDArray[Any]:
         raise TypeError("a frozen array cannot be changed")
 
     def append(self, count: int, values: Any) -> None:

@@ -6,13 +6,17 @@ every difference, measured in its own standard deviations.
 
 import math
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._errors import ConvergenceWarning
-from streamrank._network.arrays import Floats
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import every, largest
+from streamrank._kernels.threads import Item, Result, in_parallel
+from streamrank._network.arrays import Floats, shallow_copy
 from streamrank._network.coarse import add_multigrid, use_dense_inverse
 from streamrank._network.interruption import checkpoint
 from streamrank._network.system import System
@@ -25,8 +29,7 @@ _SMALL_MOVE = 0.3  # log-odds; within this the tracks' blocks are not worth fact
 _SAFE_MOVE = 1.0  # log-odds; within this a full Newton step always lowers the energy
 
 
-@dataclass(frozen=True)
-class Solution:
+class Solution(NamedTuple):
     positions: Floats
     iterations: int
     residual: float  # the estimated error when the solver stopped
@@ -62,7 +65,7 @@ def conjugate_gradients(
     residual = forces.copy()
     move = np.zeros(len(forces))
     direction = system.precondition(residual)
-    squared = float(residual @ direction)
+    squared = float(residual.dot(direction))
     tolerance = max(tolerance, reduction * math.sqrt(max(squared, 0.0)))
     floor = max(floor * floor, _ROUNDING**2 * squared * system.can_slide)
     longest, iterations = 1.0, 0
@@ -70,29 +73,51 @@ def conjugate_gradients(
         checkpoint()
         iterations += 1
         resistance = system.laplacian_times(direction)
-        curvature = float(direction @ resistance)
+        curvature = float(direction.dot(resistance))
         if not curvature > 0:
             break
         step = squared / curvature
         longest = max(longest, step)
-        move += step * direction
-        resistance *= step
-        residual -= resistance
+        _advance(move, residual, direction, resistance, step)
         restart = iterations == policy.PLAIN_ITERATIONS and not system.multilevel
         if restart:
             is_small = len(forces) <= policy.DENSE_PRECONDITIONER_LANES
             (use_dense_inverse if is_small else add_multigrid)(system)
         smoothed = system.precondition(residual)
-        previous, squared = squared, float(residual @ smoothed)
-        direction *= 0.0 if restart else squared / previous
-        direction += smoothed
+        previous, squared = squared, float(residual.dot(smoothed))
+        _turn(direction, 0.0 if restart else squared / previous, smoothed)
     return Solution(move, iterations, math.sqrt(squared * longest) if squared > floor else 0.0, tolerance)
+
+
+@long_kernel
+def _advance(move: Floats, residual: Floats, direction: Floats, resistance: Floats, step: float) -> None:
+    for lane in every(len(move)):
+        move[lane] += step * direction[lane]
+        residual[lane] -= step * resistance[lane]
+
+
+@long_kernel
+def _turn(direction: Floats, kept: float, smoothed: Floats) -> None:
+    for lane in every(len(direction)):
+        direction[lane] = kept * direction[lane] + smoothed[lane]
+
+
+def solve_each(system: System, work: Callable[[System, Item], Result], items: Iterable[Item]) -> list[Result]:
+    """Does `work(system, item)`, which solves for some forces, for each item: in a large system, on all cores."""
+    if len(system.sparse.nodes) < policy.PARALLEL_ENTRIES:
+        return [work(system, item) for item in items]
+    # A slow solve gives its system a better preconditioner, which must not change under another solve.
+    tasks = [(shallow_copy(system), item) for item in items]
+    results = in_parallel(lambda task: work(*task), tasks)
+    if improved := [copy for copy, _ in tasks if copy.coarse is not system.coarse]:
+        system.coarse, system.multilevel = improved[0].coarse, improved[0].multilevel
+    return results
 
 
 def newton_solve(system: System, start: Floats, tolerance: float) -> Solution:
     """The positions of least energy, from a warm start. Leaves the system linearised there."""
     positions = start.copy()
-    logistic = bool(system.observations.gain.any())
+    logistic = np.count_nonzero(system.observations.gain) > 0
     iterations = 0
     forces = system.linearise(positions)
     system.factorise()
@@ -105,12 +130,12 @@ def newton_solve(system: System, start: Floats, tolerance: float) -> Solution:
         iterations += step.iterations
         if not step.iterations:
             break
-        largest = _damp(system, positions, step.positions) if logistic else 0.0
-        # No stiffness changes by more than the share `largest`, which bounds what the step has missed.
-        missed = largest / 2 * math.sqrt(max(float(forces @ step.positions), 0.0))
+        widest = _damp(system, positions, step.positions) if logistic else 0.0
+        # No stiffness changes by more than the share `widest`, which bounds what the step has missed.
+        missed = widest / 2 * math.sqrt(max(float(forces.dot(step.positions)), 0.0))
         positions += step.positions
         forces = system.linearise(positions)
-        if not step.converged or (largest < _SMALL_MOVE and step.residual + missed <= tolerance):
+        if not step.converged or (widest < _SMALL_MOVE and step.residual + missed <= tolerance):
             break
         system.factorise()
     else:
@@ -124,18 +149,26 @@ def _damp(system: System, positions: Floats, move: Floats) -> float:
     Returns the largest change in log-odds that the full step would make.
     """
     stretch = system.stretches(move)
-    largest = float(np.abs(stretch * system.observations.gain).max())
-    if largest <= _SAFE_MOVE:
-        return largest
+    widest = _largest_product(stretch, system.observations.gain)
+    if widest <= _SAFE_MOVE:
+        return widest
     resistance = system.prior.multiply(move)
     slope = 2 * float(positions @ resistance - system.prior.right_hand_side @ move)
     curvature = float(move @ resistance)
     before = system.observations.energies(system.lengths)
     share = 1.0
-    while share * largest > _SAFE_MOVE:
+    while share * widest > _SAFE_MOVE:
         gained = (system.observations.energies(system.lengths + share * stretch) - before).sum()
         if gained + share * (slope + share * curvature) < 0:
             break
         share /= 2
     move *= share
-    return largest
+    return widest
+
+
+@long_kernel
+def _largest_product(one: Floats, other: Floats) -> float:
+    result = 0.0
+    for at in every(len(one)):
+        result = largest(result, np.abs(one[at] * other[at]))
+    return result

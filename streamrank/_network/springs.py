@@ -1,10 +1,12 @@
 """Springs between tracks: sparse rows over nodes, each normal or logistic."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
+from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.steps import every, expit, where
 from streamrank._network.arrays import Flags, Floats, Ints
 
 ANCHORS, PAIRING = -1, -2
@@ -37,20 +39,7 @@ class Observations:
 
     def linearise(self, lengths: Floats) -> tuple[Floats, Floats]:
         """The tension and the stiffness of each spring at these lengths."""
-        logistic = self.logistic
-        count = np.count_nonzero(logistic)
-        if not count:
-            return self.weight * (self.target - lengths), self.weight
-        chance = expit(self.gain * lengths)
-        strength = self.weight * self.gain
-        tension = strength * (self.target - chance)
-        stiffness = strength * self.gain * (chance * (1 - chance) + _SOFTEST)
-        if count == len(logistic):
-            return tension, stiffness
-        return (
-            np.where(logistic, tension, self.weight * (self.target - lengths)),
-            np.where(logistic, stiffness, self.weight),
-        )
+        return _linearise(self.target, self.weight, self.gain, lengths)
 
     def tension_curvature(self, lengths: Floats) -> Floats:
         """The second derivative of each tension, which is zero for a normal spring."""
@@ -62,6 +51,22 @@ class Observations:
         odds = self.gain * lengths
         surprise = 2 * (np.logaddexp(0, odds) - self.target * odds)
         return self.weight * np.where(self.logistic, surprise, (lengths - self.target) ** 2)
+
+
+@part
+def pull(target: Any, weight: Any, gain: Any, length: Any) -> tuple[Any, Any]:
+    """A spring's tension and stiffness at this length."""
+    chance, is_logistic = expit(gain * length), gain > 0
+    tension = weight * where(is_logistic, gain * (target - chance), target - length)
+    return tension, weight * where(is_logistic, gain * gain * (chance * (1 - chance) + _SOFTEST), 1.0)
+
+
+@long_kernel
+def _linearise(target: Floats, weight: Floats, gain: Floats, lengths: Floats) -> tuple[Floats, Floats]:
+    tension, stiffness = np.empty(len(lengths)), np.empty(len(lengths))
+    for row in every(len(lengths)):
+        tension[row], stiffness[row] = pull(target[row], weight[row], gain[row], lengths[row])
+    return tension, stiffness
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Floats, Ints, shallow_copy
+from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import Blocks
 from streamrank._network.chains import FLAT, Prior
-from streamrank._network.small_matrix import SmallMatrix
+from streamrank._network.sparse import Sparse
 from streamrank._network.springs import Observations
 
 
@@ -31,18 +31,13 @@ class System:
         self,
         keys: Ints,
         prior: Prior,
-        matrix: csr_array | SmallMatrix,
+        matrix: csr_array | Sparse,
         observations: Observations,
         held: Floats | float = 0.0,
         meter: Meter | None = None,
     ) -> None:
-        self.keys, self.prior, self.matrix, self.observations, self.held = (
-            keys,
-            prior,
-            matrix,
-            observations,
-            held,
-        )
+        self.keys, self.prior, self.observations, self.held = keys, prior, observations, held
+        self.sparse = matrix if isinstance(matrix, Sparse) else Sparse.of(matrix)
         self.lanes = len(prior.band) - 1
         self.meter = meter or Meter()
         self.coarse: Callable[[Floats, Floats], None] | None = (
@@ -50,9 +45,6 @@ class System:
         )
         self.multilevel = False
         self.pairing_rows: Ints = np.empty(0, np.intp)  # those that are part of the prior, if its maker says
-        self._transpose = matrix.T
-        self._squares = shallow_copy(self._transpose)
-        self._squares.data = matrix.data * matrix.data
         self.lengths: Floats
         self.tension: Floats
         self.stiffness: Floats
@@ -65,45 +57,41 @@ class System:
         """True if no prior holds it, so that its Laplacian is singular."""
         return bool(len(self.keys) and self.prior.band[0, 0] < 2 / FLAT)
 
-    def bounds(self, rows: Ints) -> tuple[Ints, Ints]:
-        """Where these springs' entries start and end."""
-        matrix = self.matrix
-        return (
-            matrix.bounds(rows)
-            if isinstance(matrix, SmallMatrix)
-            else (matrix.indptr[rows], matrix.indptr[rows + 1])
-        )
+    @property
+    def matrix(self) -> csr_array:
+        return self.sparse.csr
 
     def stretches(self, lanes: Floats) -> Floats:
         """How much a move of the nodes lengthens each spring."""
-        self.meter.entries += len(self.matrix.data)
-        return self.matrix @ (lanes if self.lanes == 1 else lanes[::2] + lanes[1::2])
+        self.meter.entries += len(self.sparse.nodes)
+        return self.sparse.times(lanes, self.lanes)
 
     def add_forces(self, tensions: Floats, onto: Floats) -> Floats:
         """Add the force that these tensions put on each lane to `onto`, and return it."""
-        self.meter.entries += len(self.matrix.data)
-        forces = self._transpose @ tensions
-        for lane in range(self.lanes):
-            onto[lane :: self.lanes] += forces
+        self.meter.entries += len(self.sparse.nodes)
+        self.sparse.add_transposed(tensions, onto, self.lanes)
         return onto
 
     def linearise(self, positions: Floats) -> Floats:
         """Linearise the springs here, and return the right-hand side less the Laplacian times `positions`."""
-        self.lengths = self.stretches(positions) + self.held
+        self.lengths = self.stretches(positions)
+        self.lengths += self.held
         self.tension, self.stiffness = self.observations.linearise(self.lengths)
-        return self.add_forces(self.tension, self.prior.right_hand_side - self.prior.multiply(positions))
+        forces = self.prior.multiply(positions)
+        return self.add_forces(self.tension, np.subtract(self.prior.right_hand_side, forces, forces))
 
     def factorise(self) -> None:
         """Bring the tracks' own blocks up to the latest linearisation."""
-        self.meter.entries += len(self.matrix.data)
+        self.meter.entries += len(self.sparse.nodes)
         self.dense_factor = None
-        self.diagonal = self._squares @ self.stiffness
+        self.diagonal = self.sparse.normal_diagonal(self.stiffness)
         self.blocks = Blocks(self.prior, self.diagonal)
 
     def laplacian_times(self, lanes: Floats) -> Floats:
-        tensions = self.stretches(lanes)
-        tensions *= self.stiffness
-        return self.add_forces(tensions, self.prior.multiply(lanes))
+        self.meter.entries += 2 * len(self.sparse.nodes)
+        result = self.prior.multiply(lanes)
+        self.sparse.add_normal(self.stiffness, lanes, result, self.lanes)
+        return result
 
     def precondition(self, forces: Floats) -> Floats:
         move = self.blocks.solve(forces)
@@ -112,12 +100,12 @@ class System:
         return move
 
     def dense(self) -> Floats:
-        matrix = self.matrix.tocsr()
+        matrix = self.matrix
         results = (matrix.T @ matrix.multiply(self.stiffness[:, None]).tocsr()).toarray()
         laplacian = results if self.lanes == 1 else np.kron(results, np.ones((2, 2)))
         index = np.arange(len(laplacian))
         laplacian[index, index] += self.prior.band[0]
-        for k in self.prior.diagonals:
+        for k in range(1, self.lanes + 1):
             laplacian[index[k:], index[:-k]] += self.prior.band[k, :-k]
             laplacian[index[:-k], index[k:]] += self.prior.band[k, :-k]
         return laplacian

@@ -1,0 +1,65 @@
+"""Compiling a kernel with numba, or fetching it from numba's cache on disk."""
+
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, get_type_hints
+
+import numba
+import numpy as np
+from numba.extending import overload
+
+from streamrank._kernels.kernel import SOURCES, Kernel
+from streamrank._kernels.types import Layout
+
+# Dividing by zero gives what it does in NumPy. A product and a sum may be fused, which only rounds less.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+_declared: set[Callable[..., Any]] = set()
+
+
+def compiled(kernel: Kernel) -> Callable[..., Any]:
+    for function in list(SOURCES):
+        if function not in _declared:
+            _declare(function, SOURCES[function])
+            _declared.add(function)
+    hints = get_type_hints(kernel.plain, include_extras=True)
+    signature = tuple(_type_of(hints[name]) for name in inspect.signature(kernel.plain).parameters)
+    source = kernel.source
+    copy = FunctionType(source.__code__, source.__globals__)
+    # The cache goes by this name and by the kernel's own file, and would miss a change in what it calls.
+    digest = hashlib.blake2b(repr([signature, *_contents(source)]).encode(), digest_size=6).hexdigest()
+    copy.__qualname__ = f"{source.__name__}_{digest}"
+    try:
+        return numba.njit(signature, cache=True, nogil=kernel.releases_lock, **_OPTIONS)(copy)
+    except numba.core.errors.NumbaError:
+        raise
+    except Exception:  # no folder can be written, the disk is full, or the cache is damaged
+        return numba.njit(signature, nogil=kernel.releases_lock, **_OPTIONS)(copy)
+
+
+def _declare(function: Callable[..., Any], source: Callable[..., Any]) -> None:
+    overload(function, strict=False, jit_options={**_OPTIONS, "forceinline": True})(lambda *types: source)
+
+
+def _type_of(annotation: Any) -> Any:
+    if annotation in _SCALARS:
+        return _SCALARS[annotation]
+    if isinstance(annotation, type):  # a named tuple
+        members = get_type_hints(annotation, include_extras=True).values()
+        return numba.types.BaseTuple.from_types(list(map(_type_of, members)), annotation)
+    layout: Layout = annotation.__metadata__[0]
+    item = numba.from_dtype(np.dtype(layout.dtype))
+    return numba.types.Array(item, layout.dimensions, "A" if layout.is_column else "C", layout.is_column)
+
+
+def _contents(source: Callable[..., Any]) -> Iterator[Any]:
+    """Its code, the constants that it names, and the same for all that it calls."""
+    code = source.__code__
+    yield code.co_code, code.co_names, [each for each in code.co_consts if not isinstance(each, CodeType)]
+    for value in map(source.__globals__.get, code.co_names):
+        if isinstance(value, FunctionType):
+            yield from _contents(SOURCES[value]) if value in SOURCES else ()
+        elif not isinstance(value, ModuleType):
+            yield getattr(value, "_fields", value)
