@@ -6,10 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._engine.ratings import Ratings
+from streamrank._kernels.kernel import kernel
+from streamrank._kernels.steps import (
+    add_at,
+    every,
+    runs_of,
+)
+from streamrank._kernels.types import (
+    Int64s,
+)
 from streamrank._model.experience import Experience
 from streamrank._model.settings import POINTS, Settings
-from streamrank._network.arrays import Floats, Ints, distinct, sums
-from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
+from streamrank._network.arrays import Floats, Ints, distinct, offsets
+from streamrank._network.keys import LEAGUE, is_skill, owner_of, step_of
 from streamrank._network.projection import project
 from streamrank._records.match import Match, Side, names_in
 
@@ -30,43 +39,65 @@ def against_nobody(side: Side, like: Match) -> Match:
 def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     """The fixtures are duels, and share their time, context, kind and covariates."""
     _require_known(view, fixtures)
-    board = view.board
-    table, dynamics = view.table, view.design.dynamics
+    board, table = view.board, view.table
     wanted = fixtures[0].time
     timeline, is_now = view.design.timeline, wanted is None or not table.dated
     time = timeline.clip(table.now if wanted is None or not table.dated else wanted)
     dated = [fixture._replace(time=timeline.present(table) if is_now else time) for fixture in fixtures]
     springs = view.design.trial(dated, lambda who: experience_at(view, who, time))
-    owners = owner_of(springs.keys)
-    rated = owners != LEAGUE
-    values, variances = np.zeros(len(owners)), np.zeros(len(owners))
-    values[~rated] = league_values(view, springs.keys[~rated])
-
-    tracks = view.tracks_of(distinct(owners[rated]) - 1)
-    projection = project(tracks.system.keys, dynamics, springs.keys[rated])
-    own = projection.unseen + (projection.own_variances(tracks.system.blocks) if len(projection.nodes) else 0)
-    values[rated], variances[rated] = projection.values(tracks.positions), own * board.summary.unit**2
-    main = rated & (facet_of(springs.keys) == MAIN)
-    values[main] += board.shifts(owners[main] - 1)
-
+    keys, count = springs.keys, len(springs.keys)
+    # The board has the main tracks at their latest nodes, which is all that a fixture after those needs.
+    is_ahead = timeline.step(dated[0].time or 0.0) >= board.summary.step and not view.design.dynamics.flat
+    is_on_board = is_skill(keys) if is_ahead else np.zeros(count, bool)
+    main, league = is_on_board.nonzero()[0], (owner_of(keys) == LEAGUE).nonzero()[0]
+    values, variances = np.zeros(count), np.zeros(count)
+    if len(league):
+        values[league] = league_values(view, keys[league])
+    if len(main):
+        values[main], _, variances[main] = board.at_present(
+            owner_of(keys[main]) - 1, step_of(keys.item(main[0]))
+        )
+    if len(main) + len(league) < count:
+        rest = np.flatnonzero(~is_on_board & (owner_of(keys) != LEAGUE))
+        values[rest], variances[rest] = _from_tracks(view, keys[rest])
+        main = np.flatnonzero(is_skill(keys))
+    if board.has_shifts:
+        values[main] += board.shifts(owner_of(keys[main]) - 1)
+        variances *= board.summary.unit**2
     if Settings.cluster_spread.name in view.settings.given:  # the fixture is in a cluster of its own
         variances[main] += view.settings.variance_of(Settings.cluster_spread)
+    return Strengths(
+        *_summed(springs.widths, springs.coefficients, values, variances), board.summary.points / POINTS
+    )
 
-    rows, shares = np.arange(len(dated)).repeat(springs.widths), springs.coefficients
-    means, variances = sums(rows, shares * values), sums(rows, shares * shares * variances)
-    return Strengths(means, variances, board.summary.points / POINTS)
+
+def _from_tracks(view: Ratings, keys: Ints) -> tuple[Floats, Floats]:
+    tracks = view.tracks_of(distinct(owner_of(keys)) - 1)
+    projection = project(tracks.system.keys, view.design.dynamics, keys)
+    own = projection.own_variances(tracks.system.blocks) if len(projection.nodes) else 0
+    return projection.values(tracks.positions), projection.unseen + own
+
+
+@kernel
+def _summed(widths: Int64s, shares: Floats, values: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    rows, means, own_variances = runs_of(offsets(widths)), np.zeros(len(widths)), np.zeros(len(widths))
+    for at in every(len(rows)):
+        add_at(means, rows[at], shares[at] * values[at])
+        add_at(own_variances, rows[at], shares[at] * shares[at] * variances[at])
+    return means, own_variances
 
 
 def league_values(view: Ratings, keys: Ints) -> Floats:
     """The league's own tracks, such as home advantage, at these keys."""
     levels = view.network.levels_near(keys)
-    is_missing = np.isnan(levels)
-    return np.where(is_missing, view.design.dynamics.start(keys)[0], levels) if is_missing.any() else levels
+    if np.count_nonzero(is_missing := np.isnan(levels)):
+        levels[is_missing] = view.design.dynamics.start(keys[is_missing])[0]
+    return levels
 
 
 def experience_at(view: Ratings, who: Ints, time: float) -> Experience:
     careers = view.board.careers(who)
-    if (careers.last_time <= time).all():
+    if max(careers.last_time.tolist()) <= time:
         return careers.experience_at(time)
     each = distinct(who)
     appearances = view.appearances(each.astype(np.int64))

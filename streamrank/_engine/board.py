@@ -187,12 +187,20 @@ class Board:
     def experience(self, who: Who) -> Experience:
         return self.careers(who).experience_at(self.summary.now)
 
-    def at_present(self, who: Who) -> tuple[Floats, Floats, Floats]:
-        """Their skill plus form now, what the league-wide effects add to that, and `own_variances`."""
+    def at_present(self, who: Who, step: int | None = None) -> tuple[Floats, Floats, Floats]:
+        """Their skill plus form now, what the league-wide effects add to that, and `own_variances`.
+
+        With a later `step`, the first and the last are for then.
+        """
         summary = self.summary
         dynamics = summary.drift, summary.form, summary.decay, self._shrinkings
         return _at_present(
-            self._rows[who], summary.step, *dynamics, summary.now, summary.newcomer, summary.layoff
+            self._rows[who],
+            summary.step if step is None else step,
+            *dynamics,
+            summary.now,
+            summary.newcomer,
+            summary.layoff,
         )
 
     def _unshifted(self, who: Who) -> Floats:
@@ -261,10 +269,12 @@ class Board:
         """Ratings in units of position, which stay comparable as the points in a unit change."""
         return (self.ratings(who) - CENTRE) / self.summary.points
 
+    @property
+    def has_shifts(self) -> bool:
+        return not self.settings.preset.has_priors or bool(self.settings.rules.anchors)
+
     def shifts(self, who: Ints) -> Floats:
         """What the gauge and the anchors add to these competitors' positions in the network."""
-        if self.settings.preset.has_priors and not self.settings.rules.anchors:
-            return np.zeros(len(who))
         return self.placed(who) - self._unshifted(who)
 
     # Changing
@@ -298,7 +308,7 @@ class Board:
             games=table.games,
             now=table.now,
             dated=table.dated,
-            step=int(design.timeline.steps(design.timeline.present(table))),
+            step=design.timeline.step(design.timeline.present(table)),
             drift=float(dynamics.drift[MAIN]),
             form=float(dynamics.form[MAIN]),
             decay=dynamics.decay,
@@ -341,7 +351,7 @@ class Board:
 
     def move_on(self, who: Ints, careers: Careers) -> Flags:
         """`set_careers`, where a new latest time also ends `change`. Gives who is back from being idle."""
-        return _move_on(self._opened(who), who, careers, self.settings.idle)
+        return _move_on(self._opened(who), who, self.settings.idle, *careers)
 
     def set_changes(self, who: Who, changes: Floats | float) -> None:
         self._write(who, change=changes)
@@ -442,14 +452,23 @@ def _set_tracks(
 
 
 @kernel
-def _move_on(rows: Rows, who: Int64s, careers: Careers, idle: float) -> Flags:
+def _move_on(
+    rows: Rows,
+    who: Int64s,
+    idle: float,
+    games: Floats,
+    earlier_games: Floats,
+    dated: Flags,
+    last: Floats,
+    previous: Floats,
+) -> Flags:
     is_back = np.empty(len(who), np.bool_)
     for at in every(len(who)):
-        number, time = who[at], careers.last_time[at]
+        number, time = who[at], last[at]
         before = rows["last_time"][number]
         is_back[at] = (rows["games"][number] > 0) & (time > where(before > -math.inf, before, 0.0) + idle)
         rows["change"][number] *= time == before
-        rows["games"][number], rows["earlier_games"][number] = careers.games[at], careers.earlier_games[at]
-        rows["last_time"][number], rows["previous_time"][number] = time, careers.previous_time[at]
-        rows["dated"][number] = careers.dated[at]
+        rows["games"][number], rows["earlier_games"][number] = games[at], earlier_games[at]
+        rows["last_time"][number], rows["previous_time"][number] = time, previous[at]
+        rows["dated"][number] = dated[at]
     return is_back

@@ -127,3 +127,20 @@ def _runs_of(starts: Any) -> Any:
 def runs_of(starts: Any) -> Int64s:
     """For each item, the number of its run. `starts` are as `offsets` gives them."""
     return np.arange(len(starts) - 1).repeat(starts[1:] - starts[:-1])
+
+
+def _grouped(groups: Any, count: int) -> Any:
+    sizes, order = np.zeros(count, np.int64), np.empty(len(groups), np.int64)
+    for group in groups:
+        sizes[group] += 1
+    free = offsets(sizes)
+    for place, group in enumerate(groups):
+        order[free[group]] = place
+        free[group] += 1
+    return order, sizes
+
+
+@compiled_as(_grouped)
+def grouped(groups: Any, count: int) -> tuple[Int64s, Int64s]:
+    """The stable order that sorts group numbers under `count`, and the size of each group."""
+    return groups.argsort(kind="stable"), np.bincount(groups, minlength=count)

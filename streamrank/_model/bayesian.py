@@ -5,6 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import entr
 
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import (
+    add_at,
+    every,
+    numbers,
+)
+from streamrank._kernels.types import (
+    Int32Column,
+    Int64s,
+)
 from streamrank._model.design import Design, Terms
 from streamrank._model.dynamics import dynamics_of
 from streamrank._model.experience import Experience
@@ -21,8 +31,8 @@ from streamrank._model.observations import (
     strengths_of,
 )
 from streamrank._model.rows import Rows
-from streamrank._network.arrays import Floats, Ints, sums
-from streamrank._network.keys import LEAGUE, MAIN, pack
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.keys import LEAGUE, MAIN, key_of, owner_of, pack
 from streamrank._network.springs import Observations
 
 
@@ -33,13 +43,14 @@ class BayesianDesign(Design):
 
     def _competitors(self, rows: Rows, steps: Ints) -> Iterator[Terms]:
         table, row, share = self.table, rows.part_row, rows.part_share
-        owners = table.entries["competitor"][rows.part_entry] + 1
+        main = _main_keys(table.entries["competitor"], rows.part_entry, row, steps)
+        owners = owner_of(main)
         if table.entries.has("dimension"):
             dimension = table.entries["dimension"][rows.part_entry]
             terms = dimension > 0
             yield row[terms], pack(owners, dimension, steps[row])[terms], share[terms]
             yield row[terms], pack(LEAGUE, dimension[terms] + 1, 0), share[terms]
-        yield row, pack(owners, MAIN, steps[row]), share
+        yield row, main, share
         if table.matches.has("context"):
             context = table.matches["context"][rows.match[row]]
             placed = context > 0
@@ -56,27 +67,23 @@ class BayesianDesign(Design):
         self, rows: Rows, steps: Ints, start: int, end: int, experience: Experience | None
     ) -> Iterator[Terms]:
         table = self.table
-
-        def totals(values: Floats) -> Floats:
-            return sums(rows.part_row, rows.part_share * values, len(steps))
-
+        parts = rows.part_row, rows.part_entry, rows.part_share, len(steps)
         if table.matches.has("home"):
             hosted = table.matches["home"][rows.match].nonzero()[0]
             keys = pack(LEAGUE, HOME, steps[hosted] * (self.dynamics.drift[HOME] > 0))
             yield hosted, keys, np.ones(len(hosted))
         if table.entries.has("size"):
-            numbers = totals(np.log(table.entries["size"][rows.part_entry]))
-            uneven = (np.abs(numbers) > 1e-12).nonzero()[0]
-            yield uneven, np.full(len(uneven), pack(LEAGUE, NUMBERS, 0)), numbers[uneven]
+            entries = table.entry_range(start, end)
+            row, keys, totals = _effect(
+                NUMBERS, np.log(table.entries["size"][entries]), entries.start, *parts
+            )
+            uneven = np.abs(totals) > 1e-12
+            yield row[uneven], keys[uneven], totals[uneven]
         if experience is not None:
-            entries = rows.part_entry - table.entry_range(start, end).start
+            first_entry = table.entry_range(start, end).start
             # Every row has these entries, even at zero, so that a recount can revise them in place.
             for facet, counted in experience.terms(self.settings):
-                yield (
-                    np.arange(len(steps)),
-                    np.full(len(steps), pack(LEAGUE, facet, 0)),
-                    totals(counted[entries]),
-                )
+                yield _effect(facet, counted, first_entry, *parts)
         if table.covariates.size:
             given = slice(*table.covariates["match"].searchsorted([start, end]))
             row = rows.match.searchsorted(table.covariates["match"][given])
@@ -126,3 +133,24 @@ class BayesianDesign(Design):
                 unit = total and np.abs(rest_lengths(table, scales, matches)).sum() / total
                 return MarginScale.unsoftened(unit or 1.0)
         return MarginScale(scales.unit[scale], scales.softening[scale], scales.noise[scale])
+
+
+@long_kernel
+def _main_keys(competitors: Int32Column, entries: Int64s, rows: Int64s, steps: Int64s) -> Ints:
+    keys = np.empty(len(entries), np.int64)
+    for at in every(len(entries)):
+        keys[at] = key_of(np.int64(1) + competitors[entries[at]], MAIN, steps[rows[at]])
+    return keys
+
+
+@long_kernel
+def _effect(
+    facet: int, values: Floats, first_entry: int, rows: Int64s, entries: Int64s, shares: Floats, count: int
+) -> Terms:
+    """For every row, an entry on a league-wide effect: the sum of its parts' values times their shares."""
+    own_rows, keys, totals = np.empty(count, np.int64), np.empty(count, np.int64), np.zeros(count)
+    for row in numbers(count):
+        own_rows[row], keys[row] = row, key_of(LEAGUE, facet, 0)
+    for at in every(len(rows)):
+        add_at(totals, rows[at], shares[at] * values[entries[at] - first_entry])
+    return own_rows, keys, totals

@@ -12,6 +12,14 @@ from typing import Self
 import numpy as np
 
 from streamrank import _policy as policy
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import (
+    every,
+    grouped,
+)
+from streamrank._kernels.types import (
+    Int64s,
+)
 from streamrank._model.experience import Appearances, Experience, experience_of
 from streamrank._model.facets import FIELD
 from streamrank._model.link import MarginScale
@@ -20,7 +28,13 @@ from streamrank._model.rows import Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.arrays import Floats, Ints, distinct, run_starts, shallow_copy
+from streamrank._network.arrays import (
+    Floats,
+    Ints,
+    distinct,
+    run_starts,
+    shallow_copy,
+)
 from streamrank._network.chains import Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network
@@ -116,10 +130,7 @@ class Design(ABC):
         )
         if table.entries.has("dimension"):
             row, keys, coefficients = _merged(row, keys, coefficients)
-        elif len(pieces) > 1:
-            order = row.argsort(kind="stable")
-            keys, coefficients = keys[order], coefficients[order]
-        widths = np.bincount(row, minlength=len(steps))
+        widths, keys, coefficients = _by_row(row, keys, coefficients, len(steps))
         return Springs(widths, keys, coefficients, self.observations(rows), rows.match)
 
     def margin_doubts(self) -> Floats | None:
@@ -159,6 +170,16 @@ class Design(ABC):
     @abstractmethod
     def margin_scale(self, scale: int) -> MarginScale | None:
         """For a kind and measure, numbered as by `scale_of`. None if that measure has no margins."""
+
+
+@long_kernel
+def _by_row(rows: Int64s, keys: Int64s, coefficients: Floats, count: int) -> tuple[Ints, Ints, Floats]:
+    """The width of each row, and the entries in order of row."""
+    order, widths = grouped(rows, count)
+    own_keys, own_coefficients = np.empty(len(rows), np.int64), np.empty(len(rows))
+    for at in every(len(rows)):
+        own_keys[at], own_coefficients[at] = keys[order[at]], coefficients[order[at]]
+    return widths, own_keys, own_coefficients
 
 
 def _merged(row: Ints, keys: Ints, coefficients: Floats) -> Terms:

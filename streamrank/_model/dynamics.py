@@ -79,7 +79,7 @@ def _shrinkings(settings: Settings, timeline: Timeline) -> Floats:
     # With pairing springs `spread` only holds whole groups, and may be thousands.
     spread = (Settings.spread.default if settings.pairing_spread else settings.spread) / POINTS
     rows = [
-        (timeline.steps(start), keep, (average - CENTRE) / POINTS, (1 - keep * keep) * spread * spread)
+        (timeline.step(start), keep, (average - CENTRE) / POINTS, (1 - keep * keep) * spread * spread)
         for start, keep, average in settings.carry_overs
     ]
     return np.array(rows, float).reshape(-1, 4)

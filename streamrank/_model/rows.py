@@ -4,6 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import (
+    numbers,
+    runs_of,
+)
+from streamrank._kernels.types import (
+    Float32Column,
+    FloatColumn,
+    Int16Column,
+    Int32Column,
+)
 from streamrank._model.table import FIELD_OF_SIDES, LARGEST_PAIRED_FIELD, MatchTable
 from streamrank._network.arrays import Floats, Ints, offsets, spans
 
@@ -27,17 +38,15 @@ class Rows(NamedTuple):
 
 def rows_of(table: MatchTable, start: int, end: int) -> Rows:
     entries = table.entry_range(start, end)
-    widths = table.matches["width"][start:end]
-    shares = table.entries["share"][entries] * (1 - 2 * table.entries["side"][entries])
-    plain = Rows(
-        np.arange(start, end),
-        table.matches["outcome"][start:end].astype(float),
-        1.0,
-        np.empty(0, int),
-        np.arange(end - start).repeat(widths),
-        np.arange(entries.start, entries.stop),
-        shares,
+    matches, outcomes, *parts = _plain_rows(
+        start,
+        entries.start,
+        table.matches["width"][start:end],
+        table.matches["outcome"][start:end],
+        table.entries["share"][entries],
+        table.entries["side"][entries],
     )
+    plain = Rows(matches, outcomes, 1.0, matches[:0], *parts)
     if not table.matches.has("shape"):
         return plain
     pieces, done = [], start
@@ -47,6 +56,25 @@ def rows_of(table: MatchTable, start: int, end: int) -> Rows:
         pieces.append(_field(table, match))
         done = match + 1
     return _joined([*pieces, _cut(plain, done - start, end - start)]) if pieces else plain
+
+
+@long_kernel
+def _plain_rows(
+    start: int,
+    first_entry: int,
+    widths: Int32Column,
+    outcomes: Float32Column,
+    shares: FloatColumn,
+    sides: Int16Column,
+) -> tuple[Ints, Floats, Ints, Ints, Floats]:
+    """One row for each match."""
+    matches, own_outcomes = np.empty(len(widths), np.int64), np.empty(len(widths))
+    for row in numbers(len(widths)):
+        matches[row], own_outcomes[row] = start + row, outcomes[row]
+    entries, signed = np.empty(len(shares), np.int64), np.empty(len(shares))
+    for at in numbers(len(shares)):
+        entries[at], signed[at] = first_entry + at, shares[at] * (1 - 2 * sides[at])
+    return matches, own_outcomes, runs_of(offsets(widths)), entries, signed
 
 
 def _cut(rows: Rows, start: int, end: int) -> Rows:

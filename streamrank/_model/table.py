@@ -7,6 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.steps import every, largest, total, where
+from streamrank._kernels.types import (
+    Float32Column,
+    FloatColumn,
+    Int8Column,
+)
 from streamrank._model.facets import Facets, cluster_number
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster
@@ -31,6 +38,41 @@ DUEL, FIELD_OF_SIDES, TERMS = range(3)
 LARGEST_PAIRED_FIELD = 40
 """In a larger field each side meets the field's own level instead, so that its rows grow in step with it."""
 
+_MATCHES = Columns(
+    log_position=np.int64(0),
+    time=np.float64(math.nan),
+    shape=np.int8(DUEL),
+    start=np.int64(0),  # of its entries
+    width=np.int32(2),
+    outcome=np.float32(1),
+    margin=np.float64(math.nan),
+    standard=np.float64(0),
+    sets=np.float32(1),
+    scatter=np.float64(0),
+    # As the match finished, where a head start makes that differ from what is rated.
+    final_outcome=np.float32(math.nan),
+    final_margin=np.float64(math.nan),
+    weight=np.float64(1),
+    variance=np.float64(math.nan),
+    home=np.False_,
+    context=np.int16(0),
+    kind=np.int32(0),
+    cluster=np.int32(0),  # from 1, by a hash of its label
+    large_field=np.int32(0),  # from 1, which tells apart the levels of large fields
+)
+_ENTRIES = Columns(
+    competitor=np.int32(0),
+    side=np.int16(0),
+    share=np.float64(1),  # of their side, or a term's coefficient
+    size=np.float64(1),  # of their side: the sum of its members' shares of play
+    place=np.float64(0),
+    dimension=np.int16(0),
+)
+_COVARIATES = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
+
+_OF_DRAWS = ("weight", "shape", "outcome", "margin", "sets")
+_PARTS = ("roster", "kinds", "facets", "matches", "entries", "covariates")
+
 
 class MatchTable:
     """Rows are only appended. One that no longer counts is listed in `removed` until `surviving` drops it."""
@@ -40,37 +82,8 @@ class MatchTable:
         self.roster: Roster = like.roster if like is not None else Roster()
         self.kinds: Roster = like.kinds if like is not None else Roster("kind", [""])
         self.facets: Facets = like.facets if like is not None else Facets()
-        self.matches = Columns(
-            log_position=np.int64(0),
-            time=np.float64(math.nan),
-            shape=np.int8(DUEL),
-            start=np.int64(0),  # of its entries
-            width=np.int32(2),
-            outcome=np.float32(1),
-            margin=np.float64(math.nan),
-            standard=np.float64(0),
-            sets=np.float32(1),
-            scatter=np.float64(0),
-            # As the match finished, where a head start makes that differ from what is rated.
-            final_outcome=np.float32(math.nan),
-            final_margin=np.float64(math.nan),
-            weight=np.float64(1),
-            variance=np.float64(math.nan),
-            home=np.False_,
-            context=np.int16(0),
-            kind=np.int32(0),
-            cluster=np.int32(0),  # from 1, by a hash of its label
-            large_field=np.int32(0),  # from 1, which tells apart the levels of large fields
-        )
-        self.entries = Columns(
-            competitor=np.int32(0),
-            side=np.int16(0),
-            share=np.float64(1),  # of their side, or a term's coefficient
-            size=np.float64(1),  # of their side: the sum of its members' shares of play
-            place=np.float64(0),
-            dimension=np.int16(0),
-        )
-        self.covariates = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
+        self.matches, self.entries = _MATCHES.emptied(), _ENTRIES.emptied()
+        self.covariates = _COVARIATES.emptied()
         self.removed: Ints = np.empty(0, np.intp)  # sorted
         # The rest is of the matches that count.
         self.earliest = self.latest = math.nan
@@ -81,15 +94,20 @@ class MatchTable:
     def frozen(self) -> "MatchTable":
         """The table as it is now, to be read by any thread."""
         table = shallow_copy(self)
-        for name, part in self._parts().items():
-            setattr(table, name, part.frozen())
+        table.roster, table.kinds, table.facets = (
+            self.roster.frozen(),
+            self.kinds.frozen(),
+            self.facets.frozen(),
+        )
+        table.matches, table.entries = self.matches.frozen(), self.entries.frozen()
+        table.covariates = self.covariates.frozen()
         return table
 
     def thawed(self) -> "MatchTable":
         """A copy that can be changed without any effect on this one."""
         table = shallow_copy(self)
-        for name, part in self._parts().items():
-            setattr(table, name, part.thawed())
+        for name, held in self._parts().items():
+            setattr(table, name, held.thawed())
         return table
 
     # Reading
@@ -100,21 +118,21 @@ class MatchTable:
 
     @property
     def count(self) -> int:
-        return len(self) - len(self.removed)
+        return self.matches.size - len(self.removed)
 
     @property
     def games(self) -> float:
         """A match counts as its weight, or as one if that is less."""
-        return round(self.count + self._more_games, 3)
+        return round(self.count + self._more_games, 3) if self._more_games else float(self.count)
 
     @property
     def dated(self) -> bool:
-        return self.undated < self.count
+        return self.undated < self.matches.size - len(self.removed)
 
     @property
     def has_groups(self) -> bool:
         """True if there may be teams or terms."""
-        return any(map(self.entries.has, ("share", "size", "dimension")))
+        return self.entries.has("share") or self.entries.has("size") or self.entries.has("dimension")
 
     @property
     def has_partners(self) -> bool:
@@ -157,16 +175,12 @@ class MatchTable:
 
     def draws_and_duels(self, matches: Ints | slice = slice(None)) -> Floats:
         """Rows of each match's weight as a draw, as a duel, and as a duel with one score or margin."""
-        given = self.matches
-        duels = given["weight"][matches] * (given["shape"][matches] == DUEL)
-        scored = ~np.isnan(given["margin"][matches]) & (given["sets"][matches] == 1)
-        return np.array([duels * (given["outcome"][matches] == 0.5), duels, duels * scored])
+        columns = (self.matches[name][matches] for name in _OF_DRAWS)
+        return np.array(_draws_and_duels(*columns))
 
     def entry_range(self, start: int, end: int) -> slice:
-        starts = self.matches["start"]
-        return slice(
-            *(int(starts[match]) if match < len(self) else self.entries.size for match in (start, end))
-        )
+        starts, count, last = self.matches["start"], self.matches.size, self.entries.size
+        return slice(starts.item(start) if start < count else last, starts.item(end) if end < count else last)
 
     def competitors_from(self, start: int) -> Ints:
         """The competitor of each entry of the matches from `start` on."""
@@ -190,13 +204,11 @@ class MatchTable:
         count, start, first = len(batch), len(self), self.entries.size
         if not count:
             return
-        columns = {"log_position": log_positions, "time": np.array(batch["time"], float), **_results(batch)}
+        columns = {"log_position": log_positions, "time": batch["time"], **_results(batch)}
         if batch.has("head_start"):
             final = np.array(list(map(judge, batch["score"], batch["margin"], batch["winner"])))
             columns |= {"final_outcome": final[:, 0], "final_margin": final[:, 1]}
-        columns |= {
-            name: np.array(batch[name], float) for name in ("weight", "variance", "home") if batch.has(name)
-        }
+        columns |= {name: batch[name] for name in ("weight", "variance", "home") if batch.has(name)}
         if batch.has("context"):
             numbers = {
                 c: self.facets.number("context", c) if c else 0 for c in dict.fromkeys(batch["context"])
@@ -212,7 +224,7 @@ class MatchTable:
 
         sides = list(chain.from_iterable(zip(batch["a"], batch["b"], strict=True)))
         if set(map(type, sides)) == {str}:
-            pairs = {"competitor": self.roster.enter_all(sides), "side": np.arange(len(sides)) & 1}
+            pairs = {"competitor": self.roster.enter_all(sides), "side": (0, 1) * count}
             self.entries.append(len(sides), pairs)
             columns["start"] = np.arange(first, first + 2 * count, 2)
         else:
@@ -229,15 +241,16 @@ class MatchTable:
         self._count_from(start)
 
     def _count_from(self, start: int) -> None:
-        times = self.matches["time"][start:]
-        self.earliest = float(np.fmin.reduce(times, initial=self.earliest))
-        self.latest = float(np.fmax.reduce(times, initial=self.latest))
-        self.undated += int(np.count_nonzero(np.isnan(times)))
-        if self.matches.has("weight"):
-            self._more_games += float(np.sum(self.games_in(slice(start, None)) - 1))
-        self.total_draws_and_duels = self.total_draws_and_duels + self.draws_and_duels(
-            slice(start, None)
-        ).sum(1)
+        columns = [self.matches[name][start:] for name in ("time", *_OF_DRAWS)]
+        earliest, latest, undated, more_games, totals = _counted(*columns)
+        if earliest <= latest:
+            self.earliest, self.latest = (
+                min(earliest, self.earliest),
+                max(latest, self.latest),
+            )  # over a NaN too
+        self.undated += int(undated)
+        self._more_games += float(more_games)
+        self.total_draws_and_duels = self.total_draws_and_duels + totals
 
     def remove(self, matches: Ints) -> None:
         """Stops these matches from counting, and forgets the kinds and facets that only they had."""
@@ -337,26 +350,55 @@ class MatchTable:
     def save(self) -> Arrays:
         """Of a table with no removed matches. The roster is left out, as it is saved with the board."""
         saved = (
-            prefixed(part.save(), f"{name}.") for name, part in self._parts().items() if name != "roster"
+            prefixed(held.save(), f"{name}.") for name, held in self._parts().items() if name != "roster"
         )
         return {name: array for arrays in saved for name, array in arrays.items()}
 
     def load(self, arrays: Mapping[str, np.ndarray]) -> None:
-        for name, part in self._parts().items():
+        for name, held in self._parts().items():
             if name != "roster":
-                part.load(section(arrays, f"{name}."))
+                held.load(section(arrays, f"{name}."))
         self._count_from(0)
 
     def _parts(self) -> dict[str, Columns | Roster]:
-        return {name: part for name, part in vars(self).items() if isinstance(part, Columns | Roster)}
+        return {name: getattr(self, name) for name in _PARTS}
+
+
+@part
+def _draws_and_duels(weight: Any, shape: Any, outcome: Any, margin: Any, sets: Any) -> tuple[Any, Any, Any]:
+    duels = weight * (shape == DUEL)
+    return duels * (outcome == 0.5), duels, duels * ((margin == margin) & (sets == 1))
+
+
+@kernel
+def _counted(
+    time: FloatColumn,
+    weight: FloatColumn,
+    shape: Int8Column,
+    outcome: Float32Column,
+    margin: FloatColumn,
+    sets: Float32Column,
+) -> tuple[float, float, int, float, Floats]:
+    """The earliest and latest time, how many are undated, the games beyond one each, and the draws and duels."""
+    before, latest, undated, more_games, totals = -math.inf, -math.inf, 0, 0.0, np.zeros(3)
+    for at in every(len(time)):
+        is_undated = np.isnan(time[at])
+        before = largest(before, where(is_undated, -math.inf, -time[at]))
+        latest = largest(latest, where(is_undated, -math.inf, time[at]))
+        undated += total(is_undated)
+        more_games += total(np.maximum(weight[at] - 1, 0.0))
+        counts = _draws_and_duels(weight[at], shape[at], outcome[at], margin[at], sets[at])
+        for which in range(3):
+            totals[which] += total(counts[which])
+    return -before, latest, undated, more_games, totals
 
 
 def _results(given: MatchBatch) -> dict[str, Any]:
     """The columns of `Result`, each distinct result judged once."""
     numbers: dict[tuple[Any, ...], int] = {}
     stated = zip(given["score"], given["margin"], given["winner"], given["head_start"], strict=True)
-    which = np.array([numbers.setdefault(result, len(numbers)) for result in stated])
+    which = [numbers.setdefault(result, len(numbers)) for result in stated]
     judged = [judge(*result) for result in numbers]
     needed = 1 if all(math.isnan(r.margin) for r in judged) else 3 if all(r.sets == 1 for r in judged) else 5
-    values = np.array(judged)
-    return {name: values[which, column] for column, name in enumerate(Result._fields[:needed])}
+    columns = judged[0] if len(judged) == 1 else np.array(judged)[which].T
+    return dict(zip(Result._fields[:needed], columns, strict=False))

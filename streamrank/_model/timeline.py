@@ -1,6 +1,7 @@
 """Times to periods. Periods are counted from 1970, so that their edges do not depend on the matches."""
 
 import math
+from bisect import bisect_right
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,9 @@ class Timeline(NamedTuple):
     def steps(self, times: Any) -> Ints:
         steps = np.floor(times / self.period).astype(np.int64) - self.origin
         return steps + np.searchsorted(self.breaks, times, "right") if self.breaks else steps
+
+    def step(self, time: float) -> int:
+        return math.floor(time / self.period) - self.origin + bisect_right(self.breaks, time)
 
     def present(self, table: MatchTable) -> float:
         """The time that ratings are for: the latest match's, or the start of a season after it."""

@@ -37,7 +37,7 @@ class Blocks:
         """
         prior, results = self.prior, self._results
         band = np.array([np.roll(row[::-1], -k) for k, row in enumerate(prior.band)])
-        ahead = Blocks(replace(prior, band=band), results[::-1])._pivot_blocks()[::-1, ::-1]
+        ahead = Blocks(replace(prior, band=band), results[::-1].copy())._pivot_blocks()[::-1, ::-1]
         if self.lanes == 1:
             variances = 1 / (self.factor[:, 0] + ahead[0] - prior.band[0] - results)
             return np.array([variances, 0 * variances, 0 * variances])
