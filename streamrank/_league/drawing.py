@@ -27,6 +27,8 @@ def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool, advice:
     for entry in entries:
         is_known = isinstance(entry, str) and moment.roster.find(moment.spelt(entry)) is not None
         names = [entry] if is_known else [name for name, _ in members(parse_side(entry))]
+        if not is_known and len(names) == 1 and _is_spaced_party(moment, names[0]):
+            raise InputError(f"{quoted(entry)} looks like a party. Write it with no spaces around the plus.")
         try:
             found.append(tuple(map(moment.spelt if allow_new else moment.competitor, names)))
         except NotFoundError as error:
@@ -36,6 +38,12 @@ def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool, advice:
                 raise InputError(f"{quoted(name)} is in the list twice. Give each name once.")
             seen.add(name_key(name))
     return found
+
+
+def _is_spaced_party(moment: ReadMoment, name: str) -> bool:
+    parts = [part for part in name.split("+") if part.strip()]
+    is_new = moment.roster.find(moment.spelt(name)) is None
+    return is_new and len(parts) > 1 and all(moment.roster.find(moment.spelt(x)) is not None for x in parts)
 
 
 def pair(

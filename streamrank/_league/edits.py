@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from streamrank._league.holdings import Held, Holdings
@@ -9,7 +10,7 @@ from streamrank._league.ledger import Ledger
 from streamrank._records.lookalikes import DAY, EDITS, day_of, pair_off, same_day, same_meeting
 from streamrank._records.match import Match
 from streamrank._records.sameness import row_content
-from streamrank._records.text import printable, quoted
+from streamrank._records.text import printable
 from streamrank._records.times import format_time
 from streamrank._records.writing import describe_match
 from streamrank._reports.reading import FileReport
@@ -79,6 +80,7 @@ def warnings(
         )
     added = {index: rows[index] for index in unmatched if rows[index].is_added and index not in edited}
     elsewhere = [held for held in counting if held.source != source and held.log_position not in claimed]
+    found += of_undated_copies(holdings, source, [row.match for row in rows if row.is_added])
     return found + of_other_sources(added, elsewhere, source, unit)
 
 
@@ -104,11 +106,38 @@ def of_other_sources(added: Mapping[int, Row], others: Iterable[Held], label: st
             )
         else:
             heading = (
-                f"Rows of {label} look edited from those of {source}, so both versions count. If it is the "
-                f"same sheet, undo this and replay it with --sync --source {quoted(source)}."
+                f"Rows of {label} look edited from those of {source}, so both versions count. "
+                + _as_one(source)
             )
         found += listing(heading, texts)
     return found
+
+
+def of_undated_copies(holdings: Holdings, source: str, added: Sequence[Match]) -> list[str]:
+    """Undated rows are known only within their file, so its copy under another name would count again.
+
+    Any one result may well recur, and so it is runs of two rows that are compared.
+    """
+    if not (runs := Counter(pairwise(row_content(row) for row in added if row.time is None))):
+        return []
+    for other in holdings.undated_sources(MOST_COMPARED):
+        theirs = Counter(pairwise(row_content(held.current) for held in holdings.from_source(other)))
+        if other != source and 2 * (runs & theirs).total() > max(theirs.total(), 2):
+            return [printable(f"{source} repeats most rows of {other}, and both count. {_as_one(other)}")]
+    return []
+
+
+def of_dated_copies(holdings: Holdings, source: str, repeated: Iterable[Held]) -> list[str]:
+    """A sync under a new name would leave the old rows with the old name, and never void them."""
+    return [
+        printable(f"Most matches of {other} are in {source} too, and stay with {other}. {_as_one(other)}")
+        for other, count in Counter(held.source for held in repeated).items()
+        if other and 2 * count > holdings.count_from(other)
+    ]
+
+
+def _as_one(source: str) -> str:
+    return f'If it is the same sheet, replay it with --sync --source "{source}", after undoing any change.'
 
 
 def _are_apart(row: Match, held: Held) -> bool:

@@ -60,6 +60,15 @@ class Holdings:
         parts = (part for part in self._parts if part.source == source)
         return self.at([position for part in parts for position in range(part.first, part.last + 1)])
 
+    def undated_sources(self, most: int) -> list[str]:
+        """The latest files with undated rows, as many as have no more than `most` matches between them."""
+        found = []
+        for source in dict.fromkeys(part.source for part in reversed(self._parts) if part.undated):
+            if source and (count := self.count_from(source)) <= most:
+                found.append(source)
+                most -= count
+        return found
+
     def at(self, log_positions: Sequence[int]) -> list[Held]:
         return list(map(self._held, self._log.at(log_positions)))
 

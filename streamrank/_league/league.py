@@ -524,6 +524,10 @@ class League:
         with self._transactions.log() as log:
             return cursors.load(log.database, source)
 
+    def _unknown(self, names: Iterable[str]) -> list[str]:
+        with self._reading(Need.BOARD, ratings=False) as moment:
+            return [name for name in dict.fromkeys(names) if moment.roster.find(name) is None]
+
     def _sources(self) -> dict[str, int]:
         from streamrank._league.holdings import sources
 

@@ -122,18 +122,20 @@ class Sync(Replay):
         self._warnings += edits.listing(f"{heading} Give them new ids.", void)
 
     def _follow(self, sheet: _Sheet, differences: Differences, leaving: set[int]) -> None:
-        near = self._holdings().near(differences.rows)
+        holdings = self._holdings()
+        near = holdings.near(differences.rows)
         others = {h.log_position: h for h in near if h.source != sheet.name and h.log_position not in leaving}
-        entered = []
-        for index, held in sorted(twins(differences.new, others.values()).items()):
+        repeated = dict(sorted(twins(differences.new, others.values()).items()))
+        for index, held in repeated.items():
             del differences.new[index], others[held.log_position]
-            self._duplicates += 1
-            entered += [sheet.lines[index]] if held.source is None else []
-        note_entered(sheet.files[0], entered)
+        note_entered(sheet.files[0], [sheet.lines[i] for i, held in repeated.items() if held.source is None])
         differences.pair_edits()
-        self._duplicates += differences.unchanged
+        self._duplicates += differences.unchanged + len(repeated)
         self._confirm(sheet, differences)
         self._warn(sheet, differences, list(others.values()))
+        if not holdings.count_from(sheet.name):
+            self._warnings += edits.of_dated_copies(holdings, sheet.name, repeated.values())
+            self._warnings += edits.of_undated_copies(holdings, sheet.name, list(differences.new.values()))
         self._write(sheet, differences)
 
     def _confirm(self, sheet: _Sheet, differences: Differences) -> None:

@@ -14,7 +14,7 @@ def test_a_fixture_list_is_safe_in_a_spreadsheet_and_is_read_back_once_filled_in
     entries = [name.replace("+", "\\+") for name in NAMES]
     printed = ok("pair", *entries, "--scheme", "round-robin", "--allow-new", "--format", "csv")
     rows = list(csv.DictReader(io.StringIO(printed.out)))
-    assert len(rows) == 10 and "New in round" in printed.err
+    assert len(rows) == 10 and "New in round" in printed.err and "New to the league" in printed.err
     assert not any(row[side].startswith(("=", "'")) for row in rows for side in "ab")
     assert any(int(row["suggested_head_start"]) for row in rows)
 

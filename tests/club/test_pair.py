@@ -126,6 +126,12 @@ def test_a_knockout_is_seeded_gives_the_best_the_byes_and_keeps_its_bracket_to_t
         assert rows == expected
 
 
+@pytest.mark.parametrize("count", [2, 3, 5, 11])
+def test_a_knockouts_first_round_has_everybody_once(count):
+    league, names = ladder(count)
+    assert_each_once(league.pair(names, scheme="knockout"), names)
+
+
 def test_doubles_are_level_keep_parties_together_and_change_partners():
     league, names = ladder(9)
     entries = ["P0+P8", *names[1:8]]
@@ -196,6 +202,7 @@ def test_a_newcomer_has_the_forecast_of_somebody_who_has_not_played():
         (["P0", "P1", "P2"], {"size": 2}, "can't be made"),
         (["P0+P1", "P2"], {"size": 1}, "too large"),
         (["P0", "P1", "P2", "P3"], {"size": 2, "scheme": "swiss"}, "give each whole"),
+        (["P0 + P1", "P2"], {"allow_new": True}, "no spaces"),
         (["P0", "P1"], {"scheme": "ladder"}, "round-robin"),
     ],
 )

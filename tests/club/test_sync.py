@@ -277,3 +277,12 @@ def test_a_large_league_follows_a_sync_and_its_undo_and_so_does_another_process(
             league.replay(sheet, sync=True, source="club") if sheet else league.undo()
             assert contents(reader, ids=True) == contents(league_of(sheet or edited), ids=True)
             assert league.check().ok and reader.check().ok
+
+
+@pytest.mark.parametrize(("dated", "sync"), [(False, False), (False, True), (True, True)])
+def test_a_shortened_copy_under_another_name_gets_a_warning(save, dated, sync):
+    league, header = League(), HEADER if dated else HEADER.removeprefix("Date,")
+    rows = ["2025-01-07," * dated + f"Ann,Bob,11-{points}" for points in range(6)]
+    league.replay(save(*rows, header=header))
+    (warning,) = league.replay(save(*rows[:-1], header=header, name="copy.csv"), sync=sync).warnings
+    assert '--source "club.csv"' in warning

@@ -4,8 +4,6 @@ from collections.abc import Callable
 
 from streamrank._answers.draws.matching import Pair
 
-_UNDECIDED = -1
-
 
 def round_robin(count: int) -> list[tuple[int, Pair]]:
     """By the circle method. Everybody's sides alternate, but for at most one repeat."""
@@ -30,22 +28,13 @@ def bracket(count: int) -> list[int | None]:
 
 
 def knockout(count: int, winner: Callable[[int, int], int | None]) -> list[tuple[int, Pair]]:
-    """The matches that can be played now, in bracket order. `winner` gives None for one that is open."""
-    slots, number = bracket(count), 0
-    due: list[tuple[int, Pair]] = []
+    """The first unfinished round's byes and open matches, in bracket order. Those have no `winner`."""
+    slots, number = bracket(count), 1
     while len(slots) > 1:
+        uppers = [seed for seed in slots[::2] if seed is not None]  # a gap is always the lower of its pair
+        pairs = list(zip(uppers, slots[1::2], strict=True))
+        slots = [upper if lower is None else winner(upper, lower) for upper, lower in pairs]
+        if None in slots:
+            return [(number, pair) for pair, won in zip(pairs, slots, strict=True) if None in (won, pair[1])]
         number += 1
-        through: list[int | None] = []
-        for upper, lower in zip(slots[::2], slots[1::2], strict=True):
-            assert upper is not None
-            if _UNDECIDED in (upper, lower):
-                through.append(_UNDECIDED)
-                continue
-            won = upper if lower is None else winner(upper, lower)
-            if lower is None or won is None:
-                due.append((number, (upper, lower)))
-            through.append(_UNDECIDED if won is None else won)
-        if _UNDECIDED not in through:  # the round is over, and its byes with it
-            due = []
-        slots = through
-    return due
+    return []

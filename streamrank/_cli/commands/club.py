@@ -79,7 +79,10 @@ def pair(names: tuple[str, ...], format: str, **how: Any) -> None:
     from streamrank._cli.views import club
     from streamrank._reports.forecasts import Fixture
 
-    fixtures = open_league().pair(list(names), **how)
+    league = open_league()
+    fixtures = league.pair(list(names), **how)
+    if how["allow_new"] and (new := league._unknown(name for row in fixtures for name in row.a + row.b)):
+        terminal.tell(f"New to the league: {', '.join(new)}.")
     if format != "csv":
         formats.report_rows(fixtures, format, Fixture, club.fixtures)
         return

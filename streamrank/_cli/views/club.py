@@ -40,8 +40,8 @@ def fixtures(screen: Screen, rows: Sequence["Fixture"]) -> Iterator[str]:
         screen,
         [
             Column("Round", [str(row.round) for row in rows], style="dim"),
-            prose_column(screen, "A", [" + ".join(row.a) for row in rows]),
-            prose_column(screen, "B", [" + ".join(row.b) or "(bye)" for row in rows]),
+            prose_column(screen, "A", ["+".join(row.a) for row in rows]),
+            prose_column(screen, "B", ["+".join(row.b) or "(bye)" for row in rows]),
             Column("A wins", ["" if row.p_a is None else cells.percent(row.p_a) for row in rows], spare=1),
             Column("Head start", starts, style="cyan"),
         ],
