@@ -58,7 +58,7 @@ class Margins:
 
     @cached_property
     def _tail_factor(self) -> float:
-        """Undoing the softening gives heavier tails than most sports have. This is their real size over that."""
+        """Undoing the softening gives heavier tails than most sports have. This corrects for it."""
         softening = self.scale.softening
         if softening == UNSOFTENED or len(self._seen) < _FEWEST_FOR_TAILS:
             return 1.0

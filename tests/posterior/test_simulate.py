@@ -82,8 +82,7 @@ def test_with_negligible_errors_a_table_has_the_exact_chances():
         seeded(draw_band=90, home_advantage=80, home_spread=0, drift_per_year=0, wins_only=True),
         ["Ada", "Bo", "Cy"],
     )
-    league.config(points_for_win=2) if "points_for_win" in {s.name for s in league.config()} else None
-    win = 2 if "points_for_win" in {s.name for s in league.config()} else 3
+    league.config(points_for_win=(win := 2))
     league.add("Bo", "Ada", time="2025-01-01")
     fixtures = [{"a": a, "b": b, "home": True} for a, b in itertools.permutations(names, 2)][:4]
     forecasts, places, means = league.predict_fixtures(fixtures), np.zeros((3, 3)), np.zeros(3)
