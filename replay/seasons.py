@@ -27,7 +27,7 @@ def read_seasons(path: Path) -> dict[int, Results]:
 
 def cut(season: Results, day: str) -> tuple[Results, Results]:
     """The results from before a day, and the rest as fixtures."""
-    fixtures = [{name: m[name] for name in ("time", "a", "b", "home") if name in m} for m in season]
+    fixtures: Results = [{name: m[name] for name in ("time", "a", "b", "home") if name in m} for m in season]
     return [m for m in season if m["time"] < day], [m for m in fixtures if m["time"] >= day]
 
 

@@ -4,8 +4,26 @@ Later releases may add fields to a report, so read reports but do not construct 
 """
 
 from streamrank._errors import ConvergenceWarning
-from streamrank._reports.backtest import Backtest, Bin, FieldScores, MatchForecast, Scores
-from streamrank._reports.forecasts import Chance, Explanation, Fixture, Forecast, Lineup, Pairing
+from streamrank._reports.backtest import (
+    Backtest,
+    Bin,
+    Difference,
+    FieldScores,
+    Group,
+    MatchFeatures,
+    MatchForecast,
+    Scores,
+)
+from streamrank._reports.forecasts import (
+    Chance,
+    Explanation,
+    Fixture,
+    FixtureForecast,
+    FixtureForecasts,
+    Forecast,
+    Lineup,
+    Pairing,
+)
 from streamrank._reports.ledger import (
     Check,
     Info,
@@ -16,6 +34,7 @@ from streamrank._reports.ledger import (
     Season,
     SeedReport,
 )
+from streamrank._reports.outlook import Outlook, Prospect
 from streamrank._reports.ratings import (
     Comparison,
     Effect,
@@ -28,6 +47,7 @@ from streamrank._reports.ratings import (
     Upset,
 )
 from streamrank._reports.reading import FileReport
+from streamrank._reports.rows import Rows
 from streamrank._reports.tables import History, Standings
 
 __all__ = [
@@ -37,25 +57,33 @@ __all__ = [
     "Check",
     "Comparison",
     "ConvergenceWarning",
+    "Difference",
     "Effect",
     "Explanation",
     "FieldScores",
     "FileReport",
     "Fixture",
+    "FixtureForecast",
+    "FixtureForecasts",
     "Forecast",
+    "Group",
     "History",
     "HistoryPoint",
     "Info",
     "LadderFit",
     "Lineup",
     "LogEntry",
+    "MatchFeatures",
     "MatchForecast",
+    "Outlook",
     "Pairing",
     "Profile",
+    "Prospect",
     "RatingChange",
     "Receipt",
     "ReplayReport",
     "RowChange",
+    "Rows",
     "Scores",
     "Season",
     "SeedReport",

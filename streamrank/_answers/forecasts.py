@@ -5,18 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import expit, softmax
 
+from streamrank._answers.margins import Margins
 from streamrank._answers.strengths import against_nobody, strengths
 from streamrank._engine.ratings import Ratings
+from streamrank._errors import InputError
 from streamrank._model.link import chances, draw_band, moderated
-from streamrank._records.match import Match, members, sides_of
+from streamrank._records.match import Match, members, names_in, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
 
 
-def predict(view: Ratings, fixture: Match) -> Forecast:
-    return predict_all(view, [fixture])[0]
+def predict(view: Ratings, fixture: Match, line: float | None = None) -> Forecast:
+    return predict_all(view, [fixture], line)[0]
 
 
-def predict_all(view: Ratings, fixtures: Sequence[Match]) -> list[Forecast]:
+def predict_all(view: Ratings, fixtures: Sequence[Match], line: float | None = None) -> list[Forecast]:
     """The fixtures share their time, context, kind and covariates."""
     means, variances, scale = strengths(view, fixtures)
     design, kind = view.design, _kind(view, fixtures[0])
@@ -24,12 +26,30 @@ def predict_all(view: Ratings, fixtures: Sequence[Match]) -> list[Forecast]:
     odds = moderated(scale * means, scale * scale * variances, design.gains(np.array(kind)))
     band = draw_band(settings, *view.table.total_draws_and_duels)
     rows = np.column_stack(chances(odds, settings.forecast_slope, band)).tolist()
-    margins = design.margin_scale(2 * kind)
+    margins = Margins.of(view, kind)
+    if margins is None and line is not None:
+        raise InputError(
+            "This league rates no margins, so there is no chance of covering a line. Leave it out."
+        )
     forecasts = []
-    for (p_a, p_draw, p_b), mean, variance in zip(rows, means, variances, strict=True):
-        margin = None if margins is None else float(margins.expected(mean, variance))
-        forecasts.append(Forecast(p_a, p_draw, p_b, margin, None if margin is None else round(-margin)))
+    for fixture, (p_a, p_draw, p_b), mean, variance in zip(fixtures, rows, means, variances, strict=True):
+        margin = head_start = error = p_cover = None
+        if margins is not None:
+            margin, error = margins.expected(mean, variance), margins.error(mean, variance)
+            head_start = round(-margin)
+            p_cover = None if line is None else margins.p_over(line, mean, variance, p_a, p_b)
+        forecasts.append(
+            Forecast(
+                p_a, p_draw, p_b, margin, head_start, error, p_cover, in_one_pool(view, names_in(fixture))
+            )
+        )
     return forecasts
+
+
+def in_one_pool(view: Ratings, names: Sequence[str]) -> bool:
+    """Those who have not played are in none."""
+    who = np.array(list(map(view.roster.require, names)))
+    return len(set(view.board.pool[who[view.board.games[who] > 0]].tolist())) < 2
 
 
 def predict_field(view: Ratings, fixture: Match) -> list[Chance]:
@@ -41,8 +61,11 @@ def predict_field(view: Ratings, fixture: Match) -> list[Chance]:
     odds = design.settings.forecast_slope * moderated(
         scale * means, 2 * scale * scale * variances.mean(), gain
     )
+    same_pool = in_one_pool(view, names_in(fixture))
     return [
-        Chance([name for name, _ in members(side)], float(p_win), float(0.5 + expit(odds - own).sum()))
+        Chance(
+            [name for name, _ in members(side)], float(p_win), float(0.5 + expit(odds - own).sum()), same_pool
+        )
         for side, own, p_win in zip(sides, odds, softmax(odds), strict=True)
     ]
 

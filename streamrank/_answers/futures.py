@@ -109,7 +109,8 @@ def _experience(view: Ratings, who: Ints, times: Floats) -> Experience:
         time = float(times[entries[0]])
         result.newcomer[entries], result.layoff[entries] = careers.take(which[entries]).experience_at(time)
         playing, games = np.unique(which[entries], return_counts=True)
-        for column, values in zip(careers, careers.take(playing).after(time, games), strict=True):
+        later = careers.take(playing).after(time, 0.0)
+        for column, values in zip(careers, later._replace(games=later.games + games), strict=True):
             column[playing] = values
     return result
 

@@ -1,19 +1,51 @@
-"""Forecasts for people whom the league has never seen."""
+"""A view that also has competitors who are yet to play, for one question. The league is not changed."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from streamrank._engine.ratings import Ratings
+from streamrank._model.designs import design_of
+from streamrank._model.settings import CENTRE, POINTS, Settings
 from streamrank._network.arrays import shallow_copy
 
 
-def with_newcomers(view: Ratings, names: Iterable[str]) -> Ratings:
-    """A view that knows these names too, as competitors who have not played. The league is not touched."""
-    if not (new := [name for name in names if view.roster.find(name) is None]):
+def with_newcomers(view: Ratings, meetings: Iterable[Sequence[str]]) -> Ratings:
+    """`meetings` has the names in each match to come. Any name that the league lacks is a newcomer.
+
+    Where the league has pairing springs, they start level with those whom they are to meet, as in a backtest.
+    """
+    roster, games = view.roster, view.board.games
+    seeded = set(map(roster.find, view.rules.seeds))
+    rivals: dict[str, list[int]] = defaultdict(list)
+    for names in meetings:
+        numbers = list(map(roster.find, names))
+        played = [number for number in numbers if number is not None and games[number] > 0]
+        for name, number in zip(names, numbers, strict=True):
+            if number is None or not (games[number] > 0 or number in seeded):
+                rivals[name] += played
+    if not rivals:
         return view
-    table = shallow_copy(view.table)
-    table.roster = view.roster.thawed()
-    table.roster.enter_all(new)
-    design, board = view.design.over(table), view.board.thawed(table.roster)
+
+    table, settings = shallow_copy(view.table), view.settings
+    table.roster = roster.thawed()
+    who = np.array(table.roster.enter_all(list(rivals)))
+    table.roster = table.roster.frozen()
+    if settings.pairing_spread:
+        levels = {
+            name: (CENTRE + POINTS * float(view.board.level[np.array(met)].mean()), settings.pairing_spread)
+            for name, met in rivals.items()
+            if met
+        }
+        settings = Settings(replace(settings.rules, seeds={**settings.rules.seeds, **levels}), table.games)
+    design, board = design_of(table, settings, view.design.timeline), view.board.thawed(table.roster)
     board.keep_time(design)
+    board.reset_tracks(who, design.dynamics)
+    # An anchor shifts a whole pool, and will shift them too once they have joined it.
+    anchored = board.anchors()
+    for number, met in zip(who, rivals.values(), strict=True):
+        if met and (pool := int(board.pool[met[0]])) in anchored:
+            board.set_pools(np.array([number]), pool)
     return replace(view, design=design, board=board)

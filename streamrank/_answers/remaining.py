@@ -7,8 +7,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from streamrank._answers import spans
+from streamrank._answers.table_runs import Start
 from streamrank._engine.ratings import Ratings
-from streamrank._model.settings import DAY
+from streamrank._model.settings import DAY, Settings
 from streamrank._model.table import DUEL
 from streamrank._network.arrays import Ints, among, distinct
 from streamrank._records.match import Match, names_in
@@ -34,7 +36,17 @@ def already_played(view: Ratings, fixtures: Sequence[Match]) -> list[bool]:
     return found
 
 
-def rivals_of(view: Ratings, who: Ints, matches: Ints) -> Ints:
+def start_of(view: Ratings, who: Ints, span: tuple[float, float] | None) -> Start:
+    """The table that these competitors are in, with the points won in a span of time, if any is given."""
+    matches, count = who[:0] if span is None else spans.matches_in(view, *span), len(view.roster)
+    who, tally = _rivals_of(view, who, matches), spans.tally(view, matches, count)
+    differences = np.zeros(count) if tally.score_difference is None else tally.score_difference
+    settings = Settings(view.rules)
+    awards = (settings.points_for_win, settings.points_for_draw, settings.points_for_loss)
+    return Start(who, tally.points[who], differences[who], bool(tally.played[who].any()), awards)
+
+
+def _rivals_of(view: Ratings, who: Ints, matches: Ints) -> Ints:
     """These competitors, and all whom these matches link to them. Some may have no fixture left."""
     table, count = view.table, len(view.roster)
     firsts = table.entries["competitor"][table.matches["start"][matches]]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,19 @@ from streamrank._engine.board import EVERYBODY
 from streamrank._engine.ratings import Ratings
 from streamrank._model.settings import CENTRE, Settings
 from streamrank._model.table import DUEL
-from streamrank._network.arrays import Floats, sums
+from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.keys import MAIN
+
+
+class Tally(NamedTuple):
+    """The part of a `Record` that the results alone decide."""
+
+    played: Floats
+    won: Floats
+    drawn: Floats
+    lost: Floats
+    points: Floats
+    score_difference: Floats | None
 
 
 def with_record(
@@ -24,12 +36,25 @@ def with_record(
     context: str | None = None,
 ) -> Sheet:
     """The sheet at the span's end, with only those who played in it. Both ends are included."""
-    table, count = view.table, len(end.ratings)
+    record = Record(
+        *tally(view, matches_in(view, since, until, context), len(end.ratings)), _gains(start, end)
+    )
+    return replace(end, listed=end.listed & (record.played > 0), record=record)
+
+
+def matches_in(view: Ratings, since: float, until: float, context: str | None = None) -> Ints:
+    table = view.table
     matches = table.counting()
     times = table.times(matches)
     matches = matches[(since <= times) & (times <= until)]
     if (facet := facet_of(view, context, None)) != MAIN:
         matches = matches[table.matches["context"][matches] == facet]
+    return matches
+
+
+def tally(view: Ratings, matches: Ints, count: int) -> Tally:
+    """For each of the first `count` competitors."""
+    table = view.table
     entries, matches = table.entries_of(matches), matches.repeat(table.matches["width"][matches])
     who, weights = table.entries["competitor"][entries], table.matches["weight"][matches]
 
@@ -45,9 +70,7 @@ def with_record(
     # Rounding makes equal sums equal, in whatever order they were added.
     differences = sums(who, leads, count).round(6) + 0.0 if has_margin.any() else None
 
-    played = sums(who, weights, count)
-    record = Record(played, won, drawn, lost, points.round(6) + 0.0, differences, _gains(start, end))
-    return replace(end, listed=end.listed & (played > 0), record=record)
+    return Tally(sums(who, weights, count), won, drawn, lost, points.round(6) + 0.0, differences)
 
 
 def _gains(start: Sheet, end: Sheet) -> Floats:

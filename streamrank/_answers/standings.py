@@ -11,11 +11,12 @@ from scipy.special import ndtr
 
 from streamrank._answers.provisional import provisional_reasons
 from streamrank._answers.ranks import in_order, rank_ranges
-from streamrank._answers.sheet import Sheet
+from streamrank._answers.sheet import Sheet, facet_of
 from streamrank._engine.board import Board
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import NotFoundError
 from streamrank._network.arrays import Floats, Ints
+from streamrank._network.keys import MAIN
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import name_key
 from streamrank._records.times import format_time
@@ -173,20 +174,25 @@ def _pools_and_sections(board: Board) -> tuple[Ints, Ints]:
     return labels, np.where(has_played, labels, np.count_nonzero(sizes) + 1)
 
 
-def compare(view: Ratings, a: str, b: str) -> Comparison:
+def compare(view: Ratings, a: str, b: str, context: str | None = None) -> Comparison:
     board, pair = view.board, np.array([view.roster.require(a), view.roster.require(b)])
     first, second = board.pool[pair]
+    facet, positions = facet_of(view, context, None), None
     if pair[0] == pair[1]:
         variance = 0.0
     elif first != second and view.design.dynamics.flat:
         variance = float((board.uncertainties(pair) ** 2).sum())
     else:
         posterior = view.posterior()
-        ratings = posterior.ratings_in()[0]
+        ratings, values, _ = posterior.ratings_in(facet)
+        positions = None if facet == MAIN else values[pair]
         rows = ratings.own[pair] + ratings.shared[pair]
         seen = covariances(posterior.system, rows[[0]] - rows[[1]])[0, 0] if rows.nnz else 0.0
         doubt = np.sum(np.subtract(*ratings.doubts[pair]) ** 2)
         variance = board.noise[first] * (max(seen, 0.0) + ratings.unseen[pair].sum() + doubt)
-    difference, error = float(np.subtract(*board.ratings(pair))), board.summary.points * math.sqrt(variance)
+    difference, error = (
+        float(np.subtract(*board.ratings(pair, positions))),
+        board.summary.points * math.sqrt(variance),
+    )
     p_better = float(ndtr(difference / error) if error else (1 + np.sign(difference)) / 2)
     return Comparison(a, b, difference, error, p_better, bool(first == second))

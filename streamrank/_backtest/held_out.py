@@ -52,7 +52,7 @@ class Trial:
         for fold in np.flatnonzero(weights.any(axis=0)).tolist():
             own, others = weights[:, fold].tolist(), np.delete(weights, fold, axis=1).sum(axis=1).tolist()
             rows = np.flatnonzero(own)
-            held = [matches[row]._replace(time=0.0, weight=own[row]) for row in rows]
+            held = [matches[row]._replace(time=0.0, weight=own[row]) for row in rows.tolist()]
             known = [m._replace(time=None, weight=w) for m, w in zip(matches, others, strict=True) if w]
             # Elo can be tuned only on matches that come one after another.
             in_turn = [

@@ -53,7 +53,7 @@ def read_history(sources: Sequence[Any], options: ReadOptions, progress: Progres
                         "If each file numbers its own rows, pass --ignore-ids."
                     )
         files.append(reading.report)
-        events += len(reading.events)
+        events += sum(event["event"] != "member" for event in reading.events)
     ordered = sorted(rows.values(), key=lambda pair: -math.inf if pair[0].time is None else pair[0].time)
     return History([pair[0] for pair in ordered], [pair[1] for pair in ordered], files, repeats, events)
 

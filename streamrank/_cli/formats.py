@@ -81,10 +81,12 @@ def print_matches_csv(matches: Sequence[dict[str, Any]]) -> None:
     print_csv(header, (list(map(match.get, header)) for match in matches))
 
 
-def write_forecasts(file: TextIO, forecasts: Iterable[Sequence[Any]]) -> None:
-    """A match that is not a duel has empty chances."""
-    rows = ([id, *(None if p is None else f"{p:z.6f}" for p in chances)] for id, *chances in forecasts)
-    write_csv(file, ["id", "p_a", "p_draw", "p_b"], rows)
+def write_features(file: TextIO, features: Iterable[Sequence[Any]]) -> None:
+    """To six decimals. What a match lacks is empty."""
+    from streamrank._reports.backtest import MatchFeatures
+
+    rows = ([f"{value:z.6f}" if isinstance(value, float) else value for value in row] for row in features)
+    write_csv(file, MatchFeatures._fields, rows)
 
 
 def print_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

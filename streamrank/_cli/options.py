@@ -71,6 +71,9 @@ only_json_lines = click.option("--format", type=click.Choice(["json"]), hidden=T
 
 context = click.option("--context", metavar="C", help="A surface, map or category, such as clay.")
 kind = click.option("--kind", metavar="K", help="A type of match with its own scale, such as blitz.")
+allow_new = click.option(
+    "--allow-new", is_flag=True, help="An unknown name is a newcomer, and an unknown context is neutral."
+)
 covariates = pairs_option("--covariate", "covariates", "NAME=X", "A number that may favour A. Repeatable.")
 
 match_fields = together(

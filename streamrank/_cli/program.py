@@ -14,6 +14,7 @@ from streamrank._cli.commands import (
     replaying,
     settings,
     sharing,
+    simulating,
     upkeep,
 )
 from streamrank._cli.parsing import database_option, write_examples
@@ -31,7 +32,13 @@ SECTIONS: dict[str, list[click.Command]] = {
         ladder.upsets,
         ladder.effects,
     ],
-    "Look ahead": [forecasting.predict, forecasting.teams, forecasting.suggest, replaying.backtest],
+    "Look ahead": [
+        forecasting.predict,
+        simulating.simulate,
+        forecasting.teams,
+        forecasting.suggest,
+        replaying.backtest,
+    ],
     "Run a club": [club.pair, club.season],
     "Correct": [
         correcting.undo,

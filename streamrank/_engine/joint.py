@@ -10,7 +10,8 @@ from scipy.sparse import csr_array, diags_array
 from streamrank._engine.posterior import Posterior, is_cheap_to_invert
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Chain
-from streamrank._network.solver import conjugate_gradients
+from streamrank._network.solver import conjugate_gradients, solve_each
+from streamrank._network.system import System
 from streamrank._network.uncertainty import Gauge, perturbed_right_hand_side, whiten
 
 MOST_IN_MATRIX = 2_000
@@ -69,11 +70,14 @@ class Joint:
             white = whiten(system, mixing.apply_sparse(self.rows), self.posterior.grounded())
             result += white.T @ white
         elif len(system.keys):
-            for number in range(len(self)):
-                forces = self.rows.T @ mixing.row(number)
-                response = conjugate_gradients(system, forces, 0.0, _REDUCTION).checked()
-                result[number] += mixing.apply(self.rows @ response)
+            result += np.array(solve_each(system, self._covariances_with, range(len(self)))).reshape(
+                result.shape
+            )
         return (result + result.T) / 2
+
+    def _covariances_with(self, system: System, number: int) -> Floats:
+        forces = self.rows.T @ self.mixing.row(number)
+        return self.mixing.apply(self.rows @ conjugate_gradients(system, forces, 0.0, _REDUCTION).checked())
 
     def prefers_matrix(self, draws: int) -> bool:
         """A draw of the whole network takes a solve, and so does each row of the matrix."""

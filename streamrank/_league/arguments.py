@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from streamrank._errors import InputError
+from streamrank._records.limits import LARGEST_NUMBER
 from streamrank._records.names import clean_name
 from streamrank._records.text import quoted
+from streamrank._records.values import parse_number
 
 
 def count(value: Any, what: str, least: int = 0) -> int:
@@ -20,6 +22,10 @@ def count(value: Any, what: str, least: int = 0) -> int:
 
 def optional_count(value: Any, what: str) -> int | None:
     return None if value is None else count(value, what)
+
+
+def optional_number(value: Any, what: str) -> float | None:
+    return None if value is None else parse_number(value, what, -LARGEST_NUMBER, LARGEST_NUMBER)
 
 
 def optional_text(value: Any, what: str) -> str | None:

@@ -7,21 +7,23 @@ from typing import Any
 
 from streamrank._answers.draws import rounds
 from streamrank._answers.draws.meetings import Party
+from streamrank._answers.lineups import fair_teams
 from streamrank._answers.newcomers import with_newcomers
 from streamrank._errors import InputError, NotFoundError
 from streamrank._league import seasons
+from streamrank._league.looking_ahead import checked
 from streamrank._league.moment import ReadMoment
 from streamrank._model.settings import DAY
-from streamrank._records.match import members
+from streamrank._records.match import Match, members
 from streamrank._records.names import name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
-from streamrank._reports.forecasts import Fixture
+from streamrank._reports.forecasts import Fixture, Lineup
 
 _SITTING = DAY / 2
 
 
-def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool, advice: str) -> list[Party]:
+def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool) -> list[Party]:
     """Each entry is a name, or names as in a team. Text that is somebody's whole name is never split."""
     found, seen = [], set()
     for entry in entries:
@@ -32,7 +34,7 @@ def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool, advice:
         try:
             found.append(tuple(map(moment.spelt if allow_new else moment.competitor, names)))
         except NotFoundError as error:
-            raise NotFoundError(f"{error} For somebody new, {advice}.") from None
+            raise NotFoundError(f"{error} For somebody new, pass --allow-new.") from None
         for name in found[-1]:
             if name_key(name) in seen:
                 raise InputError(f"{quoted(name)} is in the list twice. Give each name once.")
@@ -46,6 +48,14 @@ def _is_spaced_party(moment: ReadMoment, name: str) -> bool:
     return is_new and len(parts) > 1 and all(moment.roster.find(moment.spelt(x)) is not None for x in parts)
 
 
+def teams(
+    moment: ReadMoment, entries: Sequence[Any], count: int, context: str | None, allow_new: bool
+) -> list[Lineup]:
+    entrants = parties(moment, entries, allow_new)
+    view = with_newcomers(moment.ratings, [[name for party in entrants for name in party]])
+    return fair_teams(view, entrants, count, checked(moment, Match(context=context), allow_new).context)
+
+
 def pair(
     moment: ReadMoment,
     entries: Sequence[Any],
@@ -55,14 +65,10 @@ def pair(
     context: str | None,
     allow_new: bool,
 ) -> list[Fixture]:
-    view, entrants = moment.ratings, parties(moment, entries, allow_new, "pass --allow-new")
+    view, entrants = moment.ratings, parties(moment, entries, allow_new)
     if since is not None and view.table.count and not view.table.dated:
         raise InputError("No match has a time, so none is known to be since one. Leave out --since.")
-    if context is not None and allow_new:
-        try:
-            view.table.facets.known("context", context)
-        except NotFoundError:
-            context = None
+    context = checked(moment, Match(context=context), allow_new).context
     now, season = time.time(), seasons.current_start(moment.ledger)
     tonight = min(now - _SITTING, now - now % DAY)  # a plain date is stored as its midnight
     size = size or max(map(len, entrants), default=1)
@@ -72,4 +78,4 @@ def pair(
     # A bracket must not change as its results move the ratings.
     seeding = seasons.at_start(view, since) if scheme == "knockout" and since is not None else view
     names = [name for party in entrants for name in party]
-    return rounds.fixtures(with_newcomers(view, names), request, with_newcomers(seeding, names))
+    return rounds.fixtures(with_newcomers(view, [names]), request, with_newcomers(seeding, [names]))

@@ -10,6 +10,7 @@ from streamrank._league import seasons, settings
 from streamrank._league.state import State
 from streamrank._model.rules import Tuning
 from streamrank._model.setting_input import check_tuning, parse_preset
+from streamrank._model.settings import CENTRE, Settings
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
 from streamrank._records.times import parse_time
@@ -50,7 +51,7 @@ class _Importer:
 
     def take(self, event: dict[str, Any]) -> None:
         kind = event["event"]
-        if kind != "seed":
+        if kind not in ("seed", "member"):
             self.log_seeds()
         if kind == "preset":
             self._preset(parse_preset(event["preset"]))
@@ -62,6 +63,8 @@ class _Importer:
         elif kind == "seed":
             error = settings.parse_error(event.get("error"))
             self._belief("seed", event, {"error": error})
+        elif kind == "member":
+            self._member(self._state.spelt(event["name"]))
         elif kind == "anchor":
             self._belief("anchor", event, {})
         elif kind == "season":
@@ -97,6 +100,12 @@ class _Importer:
         keep, average = 1.0 if keep is None else keep, settings.parse_rating(event.get("average"))
         if self._state.ledger.seasons.get(name_key(name), ())[1:3] != (start, keep):
             seasons.record(self._state, name, start, keep, average)
+
+    def _member(self, name: str) -> None:
+        """Of a matrix or a graph. Only a seed can hold the place of somebody who has no match."""
+        if self._state.roster.find(name) is None:
+            belief = {"name": name, "rating": CENTRE, "error": Settings.spread.default}
+            self._seeds.setdefault(name_key(name), belief)
 
     def _belief(self, kind: str, event: dict[str, Any], more: dict[str, Any]) -> None:
         name, rating = self._state.spelt(event["name"]), settings.parse_rating(event["rating"])

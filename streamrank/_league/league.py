@@ -7,12 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self, Unpack
 
+import numpy as np
+from numpy.typing import NDArray
+
 from streamrank._answers import (
+    covariances,
     effects,
     forecasts,
     history,
     ladder,
-    lineups,
     pairings,
     profile,
     sheet,
@@ -30,6 +33,7 @@ from streamrank._league import (
     drawing,
     exporting,
     intake,
+    looking_ahead,
     queries,
     seasons,
     settings,
@@ -41,12 +45,23 @@ from streamrank._league.transactions import Need, Transactions
 from streamrank._model.setting_input import parse_preset
 from streamrank._records.match import Match
 from streamrank._records.names import clean_name
+from streamrank._records.text import quoted
 from streamrank._records.times import parse_time
 from streamrank._records.values import parse_number
-from streamrank._reports.forecasts import Chance, Explanation, Fixture, Forecast, Lineup, Pairing
+from streamrank._reports.forecasts import (
+    Chance,
+    Explanation,
+    Fixture,
+    FixtureForecasts,
+    Forecast,
+    Lineup,
+    Pairing,
+)
 from streamrank._reports.ledger import Check, Info, LogEntry, Receipt, ReplayReport, Season, SeedReport
+from streamrank._reports.outlook import Outlook
 from streamrank._reports.progress import Progress
 from streamrank._reports.ratings import Comparison, Effect, LadderFit, Profile, Setting
+from streamrank._reports.rows import Rows
 from streamrank._reports.tables import History, Standings
 from streamrank._store import backup, cursors
 
@@ -109,13 +124,13 @@ class League:
             record["winner"] = "a"
         return self.add_all([record])[0]
 
-    def add_all(self, records: Iterable[Mapping[str, Any]]) -> list[Receipt]:
+    def add_all(self, records: Iterable[Mapping[str, Any]]) -> Rows[Receipt]:
         """Stores several matches in one commit, or none of them if any is refused."""
-        return self._take(records, all_or_nothing=True)
+        return Rows(self._take(records, all_or_nothing=True), Receipt)
 
-    def feed(self, records: Iterable[Mapping[str, Any]]) -> list[Receipt]:
+    def feed(self, records: Iterable[Mapping[str, Any]]) -> Rows[Receipt]:
         """Stores several matches in one commit. A bad record gets a rejected receipt, and the rest count."""
-        return self._take(records, all_or_nothing=False)
+        return Rows(self._take(records, all_or_nothing=False), Receipt)
 
     def replay(
         self,
@@ -130,6 +145,7 @@ class League:
     ) -> ReplayReport:
         """Loads history, all or nothing, from files, URLs, iterables of mappings or data frames.
 
+        A source may also be a NumPy or SciPy matrix of wins, with its `names`, or a networkx graph.
         Rows that the league has are skipped. `options` say how to read, such as `columns={"a": "Host"}`,
         `dates="day-first"`, `skip_bad=True` or `ignore_ids=True`. `progress` is called with a label,
         the amount done, and the total if it is known.
@@ -238,23 +254,43 @@ class League:
         with self._reading() as moment:
             return History(history.history(moment.ratings, moment.competitor(name), exact))
 
-    def compare(self, a: str, b: str) -> Comparison:
-        """The rating of `a` minus that of `b`, with the error of the difference itself."""
+    def compare(self, a: str, b: str, *, context: str | None = None) -> Comparison:
+        """The rating of `a` minus that of `b`, overall or in a context, with the difference's own error."""
+        context = arguments.optional_text(context, "context")
         with self._reading() as moment:
-            return standings.compare(moment.ratings, moment.competitor(a), moment.competitor(b))
+            return standings.compare(moment.ratings, moment.competitor(a), moment.competitor(b), context)
+
+    def covariance(self, names: Iterable[str] | None = None) -> NDArray[np.float64]:
+        """How these ratings vary together, in points squared. The diagonal is the squared errors.
+
+        Without `names`, it is of the rows of `standings(all=True)`. There may be up to 2,000.
+        """
+        with self._reading() as moment:
+            return covariances.covariance(moment.ratings, queries.these_or_everybody(moment, names))
+
+    def sample(
+        self, count: int, names: Iterable[str] | None = None, seed: int | None = None
+    ) -> NDArray[np.float64]:
+        """Joint draws of the true ratings: a row for each draw, and a column for each name.
+
+        `names` are as in `covariance`, but of any number. The same `seed` gives the same draws.
+        """
+        count, seed = arguments.count(count, "count"), arguments.optional_count(seed, "seed")
+        with self._reading() as moment:
+            return covariances.sample(moment.ratings, count, queries.these_or_everybody(moment, names), seed)
 
     def explain(self, id: str) -> Explanation:
         """What one match did to the ratings, and why."""
         with self._reading() as moment:
             return queries.explanation(moment, id)
 
-    def effects(self) -> list[Effect]:
+    def effects(self) -> Rows[Effect]:
         """The learned league-wide effects, such as home advantage and each covariate."""
         with self._reading() as moment:
-            return effects.effects(moment.ratings)
+            return Rows(effects.effects(moment.ratings), Effect)
 
     def upsets(self, top: int = 10) -> LadderFit:
-        """How well one ladder explains the results, and those that fit it worst."""
+        """How well one ladder explains the results, beside coin flips, and the results that fit it worst."""
         with self._reading() as moment:
             return queries.upsets(moment, arguments.count(top, "top"))
 
@@ -275,32 +311,94 @@ class League:
         kind: str | None = None,
         time: Any = None,
         covariates: Mapping[str, float] | None = None,
+        line: float | None = None,
+        allow_new: bool = False,
     ) -> Forecast:
         """The chances of a match between two sides, at `time` or else just after the latest match.
 
         Only the results before `time` are used, so a past time rates and tunes the league afresh.
+        `line` adds the chance that the margin exceeds it. With `allow_new`, an unknown name is a newcomer,
+        and an unknown context is neutral.
         """
+        line = arguments.optional_number(line, "line")
         setting = {"home": home, "context": context, "kind": kind, "time": time, "covariates": covariates}
         with self._reading() as moment:
-            fixture = queries.fixture(moment, {"a": a, "b": b, **setting})
-            return forecasts.predict(moment.published.ratings_before(fixture.time), fixture)
+            fixture = looking_ahead.fixture(moment, {"a": a, "b": b, **setting}, allow_new)
+            return forecasts.predict(looking_ahead.ratings_for(moment, fixture), fixture, line)
+
+    def predict_fixtures(
+        self,
+        fixtures: Any,
+        *,
+        line: float | None = None,
+        allow_new: bool = False,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> FixtureForecasts:
+        """What `predict` gives for each row without a result. Sources and `options` are those of `replay`."""
+        line, listed = arguments.optional_number(line, "line"), looking_ahead.read(fixtures, options)
+        with self._reading() as moment:
+            return looking_ahead.predict_all(moment, listed, line, allow_new, progress)
 
     def predict_field(
-        self, sides: Iterable[Any], *, context: str | None = None, kind: str | None = None, time: Any = None
-    ) -> list[Chance]:
-        """Each side's chance of winning a free-for-all. `time` is as in `predict`."""
+        self,
+        sides: Iterable[Any],
+        *,
+        context: str | None = None,
+        kind: str | None = None,
+        time: Any = None,
+        allow_new: bool = False,
+    ) -> Rows[Chance]:
+        """Each side's chance of winning a free-for-all. The keywords are as in `predict`."""
         fields = {"sides": arguments.several(sides, "sides"), "context": context, "kind": kind, "time": time}
         with self._reading() as moment:
-            fixture = queries.fixture(moment, fields)
-            return forecasts.predict_field(moment.published.ratings_before(fixture.time), fixture)
+            fixture = looking_ahead.fixture(moment, fields, allow_new)
+            return Rows(forecasts.predict_field(looking_ahead.ratings_for(moment, fixture), fixture), Chance)
 
-    def teams(self, names: Iterable[Any], *, count: int = 1, context: str | None = None) -> list[Lineup]:
+    def simulate(
+        self,
+        fixtures: Any = None,
+        *,
+        knockout: Iterable[Any] | None = None,
+        since: Any = None,
+        season: str | None = None,
+        time: Any = None,
+        context: str | None = None,
+        kind: str | None = None,
+        runs: int = 10_000,
+        seed: int = 0,
+        allow_new: bool = False,
+        **options: Any,
+    ) -> Outlook:
+        """Plays out `fixtures` on top of the points `since` a time or in a `season`, or else a `knockout`.
+
+        Each run draws the true skills once, and lets them drift to each fixture's date. The fixtures are as
+        in `predict_fixtures`. A knockout is its sides in the order of the bracket, with None for a bye.
+        Only the results before `time` are used. `context` and `kind` are for matches without their own.
+        """
+        from streamrank._league.simulating import Simulation
+
+        simulation = Simulation.of(time, context, kind, runs, seed, allow_new)
+        if (fixtures is None) == (knockout is None):
+            raise InputError("Say what to simulate: either fixtures, or a knockout.")
+        if knockout is None:
+            listed = looking_ahead.read(fixtures, options)
+            with self._reading() as moment:
+                return simulation.table(moment, listed, since, season)
+        if unused := [*options, *["since"] * (since is not None), *["season"] * (season is not None)]:
+            raise InputError(f"A knockout has no use for {quoted(unused[0])}. Leave it out.")
+        draw = arguments.several(knockout, "knockout")
+        with self._reading() as moment:
+            return simulation.knockout(moment, draw)
+
+    def teams(
+        self, names: Iterable[Any], *, count: int = 1, context: str | None = None, allow_new: bool = False
+    ) -> Rows[Lineup]:
         """The `count` fairest ways to split these competitors into two teams. "Ada+Bo" stay together."""
         names, count = arguments.several(names, "names"), arguments.count(count, "count", 1)
         context = arguments.optional_text(context, "context")
         with self._reading() as moment:
-            parties = drawing.parties(moment, names, False, "first set a seed, such as 1500")
-            return lineups.fair_teams(moment.ratings, parties, count, context)
+            return Rows(drawing.teams(moment, names, count, context, allow_new), Lineup)
 
     def pair(
         self,
@@ -311,7 +409,7 @@ class League:
         since: Any = None,
         context: str | None = None,
         allow_new: bool = False,
-    ) -> list[Fixture]:
+    ) -> Rows[Fixture]:
         """Who plays whom. `scheme` is "even", "swiss", "round-robin" or "knockout". Nothing is stored.
 
         "Ada+Bo", or a list of names, is a party that stays together, in teams of `size`. `since` is when
@@ -324,15 +422,15 @@ class League:
             arguments.optional_text(context, "context"),
         )
         with self._reading() as moment:
-            return drawing.pair(moment, names, scheme, size, start, context, allow_new)
+            return Rows(drawing.pair(moment, names, scheme, size, start, context, allow_new), Fixture)
 
-    def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> list[Pairing]:
+    def suggest(self, count: int = 5, *, names: Iterable[str] | None = None) -> Rows[Pairing]:
         """The pairs whose next match would teach the most, among `names` or among everyone."""
         count = arguments.count(count, "count", 1)
         names = None if names is None else arguments.several(names, "names")
         with self._reading() as moment:
             among = None if names is None else list(map(moment.competitor, names))
-            return pairings.suggest(moment.ratings, count, among)
+            return Rows(pairings.suggest(moment.ratings, count, among), Pairing)
 
     # Corrections
 
@@ -420,10 +518,10 @@ class League:
         self._keeper.finish_jobs()
         return entry
 
-    def seasons(self) -> list[Season]:
+    def seasons(self) -> Rows[Season]:
         """The seasons, earliest first. `standings(season=name)` gives the table of one."""
         with self._reading(Need.LOG, ratings=False) as moment:
-            return seasons.listed(moment.ledger)
+            return Rows(seasons.listed(moment.ledger), Season)
 
     def anchor(self, name: str, rating: float | None) -> LogEntry:
         """Fixes a competitor's rating, which shifts the scale of their pool. None lets it go."""
@@ -432,14 +530,14 @@ class League:
             lambda state: audit.entry(state, settings.anchor(state, name, rating)), create=False
         )
 
-    def tune(self) -> list[Setting]:
+    def tune(self) -> Rows[Setting]:
         """Refits the settings to the surviving matches now, and gives them."""
         with self._reading(ratings=False) as moment:
             proposal = settings.propose(moment)
         self._write(lambda state: settings.tune(state, proposal), create=False)
         return self._settings()
 
-    def config(self, changes: Mapping[str, Any] | None = None, **more: Any) -> list[Setting]:
+    def config(self, changes: Mapping[str, Any] | None = None, **more: Any) -> Rows[Setting]:
         """Gives the settings, after pinning any that are passed. None or "auto" unpins one."""
         checked = settings.parse_changes(arguments.mapping(changes, "changes") | more)
         if checked:
@@ -450,27 +548,27 @@ class League:
             self._write(lambda state: settings.configure(state, checked, proposal))
         return self._settings(wait=bool(checked))
 
-    def _settings(self, wait: bool = True) -> list[Setting]:
+    def _settings(self, wait: bool = True) -> Rows[Setting]:
         """With `wait`, once a large league has been rebuilt under them."""
         if wait:
             self._keeper.finish_jobs()
         with self._reading() as moment:
-            return effects.settings(moment.ratings)
+            return Rows(effects.settings(moment.ratings), Setting)
 
     # The record
 
     def matches(
         self, name: str | None = None, *, limit: int | None = None, offset: int = 0
-    ) -> list[dict[str, Any]]:
+    ) -> Rows[dict[str, Any]]:
         """The matches that count, or one competitor's, latest first, each with its `id`."""
         limit, offset = arguments.optional_count(limit, "limit"), arguments.count(offset, "offset")
         with self._reading(ratings=False) as moment:
-            return queries.matches(moment, name, limit, offset)
+            return Rows(queries.matches(moment, name, limit, offset))
 
-    def log(self, limit: int | None = None) -> list[LogEntry]:
+    def log(self, limit: int | None = None) -> Rows[LogEntry]:
         """The audit trail, latest first."""
         with self._reading(Need.LOG, ratings=False) as moment:
-            return audit.trail(moment, arguments.optional_count(limit, "limit"))
+            return Rows(audit.trail(moment, arguments.optional_count(limit, "limit")), LogEntry)
 
     def info(self) -> Info:
         """The league's size, preset and latest time."""
@@ -526,7 +624,7 @@ class League:
 
     def _unknown(self, names: Iterable[str]) -> list[str]:
         with self._reading(Need.BOARD, ratings=False) as moment:
-            return [name for name in dict.fromkeys(names) if moment.roster.find(name) is None]
+            return [name for name in dict.fromkeys(names) if moment.roster.find(moment.spelt(name)) is None]
 
     def _sources(self) -> dict[str, int]:
         from streamrank._league.holdings import sources

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from streamrank._answers import forecasts
-from streamrank._answers.debuts import with_debuts
+from streamrank._answers.newcomers import with_newcomers
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError, NotFoundError
 from streamrank._league.aliases import renamed
@@ -74,7 +74,7 @@ def all_checked(moment: ReadMoment, listed: "FixtureList", allow_new: bool) -> l
 
 def ratings_for(moment: ReadMoment, fixture: Match) -> Ratings:
     """As they were before a checked fixture, with everybody in it."""
-    return with_debuts(moment.published.ratings_before(fixture.time), [names_in(fixture)])
+    return with_newcomers(moment.published.ratings_before(fixture.time), [names_in(fixture)])
 
 
 def predict_all(

@@ -1,15 +1,13 @@
 """The questions that need both the log and the engine."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from streamrank._answers import explain, ladder, profile
-from streamrank._league import corrections
+from streamrank._answers import explain, ladder, profile, standings
+from streamrank._league import arguments, corrections
 from streamrank._league.aliases import renamed
 from streamrank._league.exporting import fields_of
 from streamrank._league.moment import ReadMoment
-from streamrank._records.fields import parse_match
-from streamrank._records.match import Match
 from streamrank._records.times import format_time
 from streamrank._reports.forecasts import Explanation
 from streamrank._reports.ledger import Info
@@ -63,10 +61,7 @@ def upsets(moment: ReadMoment, top: int) -> LadderFit:
     return ladder.fit(moment.ratings, top, lambda log_position: moment.log.at([int(log_position)])[0].id)
 
 
-def fixture(moment: ReadMoment, fields: Mapping[str, Any]) -> Match:
-    """A match yet to be played, checked like any other by lending it a result."""
-    if "sides" in fields:
-        parsed = parse_match({**fields, "places": [1] * len(fields["sides"])})
-    else:
-        parsed = parse_match({**fields, "winner": "a"})._replace(winner=None)
-    return moment.ledger.aliases.checked(parsed)
+def these_or_everybody(moment: ReadMoment, names: Iterable[Any] | None) -> list[str]:
+    if names is None:
+        return [row.name for row in standings.table(moment.board, include_idle=True).rows]
+    return list(map(moment.competitor, arguments.several(names, "names")))

@@ -1,5 +1,6 @@
 """Setting up a simulation: the time that it starts from, who is in it, and what the reader should know."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from streamrank._answers import knockout_runs, remaining, table_runs
-from streamrank._answers.debuts import with_debuts
 from streamrank._answers.forecasts import in_one_pool
+from streamrank._answers.newcomers import with_newcomers
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
-from streamrank._league import arguments
+from streamrank._league import arguments, seasons
 from streamrank._league.looking_ahead import all_checked, checked, newcomers_note, some_of
 from streamrank._league.moment import ReadMoment
 from streamrank._model.settings import DAY
-from streamrank._records.match import Match, members, names_in
+from streamrank._records.match import Match, Side, members, names_in
 from streamrank._records.names import name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
@@ -52,7 +53,7 @@ class Simulation:
             fixture._replace(context=fixture.context or like.context, kind=fixture.kind or like.kind)
             for fixture in all_checked(moment, listed, self.allow_new)
         ]
-        time = like.time
+        time, span = like.time, _span(moment, since, season)
         if time is None and (time := _start_in_the_past(moment.view, fixtures)) is not None:
             notes.append(
                 f"Every fixture is in the past, so only the results before {format_time(time)} are used. "
@@ -63,33 +64,25 @@ class Simulation:
         if time is not None:
             coming = [f if f.time is not None and f.time > time else f._replace(time=time) for f in coming]
 
-        view = with_debuts(view, map(names_in, coming))
+        view = with_newcomers(view, map(names_in, coming))
         names = dict.fromkeys(name for fixture in coming for name in names_in(fixture))
-        start = remaining.start_of(
-            view,
-            np.array(list(map(view.roster.require, names))),
-            None if since is None else parse_time(since),
-        )
+        start = remaining.start_of(view, np.array(list(map(view.roster.require, names))), span)
         if not start.has_begun:
-            why = (
-                "None of them has played in that span."
-                if since or season
-                else "To count points so far, pass --since."
-            )
+            why = "None has played in that span." if span else "To count the points so far, pass --since."
             notes.append(f"Everybody starts at 0 points. {why}")
         notes += _caveats(view, [view.roster[number] for number in start.who.tolist()])
         return Outlook(table_runs.play_table(view, coming, start, self.runs, self.seed), self.runs, notes)
 
     def knockout(self, moment: ReadMoment, draw: Sequence[Any]) -> Outlook:
         like = checked(moment, self.like, self.allow_new)
-        slots = knockout_runs.bracket([None if _is_bye(moment, slot) else parse_side(slot) for slot in draw])
+        slots = knockout_runs.bracket([_side_in(moment, slot) for slot in draw])
         slots = [side and checked(moment, Match(side, ()), self.allow_new).a for side in slots]
         names = [name for side in slots if side is not None for name, _ in members(side)]
         uses = Counter(map(name_key, names))
         if twice := next((name for name in names if uses[name_key(name)] > 1), None):
             raise InputError(f"{quoted(twice)} is in the draw twice. Give each name once.")
 
-        view = with_debuts(moment.published.ratings_before(like.time), [names])
+        view = with_newcomers(moment.published.ratings_before(like.time), [names])
         notes = list(_caveats(view, names))
         if len(draw) < len(slots):
             alone = [side for side, rival in zip(slots[::2], slots[1::2], strict=True) if side and not rival]
@@ -97,6 +90,16 @@ class Simulation:
                 f'These have a bye: {some_of(alone)}. To choose others, put "bye" in each empty slot.'
             )
         return Outlook(knockout_runs.play_knockout(view, slots, like, self.runs, self.seed), self.runs, notes)
+
+
+def _span(moment: ReadMoment, since: Any, season: Any) -> tuple[float, float] | None:
+    start, name = None if since is None else parse_time(since), arguments.optional_text(season, "season")
+    if start is None and name is None:
+        return None
+    if moment.view.table.count and not moment.view.table.dated:
+        raise InputError("No match has a time, so none is in a season or since a date. Give them dates.")
+    span = seasons.span_of(moment.ledger, name, start, None)
+    return span.since, math.inf if span.until is None else span.until
 
 
 def _still_to_come(view: Ratings, fixtures: Sequence[Match], notes: list[str]) -> list[Match]:
@@ -127,11 +130,12 @@ def _is_overdue(view: Ratings, fixture: Match) -> bool:
     return fixture.time is not None and view.table.dated and fixture.time // DAY < view.table.now // DAY
 
 
-def _is_bye(moment: ReadMoment, slot: Any) -> bool:
-    """Somebody may be called Bye."""
-    if isinstance(slot, str):
-        return name_key(slot) == "bye" and moment.roster.find(slot) is None
-    return slot is None or (isinstance(slot, list | tuple) and not slot)
+def _side_in(moment: ReadMoment, slot: Any) -> Side | None:
+    """None for a bye. Text that is somebody's whole name is them, even if it is Bye or has a plus in it."""
+    if isinstance(slot, str) and moment.roster.find(moment.spelt(slot)) is not None:
+        return moment.spelt(slot)
+    is_bye = name_key(slot) == "bye" if isinstance(slot, str) else slot is None or slot in ([], ())
+    return None if is_bye else parse_side(slot)
 
 
 def _caveats(view: Ratings, names: Sequence[str]) -> Iterator[str]:

@@ -29,6 +29,7 @@ MOST_FIXTURES = 100_000
 _PLAYED, _BYE, _CANCELLED = Problem("with a result"), Problem("with a bye"), Problem("cancelled")
 _CANCELLED_WORDS = v.words("cancelled canceled canc abgesagt")
 _NO_SCORES = {"columns": {"score": "' '"}}  # a column of blanks, for a list that has no room for results
+_NAME_THE_SIDES = "Head the sides a and b, or home and away, or pass --column a=HEADER --column b=HEADER."
 _DETAILS = ("id", "time", "context", "kind", "covariates")
 
 
@@ -63,10 +64,10 @@ def read_fixtures(source: Any, options: ReadOptions) -> FixtureList:
     matches = [match for _, batch in found for match in batch.matches]
     skipped = ", ".join(f"{count:,} {why}" for why, count in report.skipped.items() if why != BLANK.reason)
     if not matches:
-        raise InputError(
-            f"{label}: no row is a match still to be played{f' ({skipped})' * bool(skipped)}. "
-            "Give rows with both sides, and leave their results empty."
+        advice = (
+            f" ({skipped}). Leave the results of the fixtures empty." if skipped else f". {_NAME_THE_SIDES}"
         )
+        raise InputError(f"{label}: no row is a match still to be played{advice}")
     places = [f"{label}, {_part(plan.table.grid)} {line}" for plan, batch in found for line in batch.lines]
     notes = [f"rows left out: {skipped}."] * bool(skipped) + report.notes
     return FixtureList(matches, places, [printable(f"{label}: {note}") for note in notes])
@@ -115,10 +116,7 @@ def _plan(grid: Grid, options: ReadOptions) -> Plan:
         except Unrecognised:
             if options.columns:
                 raise
-            raise Unrecognised(
-                "no two columns could be told to be the sides. Head them a and b, or home and away, or name "
-                "them with --column a=HEADER --column b=HEADER."
-            ) from None
+            raise Unrecognised(f"its two sides could not be found. {_NAME_THE_SIDES}") from None
         plan.roles["score"] = []
     if plan.shape != "duels" or not plan.has_sides:
         raise Unrecognised(

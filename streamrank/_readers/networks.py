@@ -61,7 +61,9 @@ class NetworkReading:
     def batches(self) -> Iterator[Batch]:
         labels, edges = self._graph() if _is_graph(self._source) else self._matrix()
         names, report = self._names(labels), self.report
-        skips, met, times = Skips(report.unit, report, self._options.skip_bad), set(), set()
+        skips = Skips(report.unit, report, self._options.skip_bad)
+        met: set[int] = set()
+        times: set[float] = set()
         numbered = enumerate(edges, 1)
         while chunk := list(islice(numbered, CHUNK_ROWS)):
             matches, lines = [], []

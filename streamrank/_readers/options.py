@@ -1,7 +1,7 @@
 """What a user can say about a file, to settle or overrule a guess."""
 
 import codecs
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -33,6 +33,7 @@ class ReadOptions:
     separator: str | None = None
     decimal: str | None = None
     skip_both_bad: bool = False
+    names: Sequence[Any] | None = None  # of a matrix's rows, or a graph's nodes
 
     @classmethod
     def of(cls, keywords: Mapping[str, Any]) -> "ReadOptions":
@@ -50,6 +51,10 @@ class ReadOptions:
         object.__setattr__(self, "columns", self.columns or {})
         if not isinstance(self.columns, Mapping):
             raise InputError('columns must map fields to headers, as in {"a": "Host"}.')
+        if self.names is not None:
+            if isinstance(self.names, str | bytes | Mapping | set) or not isinstance(self.names, Iterable):
+                raise InputError(f'names must be a list such as ["Ada", "Bo"], not {quoted(self.names)}.')
+            object.__setattr__(self, "names", list(self.names))
         for name, choices in (("dates", DATE_ORDERS), ("layout", LAYOUTS), ("decimal", tuple(_DECIMALS))):
             if getattr(self, name) not in (None, *choices):
                 listed = ", ".join(map(quoted, choices))

@@ -174,6 +174,7 @@ class Reading:
         report.columns |= plan.described()
         report.teams += reader.sides.teams
         report.notes += plan.notes
+        self.events += reader.events
         if reader.details.dates and self._span:
             first, last = (format_time(time)[:10] for time in self._span)
             report.dates = f"{' and '.join(reader.details.dates.ways)}, {first} to {last}"

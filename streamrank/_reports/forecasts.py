@@ -1,8 +1,10 @@
 """Reports on matches: those to come, and why a past one moved the ratings."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from streamrank._reports.ratings import RatingChange
+from streamrank._reports.rows import Rows
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,6 +16,36 @@ class Forecast:
     p_b: float
     margin: float | None  # expected, a minus b (per set, for sets); None in a league without margins
     head_start: int | None = None  # the whole points for a that would level the game; negative if for b
+    margin_error: float | None = None  # the standard deviation of the margin
+    p_cover: float | None = None  # that the margin exceeds a line; None unless one is given
+    same_pool: bool = True  # false if no result connects some of those who have played
+
+
+@dataclass(frozen=True, slots=True)
+class FixtureForecast:
+    """A row of a fixture list, and then the fields of its `Forecast`."""
+
+    a: str | list[str] | dict[str, float]  # as in a match
+    b: str | list[str] | dict[str, float]
+    id: str | None
+    time: str | None
+    home: bool
+    p_a: float
+    p_draw: float
+    p_b: float
+    margin: float | None
+    head_start: int | None
+    margin_error: float | None
+    p_cover: float | None
+    same_pool: bool
+
+
+class FixtureForecasts(Rows[FixtureForecast]):
+    """In the order of the list."""
+
+    def __init__(self, rows: Iterable[FixtureForecast] = (), notes: Iterable[str] = ()) -> None:
+        super().__init__(rows, FixtureForecast)
+        self.notes = list(notes)  # how the list was read, and what was taken for granted
 
 
 @dataclass(frozen=True)
@@ -23,6 +55,7 @@ class Chance:
     side: list[str]
     p_win: float
     expected_place: float
+    same_pool: bool  # as in `Forecast`, and so the same for every side
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from streamrank._reports.rows import Rows
+
 ProvisionalReason = Literal["few games", "time away", "wide error"]
 
 
@@ -126,4 +128,9 @@ class LadderFit:
     noise: float  # c = E / L
     explained: float  # 1 - E / (the energy if everyone were equal)
     agreement: float | None  # the share of decided results that the higher side won
-    upsets: list[Upset]
+    upsets: Rows[Upset]
+    # These are None where no result has a winner to flip.
+    p_value: float | None  # how often coin flips on the same pairings give as clear a hierarchy
+    explained_by_chance: float | None  # its mean under those flips
+    cyclic: float | None  # the share of the pairs' mean results that no ladder can explain
+    cyclic_by_chance: float | None

@@ -1,4 +1,4 @@
-"""Reports in other shapes: plain JSON values, data frames and notebook tables."""
+"""Reports in other shapes: plain JSON values and notebook tables."""
 
 import dataclasses
 import math
@@ -7,9 +7,8 @@ from html import escape
 from itertools import groupby
 from typing import Any
 
-from streamrank._errors import StreamrankError
-from streamrank._installing import install_advice
 from streamrank._reports.ratings import HistoryPoint, Standing
+from streamrank._reports.rows import Rows
 
 NOTEBOOK_ROWS = 50
 
@@ -31,7 +30,7 @@ def plain(report: Any) -> Any:
     raise TypeError(f"a {type(report).__name__} has no plain form")
 
 
-class Standings(list[Standing]):
+class Standings(Rows[Standing]):
     """The rows of the standings, and what was left out. Each pool comes best first, and the unplayed last."""
 
     def __init__(
@@ -44,17 +43,13 @@ class Standings(list[Standing]):
         unplayed: int = 0,
         largest_pools: Mapping[int, int] | None = None,
     ) -> None:
-        super().__init__(rows)
+        super().__init__(rows, Standing)
         self.total = total  # rows before `top`, `offset` and `search` cut them
         self.idle_hidden = idle_hidden
         self.pools = pools  # each of the unplayed counts as one
         self.now = now
         self.unplayed = unplayed
         self.largest_pools = dict(largest_pools or {})  # the rows in each of the first few that have played
-
-    def to_frame(self) -> Any:
-        """A pandas data frame with a column for each field."""
-        return _frame(self, Standing)
 
     def _repr_html_(self) -> str:
         headers = ["rank", "name", "rating", "error", "plausible ranks", "games"]
@@ -103,12 +98,11 @@ def _notebook_row(row: Standing) -> list[object]:
     return cells
 
 
-class History(list[HistoryPoint]):
+class History(Rows[HistoryPoint]):
     """One competitor's rating over time, earliest first."""
 
-    def to_frame(self) -> Any:
-        """A pandas data frame with a column for each field."""
-        return _frame(self, HistoryPoint)
+    def __init__(self, points: Iterable[HistoryPoint] = ()) -> None:
+        super().__init__(points, HistoryPoint)
 
     def _repr_html_(self) -> str:
         rows = [
@@ -122,15 +116,6 @@ class History(list[HistoryPoint]):
         ]
         headers = ["time", "games", "with hindsight", "at the time"]
         return _table(headers, rows) + _footer(_cut_note(len(self)))
-
-
-def _frame(rows: Sequence[Any], row_type: type) -> Any:
-    try:
-        import pandas
-    except ImportError:
-        raise StreamrankError(f'A data frame needs the extra "frames". {install_advice("frames")}') from None
-    names = [field.name for field in dataclasses.fields(row_type)]
-    return pandas.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
 
 
 def _table(headers: list[str], rows: Sequence[Sequence[object]], title: str = "") -> str:

@@ -197,8 +197,11 @@ def test_backtest_scores_the_forecasts_that_it_writes(scratch):
     expected = backtest(DATA / "season.csv", start="2024-07-01", config={"drift_per_year": 30})
     assert [scores[name] for name in ("log_loss", "brier")] == [expected.log_loss, expected.brier]
     header, *rows = csv.reader(Path("out.csv").read_text().splitlines())
-    assert header == ["id", "p_a", "p_draw", "p_b"]
-    assert rows == [[id, *(f"{p:.6f}" for p in chances)] for id, *chances in expected.forecasts]
+    assert ",".join(header) == "id,p_a,p_draw,p_b,time,a,b,rating_a,error_a,rating_b,error_b,margin"
+    assert all(all(row) for row in rows)
+    assert [row[:4] for row in rows] == [
+        [id, *(f"{p:.6f}" for p in chances)] for id, *chances in expected.forecasts
+    ]
     assert f"{expected.log_loss:.4f}" in ok(*arguments).out
     assert [path.name for path in scratch.iterdir()] == ["out.csv"]
 

@@ -6,6 +6,7 @@ import click
 
 from streamrank._cli import options, terminal
 from streamrank._cli.commands.correcting import report_entry
+from streamrank._cli.commands.forecasting import tell_newcomers
 from streamrank._cli.parsing import command, open_league
 
 
@@ -58,9 +59,7 @@ def season(name: str | None, start: str | None, keep: float | None, format: str)
 )
 @click.option("--size", type=options.COUNT, metavar="N", help="Teams of N. Default: the largest party.")
 @click.option("--since", metavar="TIME", help="When the night or the tournament began.")
-@click.option(
-    "--allow-new", is_flag=True, help="An unknown name is a newcomer, and an unknown context is neutral."
-)
+@options.allow_new
 @options.context
 @options.rows_format
 def pair(names: tuple[str, ...], format: str, **how: Any) -> None:
@@ -81,8 +80,8 @@ def pair(names: tuple[str, ...], format: str, **how: Any) -> None:
 
     league = open_league()
     fixtures = league.pair(list(names), **how)
-    if how["allow_new"] and (new := league._unknown(name for row in fixtures for name in row.a + row.b)):
-        terminal.tell(f"New to the league: {', '.join(new)}.")
+    if how["allow_new"]:
+        tell_newcomers(league, [name for row in fixtures for name in row.a + row.b])
     if format != "csv":
         formats.report_rows(fixtures, format, Fixture, club.fixtures)
         return

@@ -66,13 +66,14 @@ def history(name: str, exact: bool, format: str) -> None:
 """)
 @click.argument("a")
 @click.argument("b")
+@options.context
 @options.report_format
-def compare(a: str, b: str, format: str) -> None:
+def compare(a: str, b: str, context: str | None, format: str) -> None:
     """Show how far apart two competitors are, and how sure that is."""
     from streamrank._cli import formats
     from streamrank._cli.views import competitors
 
-    formats.report(open_league().compare(a, b), format, competitors.comparison)
+    formats.report(open_league().compare(a, b, context=context), format, competitors.comparison)
 
 
 @command("""

@@ -87,7 +87,8 @@ def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
 def upsets(top: int, format: str) -> None:
     """List the results that fit the ratings worst.
 
-    It also says how well one ladder explains all the results. A mistyped score often turns up here.
+    It also says how well one ladder explains all the results, and whether coin flips would do as well. A
+    mistyped score often turns up here.
     """
     from streamrank._cli import formats
     from streamrank._cli.views import results

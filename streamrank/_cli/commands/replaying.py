@@ -64,18 +64,24 @@ def replay(files: list[str], format: str, **given: Any) -> None:
 @command("""
     streamrank backtest season.csv --from 2025-01-01
     streamrank backtest season.csv --from 2025-01-01 --forecasts forecasts.csv
+    streamrank backtest season.csv --from 2020-07-01 --by season
+    streamrank backtest votes.csv --preset static
     streamrank backtest season.csv --from 2025-01-01 --preset static --format json
 """)
 @files
-@click.option("--from", "start", metavar="TIME", required=True, help="Score the matches from this time on.")
-@click.option("--forecasts", metavar="OUT.csv", help="Write id,p_a,p_draw,p_b for each scored match.")
+@click.option("--from", "start", metavar="TIME", help="Score the matches from this time on.")
+@click.option("--folds", type=int, metavar="N", help="Cross-validate in N parts. For undated results: 5.")
+@click.option("--by", type=click.Choice(["season", "year", "kind", "context"]), help="Break the scores down.")
+@click.option("--forecasts", metavar="OUT.csv", help="Write each forecast, with the ratings from before it.")
 @click.option("--preset", type=options.PRESET, default="live", help="Default: live.")
 @options.pairs_option("--set", "config", "NAME=VALUE", "Pin a setting, as config does. Repeatable.")
 @options.reading
 @options.report_format
 def backtest(
     files: list[str],
-    start: str,
+    start: str | None,
+    folds: int | None,
+    by: str | None,
     forecasts: str | None,
     preset: str,
     config: dict[str, str],
@@ -84,7 +90,8 @@ def backtest(
 ) -> None:
     """Test the forecasts on past results, beside Elo's.
 
-    Each match is forecast from strictly earlier times only. No league is read or written.
+    Each match is forecast from strictly earlier times only. Undated results need no --from, and are scored
+    by cross-validation. No league is read or written.
     """
     from dataclasses import fields
 
@@ -97,15 +104,24 @@ def backtest(
         output_files.check_output(forecasts, *files)
     with terminal.progress("Reading") as progress:
         report = _backtest.backtest(
-            *files, start=start, preset=preset, config=config, progress=progress, **reading
+            *files,
+            start=start,
+            preset=preset,
+            config=config,
+            progress=progress,
+            by=by,
+            folds=folds,
+            features=forecasts is not None,
+            **reading,
         )
     for file in report.files:
         terminal.tell("\n".join(file.summary()))
-    if forecasts is not None:
+    if forecasts is not None and report.features is not None:
         with whole_file(forecasts) as out:
-            formats.write_forecasts(out, report.forecasts)
+            formats.write_features(out, report.features)
     if format == "json":
-        formats.print_json({f.name: getattr(report, f.name) for f in fields(report) if f.name != "forecasts"})
+        names = (field.name for field in fields(report) if field.name not in ("forecasts", "features"))
+        formats.print_json({name: getattr(report, name) for name in names})
     else:
         screen = terminal.Screen()
         screen.write(backtests.backtest(screen, report))

@@ -132,9 +132,8 @@ def config(words: tuple[str, ...], format: str) -> None:
     changes, names = _config_request(words)
     with terminal.progress("Tuning") if changes else nullcontext():
         settings = open_league().config(changes)
-    if names:
-        settings = views.named(settings, names, must_exist=not changes)
-    formats.report_rows(settings, format, Setting, views.settings)
+    shown = views.named(settings, names, must_exist=not changes) if names else settings
+    formats.report_rows(shown, format, Setting, views.settings)
 
 
 def _config_request(words: tuple[str, ...]) -> tuple[dict[str, str], list[str]]:

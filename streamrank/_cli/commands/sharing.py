@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from streamrank._cli import options, terminal
+from streamrank._cli.commands import simulating
 from streamrank._cli.parsing import command, open_league
 
 
@@ -51,6 +52,7 @@ def publish(out: str, title: str | None, top: int | None) -> None:
     streamrank plot top top.png --top 10
     streamrank plot history rivals.svg Ada Bo
     streamrank plot calibration calibration.png season.csv --from 2025-01-01
+    streamrank plot places places.png --fixtures fixtures.csv --since 2025-08-01
 """)
 @click.argument("figure")
 @click.argument("out")
@@ -58,9 +60,10 @@ def publish(out: str, title: str | None, top: int | None) -> None:
 @click.option("--top", type=options.COUNT, default=20, metavar="N", help="How many to draw. Default: 20.")
 @click.option("--from", "start", metavar="TIME", help="For calibration: score the matches from this time on.")
 @click.option("--preset", type=options.PRESET, default="live", help="For calibration. Default: live.")
+@simulating.contest_options
 @options.reading
 def plot(
-    figure: str, out: str, subjects: tuple[str, ...], top: int, start: str | None, preset: str, **reading: Any
+    figure: str, out: str, subjects: tuple[str, ...], top: int, start: str | None, preset: str, **given: Any
 ) -> None:
     """Draw a figure, as PNG, SVG or PDF.
 
@@ -73,27 +76,37 @@ def plot(
     ranks         rating against rank, with its band
     distribution  the spread of the ratings, beside a normal one
     first-order   the first-order estimate against the exact rating
+    places        the chances that simulate gives, for --fixtures or --knockout
     """
     from streamrank import _figures
     from streamrank._cli import output_files
 
     if figure not in _figures.FIGURES:
         raise click.UsageError(f"There is no figure {figure!r}. Choose from {', '.join(_figures.FIGURES)}.")
-    if subjects and figure not in ("history", "calibration"):
+    if subjects and figure not in ("history", "calibration", "places"):
         raise click.UsageError(f"The figure {figure} takes no names or files.")
+    if figure != "places" and (unused := [name for name in simulating.CONTEST if given.pop(name)]):
+        raise click.UsageError(f"--{unused[0].replace('_', '-')} is only for the figure places.")
     _figures.check_request(figure, out)
     output_files.check_output(out)
+    notes: list[str] = []
     with terminal.progress("Drawing") as progress:
-        if figure != "calibration":
+        if figure == "places":
+            outlook = simulating.simulated(subjects, given)
+            _figures.draw(figure, out, outlook=outlook, top=top)
+            notes = outlook.notes
+        elif figure != "calibration":
             _figures.draw(figure, out, league=open_league(), names=subjects, top=top)
-        elif subjects and start:
+        elif subjects:
             from streamrank._backtest import backtest
 
-            reading = options.reading_from(reading)
+            reading = options.reading_from(given)
             report = backtest(
                 *options.expanded(subjects), start=start, preset=preset, progress=progress, **reading
             )
             _figures.draw(figure, out, backtest=report)
         else:
-            raise click.UsageError("A calibration needs a FILE of results and --from TIME.")
+            raise click.UsageError("A calibration needs a FILE of results.")
+    for note in notes:
+        terminal.tell(note)
     terminal.say(f"Wrote {out}.")

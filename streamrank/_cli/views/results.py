@@ -20,6 +20,7 @@ Fields = Mapping[str, Any]
 SHOWN_CHANGES = 20
 CHANGE_STYLES = {"added": "green", "amended": "yellow", "voided": "red"}
 RESULT_FIELDS = ("score", "margin", "winner", "places")
+_SIGNIFICANT = 0.05
 
 
 def receipt(screen: Screen, receipt: "Receipt", fields: Fields) -> Iterator[str]:
@@ -97,9 +98,23 @@ def upsets(screen: Screen, fit: "LadderFit", rows: Sequence[Fields]) -> Iterator
     if rows:
         yield from ["", *screen.paragraph("Share is a result's part of all that the ratings miss.", "dim")]
     verdict = f"One ladder explains {fit.explained:z.0%} of the variation in the results."
+    if fit.explained_by_chance is not None:
+        verdict += f" Of coin flips on the same pairings, it would explain {fit.explained_by_chance:z.0%}."
     if fit.agreement is not None:
         verdict += f" The higher side won {fit.agreement:.0%} of those that were decided."
     yield from screen.paragraph(verdict)
+    if fit.cyclic is not None and fit.cyclic_by_chance is not None:
+        yield from screen.paragraph(
+            f"Of the pairs' mean results, {fit.cyclic:.0%} is cyclic, which no ladder can explain. "
+            f"Coin flips would give {fit.cyclic_by_chance:.0%}."
+        )
+    if fit.p_value is not None:
+        p_value = "p < 0.001" if fit.p_value < 0.001 else f"p = {fit.p_value:.2g}"
+        if fit.p_value < _SIGNIFICANT:
+            yield from screen.paragraph(f"Coin flips seldom give so clear a hierarchy ({p_value}).")
+        else:
+            doubt = f"These results show no more of a hierarchy than coin flips often do ({p_value})."
+            yield from screen.paragraph(doubt, "yellow")
 
 
 def replay(screen: Screen, report: "ReplayReport", sync: bool = False) -> Iterator[str]:

@@ -9,13 +9,14 @@ from streamrank._readers.cells.header_words import header_words
 from streamrank._readers.cells.numbers import loose_number
 from streamrank._readers.cells.outcome_words import is_outcome, loose_score, no_contest, read_won
 from streamrank._readers.grid import Batch, FileError
+from streamrank._readers.networks import member_events
 from streamrank._readers.problems import NOT_A_RESULT, SELF_MATCH, Problem, unreadable
 from streamrank._readers.rows.duels import read_count
 from streamrank._readers.rows.listings import mirror
 from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._readers.table import Column
-from streamrank._records.match import Match, Winner
+from streamrank._records.match import Match, Winner, names_in
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score
 from streamrank._records.text import quoted
@@ -64,6 +65,9 @@ class MatrixReader(RowReader):
         else:
             self.plan.notes += [f"{quoted(pair)} is read as a score, and not as counts."] * bool(pair)
             kept = list(_with_draws(self._once_each(cells)).values())
+        sides = (self.sides.parse(rival.title) for rival in rivals if self._key(rival.title) in left)
+        met = {name_key(name) for match, _ in kept for name in names_in(match)}
+        self.events = member_events((side for side in sides if isinstance(side, str)), met, self.plan.notes)
         yield Batch([self._as_corner_says(match) for match, _ in kept], [line for _, line in kept])
 
     def _tell_cases_apart(self, names: list[str]) -> None:

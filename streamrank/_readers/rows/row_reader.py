@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.grid import Batch, Chunk
@@ -28,6 +29,7 @@ class RowReader:
         self.sides = SideReader(plan, options.split_teams)
         self.details = DetailReader(plan, options)
         self.skips = Skips(plan.table.grid.unit, report, options.skip_bad)
+        self.events: list[dict[str, Any]] = []  # what the table says beside its matches
         self.done = 0.0  # the share of the table that has been read
 
     def batches(self) -> Iterator[Batch]:
