@@ -73,7 +73,7 @@ class Margins:
     def error(self, mean: float, variance: float) -> float:
         width = self.scale.unit * self.scale.softening
         deviation = _deviation_of_sinh(mean / width, (variance + self.scale.noise**2) / width**2)
-        return self.scale.softening * deviation * self._tail_factor
+        return float(self.scale.softening * deviation * self._tail_factor)
 
     def p_over(self, line: float, mean: float, variance: float, p_a: float, p_b: float) -> float:
         """That the margin exceeds a line. It shares out each side's chance of winning, to agree with it."""

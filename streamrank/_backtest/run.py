@@ -29,6 +29,10 @@ from streamrank._reports.rows import Rows
 _USUAL_FOLDS, _MOST_FOLDS = 5, 100
 
 
+class NoStartError(InputError):
+    """Dated results came without a start, which on the command line is wrong usage."""
+
+
 def backtest(
     *sources: Any,
     start: str | date | None,
@@ -127,7 +131,7 @@ def _first_to_forecast(matches: Sequence[Match], start: float | None, folds: int
     latest, first = matches[-1].time, 0
     if start is None:
         if latest is not None and folds is None:
-            raise InputError(
+            raise NoStartError(
                 f"These results have times, up to {format_time(latest)}. Say where the forecasts start, with "
                 f"--from TIME. To ignore the times and cross-validate, pass --folds {_USUAL_FOLDS}."
             )

@@ -17,7 +17,7 @@ from streamrank._network.uncertainty import Gauge, perturbed_right_hand_side, wh
 MOST_IN_MATRIX = 2_000
 """Quantities in one covariance matrix. Its size goes with their square, and its root with their cube."""
 
-_REDUCTION = 1e-5  # of each solve's error. A difference may be a thousand times as sure as its two ends.
+_REDUCTION = 1e-3  # of each solve's error, which leaves a variance good to about a ten-thousandth
 _LANES_AT_ONCE = 2**22  # times draws
 
 Sampler = Callable[[int, np.random.Generator], Floats]

@@ -152,6 +152,10 @@ class _FixtureReader(RowReader):
         if self.details.dates:
             report.notes += self.details.dates.notes()
 
+    def _is_header(self, chunk: Chunk, row: int) -> bool:
+        """Records never repeat their keys as a row, so two sides there may be called a and b."""
+        return self.plan.table.grid.header is None and super()._is_header(chunk, row)
+
     def _not_to_be_played(self, chunk: Chunk, outcomes: OutcomeReader, problems: Problems) -> Problems:
         plan, found = self.plan, {}
         without_result: Problems = {}

@@ -70,7 +70,7 @@ def test_version():
         ("standings --top 0", "--top"),
         ("standings --watch --format json", "--watch"),
         ("replay x.csv --day-first --month-first", "not both"),
-        ("backtest x.csv", "--from"),
+        (f"backtest {shlex.quote(str(ROOT / 'data' / 'races.csv'))}", "--from"),
         ("predict Ada", "two sides"),
         ("predict Ada Bo Cy --home", "two sides"),
         ("void", "--competitor"),

@@ -83,6 +83,10 @@ def test_refusals(league, tmp_path, text, message):
         league.predict_fixtures(tmp_path / "list.csv")
 
 
+def test_sides_may_be_called_a_and_b():
+    assert League().predict_fixtures([("a", "b")], allow_new=True)[0].b == "b"
+
+
 def test_each_row_gets_what_predict_gives_at_its_own_time(league):
     rows = [
         {"a": "Ada", "b": "Bo", "time": "2026-01-01", "home": True},

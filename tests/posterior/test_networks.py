@@ -1,6 +1,5 @@
 """Matrices and graphs as sources."""
 
-import subprocess
 import sys
 
 import numpy as np
@@ -79,11 +78,11 @@ def test_the_edges_of_a_multigraph_have_the_fields_of_a_match():
     assert backtest(games, start="2025-01-02").matches == 1
 
 
-def test_networkx_is_never_imported():
-    program = (
-        "import sys, numpy, streamrank; streamrank.League().replay(1 - numpy.eye(2)); print(*sys.modules)"
-    )
-    assert "networkx" not in subprocess.check_output([sys.executable, "-c", program], text=True).split()
+def test_networkx_is_never_imported(monkeypatch):
+    wins = graph()
+    wins.add_edge("Ash", "Birch")
+    monkeypatch.setitem(sys.modules, "networkx", None)
+    assert League().replay(wins).added == 1
 
 
 @pytest.mark.parametrize(

@@ -6,10 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from replay import attack_defence, football, suggestions, tennis
+from replay import attack_defence, football, hierarchy, margins, simulations, suggestions, tennis, title_race
 from tests.replay.tables import table_rows
 
 DATA = Path(__file__).parents[2] / "data"
+
+
+@pytest.fixture
+def short_seasons(tmp_path):
+    """The first two of the sample."""
+    (tmp_path / "seasons.csv").write_text("".join((DATA / "season.csv").read_text().splitlines(True)[:181]))
+    return tmp_path / "seasons.csv"
 
 
 def test_the_samples_are_what_their_script_writes(tmp_path):
@@ -35,3 +42,25 @@ def test_attack_and_defence_find_the_samples_home_advantage():
 
 def test_suggestions():
     assert len(table_rows(suggestions.main, "--models", 6, "--votes", 40, "--seeds", 1)) == 6
+
+
+def test_a_title_race_starts_open_and_ends_with_the_final_points(short_seasons):
+    header, first, *_, final = table_rows(title_race.main, short_seasons, "--every", 120, "--runs", 200)
+    assert (len(header), first[0], final[0]) == (5, "2020-08-15", "Final points")
+    assert all(cell.endswith("% (0)") for cell in first[1:])
+
+
+def test_simulated_ranges_are_wider_than_those_of_certain_ratings(short_seasons):
+    _, simulated, certain, *_ = table_rows(simulations.main, short_seasons, "--from", 2020, "--played", 0.1)
+    assert float(simulated[-1]) > float(certain[-1])
+
+
+def test_margins(short_seasons):
+    _, forecast, observed = table_rows(margins.main, short_seasons)[1]
+    assert float(forecast) == pytest.approx(float(observed), rel=0.3)
+
+
+def test_the_bison_have_springranks_positions(datasets):
+    pytest.importorskip("springrank", reason='needs the extra "bench"')
+    *_, gap = table_rows(hierarchy.main, datasets / "raw/dominance/bison-matrix.csv")
+    assert float(gap[1]) < 1e-5

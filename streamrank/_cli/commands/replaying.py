@@ -10,6 +10,7 @@ from streamrank._cli.parsing import command, open_league
 from streamrank._files import whole_file
 
 if TYPE_CHECKING:
+    from streamrank._reports.backtest import Backtest
     from streamrank._reports.ledger import ReplayReport
 
 files = click.argument(
@@ -95,7 +96,6 @@ def backtest(
     """
     from dataclasses import fields
 
-    from streamrank import _backtest
     from streamrank._cli import formats, output_files
     from streamrank._cli.views import backtests
 
@@ -103,7 +103,7 @@ def backtest(
     if forecasts is not None:
         output_files.check_output(forecasts, *files)
     with terminal.progress("Reading") as progress:
-        report = _backtest.backtest(
+        report = backtested(
             *files,
             start=start,
             preset=preset,
@@ -125,3 +125,12 @@ def backtest(
     else:
         screen = terminal.Screen()
         screen.write(backtests.backtest(screen, report))
+
+
+def backtested(*files: str, **arguments: Any) -> "Backtest":
+    from streamrank import _backtest
+
+    try:
+        return _backtest.backtest(*files, **arguments)
+    except _backtest.NoStartError as error:
+        raise click.UsageError(str(error)) from None

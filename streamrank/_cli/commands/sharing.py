@@ -8,6 +8,7 @@ import click
 
 from streamrank._cli import options, terminal
 from streamrank._cli.commands import simulating
+from streamrank._cli.commands.replaying import backtested
 from streamrank._cli.parsing import command, open_league
 
 
@@ -98,15 +99,15 @@ def plot(
         elif figure != "calibration":
             _figures.draw(figure, out, league=open_league(), names=subjects, top=top)
         elif subjects:
-            from streamrank._backtest import backtest
-
             reading = options.reading_from(given)
-            report = backtest(
+            report = backtested(
                 *options.expanded(subjects), start=start, preset=preset, progress=progress, **reading
             )
             _figures.draw(figure, out, backtest=report)
         else:
-            raise click.UsageError("A calibration needs a FILE of results.")
+            raise click.UsageError(
+                "A calibration needs a FILE of results and, if they are dated, --from TIME."
+            )
     for note in notes:
         terminal.tell(note)
     terminal.say(f"Wrote {out}.")
