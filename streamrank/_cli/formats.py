@@ -83,9 +83,12 @@ def print_matches_csv(matches: Sequence[dict[str, Any]]) -> None:
 
 def write_features(file: TextIO, features: Iterable[Sequence[Any]]) -> None:
     """To six decimals. What a match lacks is empty."""
+    from decimal import Decimal
+
     from streamrank._reports.backtest import MatchFeatures
 
-    rows = ([f"{value:z.6f}" if isinstance(value, float) else value for value in row] for row in features)
+    # As text, a negative number would be guarded like a formula.
+    rows = ([Decimal(f"{x:z.6f}") if isinstance(x, float) else x for x in row] for row in features)
     write_csv(file, MatchFeatures._fields, rows)
 
 

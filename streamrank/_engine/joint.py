@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array, diags_array
 
+from streamrank import _policy as policy
 from streamrank._engine.posterior import Posterior, is_cheap_to_invert
+from streamrank._engine.solving import tightening
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Chain
 from streamrank._network.solver import conjugate_gradients, solve_each
@@ -61,6 +64,13 @@ class Joint:
         lanes = len(self.posterior.network.positions)
         return is_cheap_to_invert(self.posterior.design, lanes, len(self))
 
+    @cached_property
+    def _reduction(self) -> float:
+        """Anchors, terms and partners without priors tie nodes stiffly, which hides errors from the solver."""
+        design, weights = self.posterior.design, self.posterior.network.observations.weight
+        is_tied = design.table.entries.has("dimension") or (design.dynamics.flat and design.table.has_groups)
+        return _REDUCTION * (policy.TIGHTEST if is_tied else tightening(weights))
+
     def covariance(self) -> Floats:
         """Exact. Where the network is too large to invert, it takes a solve for each quantity."""
         mixing, system = self.mixing, self.posterior.system
@@ -77,7 +87,9 @@ class Joint:
 
     def _covariances_with(self, system: System, number: int) -> Floats:
         forces = self.rows.T @ self.mixing.row(number)
-        return self.mixing.apply(self.rows @ conjugate_gradients(system, forces, 0.0, _REDUCTION).checked())
+        return self.mixing.apply(
+            self.rows @ conjugate_gradients(system, forces, 0.0, self._reduction).checked()
+        )
 
     def prefers_matrix(self, draws: int) -> bool:
         """A draw of the whole network takes a solve, and so does each row of the matrix."""
@@ -110,7 +122,7 @@ class Joint:
         for _ in range(count):
             noises = rng.standard_normal(len(system.stiffness)), rng.standard_normal(lanes)
             forces = perturbed_right_hand_side(system, chain, noises[0], noises[1] * (not system.can_slide))
-            draws.append(conjugate_gradients(system, forces, 0.0, _REDUCTION).checked())
+            draws.append(conjugate_gradients(system, forces, 0.0, self._reduction).checked())
         return np.column_stack(draws)
 
 

@@ -198,7 +198,7 @@ def test_backtest_scores_the_forecasts_that_it_writes(scratch):
     assert [scores[name] for name in ("log_loss", "brier")] == [expected.log_loss, expected.brier]
     header, *rows = csv.reader(Path("out.csv").read_text().splitlines())
     assert ",".join(header) == "id,p_a,p_draw,p_b,time,a,b,rating_a,error_a,rating_b,error_b,margin"
-    assert all(all(row) for row in rows)
+    assert all(all(row) for row in rows) and min(float(row[-1]) for row in rows) < 0
     assert [row[:4] for row in rows] == [
         [id, *(f"{p:.6f}" for p in chances)] for id, *chances in expected.forecasts
     ]

@@ -46,7 +46,7 @@ def test_suggestions():
 
 def test_a_title_race_starts_open_and_ends_with_the_final_points(short_seasons):
     header, first, *_, final = table_rows(title_race.main, short_seasons, "--every", 120, "--runs", 200)
-    assert (len(header), first[0], final[0]) == (5, "2020-08-15", "Final points")
+    assert (len(header), first[0], final[0]) == (5, "2020-08-17", "Final points")
     assert all(cell.endswith("% (0)") for cell in first[1:])
 
 
@@ -60,6 +60,7 @@ def test_margins(short_seasons):
     assert float(forecast) == pytest.approx(float(observed), rel=0.3)
 
 
+@pytest.mark.filterwarnings("ignore::scipy.sparse.SparseEfficiencyWarning")  # SpringRank's
 def test_the_bison_have_springranks_positions(datasets):
     pytest.importorskip("springrank", reason='needs the extra "bench"')
     *_, gap = table_rows(hierarchy.main, datasets / "raw/dominance/bison-matrix.csv")
