@@ -192,16 +192,12 @@ class Board:
 
         With a later `step`, the first and the last are for then.
         """
+        return self._at(self.summary.step if step is None else step, self._rows[who])
+
+    def _at(self, step: int, rows: Rows) -> tuple[Floats, Floats, Floats]:
         summary = self.summary
         dynamics = summary.drift, summary.form, summary.decay, self._shrinkings
-        return _at_present(
-            self._rows[who],
-            summary.step if step is None else step,
-            *dynamics,
-            summary.now,
-            summary.newcomer,
-            summary.layoff,
-        )
+        return _at_present(rows, step, *dynamics, summary.now, summary.newcomer, summary.layoff)
 
     def _unshifted(self, who: Who) -> Floats:
         values, effects, _ = self.at_present(who)
@@ -215,10 +211,6 @@ class Board:
             result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
         return result
 
-    def latest_variances(self, who: Ints) -> Floats:
-        """At their latest nodes, with every other track held still."""
-        return _latest_variances(self._rows[who])
-
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
         return self.at_present(who)[2]
@@ -228,7 +220,7 @@ class Board:
         who = np.flatnonzero((self.games[:] > 0) & ~self.idle())
         rows = self._rows[who].copy()
         rows["form"] = 0.0
-        skills = self._with(self.roster, Revisable(rows)).at_present(EVERYBODY)[0]
+        skills = self._at(self.summary.step, rows)[0]
         return CENTRE + POINTS * float(skills.sum()) / max(len(who), 1)
 
     def gauged(self, who: Who, own_variances: Floats | None = None) -> Floats:
@@ -238,8 +230,7 @@ class Board:
 
     def uncertainties(self, who: Who, own_variances: Floats | None = None) -> Floats:
         own, pools = self.own_variances(who) if own_variances is None else own_variances, self.pool[who]
-        variances = _gauged(own, self.peers[pools]) + self.neighbour_variance[who]
-        return np.sqrt(self.noise[pools] * np.maximum(variances, 0))
+        return _uncertainties(own, self.neighbour_variance[who], self.peers[pools], self.noise[pools])
 
     def errors(self, who: Who) -> Floats:
         return self.summary.points * self.uncertainties(who)
@@ -260,10 +251,11 @@ class Board:
             result[self.pool[who] == pool] += rating - CENTRE - points * self.positions(np.array([anchor]))[0]
         return result
 
-    def ratings_and_errors(self, who: Who) -> tuple[Floats, Floats]:
-        values, effects, own_variances = self.at_present(who)
-        ratings = self.ratings(who, self.positions(who, values + effects))
-        return ratings, self.summary.points * self.uncertainties(who, own_variances)
+    def ratings_and_errors(self, who: Ints) -> tuple[Floats, Floats]:
+        rows = self._rows[who]
+        values, effects, own_variances = self._at(self.summary.step, rows)
+        errors = _errors(rows, self._rows[rows["pool"]], own_variances, self.summary.points)
+        return self.ratings(who, self.positions(who, values + effects)), errors
 
     def placed(self, who: Ints) -> Floats:
         """Ratings in units of position, which stay comparable as the points in a unit change."""
@@ -353,6 +345,9 @@ class Board:
         """`set_careers`, where a new latest time also ends `change`. Gives who is back from being idle."""
         return _move_on(self._opened(who), who, self.settings.idle, *careers)
 
+    def set_results(self, who: Ints, changes: Floats, neighbour_variances: Floats) -> None:
+        self._write(who, change=changes, neighbour_variance=neighbour_variances)
+
     def set_changes(self, who: Who, changes: Floats | float) -> None:
         self._write(who, change=changes)
 
@@ -416,20 +411,27 @@ def _at_present(
 
 @part
 def latest_variance(row: Any) -> Any:
+    """At their latest node, with every other track held still."""
     return row["level_variance"] + 2 * row["covariance"] + row["form_variance"]
-
-
-@kernel
-def _latest_variances(rows: Rows) -> Floats:
-    variances = np.empty(len(rows))
-    for at in every(len(rows)):
-        variances[at] = latest_variance(rows[at])
-    return variances
 
 
 @part
 def _gauged(own_variance: Any, peers: Any) -> Any:
     return own_variance * (1 - (peers > 1) / peers)
+
+
+@part
+def _uncertainties(own: Any, from_neighbours: Any, peers: Any, noise: Any) -> Any:
+    return np.sqrt(noise * np.maximum(_gauged(own, peers) + from_neighbours, 0.0))
+
+
+@kernel
+def _errors(rows: Rows, pools: Rows, own_variances: Floats, points: float) -> Floats:
+    errors = np.empty(len(rows))
+    for at in every(len(rows)):
+        from_neighbours, pool = rows[at]["neighbour_variance"], pools[at]
+        errors[at] = points * _uncertainties(own_variances[at], from_neighbours, pool["peers"], pool["noise"])
+    return errors
 
 
 @kernel

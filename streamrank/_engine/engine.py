@@ -243,7 +243,7 @@ class Engine:
         posterior = solve(design, board, network, True, self.meter)
         backlog = self._refresh(posterior, exactly=True)
         rows = np.flatnonzero(network.sources >= len(table) - watched) if watched else _NONE
-        moves = Moves(posterior.system, rows, network.sources[rows]) if watched else None
+        moves = Moves(posterior.system, rows, network.sources) if watched else None
         del posterior
         self.builds += 1
         self._take_over(design, board, network, backlog)

@@ -7,9 +7,16 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board, Rows, latest_variance
-from streamrank._kernels.kernel import kernel
-from streamrank._kernels.steps import every, largest, total, where
-from streamrank._kernels.types import Int64s
+from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.steps import (
+    every,
+    largest,
+    total,
+    where,
+)
+from streamrank._kernels.types import (
+    Int64s,
+)
 from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._model.settings import Settings
@@ -24,36 +31,38 @@ def cluster_lag(board: Board, table: MatchTable, who: Ints, forces: Floats) -> f
     Someone whose error owes much to their neighbours moves with a cluster, and relaxation misses that move.
     """
     share = policy.CLUSTERED_WITH_PARTNERS if table.has_partners else policy.CLUSTERED
-    squares = _clustered(forces, board.neighbour_variance[who], board.latest_variances(who), share)
-    return math.sqrt(squares) / board.summary.unit
+    return math.sqrt(_clustered(board.rows(), who, forces, share)) / board.summary.unit
 
 
 @kernel
-def _clustered(forces: Floats, shared: Floats, own: Floats, share: float) -> float:
+def _clustered(rows: Rows, who: Int64s, forces: Floats, share: float) -> float:
     squares = 0.0
     for at in every(len(forces)):
-        squares += total(where(shared[at] > share * own[at], forces[at] ** 2 * shared[at], 0.0))
+        row = rows[who[at]]
+        shared = row["neighbour_variance"]
+        squares += total(where(shared > share * latest_variance(row), forces[at] ** 2 * shared, 0.0))
     return squares
 
 
-def pool_lag(design: Design, board: Board, who: Ints, pool_residuals: Floats) -> float:
-    """Of these competitors, from the net force that is left on each pool.
-
-    No result resists a whole pool's rising, so it moves by that force times the variance of its mean, which
-    only its members' priors and random walks hold. A strong newcomer so lowers everybody in a small league.
-    """
-    if design.dynamics.flat or not len(who):
+def member_variance(design: Design, board: Board) -> float:
+    """What one member's prior and random walk leave open of where their pool stands."""
+    if design.dynamics.flat:
         return 0.0
     periods = design.table.span / design.timeline.period
     prior, settings = design.dynamics.prior[MAIN], design.settings
     if settings.pairing_spread and not settings.rules.seeds:
         # So loose a prior leaves next to no force, and would only magnify the relaxation's own tolerance.
         prior = min(prior, settings.variance_of(Settings.pairing_spread))
-    return _pool_lag(board.rows(), who, pool_residuals, prior + board.summary.drift * periods)
+    return float(prior + board.summary.drift * periods)
 
 
-@kernel
-def _pool_lag(rows: Rows, who: Int64s, pool_residuals: Floats, member_variance: float) -> float:
+@part
+def pool_lag(rows: Rows, who: Int64s, pool_residuals: Floats, member_variance: float) -> float:
+    """Of these competitors, from the net force that is left on each pool.
+
+    No result resists a whole pool's rising, so it moves by that force times the variance of its mean, which
+    only its members' priors and random walks hold. A strong newcomer so lowers everybody in a small league.
+    """
     squared = 0.0
     for at in every(len(who)):
         row = rows[who[at]]

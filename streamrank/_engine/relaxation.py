@@ -3,15 +3,16 @@ disturbs in turn. It is block Gauss-Seidel, visiting only the blocks whose resid
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.board import Board, Rows
-from streamrank._engine.lag import effect_lag, on_effects, pool_lag
+from streamrank._engine.lag import effect_lag, member_variance, on_effects, pool_lag
 from streamrank._engine.solving import tightening
 from streamrank._engine.update import Update
-from streamrank._kernels.kernel import kernel
+from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import (
     add_at,
     chosen,
@@ -30,14 +31,20 @@ from streamrank._network.subsystem import Subsystem
 from streamrank._network.system import Meter
 
 
+class _Residuals(NamedTuple):
+    """The forces that are left unbalanced."""
+
+    competitors: Floats
+    pools: Floats  # the sums of those
+    effects: Floats  # on the newcomer and lay-off effects
+
+
 class Relaxation:
     """It lasts from one whole solve to the next, and keeps account of the residual forces meanwhile."""
 
     def __init__(self, board: Board, network: GrowingNetwork, meter: Meter) -> None:
         self._board, self._network, self._meter = board, network, meter
-        self._residuals: Floats = np.zeros(0)  # on each competitor
-        self._pool_residuals: Floats = np.zeros(0)  # their sums over each pool
-        self._effect_residuals: Floats = np.zeros(2)  # on the newcomer and lay-off effects
+        self._residuals = _Residuals(np.zeros(0), np.zeros(0), np.zeros(2))
         self.estimated_lag = 0.0  # the largest that those have meant; infinite once a disturbance was left
 
     def rounds(self, design: Design, update: Update, rows: Ints, tied: Ints) -> Iterator[Subsystem]:
@@ -50,11 +57,12 @@ class Relaxation:
         anchors = np.array(
             sorted(number for pool in board.anchors().values() for number, _ in pool), np.int64
         )
-        self._effect_residuals += update.effect_forces
+        self._make_room()
+        self._residuals.effects[:] += update.effect_forces
         if update.pairing_forces is not None:
-            self._leave(*update.pairing_forces)
+            _leave(board.rows(), self._residuals, *update.pairing_forces)
         budget = max(policy.RELAXATION_SPRINGS, policy.RELAXATION_SPREAD * len(rows))
-        limits = policy.DISTURBED * unit, policy.ANCHOR_TIGHTENING
+        limits = anchors, policy.DISTURBED * unit, policy.ANCHOR_TIGHTENING, member_variance(design, board)
         for _ in range(policy.RELAXATION_ROUNDS):
             part = Subsystem.cut(network, design.dynamics, who + 1, rows, free_keys, self._meter)
             tolerance = policy.RELAXATION_TOLERANCE * unit
@@ -68,15 +76,13 @@ class Relaxation:
             yield part
             if not solution.converged:
                 break
-            neighbours = self._pass_on(part, who, solution.positions)
-            disturbed = _disturbed(board.rows(), self._residuals, neighbours, anchors, *limits)
-            who = distinct(disturbed) if len(disturbed) else disturbed
-            if not len(who):
-                lag = pool_lag(design, board, neighbours, self._pool_residuals) + effect_lag(
-                    board, self._effect_residuals
-                )
+            forces = part.residuals_left(solution.positions)
+            disturbed, lag = _pass_on(board.rows(), self._residuals, who, part.held_keys, forces, *limits)
+            if not len(disturbed):
+                lag += effect_lag(board, self._residuals.effects)
                 self.estimated_lag = max(self.estimated_lag, lag)
                 return
+            who = distinct(disturbed)
             if len(tied) and among(who, tied).any():
                 who = distinct(np.append(who, tied))
             rows, free_keys = network.rows_of(who + 1), None
@@ -84,27 +90,43 @@ class Relaxation:
                 break
         self.estimated_lag = math.inf
 
-    def _pass_on(self, part: Subsystem, who: Ints, positions: Floats) -> Ints:
-        """Moves the residual from those who were solved to their neighbours, who are given with repeats."""
-        neighbours = self._leave(part.held_keys, part.residuals_left(positions))
-        _settle(self._board.rows(), who, self._residuals, self._pool_residuals)
-        return neighbours
-
-    def _leave(self, keys: Ints, forces: Floats) -> Ints:
-        """Adds forces on these nodes to the residuals, and gives the competitors that they are on."""
-        board = self._board
-        if len(self._residuals) < len(board):
-            more = np.zeros(room_for(len(board)) - len(self._residuals))
-            self._residuals, self._pool_residuals = (
-                np.append(self._residuals, more),
-                np.append(self._pool_residuals, more),
-            )
-        self._effect_residuals += on_effects(keys, forces)
-        return _leave(board.rows(), keys, forces, self._residuals, self._pool_residuals)
+    def _make_room(self) -> None:
+        competitors, pools, effects = self._residuals
+        if len(competitors) < len(self._board):
+            more = np.zeros(room_for(len(self._board)) - len(competitors))
+            self._residuals = _Residuals(np.append(competitors, more), np.append(pools, more), effects)
 
 
 @kernel
-def _leave(rows: Rows, keys: Int64s, forces: Floats, residuals: Floats, pool_residuals: Floats) -> Ints:
+def _pass_on(
+    rows: Rows,
+    residuals: _Residuals,
+    solved: Int64s,
+    keys: Int64s,
+    forces: Floats,
+    anchors: Int64s,
+    limit: float,
+    tightening: float,
+    member_variance: float,
+) -> tuple[Ints, float]:
+    """Moves the residual from those who were solved onto the nodes that were held.
+
+    Gives the neighbours whom that disturbs, with repeats, and the lag of the neighbours' pools.
+    """
+    neighbours = _leave(rows, residuals, keys, forces)
+    for at in every(len(solved)):
+        add_at(residuals.pools, rows["pool"][solved[at]], -residuals.competitors[solved[at]])
+        residuals.competitors[solved[at]] = 0.0
+    disturbed = _disturbed(rows, residuals.competitors, neighbours, anchors, limit, tightening)
+    return disturbed, pool_lag(rows, neighbours, residuals.pools, member_variance)
+
+
+@kernel
+def _leave(rows: Rows, residuals: _Residuals, keys: Int64s, forces: Floats) -> Ints:
+    """Adds forces on these nodes to the residuals, and gives the competitors that they are on."""
+    effects = on_effects(keys, forces)
+    for at in every(2):
+        residuals.effects[at] += effects[at]
     on_skill = np.empty(len(keys), np.bool_)
     for at in every(len(keys)):
         on_skill[at] = is_skill(keys[at])
@@ -112,19 +134,12 @@ def _leave(rows: Rows, keys: Int64s, forces: Floats, residuals: Floats, pool_res
     neighbours = np.empty(len(entries), np.int64)
     for at in every(len(entries)):
         neighbours[at] = owner_of(keys[entries[at]]) - 1
-        add_at(residuals, neighbours[at], forces[entries[at]])
-        add_at(pool_residuals, rows["pool"][neighbours[at]], forces[entries[at]])
+        add_at(residuals.competitors, neighbours[at], forces[entries[at]])
+        add_at(residuals.pools, rows["pool"][neighbours[at]], forces[entries[at]])
     return neighbours
 
 
-@kernel
-def _settle(rows: Rows, who: Int64s, residuals: Floats, pool_residuals: Floats) -> None:
-    for at in every(len(who)):
-        add_at(pool_residuals, rows["pool"][who[at]], -residuals[who[at]])
-        residuals[who[at]] = 0.0
-
-
-@kernel
+@part
 def _disturbed(
     rows: Rows, residuals: Floats, who: Int64s, anchors: Int64s, limit: float, tightening: float
 ) -> Ints:

@@ -185,6 +185,13 @@ def _prior(stiffness: Floats, carry: Floats, rest: Floats, lanes: int) -> tuple[
     return band, right_hand_side, onward
 
 
+@part
+def prior_along(keys: Int64s, dynamics: Dynamics) -> tuple[FloatRows, Floats, Floats]:
+    """The arrays of `Chain.of(keys, dynamics).prior()`, for a kernel."""
+    stiffness, carry, rest, _ = _springs_along(keys, dynamics)
+    return _prior(stiffness, carry, rest, dynamics.lanes)
+
+
 @dataclass(frozen=True)
 class Prior:
     """All that is believed without the results at hand: the energy `x' P x - 2 right_hand_side' x`."""

@@ -5,9 +5,11 @@ form, so a new result is a new row of A, and removing one strikes its row out. N
 """
 
 from collections import defaultdict
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
+from inspect import unwrap
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -16,7 +18,6 @@ from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import (
     add_at,
     every,
-    numbers,
 )
 from streamrank._kernels.types import (
     Int32s,
@@ -36,6 +37,8 @@ from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of
 from streamrank._network.network import Network, add_springs, spring_columns
 from streamrank._network.revisable import Revisable
 from streamrank._network.springs import Observations, Springs, pull
+
+Found = TypeVar("Found")
 
 
 class _BaseIndex:
@@ -69,13 +72,18 @@ class _TailIndex:
         self.by_track: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)  # keys and their nodes
 
 
-class Entries(NamedTuple):
-    """One item for each entry of some springs."""
+class Stored(NamedTuple):
+    """A network's arrays, for a kernel to read."""
 
-    row: Int64s  # its spring's place among those
-    number: Int64s
-    key: Int64s
-    lanes: Int64s  # of its node, so one or two items each
+    starts: Int64s
+    nodes: Int32s
+    keys: Int64s
+    target: Floats
+    weight: Floats
+    gain: Floats
+    lanes: int
+    coefficients: Floats
+    positions: Floats
 
 
 class GrowingNetwork:
@@ -136,22 +144,31 @@ class GrowingNetwork:
             found = found[found < self._springs.size]
         return found[~self._removed[found]] if self._removals else found
 
-    def entries_of(self, rows: Ints) -> Entries:
-        return Entries(*_entries(self._starts["start"], self._entries["node"], self.keys, self.lanes, rows))
+    def read(self, reader: Callable[..., Found], *arguments: Any) -> Found:
+        """Runs a kernel whose first argument is a `Stored`, and which picks from it by arrays of places.
+
+        A frozen network shares its arrays. If the writer has changed them, or does so meanwhile, the kernel
+        runs uncompiled on `Revisable`s, which put the old values back.
+        """
+        springs, revisable = self._springs, (self._coefficients, self.positions)
+        fixed = self._starts["start"], self._entries["node"], self._nodes["key"]
+        stored: Any = partial(
+            Stored, *fixed, springs["target"], springs["weight"], springs["gain"], self.lanes
+        )
+        coefficients, positions = self._coefficients.current(), self.positions.current()
+        if coefficients is not None and positions is not None:
+            found = reader(stored(coefficients, positions), *arguments)
+            if self._coefficients.current() is not None and self.positions.current() is not None:
+                return found
+        return unwrap(reader)(stored(*revisable), *arguments)
 
     def first_keys(self, rows: Ints) -> Ints:
         """The key of each spring's first entry."""
         return self.keys[self._entries["node"][self._starts["start"][rows]]]
 
-    def coefficients(self, entries: Ints) -> Floats:
-        return self._coefficients[entries]
-
     def forces(self, rows: Ints) -> tuple[Ints, Floats]:
         """The key of each entry of these springs, and the force that its spring now puts on that node."""
-        entries, springs = self.entries_of(rows), self._springs
-        given = springs["target"], springs["weight"], springs["gain"]
-        coefficients, positions = self._coefficients[entries.number], self.positions[entries.lanes]
-        return entries.key, _forces(rows, entries.row, coefficients, positions, self.lanes, *given)
+        return self.read(_forces, rows)
 
     def league_keys(self) -> Ints:
         """Of the nodes on the league's own tracks, sorted."""
@@ -233,13 +250,10 @@ class GrowingNetwork:
 
     def add_to_coefficients(self, rows: Ints, key: int, amounts: Floats) -> Floats:
         """Each of these springs has one entry on the key's node. Gives how much that lengthens them."""
-        entries = self.entries_of(rows)
-        on_key = entries.key == key
-        numbers = entries.number[on_key]
-        self._coefficients[numbers] = self._coefficients[numbers] + amounts
-        return amounts * self.positions[entries.lanes[on_key.repeat(self.lanes)]].reshape(-1, self.lanes).sum(
-            1
-        )
+        entries = entries_in(self._starts["start"], rows)[0]
+        entries = entries[self.keys[self._entries["node"][entries]] == key]
+        self._coefficients[entries] = self._coefficients[entries] + amounts
+        return amounts * value_at(self.positions, self._entries["node"][entries].astype(np.int64), self.lanes)
 
     # As a whole
 
@@ -275,41 +289,23 @@ class GrowingNetwork:
         return Network(self.lanes, keys, positions.copy(), starts, nodes, coefficients, observations, sources)
 
 
-@kernel
-def _entries(starts: Int64s, nodes: Int32s, keys: Int64s, lanes: int, rows: Int64s) -> tuple[Ints, ...]:
-    entries, places = entries_in(starts, rows)
-    own_keys, own_lanes = np.empty(len(entries), np.int64), np.empty(len(entries) * lanes, np.int64)
-    for at in numbers(len(entries)):
-        node = nodes[entries[at]]
-        own_keys[at], own_lanes[at * lanes] = keys[node], node * lanes
-        if lanes == 2:
-            own_lanes[2 * at + 1] = 2 * node + 1
-    return places, entries, own_keys, own_lanes
-
-
 @part
-def value_at(positions: Floats, node: Any, lanes: int) -> Any:
+def value_at(positions: Any, node: Any, lanes: int) -> Any:
     """Level plus form."""
     return positions[node] if lanes == 1 else positions[2 * node] + positions[2 * node + 1]
 
 
 @kernel
-def _forces(
-    rows: Int64s,
-    places: Int64s,
-    coefficients: Floats,
-    positions: Floats,
-    lanes: int,
-    target: Floats,
-    weight: Floats,
-    gain: Floats,
-) -> Floats:
-    tensions, forces = np.zeros(len(rows)), np.empty(len(places))
-    for at in numbers(len(places)):
-        add_at(tensions, places[at], coefficients[at] * value_at(positions, at, lanes))  # lengths, so far
-    for place in every(len(rows)):
-        row = rows[place]
-        tensions[place] = pull(target[row], weight[row], gain[row], tensions[place])[0]
-    for at in every(len(places)):
-        forces[at] = coefficients[at] * tensions[places[at]]
-    return forces
+def _forces(network: Stored, rows: Int64s) -> tuple[Ints, Floats]:
+    entries, places = entries_in(network.starts, rows)
+    keys, forces, lengths = np.empty(len(entries), np.int64), np.empty(len(entries)), np.zeros(len(rows))
+    for at in every(len(entries)):
+        node = network.nodes[entries[at]]
+        keys[at], forces[at] = network.keys[node], network.coefficients[entries[at]]
+        add_at(lengths, places[at], forces[at] * value_at(network.positions, node, network.lanes))
+    for at in every(len(entries)):
+        row = rows[places[at]]
+        forces[at] *= pull(network.target[row], network.weight[row], network.gain[row], lengths[places[at]])[
+            0
+        ]
+    return keys, forces

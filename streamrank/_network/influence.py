@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamrank._kernels.kernel import kernel, long_kernel, part
+from streamrank._kernels.kernel import long_kernel, part
 from streamrank._kernels.steps import (
     add_at,
     chosen,
@@ -55,7 +55,7 @@ class Influence(NamedTuple):
 
     def moves(self) -> Floats:
         """How far each part holds its node from rest: its force times the variance without it."""
-        return _moves(self.force, self.variance, self.stiffness)
+        return move_of(self, slice(None))
 
     def cavity_variance(self) -> Floats:
         return cavity_variance(self.variance, self.stiffness)
@@ -67,12 +67,9 @@ def cavity_variance(variance: Any, stiffness: Any) -> Any:
     return variance / np.maximum(1 - variance * stiffness, 1e-6)
 
 
-@kernel
-def _moves(force: Floats, variance: Floats, stiffness: Floats) -> Floats:
-    moves = np.empty(len(force))
-    for at in every(len(force)):
-        moves[at] = force[at] * cavity_variance(variance[at], stiffness[at])
-    return moves
+@part
+def move_of(parts: Influence, at: Any) -> Any:
+    return parts.force[at] * cavity_variance(parts.variance[at], parts.stiffness[at])
 
 
 @long_kernel

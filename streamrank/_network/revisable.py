@@ -46,6 +46,10 @@ class Revisable:
         """A slice is a view, which is only to be read."""
         return self._values.take(rows) if isinstance(rows, np.ndarray) else self._values[rows]
 
+    def current(self) -> NDArray[Any] | None:
+        """The array itself, to be read at once. None if it no longer holds just these values."""
+        return self._values
+
     def field(self, name: str, rows: Rows) -> Any:
         """The same for one field of an array of records."""
         return self._values[name][rows]
@@ -90,6 +94,10 @@ class _Frozen(Revisable):
     def field(self, name: str, rows: Rows) -> Any:
         values = self._values[name]
         return self._restored(values.copy() if isinstance(rows, slice) else values[rows], rows, name)
+
+    def current(self) -> NDArray[Any] | None:
+        link, changed, _ = self._known
+        return self._values if link.next is None and not len(changed) else None
 
     def _restored(self, found: Any, rows: Rows, field: str | None) -> Any:
         """`found` has just been read: those rows, or for a slice all of them."""
