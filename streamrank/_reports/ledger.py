@@ -45,9 +45,23 @@ class LogEntry:
 
     log_position: int
     time: str  # when it was recorded, which need not be when a match was played
-    event: str  # match, replay, void, amend, merge, rename, seed, anchor, config, preset, tuning or undo
+    event: (
+        str  # match, replay, void, amend, merge, rename, seed, anchor, season, config, preset, tuning, undo
+    )
     text: str
     undone: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RowChange:
+    """One thing that a sync did, or on a dry run would do."""
+
+    action: Literal["added", "amended", "voided"]
+    id: str | None  # None on a dry run, for a new row that gives none
+    line: int | None  # in the file; None for a row that is gone
+    text: str
+    before: dict[str, Any] | None  # the fields of the match
+    after: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -62,6 +76,36 @@ class ReplayReport:
     warnings: list[str]
     tuned: bool
     dry_run: bool
+    log_position: int | None = None  # of its entry in the log; None if it wrote nothing
+    # The rest is of a sync.
+    amended: int = 0
+    voided: int = 0
+    changes: list[RowChange] = field(default_factory=list)
+    needs_confirmation: bool = False  # on a dry run: the sync itself would be refused without `yes`
+
+
+@dataclass(frozen=True)
+class SeedReport:
+    """What a members' list did, or on a dry run would do."""
+
+    seeded: int
+    unchanged: int  # who had that seed already
+    unrated: list[str]  # who are in the list without a rating, and were left out
+    columns: dict[str, str]  # field: header
+    warnings: list[str]
+    dry_run: bool
+    log_position: int | None  # of its entry in the log; None if it wrote nothing
+
+
+@dataclass(frozen=True)
+class Season:
+    """A stretch of time with a table of its own."""
+
+    name: str
+    start: str
+    end: str | None  # the start of the next
+    keep: float  # the share of each lead over the average that was carried into it
+    current: bool  # it is the latest that has begun
 
 
 @dataclass(frozen=True)
