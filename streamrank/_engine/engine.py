@@ -19,6 +19,7 @@ from streamrank._engine.refresh import refresh_uncertainties
 from streamrank._engine.solving import solve
 from streamrank._engine.update import Update
 from streamrank._kernels.loading import loader
+from streamrank._kernels.threads import one_blas_thread
 from streamrank._model.design import Design
 from streamrank._model.designs import design_of
 from streamrank._model.experience import Appearances
@@ -201,6 +202,7 @@ class Engine:
         self.update()
         self._solve(refresh, exactly)
 
+    @one_blas_thread()
     def _solve(
         self, refresh: bool, exactly: bool, update: Update | None = None, new: int = 0
     ) -> Moves | None:
@@ -225,6 +227,7 @@ class Engine:
         self._fitted().rules = rules
         return moves
 
+    @one_blas_thread()
     def rebuild(self, watched: int = 0) -> Moves | None:
         """Builds every spring again, under the latest rules. Gives the last `watched` matches' moves."""
         warm = self._warm_start()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from streamrank._engine.backlog import Due
 from streamrank._engine.engine import Engine
 from streamrank._engine.ratings import Ratings
+from streamrank._kernels.loading import loader
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.table import MatchTable
 from streamrank._network.interruption import on_checkpoint
@@ -41,6 +42,13 @@ def tuned(table: MatchTable, rules: Rules) -> Tuning | None:
     from streamrank._tuning.tuner import tune  # most processes never need it
 
     return tune(table, rules)
+
+
+def load_kernels() -> None:
+    """Waits until all that a tuning and a solve use is compiled."""
+    import streamrank._tuning.tuner  # noqa: F401 (only the kernels that are imported get compiled)
+
+    loader.load()
 
 
 def fitted(table: MatchTable, rules: Rules) -> Ratings:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from streamrank import _policy as policy
 from streamrank._engine.board import EVERYBODY
@@ -13,7 +14,8 @@ from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._network.arrays import Floats, sums
 from streamrank._network.influence import Influence
 from streamrank._network.projection import project
-from streamrank._network.solver import conjugate_gradients
+from streamrank._network.solver import conjugate_gradients, solve_each
+from streamrank._network.system import System
 from streamrank._network.uncertainty import Gauge, RatingRows, whiten
 
 _ROUGHLY = 0.1  # the share of its error that a solve may leave, where it only schedules others
@@ -35,11 +37,13 @@ def refresh_uncertainties(posterior: Posterior) -> None:
 
 def _sensitivities(posterior: Posterior, rows: RatingRows, variances: Floats) -> list[float]:
     """For the newcomer and lay-off effects: the largest covariance with a rating, over its error."""
-    system, found = posterior.system, []
-    for effect in project(system.keys, posterior.design.dynamics, EXPERIENCE_KEYS).matrix:
+
+    def sensitivity(system: System, effect: csr_array) -> float:
         response = conjugate_gradients(system, effect.toarray().ravel(), 0.0, _ROUGHLY).positions
-        found.append(float(np.max(np.abs(rows.own @ response + rows.shared @ response) / np.sqrt(variances))))
-    return found
+        return float(np.max(np.abs(rows.own @ response + rows.shared @ response) / np.sqrt(variances)))
+
+    effects = project(posterior.system.keys, posterior.design.dynamics, EXPERIENCE_KEYS).matrix
+    return solve_each(posterior.system, sensitivity, effects)
 
 
 def _estimate_scale(posterior: Posterior, levels: Floats) -> Floats:

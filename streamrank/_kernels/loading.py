@@ -9,6 +9,8 @@ from contextlib import suppress
 from streamrank import _policy as policy
 from streamrank._kernels.kernel import KERNELS
 
+LOADING = "Loading compiled code, which is slow only the first time"
+
 
 class _Loader:
     def __init__(self) -> None:
@@ -36,10 +38,9 @@ class _Loader:
                 message = f"numba does not work here, so large leagues are slower. Reinstall it. ({reason})"
                 warnings.warn(message, RuntimeWarning, stacklevel=1)
 
-    def load_for(self, matches: int) -> None:
-        """Before work on so many at once, for which the user is waiting anyway."""
-        if matches >= policy.COMPILED_FROM:
-            self.load()
+    def is_wanted_for(self, matches: int) -> bool:
+        """Whether work on so many at once, for which the user is waiting anyway, should `load` first."""
+        return matches >= policy.COMPILED_FROM
 
     def note(self, matches: int = 0) -> None:
         """One call on a large league, about so many matches. Once enough is done, a thread starts to load."""

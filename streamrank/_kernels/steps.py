@@ -32,6 +32,12 @@ def where(condition: Any, yes: Any, no: Any) -> Any:
     return np.where(condition, yes, no)
 
 
+@compiled_as(lambda condition: condition)
+def holds_for_all(condition: Any) -> bool:
+    """For a short cut that gives the same result."""
+    return bool(condition.all())
+
+
 @compiled_as(lambda values: values)
 def total(values: Any) -> Any:
     """For `result += total(...)`."""

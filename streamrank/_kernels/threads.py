@@ -14,6 +14,8 @@ from streamrank import _policy as policy
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+_MANY = 1_000_000  # more threads than ever hold the limit on BLAS
+
 
 def cores() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -83,13 +85,11 @@ def one_blas_thread() -> Iterator[None]:
 
 
 @contextmanager
-def all_blas_threads() -> Iterator[None]:
-    """Inside the above, for a dense factorisation that is large enough to gain from them."""
-    _limit.change(-_MANY)
+def blas_threads_for(size: int) -> Iterator[None]:
+    """Lifts that limit for work on a dense matrix of this size, if it is large enough to gain."""
+    lifted = _MANY * (size >= policy.THREADED_DENSE_LANES)
+    _limit.change(-lifted)
     try:
         yield
     finally:
-        _limit.change(_MANY)
-
-
-_MANY = 1_000_000  # more than there are ever holders
+        _limit.change(lifted)

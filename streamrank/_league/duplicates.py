@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from streamrank._errors import ConflictError
 from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._records.sameness import POORER_READINGS, content, read_with, row_content, says_more
@@ -95,13 +96,9 @@ class Part(NamedTuple):
         return self.earliest <= other.latest and other.earliest <= self.latest
 
 
-def part_of(matches: Sequence[Match], source: str, first: int = 0) -> Part:
-    times: set[Any] = {match.time for match in matches}
-    undated = None in times
-    times.discard(None)
-    return Part(
-        first, first + len(matches) - 1, source, min(times, default=None), max(times, default=None), undated
-    )
+def part_of(matches: MatchBatch, source: str, first: int = 0) -> Part:
+    earliest, latest, undated = matches.time_span()
+    return Part(first, first + len(matches) - 1, source, earliest, latest, undated > 0)
 
 
 def replayed_parts(ledger: Ledger) -> list[Part]:
@@ -162,17 +159,25 @@ class KnownRows:
         )
         return sum(part.last - part.first + 1 for part in own)
 
+    def may_have(self, matches: MatchBatch, source: str) -> bool:
+        """False if none of the file's next rows is known, which then needs no look at any one of them."""
+        rows = part_of(matches, source)
+        self._read_parts_near(rows)
+        if not self._stored.rows:
+            self._times.append(rows)
+        return bool(self._stored.rows)
+
     def known(self, matches: Sequence[Match], source: str) -> set[int]:
         """The indices of the file's next rows that the league has."""
         if self._unread or self._read:
-            self._times.append(part_of(matches, source))
+            self._times.append(part_of(MatchBatch.of(matches), source))
             self._read_parts_near(self._times[-1])
         return self._take(matches, source, self._stored)
 
     def known_without_ids(self, matches: Sequence[Match], source: str) -> set[int]:
         """The same for rows under new ids: those that the league has from before the file had ids."""
         if self._unread:
-            self._read_parts_near(part_of(matches, source))
+            self._read_parts_near(part_of(MatchBatch.of(matches), source))
         return self._take(matches, source, self._stored_without_ids)
 
     def _take(self, matches: Sequence[Match], source: str, stored: _Tally) -> set[int]:

@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from streamrank._answers.slips import slips
+from streamrank._engine import jobs
 from streamrank._errors import ConflictError
+from streamrank._kernels.loading import LOADING, loader
 from streamrank._league import importing, settings
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
@@ -92,6 +94,9 @@ class Replay:
     def _rate(self) -> bool:
         """A replay of a large share of the league is tuned, rated and saved whole, in its own transaction."""
         state = self._state
+        if loader.is_wanted_for(state.engine.table.count if state.engine.must_rebuild else 0):
+            self._report(LOADING, 0)
+            jobs.load_kernels()
         self._report("Rating", 0)
         state.is_whole |= state.engine.must_rebuild
         tuned = state.retune_if_due(self._is_swayed)
@@ -130,6 +135,9 @@ class Replay:
         label = printable(name) or "the records"
         parts, duplicates, merged_lines = [], self._duplicates, []
         for batch in reading.batches():
+            if repeats is None and self._is_all_new(batch.columns, name):
+                parts.append(self._append(batch.columns, name))
+                continue
             known = self._known(batch.matches, batch.lines, name, f"{label}, {reading.report.unit}")
             self._duplicates += len(known)
             if aliases := self._state.ledger.aliases:
@@ -143,10 +151,10 @@ class Replay:
                 known.update(repeated)
             fresh = [m for i, m in enumerate(batch.matches) if i not in known] if known else batch.matches
             if fresh:
-                parts.append(self._append(fresh, name))
+                parts.append(self._append(MatchBatch.of(fresh), name))
         if repeats and (fresh := repeats.new_after_all(self._rows)):
             self._duplicates -= len(fresh)
-            parts.append(self._append(fresh, name))
+            parts.append(self._append(MatchBatch.of(fresh), name))
         report = reading.report
         if parts and self._duplicates > duplicates and report.dates is None:
             report.notes.append(
@@ -177,6 +185,13 @@ class Replay:
         self._sources.append(name)
         self._events += [(printable(name) or "the records", event) for event in reading.events]
 
+    def _is_all_new(self, matches: MatchBatch, source: str) -> bool:
+        """As the columns alone show. False where the rows must be looked at."""
+        if self._state.ledger.aliases or self._rows.may_have(matches, source):
+            return False
+        ids = list(filter(None, matches["id"])) if matches.has("id") else []
+        return len(set(ids)) == len(ids) and not KnownIds(self._state, ids)
+
     def _known(self, matches: list[Match], lines: Sequence[int], source: str, place: str) -> set[int]:
         """The indices of the rows that the league has. In a message, a row's number follows `place`."""
         ids = [match.id for match in matches if match.id is not None]
@@ -203,7 +218,7 @@ class Replay:
             known.update(new[i] for i in self._rows.known_without_ids([matches[i] for i in new], source))
         return known
 
-    def _append(self, matches: list[Match], source: str) -> Part:
-        log_positions = self._state.extend(MatchBatch.of(matches))
+    def _append(self, matches: MatchBatch, source: str) -> Part:
+        log_positions = self._state.extend(matches)
         self._added += len(matches)
         return part_of(matches, source, log_positions[0])

@@ -15,6 +15,7 @@ from streamrank._league.replaying import Replay
 from streamrank._league.state import State
 from streamrank._league.twins import twins
 from streamrank._model.roster import Roster
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.text import printable
 from streamrank._records.writing import describe_change, describe_match, match_fields
@@ -198,7 +199,9 @@ class Sync(Replay):
         appended = sorted([*differences.new, *replaced])
         for start in range(0, len(appended), PAGE_ROWS):
             page = appended[start : start + PAGE_ROWS]
-            self._parts.append(part := self._append([sheet.matches[index] for index in page], sheet.name))
+            self._parts.append(
+                part := self._append(MatchBatch.of([sheet.matches[index] for index in page]), sheet.name)
+            )
             for position, index in enumerate(page, part.first):
                 match = sheet.matches[index]
                 ids[index] = match.id if self._dry_run else id_of(position, match)

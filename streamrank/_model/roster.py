@@ -7,9 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from streamrank._network.arrays import Arrays, Columns, Seeds, shallow_copy
+from streamrank._network.arrays import Arrays, Columns, Ints, Seeds, shallow_copy
+from streamrank._records.coded import Coded
 from streamrank._records.names import name_key
 from streamrank._records.suggestions import unknown_name
+
+_REMEMBERED = 100_000  # spellings; in a larger table a look-up is as slow as folding the name
 
 
 class _Entered:
@@ -50,12 +53,17 @@ class Roster:
         self.absent = absent
         self._renamed: Mapping[int, str] = {}
         self._moved_keys: Mapping[str, int | None] = {}
-        self._by_spelling: dict[str, int] = {}  # the spellings entered so far, for speed
+        self._forget_spellings()
+
+    def _forget_spellings(self) -> None:
+        self._by_spelling: dict[str, int] = {}  # some spellings entered so far, for speed
+        self._edition = object()  # under which coded columns remember the numbers of their names
 
     def frozen(self) -> Self:
         """The roster as it is now, to be read by any thread."""
         frozen = shallow_copy(self)
-        frozen._is_frozen, frozen._by_spelling = True, {}
+        frozen._is_frozen = True
+        frozen._forget_spellings()
         return frozen
 
     def thawed(self) -> Self:
@@ -144,10 +152,15 @@ class Roster:
         elif number in self.absent:
             self.absent -= {number}
             self._renamed = {**self._renamed, number: name}
-        self._by_spelling[name] = number
+        if len(self._by_spelling) < _REMEMBERED:
+            self._by_spelling[name] = number
         return number
 
-    def enter_all(self, names: Sequence[str]) -> list[int]:
+    def enter_all(self, names: Sequence[str]) -> Sequence[int] | Ints:
+        if isinstance(names, Coded):
+            return names.converted(self._edition, lambda new, _: list(map(self.enter, new)), np.int32)[
+                0
+            ].array()
         known = self._by_spelling.get
         numbers = list(map(known, names))
         if None not in numbers:
@@ -160,12 +173,12 @@ class Roster:
         lost = {} if holder is None else {holder: ""}
         self._moved_keys = {**self._moved_keys, name_key(self[number]): None, key: number}
         self._renamed = {**self._renamed, **lost, number: name}
-        self._by_spelling = {}
+        self._forget_spellings()
 
     def forget(self, numbers: Iterable[int]) -> None:
         if gone := frozenset(numbers) - self.absent:
             self.absent |= gone
-            self._by_spelling = {}
+            self._forget_spellings()
 
     # Saving
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ from streamrank._network.arrays import (
     spans,
 )
 from streamrank._records.batch import MatchBatch
+from streamrank._records.coded import are_all_text, as_array, factorised, interleaved, zipped
 from streamrank._records.match import Match, members, sides_of
 
 DUEL, FIELD_OF_SIDES, TERMS = range(3)
@@ -70,6 +71,7 @@ _ENTRIES = Columns(
 )
 _COVARIATES = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
 
+_STATED = ("score", "margin", "winner", "head_start")
 _OF_DRAWS = ("weight", "shape", "outcome", "margin", "sets")
 _PARTS = ("roster", "kinds", "facets", "matches", "entries", "covariates")
 
@@ -204,11 +206,15 @@ class MatchTable:
         count, start, first = len(batch), len(self), self.entries.size
         if not count:
             return
-        columns = {"log_position": log_positions, "time": batch["time"], **_results(batch)}
+        columns = {
+            "log_position": as_array(log_positions),
+            "time": as_array(batch["time"]),
+            **_results(batch),
+        }
         if batch.has("head_start"):
             final = np.array(list(map(judge, batch["score"], batch["margin"], batch["winner"])))
             columns |= {"final_outcome": final[:, 0], "final_margin": final[:, 1]}
-        columns |= {name: batch[name] for name in ("weight", "variance", "home") if batch.has(name)}
+        columns |= {name: as_array(batch[name]) for name in ("weight", "variance", "home") if batch.has(name)}
         if batch.has("context"):
             numbers = {
                 c: self.facets.number("context", c) if c else 0 for c in dict.fromkeys(batch["context"])
@@ -222,9 +228,9 @@ class MatchTable:
         if batch.has("covariates"):
             self._append_covariates(batch["covariates"])
 
-        sides = list(chain.from_iterable(zip(batch["a"], batch["b"], strict=True)))
-        if set(map(type, sides)) == {str}:
-            pairs = {"competitor": self.roster.enter_all(sides), "side": (0, 1) * count}
+        sides = interleaved(batch["a"], batch["b"])
+        if are_all_text(sides):
+            pairs = {"competitor": self.roster.enter_all(sides), "side": np.arange(len(sides)) & 1}
             self.entries.append(len(sides), pairs)
             columns["start"] = np.arange(first, first + 2 * count, 2)
         else:
@@ -395,10 +401,9 @@ def _counted(
 
 def _results(given: MatchBatch) -> dict[str, Any]:
     """The columns of `Result`, each distinct result judged once."""
-    numbers: dict[tuple[Any, ...], int] = {}
-    stated = zip(given["score"], given["margin"], given["winner"], given["head_start"], strict=True)
-    which = [numbers.setdefault(result, len(numbers)) for result in stated]
-    judged = [judge(*result) for result in numbers]
+    stated = [name for name in _STATED if given.has(name)] or ["winner"]
+    results, which = factorised(zipped([given[name] for name in stated]))
+    judged = [judge(*map(dict(zip(stated, result, strict=True)).get, _STATED)) for result in results]
     needed = 1 if all(math.isnan(r.margin) for r in judged) else 3 if all(r.sets == 1 for r in judged) else 5
     columns = judged[0] if len(judged) == 1 else np.array(judged)[which].T
     return dict(zip(Result._fields[:needed], columns, strict=False))

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import cholesky
 
 from streamrank._errors import UnsolvableError
+from streamrank._kernels.threads import blas_threads_for
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.system import System
 
@@ -22,7 +23,8 @@ def dense_factor(system: System, grounded: Ints | None = None) -> Floats:
     for ridge in _RIDGES:
         np.fill_diagonal(laplacian, diagonal * (1 + ridge))
         try:
-            return cholesky(laplacian.T, lower=True, check_finite=False)
+            with blas_threads_for(len(laplacian)):
+                return cholesky(laplacian.T, lower=True, check_finite=False)
         except np.linalg.LinAlgError:
             continue
     raise UnsolvableError

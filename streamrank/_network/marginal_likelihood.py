@@ -13,7 +13,7 @@ from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
 from streamrank._network.memory import Memory
 from streamrank._network.noise import Noise
-from streamrank._network.solver import conjugate_gradients
+from streamrank._network.solver import conjugate_gradients, solve_each
 from streamrank._network.system import System
 from streamrank._network.uncertainty import perturbed_right_hand_side
 
@@ -80,10 +80,13 @@ def chain_slope(
     energy (Hutchinson, 1990), and where results are few it scatters far less.
     """
     still = np.zeros(len(system.stiffness))
-    strains, expected = _Strains(system, chain, (still.astype(int), family.astype(int)), 1), 0 * positions
-    for sample in range(samples):
+    strains = _Strains(system, chain, (still.astype(int), family.astype(int)), 1)
+
+    def shaken(system: System, sample: int) -> Floats:
         signs = noise.signs(sample)[1]
-        expected += signs * strains.left((still, signs), _REDUCTION)[1] / samples
+        return signs * strains.left(system, (still, signs), _REDUCTION)[1] / samples
+
+    expected = np.sum(solve_each(system, shaken, range(samples)), axis=0)
     energy = chain.stiffness * (chain.rest - chain.lengths(positions)) ** 2
     return float(np.sum(energy[family] - expected[family])) / 2, float(expected.sum())
 
@@ -123,28 +126,33 @@ class _Strains:
     def of(self, move: Floats) -> _Pair:
         return self._roots[0] * self._system.stretches(move), self._roots[1] * self._chain.lengths(move)
 
-    def left(self, rest_lengths: _Pair, reduction: float) -> _Pair:
-        """At the equilibrium for these rest lengths."""
-        forces = perturbed_right_hand_side(self._system, self._chain, *rest_lengths)
-        taken_up = self.of(conjugate_gradients(self._system, forces, 0.0, reduction).positions)
+    def left(self, system: System, rest_lengths: _Pair, reduction: float) -> _Pair:
+        """At the equilibrium for these rest lengths. The system is ours, or a thread's copy of it."""
+        forces = perturbed_right_hand_side(system, self._chain, *rest_lengths)
+        taken_up = self.of(conjugate_gradients(system, forces, 0.0, reduction).positions)
         return rest_lengths[0] - taken_up[0], rest_lengths[1] - taken_up[1]
 
     def on_noise(self, noise: Noise, samples: int) -> tuple[Floats, Floats]:
         """Each family's expected energy, and the variance of each row's length."""
-        energy, variance = np.zeros(self._count), np.zeros(len(self._roots[0]))
-        for sample in range(samples):
+
+        def shaken(system: System, sample: int) -> tuple[Floats, Floats]:
             signs = noise.signs(sample)
-            left = self.left(signs, _REDUCTION)
-            energy += self.by_family(left, left) / samples
-            variance += (signs[0] - left[0]) ** 2 / samples
-        return energy, variance / self._system.stiffness
+            left = self.left(system, signs, _REDUCTION)
+            return self.by_family(left, left), (signs[0] - left[0]) ** 2
+
+        energies, variances = zip(*solve_each(self._system, shaken, range(samples)), strict=True)
+        return np.mean(energies, axis=0), np.mean(variances, axis=0) / self._system.stiffness
 
     def information(self, real: _Pair) -> Floats:
         """The first rows of the average information, from the strains on the real results."""
-        result = np.zeros((self._count, self._count))
-        for family in range(min(self._count, _COUPLED)):
+
+        def row_of(system: System, family: int) -> Floats:
             own = real[0] * (self._families[0] == family), real[1] * (self._families[1] == family)
             if family == 0 and self._memory is not None:
                 own = own[0], self._memory.times(real[1])
-            result[family] = self.by_family(self.left(own, 0.01), real) / 2
+            return self.by_family(self.left(system, own, 0.01), real) / 2
+
+        result = np.zeros((self._count, self._count))
+        for family, row in enumerate(solve_each(self._system, row_of, range(min(self._count, _COUPLED)))):
+            result[family] = row
         return result

@@ -5,11 +5,19 @@ are uncertain by several log-odds, and that stiffness is then far too high. Here
 stiffness and rest length that match the mean and variance of its length, given all the other springs.
 """
 
+from typing import Any
+
 import numpy as np
-from scipy.special import log_expit
 
 from streamrank import _policy as policy
-from streamrank._network.arrays import Floats, Ints, shallow_copy, sums
+from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.steps import every, expit, holds_for_all
+from streamrank._network.arrays import (
+    Floats,
+    Ints,
+    shallow_copy,
+    sums,
+)
 from streamrank._network.blocks import value_variance
 from streamrank._network.solver import newton_solve
 from streamrank._network.springs import Observations
@@ -21,6 +29,7 @@ _SETTLED = 0.003  # the mean share by which a sweep would still change a stiffne
 _DAMPING = 0.9  # the share of each update that is taken, since all springs are updated at once
 _TOLERANCE = 0.1
 _SOFTEST = 1e-9
+_FARTHEST = 600.0  # log-odds whose exponential is still a number
 
 
 class Propagation:
@@ -66,19 +75,54 @@ class Propagation:
 
     def _matched(self, wins: Observations, lengths: Floats) -> tuple[Floats, Floats]:
         """A row that stands for several games has one of them taken out and matched, and the rest follow."""
-        games = np.maximum(wins.weight, 1.0)
-        stiffness, pull = self._stiffness / games, self._pull / games
-        variance = 1 / (1 / (self._inflation * self._variances) + self._stiffness - stiffness)
-        mean, deviation = lengths - variance * (pull - stiffness * lengths), np.sqrt(variance)
+        variances = self._inflation * self._variances
+        return _matched(wins.target, wins.weight, wins.gain, lengths, variances, self._stiffness, self._pull)
+
+
+@long_kernel
+def _matched(
+    target: Floats,
+    weight: Floats,
+    gain: Floats,
+    lengths: Floats,
+    cavity_variances: Floats,
+    stiffness: Floats,
+    pull: Floats,
+) -> tuple[Floats, Floats]:
+    new_stiffness, new_pull = np.empty(len(target)), np.empty(len(target))
+    for row in every(len(target)):
+        games = np.maximum(weight[row], 1.0)
+        own_stiffness, own_pull = stiffness[row] / games, pull[row] / games
+        variance = 1 / (1 / cavity_variances[row] + stiffness[row] - own_stiffness)
+        mean, deviation = (
+            lengths[row] - variance * (own_pull - own_stiffness * lengths[row]),
+            np.sqrt(variance),
+        )
         # Gauss-Hermite quadrature, in standard deviations of the length without that game.
-        odds = (wins.gain * mean)[:, None] + (wins.gain * deviation)[:, None] * _POINTS
-        logs = (wins.weight / games)[:, None] * (log_expit(odds) - (1 - wins.target)[:, None] * odds)
-        masses = np.exp(logs - logs.max(axis=1, keepdims=True)) * _WEIGHTS
-        total = masses.sum(axis=1)
-        shift = masses @ _POINTS / total
-        narrowing = np.clip(masses @ _POINTS**2 / total - shift**2, 0.05, 1 - _SOFTEST)
-        stiffness = (1 / narrowing - 1) / variance
-        return games * stiffness, games * (stiffness * mean + shift / (narrowing * deviation))
+        mass = shift = square = 0.0
+        for point in range(len(_POINTS)):
+            odds = gain[row] * (mean + deviation * _POINTS[point])
+            share = _WEIGHTS[point] * _likelihood(odds, target[row], weight[row] / games)
+            mass, shift, square = (
+                mass + share,
+                shift + share * _POINTS[point],
+                square + share * _POINTS[point] ** 2,
+            )
+        shift = shift / mass
+        narrowing = np.minimum(np.maximum(square / mass - shift * shift, 0.05), 1 - _SOFTEST)
+        matched = (1 / narrowing - 1) / variance
+        new_stiffness[row] = games * matched
+        new_pull[row] = games * (matched * mean + shift / (narrowing * deviation))
+    return new_stiffness, new_pull
+
+
+@part
+def _likelihood(odds: Any, won: Any, games: Any) -> Any:
+    """Of winning that share of so many games, at most one."""
+    odds = np.minimum(np.maximum(odds, -_FARTHEST), _FARTHEST)
+    if holds_for_all((games == 1) & ((won == 0) | (won == 1))):
+        return expit(odds * (2 * won - 1))
+    return np.exp(games * (won * odds - np.log1p(np.exp(odds))))
 
 
 def leverage(system: System) -> float:

@@ -8,11 +8,12 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from streamrank import _policy as policy
+from streamrank._kernels.threads import blas_threads_for
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
 from streamrank._network.dense import dense_factor
 from streamrank._network.noise import Noise
-from streamrank._network.solver import conjugate_gradients
+from streamrank._network.solver import conjugate_gradients, solve_each
 from streamrank._network.system import System
 
 _BATCH = 4
@@ -55,7 +56,8 @@ def whiten(system: System, rows: Floats, grounded: Ints | None = None) -> Floats
     """A matrix whose columns' inner products are the covariances of `rows`, exactly."""
     if system.dense_factor is None:
         system.dense_factor = dense_factor(system, grounded)
-    return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
+    with blas_threads_for(len(system.dense_factor)):
+        return solve_triangular(system.dense_factor, rows.T, lower=True, overwrite_b=True, check_finite=False)
 
 
 def exact_variances(system: System, ratings: RatingRows, gauge: Gauge, grounded: Ints | None) -> Floats:
@@ -82,13 +84,16 @@ def sampled_variances(
     most = min(policy.MOST_SAMPLES, max(policy.FEWEST_SAMPLES, affordable))
     squares = np.zeros(len(known))
     samples = 0
+
+    def squared_pulls(system: System, sample: int) -> Floats:
+        forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
+        draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
+        own_response = ratings.own @ system.blocks.solve(system.laplacian_times(draw))
+        values = ratings.own @ draw + ratings.shared @ draw
+        return (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
+
     while True:
-        for sample in range(samples, samples + _BATCH):
-            forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
-            draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
-            own_response = ratings.own @ system.blocks.solve(system.laplacian_times(draw))
-            values = ratings.own @ draw + ratings.shared @ draw
-            squares += (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
+        squares += sum(solve_each(system, squared_pulls, range(samples, samples + _BATCH)))
         samples += _BATCH
         variances = known + squares / samples
         relative_error = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)

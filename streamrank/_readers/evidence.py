@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from streamrank._readers.cells.outcome_words import unlike_name
 from streamrank._readers.cells.vocabulary import FIXTURES, OPPONENT, WON
-from streamrank._readers.grid import NearMiss, Remedy
+from streamrank._readers.grid import Batch, NearMiss, Remedy
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import ALONE, NO_NAME, SELF_MATCH, UNPLAYED
 from streamrank._readers.table import are_strangers
@@ -50,9 +50,9 @@ class Evidence:
         self._matches: list[Match] = []
         self._count = 0
 
-    def add(self, matches: list[Match]) -> None:
-        self._count += len(matches)
-        self._matches += matches[: max(_FIRST_MATCHES - len(self._matches), _FROM_EACH_BATCH)]
+    def add(self, batch: Batch) -> None:
+        self._count += len(batch)
+        self._matches += batch.first(max(_FIRST_MATCHES - len(self._matches), _FROM_EACH_BATCH))
 
     def doubts(self, whole: bool = True, offered: bool = False) -> list[Doubt]:
         """`whole` is false for a file's first rows, which may lack the rivals of their entrants.

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from functools import cached_property
+from typing import Any, Protocol
 
 from streamrank._errors import InputError
 from streamrank._records import limits
+from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 
 HEAD_ROWS = 2_000
 CHUNK_ROWS = 10_000
+COLUMNAR_BYTES, COLUMNAR_ROWS = 4 * 2**20, 20_000
+"""From these sizes on, text and typed tables are read through Arrow, which then repays loading it."""
 
 Row = tuple[int, list[str]]
 """A line number and its cells."""
@@ -18,10 +22,33 @@ Remedy = dict[str, Any]
 """Fields of `ReadOptions` that may get past a refusal. They are offered only once they have been tried."""
 
 
-class Batch(NamedTuple):
-    matches: list[Match]
-    lines: Sequence[int]
-    references: list[tuple[float, float] | None] | None = None  # somebody else's p_a and p_draw
+class Batch:
+    """Matches as rows or as columns, whichever they were read as. The other form is made on demand."""
+
+    def __init__(
+        self,
+        matches: list[Match] | MatchBatch,
+        lines: Sequence[int],
+        references: list[tuple[float, float] | None] | None = None,  # somebody else's p_a and p_draw
+    ) -> None:
+        self._given, self.lines, self.references = matches, lines, references
+
+    def __len__(self) -> int:
+        return len(self._given)
+
+    @cached_property
+    def matches(self) -> list[Match]:
+        return self._given if isinstance(self._given, list) else self._given.matches()
+
+    @cached_property
+    def columns(self) -> MatchBatch:
+        return MatchBatch.of(self._given) if isinstance(self._given, list) else self._given
+
+    def first(self, count: int) -> list[Match]:
+        given = self._given
+        return (
+            given[:count] if isinstance(given, list) else given.take(range(min(count, len(given)))).matches()
+        )
 
 
 class FileError(InputError):

@@ -6,6 +6,7 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers.grid import FileError
+from streamrank._records.coded import Coded
 from streamrank._reports.reading import KEPT_LINES, FileReport
 
 _MEMO_SIZE = 200_000
@@ -41,11 +42,26 @@ def record(problems: Problems, row: int, problem: Problem) -> None:
         problems[row] = problem
 
 
+def by_distinct(
+    cells: Sequence[Any],
+    owner: Hashable,
+    convert: Callable[[Any, Problems], Sequence[Any]],
+    problems: Problems,
+) -> Sequence[Any]:
+    """`convert(cells, problems)`. A coded column has it done once for each value, for as long as `owner` lasts."""
+    if not isinstance(cells, Coded):
+        return convert(cells, problems)
+    values, found = cells.converted(owner, convert)
+    for row, problem in found.items():
+        record(problems, row, problem)
+    return values
+
+
 class Memo(dict[Any, Any]):
     """Converts a column, parsing each distinct cell once. `parse` raises InputError or returns a Problem."""
 
     def __init__(self, parse: Callable[[Any], Any], column: object = None, stand_in: Any = None) -> None:
-        self._parse = parse
+        self._parse, self._token = parse, object()
         self._column = column
         self._stand_in = stand_in
         self._problems: dict[Hashable, Problem] = {}
@@ -63,7 +79,10 @@ class Memo(dict[Any, Any]):
         self[cell] = value
         return value
 
-    def convert(self, cells: Sequence[Hashable], problems: Problems) -> list[Any]:
+    def convert(self, cells: Sequence[Hashable], problems: Problems) -> Sequence[Any]:
+        return by_distinct(cells, self._token, self._convert, problems)
+
+    def _convert(self, cells: Sequence[Hashable], problems: Problems) -> list[Any]:
         if len(self) > _MEMO_SIZE:
             self.clear()
             self._problems.clear()

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from functools import partial
-from operator import attrgetter
 from typing import Any
 
 from streamrank._errors import InputError
@@ -159,9 +158,9 @@ class Reading:
                 self._progress(
                     f"Reading {self.name}".strip(), round(reader.done * _PROGRESS_STEPS), _PROGRESS_STEPS
                 )
-            if batch.matches:
-                report.taken += len(batch.matches)
-                evidence.add(batch.matches)
+            if batch:
+                report.taken += len(batch)
+                evidence.add(batch)
                 if plan.has("time"):
                     self._note_times(batch)
                 yield batch
@@ -187,9 +186,7 @@ class Reading:
             )
 
     def _note_times(self, batch: Batch) -> None:
-        times = list(map(attrgetter("time"), batch.matches))
-        if None in times:
-            self._undated += times.count(None)
-            times = [time for time in times if time is not None]
-        if times := times + self._span:
+        *span, undated = batch.columns.time_span()
+        self._undated += undated
+        if times := [time for time in span if time is not None] + self._span:
             self._span = [min(times), max(times)]

@@ -4,6 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from streamrank._records.coded import as_array, picked
 from streamrank._records.match import Match
 
 _DEFAULTS = dict(zip(Match._fields, Match(), strict=True))
@@ -23,6 +26,9 @@ class MatchBatch:
 
     @classmethod
     def of(cls, matches: Sequence[Match]) -> "MatchBatch":
+        if len(matches) == 1:  # as every `add` and forecast is
+            given = zip(_DEFAULTS.items(), matches[0], strict=True)
+            return cls({field: (value,) for (field, default), value in given if value != default}, 1)
         return cls(dict(zip(Match._fields, zip(*matches, strict=True), strict=False)), len(matches))
 
     def __len__(self) -> int:
@@ -33,6 +39,16 @@ class MatchBatch:
 
     def has(self, field: str) -> bool:
         return field in self.columns
+
+    def take(self, rows: Sequence[int]) -> "MatchBatch":
+        return MatchBatch({field: picked(values, rows) for field, values in self.columns.items()}, len(rows))
+
+    def time_span(self) -> tuple[float | None, float | None, int]:
+        """The earliest and the latest time, if any match has one, and how many have none."""
+        times = np.asarray(as_array(self["time"]), float)
+        dated = times[~np.isnan(times)]
+        span = (float(dated.min()), float(dated.max())) if len(dated) else (None, None)
+        return *span, len(times) - len(dated)
 
     def matches(self) -> list[Match]:
         return list(map(_new_match, zip(*map(self.__getitem__, Match._fields), strict=True)))

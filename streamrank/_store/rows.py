@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from streamrank._records.batch import MatchBatch
+from streamrank._records.coded import are_all_text, mapped
 from streamrank._records.match import Match
 
 COLUMNS = (*Match._fields, "a_team", "b_team")
@@ -24,8 +25,8 @@ def encode(batch: MatchBatch) -> dict[str, Sequence[Any]]:
         if name in _NESTED:
             columns[name] = [value and _encode_json(value) for value in values]
         elif name == "home":
-            columns[name] = list(map(int, values))
-        elif name in ("a", "b") and tuple in set(map(type, values)):
+            columns[name] = mapped(int, values)
+        elif name in ("a", "b") and not are_all_text(values):
             columns[name] = [None if type(side) is tuple else side for side in values]
             columns[f"{name}_team"] = [_encode_json(side) if type(side) is tuple else None for side in values]
         else:

@@ -11,6 +11,7 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._errors import UnsolvableError
+from streamrank._kernels.threads import one_blas_thread
 from streamrank._model.definitions import Role
 from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.rules import Rules, Tuning
@@ -36,6 +37,7 @@ _OPTIONAL = {"form": 35.0, "home_spread": 15.0}  # dropped unless the results sh
 _CLEAR = 2.5  # standard errors, for the newcomer and lay-off terms to be kept
 
 
+@one_blas_thread()
 def tune(table: MatchTable, rules: Rules) -> Tuning | None:
     """Settings fitted to the surviving matches, whatever the tuning before. None if there is none to make."""
     if not rules.preset.has_priors or table.games < policy.FEWEST_TO_TUNE:

@@ -83,7 +83,7 @@ def _trial(plan: Plan, options: ReadOptions) -> list[Doubt]:
             with suppress(FileError):
                 reader = READERS[plan.shape](trial, options.but({"skip_bad": True, **settled}), report)
                 for batch in reader.batches():
-                    evidence.add(batch.matches)
+                    evidence.add(batch)
                 return evidence.doubts(whole=len(plan.table.sample) < HEAD_ROWS / 2)
         return []
     finally:

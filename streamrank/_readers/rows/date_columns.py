@@ -12,8 +12,9 @@ from streamrank._readers.cells.dates import clock_seconds, full_year, readings
 from streamrank._readers.cells.vocabulary import is_missing
 from streamrank._readers.grid import Chunk, FileError
 from streamrank._readers.options import DATE_ORDERS
-from streamrank._readers.problems import Memo, Problems
+from streamrank._readers.problems import Memo, Problems, by_distinct
 from streamrank._readers.table import Column
+from streamrank._records.coded import mapped, zipped
 from streamrank._records.text import quoted
 
 # What follows a dash may be an end and not an offset, unless it is early in the day.
@@ -37,8 +38,7 @@ class DateColumn:
         self.ways: dict[str, None] = {}  # of writing a date, in the order met
 
     def convert(self, chunk: Chunk, problems: Problems) -> Sequence[float | None]:
-        cells = self._cells(chunk)
-        times = self._iso_times(cells) or self._unix_times(cells) or self._dates.convert(cells, problems)
+        times = by_distinct(self._cells(chunk), self, self._times, problems)
         if self._clock is None:
             return times
         clocks = self._clocks.convert(chunk[self._clock], problems)
@@ -51,6 +51,9 @@ class DateColumn:
         pairs = zip(times, clocks, strict=True)
         return [t if t is None or clock is None or t % 86_400 else t + clock for t, clock in pairs]
 
+    def _times(self, cells: Sequence[str], problems: Problems) -> Sequence[float | None]:
+        return self._iso_times(cells) or self._unix_times(cells) or self._dates.convert(cells, problems)
+
     def notes(self) -> Iterator[str]:
         if rows := self._bad_clocks:
             yield (
@@ -61,7 +64,7 @@ class DateColumn:
     def _cells(self, chunk: Chunk) -> Sequence[str]:
         if len(self._columns) == 1:
             return chunk[self._columns[0]]
-        return list(map(_joined, zip(*(chunk[column] for column in self._columns), strict=True)))
+        return mapped(_joined, zipped([chunk[column] for column in self._columns]))
 
     def _iso_times(self, cells: Sequence[str]) -> Sequence[float | None] | None:
         """Timestamps seldom repeat, so remembering them would only cost time."""

@@ -62,10 +62,10 @@ class DetailReader:
             fields["id"] = self._ids(chunk[self._plan["id"]], problems)
         return fields
 
-    def hosts(self, chunk: Chunk, problems: Problems) -> list[str] | None:
+    def hosts(self, chunk: Chunk, problems: Problems) -> Sequence[str] | None:
         """For each row the side that is at home, "a" or "b", or else "". None if it is `plan.home` in all."""
         plan = self._plan
-        hosts = None
+        hosts: Sequence[str] | None = None
         if plan.has("home"):
             cells = chunk[plan["home"]]
             if plan.has_sides and not all(map(_says_venue, set(cells))):

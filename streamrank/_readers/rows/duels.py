@@ -1,6 +1,6 @@
 """A row per match. Work is done a column at a time, so that Python loops over few rows."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import compress, repeat
 from operator import itemgetter
@@ -17,12 +17,15 @@ from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.rows.outcomes import OutcomeReader
 from streamrank._readers.rows.row_reader import RowReader
 from streamrank._records import limits
+from streamrank._records.batch import MatchBatch
+from streamrank._records.coded import mapped, picked
 from streamrank._records.fields import check_head_start, parse_match, parse_sides
 from streamrank._records.match import Match, Winner
 
 REPEATED = Problem("repeating an id")
 _SHAPE_ROLES = ("a", "b", "score", "margin", "winner", "sides", "places", "terms")
 _AROUND = ("id", "time", "home", "context", "kind", "covariates", "weight", "variance", "cluster")
+_OUTCOME = {name: itemgetter(at) for at, name in enumerate(("score", "margin", "winner"))}
 _COUNTED: tuple[tuple[str, Winner], ...] = (("wins_a", "a"), ("wins_b", "b"), ("draws", "draw"))
 
 Counts = dict[Winner, list[float]]
@@ -40,41 +43,45 @@ class DuelReader(RowReader):
             problems: Problems = {}
             if repeats:
                 problems = {row: REPEATED for row, line in enumerate(chunk.lines) if line in repeats}
-            matches, hosts, references = self._matches(chunk, problems)
+            columns, hosts, references = self._matches(chunk, problems)
             counts = self._counts(chunk, problems) if plan.is_counted else None
             if chunk.long and _scores_show_shifts(plan):
                 for row in chunk.long - problems.keys():
                     del chunk.broken[row]
-            self._listings.check(_as_scores(matches, counts) if counts else matches, problems)
+            if not self._listings.is_idle:
+                matches = columns.matches()
+                self._listings.check(_as_scores(matches, counts) if counts else matches, problems)
             self.settle(chunk, problems, needed)
-            self._outcomes.count_overruled(matches, problems)
+            self._outcomes.count_overruled(columns, problems)
             if plan.home == "b" or (hosts and "b" in hosts):
+                matches = columns.matches()
                 _put_hosts_first(hosts or ["b"] * len(matches), matches, references, counts)
+                columns = MatchBatch.of(matches)
             lines = chunk.lines
             if counts is not None:
-                yield _counted(matches, lines, counts, problems)
+                yield _counted(columns.matches(), lines, counts, problems)
                 continue
             if problems:
-                kept = [row not in problems for row in range(len(matches))]
-                matches, lines = list(compress(matches, kept)), list(compress(lines, kept))
-                references = references and list(compress(references, kept))
-            yield Batch(matches, lines, references)
+                kept = [row for row in range(len(lines)) if row not in problems]
+                columns, lines = columns.take(kept), picked(lines, kept)
+                references = references and list(picked(references, kept))
+            yield Batch(columns, lines, references)
         plan.notes += self._outcomes.notes()
 
     def _matches(
         self, chunk: Chunk, problems: Problems
-    ) -> tuple[list[Match], list[str] | None, list[Any] | None]:
+    ) -> tuple[MatchBatch, Sequence[str] | None, list[Any] | None]:
         plan = self.plan
-        fields: dict[str, Iterable[Any]] = {}
+        fields: dict[str, Sequence[Any]] = {}
         if plan.has_sides:
             own_problems: Problems = {}
             a, b = (self.sides.read(chunk, side, own_problems) for side in "ab")
             outcomes = self._outcomes.convert(chunk, own_problems)
             self.sides.check_distinct(a, b, own_problems)
             fields.update(a=a.sides, b=b.sides)
-            for at, name in enumerate(("score", "margin", "winner")):
+            for name, part in _OUTCOME.items():
                 if name != "margin" or plan.has("margin"):
-                    fields[name] = map(itemgetter(at), outcomes)
+                    fields[name] = mapped(part, outcomes)
         else:
             own_problems = dict.fromkeys(range(len(chunk.lines)), NO_NAME)
         others = self._other_shapes(chunk)
@@ -83,11 +90,13 @@ class DuelReader(RowReader):
                 record(problems, row, problem)
         details = self.details.convert(chunk, problems)
         hosts = self.details.hosts(chunk, problems)
-        fields.update(details, home=repeat(bool(plan.home)) if hosts is None else map(bool, hosts))
-        columns = [fields.get(name, repeat(default)) for name, default in Match._field_defaults.items()]
-        # The constructor of a named tuple is written in Python, and would take most of the time.
-        rows = zip(*columns, strict=False)
-        matches: list[Match] = list(map(tuple.__new__, repeat(Match, len(chunk.lines)), rows))
+        fields.update({name: values for name, values in details.items() if name in Match._fields})
+        if hosts is not None or plan.home:
+            fields["home"] = [True] * len(chunk.lines) if hosts is None else mapped(bool, hosts)
+        columns = MatchBatch(fields, len(chunk.lines))
+        if not others and not columns.has("head_start"):
+            return columns, hosts, _references(details)
+        matches = columns.matches()
         for row, cells in others.items():
             matches[row] = self._other_match(cells, matches[row], row, problems)
         for row in compress(range(len(matches)), details.get("head_start", ())):
@@ -96,7 +105,7 @@ class DuelReader(RowReader):
                     check_head_start(matches[row]._replace(head_start=details["head_start"][row]))
             except InputError as error:
                 record(problems, row, unreadable(error))
-        return matches, hosts, _references(details)
+        return MatchBatch.of(matches), hosts, _references(details)
 
     def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:
         """The cells of the rows that are free-for-alls or general linear results."""
@@ -119,7 +128,7 @@ class DuelReader(RowReader):
         return match._replace(**{name: getattr(around, name) for name in _AROUND})
 
     def _counts(self, chunk: Chunk, problems: Problems) -> Counts:
-        def read(role: str, parse: Callable[[NumberColumns, str], Any]) -> list[Any]:
+        def read(role: str, parse: Callable[[NumberColumns, str], Any]) -> Sequence[Any]:
             column = self.plan[role]
             memo = Memo(partial(parse, NumberColumns([column], self.options.decimal)), column)
             return memo.convert(chunk[column], problems)
@@ -127,7 +136,7 @@ class DuelReader(RowReader):
         if self.plan.has("a_share"):
             shares = [share or (0, 0, 0) for share in read("a_share", _read_share)]
             return {winner: [share[at] for share in shares] for at, (_, winner) in enumerate(_COUNTED)}
-        counts = {winner: read(role, read_count) for role, winner in _COUNTED if self.plan.has(role)}
+        counts = {winner: list(read(role, read_count)) for role, winner in _COUNTED if self.plan.has(role)}
         for row, numbers in enumerate(zip(*counts.values(), strict=True)):
             if not any(numbers):
                 problems.setdefault(row, UNPLAYED)
@@ -158,7 +167,7 @@ def _scores_show_shifts(plan: Plan) -> bool:
 
 
 def _put_hosts_first(
-    hosts: list[str], matches: list[Match], references: list[Any] | None, counts: Counts | None
+    hosts: Sequence[str], matches: list[Match], references: list[Any] | None, counts: Counts | None
 ) -> None:
     for row, host in enumerate(hosts):
         if host == "b":

@@ -46,6 +46,11 @@ class Listings:
         self._watches = watches and not self._drops
         self._unanswered: Counter[Match] = Counter()
 
+    @property
+    def is_idle(self) -> bool:
+        """True once `check` would do nothing."""
+        return self._seen is None and not self._watches and not self._drops
+
     def check(self, matches: list[Match], problems: Problems) -> None:
         if self._seen is not None:
             for row, match in enumerate(matches):

@@ -25,7 +25,9 @@ from streamrank._readers.options import ReadOptions
 from streamrank._readers.problems import UNPLAYED, Memo, Problem, Problems, record, unreadable
 from streamrank._readers.rows.number_columns import NumberColumns
 from streamrank._readers.table import Column
-from streamrank._records.match import Match, Winner
+from streamrank._records.batch import MatchBatch
+from streamrank._records.coded import constant, zipped
+from streamrank._records.match import Winner
 from streamrank._records.scores import Score, parse_score
 from streamrank._records.text import quoted
 
@@ -71,17 +73,16 @@ class OutcomeReader:
             if role == "winner" and "draw" in tokens:
                 self._find_both_bad(chunk[column], tokens, problems)
         if not columns or self._plan.is_counted:
-            return [Outcome(winner="a")] * len(chunk.lines)
+            return constant(Outcome(winner="a"), len(chunk.lines))
         if self._slots[0][0] == "margin" and len(columns) == 1 and (margins := plain_numbers(columns[0])):
             return list(zip(repeat(None), margins, repeat(None)))
-        keys = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
+        keys = columns[0] if len(columns) == 1 else zipped(columns)
         return self._memo.convert(keys, problems)
 
-    def count_overruled(self, matches: list[Match], problems: Problems) -> None:
-        for row, match in enumerate(matches) if self._against_score else ():
-            self._overruled += (
-                row not in problems and (match.score, None, match.winner) in self._against_score
-            )
+    def count_overruled(self, matches: MatchBatch, problems: Problems) -> None:
+        if self._against_score:
+            for row, (score, winner) in enumerate(zip(matches["score"], matches["winner"], strict=True)):
+                self._overruled += row not in problems and (score, None, winner) in self._against_score
 
     def _find_both_bad(self, cells: Sequence[str], tokens: Sequence[str], problems: Problems) -> None:
         draws = set(compress(cells, map("draw".__eq__, tokens)))

@@ -11,6 +11,7 @@ from streamrank._readers.problems import BLANK, NOT_A_RESULT, Problem, Problems,
 from streamrank._readers.rows.details import DetailReader
 from streamrank._readers.rows.sides import SideReader
 from streamrank._readers.table import Column, Derived
+from streamrank._records.coded import rows_with
 from streamrank._reports.reading import FileReport
 
 _TOTALS = v.words("total totals grandtotal sum summe gesamt totale totaal average итого")
@@ -42,8 +43,8 @@ class RowReader:
     def settle(self, chunk: Chunk, problems: Problems, needed: list[Column]) -> None:
         """Reports the chunk's problems in order. A row is cut short if it lacks a `needed` column."""
         for name in self.plan.columns("a", "entrant")[:1]:
-            for row, cell in enumerate(chunk[name]) if name.header and name.header in chunk[name] else ():
-                if cell == name.header and self._is_header(chunk, row):
+            for row in rows_with(name.header, chunk[name]) if name.header else ():
+                if self._is_header(chunk, row):
                     problems[row] = NOT_A_RESULT
         last = max((source.index for column in needed for source in column.sources), default=0)
         for row in sorted({*problems, *chunk.broken}):

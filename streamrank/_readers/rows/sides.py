@@ -4,7 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import compress, count
 from operator import eq
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from streamrank._errors import InputError
 from streamrank._readers.grid import Chunk
@@ -12,6 +14,7 @@ from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.problems import NO_NAME, SELF_MATCH, WALKOVER, Memo, Problem, Problems, record
 from streamrank._readers.table import Column, sampled
 from streamrank._records import limits
+from streamrank._records.coded import Coded, Notes, mapped
 from streamrank._records.match import Side, members
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.sides import parse_side
@@ -27,7 +30,11 @@ _COUNTED_TEAMS = 1_000_000
 
 class Named(NamedTuple):
     sides: Sequence[Side]
-    keys: Sequence[str] | None  # if every side is one competitor
+    keys: Sequence[Any] | None  # if every side is one competitor; in a coded column, their hashes
+
+
+class _NotPlain(Exception):
+    pass
 
 
 class SideReader:
@@ -75,17 +82,42 @@ class SideReader:
         if len(columns) > 1:
             return Named(self._teams_of(chunk, role, problems), None)
         cells = chunk[columns[0]]
-        if not self._plan.names and (plain := _plain_names(cells)):
-            names, keys = plain
-            if not self._nobody.keys().isdisjoint(keys):
-                for row in compress(count(), map(self._nobody.__contains__, keys)):
-                    record(problems, row, self._nobody[keys[row]])
-            return Named(names, keys)
+        if not self._plan.names and (named := self._plain(cells, problems)):
+            return named
         if columns[0] not in self._memos:
             self._memos[columns[0]] = Memo(self.parse, columns[0], stand_in="")
         return Named(self._memos[columns[0]].convert(cells, problems), None)
 
-    def _teams_of(self, chunk: Chunk, role: str, problems: Problems) -> list[Side]:
+    def _plain(self, cells: Sequence[str], problems: Problems) -> Named | None:
+        """None if any cell needs a closer look."""
+        if not isinstance(cells, Coded):
+            plain = _plain_names(cells)
+            for row, problem in self._nobodies(plain[1]).items() if plain else ():
+                record(problems, row, problem)
+            return plain and Named(*plain)
+
+        def hashes_of(values: list[str], notes: Notes) -> Sequence[int]:
+            if (plain := _plain_names(values)) is None:
+                raise _NotPlain
+            notes.update(self._nobodies(plain[1]))
+            return list(map(hash, plain[1]))
+
+        try:
+            keys, found = cells.converted(self, hashes_of, np.int64)
+        except _NotPlain:
+            return None
+        for row, problem in found.items():
+            record(problems, row, problem)
+        return Named(mapped(str.strip, cells), keys)
+
+    def _nobodies(self, keys: Sequence[str]) -> Problems:
+        if self._nobody.keys().isdisjoint(keys):
+            return {}
+        return {
+            row: self._nobody[keys[row]] for row in compress(count(), map(self._nobody.__contains__, keys))
+        }
+
+    def _teams_of(self, chunk: Chunk, role: str, problems: Problems) -> Sequence[Side]:
         # Where nearly every row fills every column, a gap is a lost name and not a smaller team.
         full = list(map(all, sampled(*self._plan.columns("a", "b"))))
         is_fixed = sum(full) >= 0.95 * len(full)
@@ -101,7 +133,12 @@ class SideReader:
         return Memo(team, self._plan[role], stand_in="").convert(list(rows), problems)
 
     def check_distinct(self, a: Named, b: Named, problems: Problems) -> None:
-        if a.keys is not None and b.keys is not None:
+        if isinstance(a.keys, Coded) and isinstance(b.keys, Coded):
+            for row in np.flatnonzero(a.keys.array() == b.keys.array()).tolist():
+                if name_key(str(a.sides[row])) == name_key(str(b.sides[row])):
+                    record(problems, row, SELF_MATCH)
+            return
+        if isinstance(a.keys, list) and isinstance(b.keys, list):
             for row in compress(count(), map(eq, a.keys, b.keys)):
                 record(problems, row, SELF_MATCH)
             return

@@ -5,12 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width, chunk_of
+from streamrank._readers import grid
+from streamrank._readers.grid import HEAD_ROWS, Chunk, FileError, Grid, Row, check_width, chunk_of
 from streamrank._readers.sources.charsets import TextFile
 from streamrank._records import limits
 
+if TYPE_CHECKING:
+    from streamrank._readers.sources.arrow import PlainBlocks
+
 _SEPARATORS = ("\t", ";", ",", "|", " ")
+_FIRST_BLOCKS = 4
 _GAP = re.compile(r" {2,}")
 _UNPAIRED = "a quote is opened and not closed. Inside quotes, write a quote twice."
 
@@ -63,21 +69,46 @@ class Delimited(Grid):
         return head
 
     def chunks(self, first_line: int, width: int, wanted: Sequence[int]) -> Iterator[Chunk]:
+        is_large = self.file.path.stat().st_size >= grid.COLUMNAR_BYTES
+        if not (is_large and self.separator in _SEPARATORS[:-1] and wanted and max(wanted) < width):
+            yield from self._chunks(first_line, width, wanted, None)
+            return
+        from streamrank._readers.sources.arrow import PlainBlocks
+
+        plain = PlainBlocks(self.separator, width, wanted)
+        try:
+            yield from self._chunks(first_line, width, wanted, plain)
+        except (FileError, UnicodeError):
+            yield from plain.chunks()  # a fault in one of these comes first
+            raise
+
+    def _chunks(
+        self, first_line: int, width: int, wanted: Sequence[int], plain: "PlainBlocks | None"
+    ) -> Iterator[Chunk]:
         held: list[str] = []  # the start of a row whose quotes are still open
         after = 0
-        for line, block, done in self.file.blocks():
+        for number, (line, block, done) in enumerate(self.file.blocks()):
             after = line + block.count("\n") + 1
             if line < first_line or held:
                 texts = held + block.split("\n")[max(first_line - line, 0) :]
                 if not texts:
                     continue
                 line, block, held = after - len(texts), "\n".join(texts), []
+            # Many readings look only at the first rows, and must not wait for a whole stretch.
+            if plain is not None and number >= _FIRST_BLOCKS:
+                is_taken = '"' not in block and plain.take(block, range(line, after), done)
+                if plain.is_full or not is_taken:
+                    yield from plain.chunks()
+                if is_taken:
+                    continue
             if cells := self._plain_cells(block, after - line, width):
                 columns: dict[int, Sequence[str]] = {c: cells[c :: width + 1] for c in wanted}
                 yield Chunk(range(line, after), columns, done=done)
                 continue
             chunk, held = self._parsed(line, block.split("\n"), width, wanted, final=False)
             yield replace(chunk, done=done)
+        if plain is not None:
+            yield from plain.chunks()
         if held:
             yield replace(self._parsed(after - len(held), held, width, wanted, final=True)[0], done=1.0)
 

@@ -26,11 +26,11 @@ class Source:
 
     def __init__(self, source: Any, stack: ExitStack) -> None:
         self._stack = stack
-        self._records: Keyed | None = None
+        self._records: Grid | None = None
         if isinstance(source, str | os.PathLike):
             self._file = local_file(source, stack)
-        elif (records := frames.frame_records(source)) is not None:
-            self._records = Keyed(enumerate(records, 1), "row", stack)
+        elif (grid := frames.frame_grid(source, stack)) is not None:
+            self._records = grid
         elif hasattr(source, "read"):
             self._file = local_file(source, stack)
         elif isinstance(source, Mapping | bytes) or not isinstance(source, Iterable):
@@ -59,7 +59,7 @@ def _grids(path: Path, name: str, options: ReadOptions, notes: list[str], stack:
 
         return workbook_grids(path, options.sheet, stack)
     if mark.startswith(b"PAR1") and not mark[4:].isalnum():
-        return [Keyed(enumerate(frames.parquet_records(path), 1), "row", stack)]
+        return [frames.parquet_grid(path, stack)]
     if mark == b"%PDF-":
         raise FileError("it is a PDF. Copy its table into a spreadsheet, and give that.")
     file = text_file(path, options.encoding)

@@ -1,27 +1,63 @@
-"""Data frames and Parquet files, which need the `frames` extra."""
+"""Data frames and Parquet files."""
 
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from streamrank._installing import install_advice
-from streamrank._readers.grid import CHUNK_ROWS, FileError
+from streamrank._errors import InputError
+from streamrank._readers import grid
+from streamrank._readers.grid import CHUNK_ROWS, FileError, Grid
+from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.typed_values import as_mapping
 
+_BATCH_ROWS = 100_000
 
-def frame_records(frame: Any) -> Iterator[dict[str, Any]] | None:
-    """The rows of a pandas, Polars or Arrow table. None for anything else."""
+
+def frame_grid(frame: Any, stack: ExitStack) -> Grid | None:
+    """Of a pandas, Polars or Arrow table. None for anything else."""
+    records: Iterator[dict[str, Any]]
     if hasattr(frame, "iloc") and hasattr(frame, "columns"):
-        return _pandas_records(frame)
-    if hasattr(frame, "iter_rows") and hasattr(frame, "columns"):
-        return map(_with_mappings, frame.iter_rows(named=True))
-    if hasattr(frame, "to_batches"):
-        return _arrow_records(frame.to_batches(CHUNK_ROWS))
-    return None
+        frame, keys = _with_plain_index(frame)
+        records, as_table = _pandas_records(frame, keys), lambda: _pandas_table(frame, keys)
+    elif hasattr(frame, "iter_rows") and hasattr(frame, "columns"):
+        records, as_table = map(_with_mappings, frame.iter_rows(named=True)), lambda: frame.to_arrow()
+    elif hasattr(frame, "to_batches"):
+        records, as_table = _arrow_records(frame.to_batches(CHUNK_ROWS)), lambda: frame
+    else:
+        return None
+    if hasattr(frame, "__len__") and len(frame) >= grid.COLUMNAR_ROWS:
+        from streamrank._readers.sources.arrow import Columnar
+
+        if (table := as_table()) is not None and Columnar.suits(table.schema):
+            return Columnar(
+                table.column_names, len(table), lambda names: table.select(names).to_batches(_BATCH_ROWS)
+            )
+    return Keyed(enumerate(records, 1), "row", stack)
 
 
-def _pandas_records(frame: Any) -> Iterator[dict[str, Any]]:
+def _pandas_table(frame: Any, keys: list[str]) -> Any:
+    """None if Arrow might change a value, as it would whole numbers that stand among fractions."""
+    import pyarrow
+
+    from streamrank._readers.sources.arrow import is_text
+
+    columns = []
+    for _, series in frame.items():
+        try:
+            columns.append(pyarrow.array(series))
+        except (pyarrow.ArrowException, ValueError, TypeError, OverflowError):
+            return None
+        kind = columns[-1].type
+        is_plain = is_text(kind) or pyarrow.types.is_null(kind) or pyarrow.types.is_date(kind)
+        if series.dtype == object and not is_plain:
+            return None
+    return pyarrow.table(columns, names=keys)
+
+
+def _with_plain_index(frame: Any) -> tuple[Any, list[str]]:
+    """A pandas frame with any index that says something made a column, and the columns' names as text."""
     if len(frame.columns) and set(frame.index[:1000]) == set(frame.columns[:1000]):
         frame = frame.rename_axis(index="").reset_index()  # a win matrix
     elif any(name is not None and name not in frame.columns for name in frame.index.names):
@@ -34,6 +70,10 @@ def _pandas_records(frame: Any) -> Iterator[dict[str, Any]]:
         while key in keys:
             key += " "  # repeated headers stay apart, and still read the same
         keys.append(key)
+    return frame, keys
+
+
+def _pandas_records(frame: Any, keys: list[str]) -> Iterator[dict[str, Any]]:
     for start in range(0, len(frame), CHUNK_ROWS):
         part = frame.iloc[start : start + CHUNK_ROWS].astype(object)
         for row in part.where(part.notna(), None).itertuples(index=False, name=None):
@@ -66,14 +106,36 @@ def _periods(field: Any, counts: list[int | None]) -> list[Any]:
     return [None if count is None else pandas.Period(ordinal=count, freq=unit) for count in counts]
 
 
-def parquet_records(path: Path) -> Iterator[dict[str, Any]]:
+def parquet_grid(path: Path, stack: ExitStack) -> Grid:
+    from pyarrow import parquet
+
+    from streamrank._readers.sources.arrow import Columnar
+
+    with _damage_explained():
+        file = stack.enter_context(parquet.ParquetFile(path))
+        count, schema = file.metadata.num_rows, file.schema_arrow
+
+    def batches(names: list[str] | None) -> Iterator[Any]:
+        with _damage_explained():
+            yield from file.iter_batches(CHUNK_ROWS if names is None else _BATCH_ROWS, columns=names)
+
+    if (
+        count >= grid.COLUMNAR_ROWS
+        and Columnar.suits(schema)
+        and not any("." in name for name in schema.names)
+    ):
+        return Columnar(schema.names, count, batches)
+    with _damage_explained():
+        return Keyed(enumerate(_arrow_records(batches(None)), 1), "row", stack)
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    import pyarrow
+
     try:
-        import pyarrow
-        from pyarrow import parquet
-    except ImportError:
-        raise FileError(f'Parquet needs the extra "frames". {install_advice("frames")}') from None
-    try:
-        with parquet.ParquetFile(path) as file:
-            yield from _arrow_records(file.iter_batches(CHUNK_ROWS))
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError) as error:
+        yield
+    except InputError:
+        raise
+    except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise FileError(f"it is damaged, or is not Parquet ({error}). Save it again.") from None
