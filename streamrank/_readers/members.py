@@ -14,6 +14,7 @@ from streamrank._readers.layouts.given_columns import find_columns
 from streamrank._readers.layouts.header_rows import tables
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.rows.number_columns import NumberColumns
+from streamrank._readers.rows.row_reader import TOTALS
 from streamrank._readers.sources.formats import Source
 from streamrank._readers.sources.opening import is_url, source_name
 from streamrank._readers.table import Column, Table
@@ -135,6 +136,11 @@ def _in_order(table: Table) -> dict[str, list[Column]]:
     return {"name": [name] * is_plain, "rating": [rating], "error": []}
 
 
+def _is_no_member(name: str) -> bool:
+    """A row of totals, or the end of a table pasted from a chat."""
+    return v.phrase(name) in TOTALS or name == "```"
+
+
 def _read(
     table: Table,
     roles: dict[str, list[Column]],
@@ -171,7 +177,7 @@ def _read(
             try:
                 if row in chunk.broken:
                     raise InputError(chunk.broken[row])
-                if any(cells.values()):
+                if any(cells.values()) and not _is_no_member(cells["name"]):
                     take(place, cells)
             except FileError:
                 raise

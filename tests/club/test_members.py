@@ -20,7 +20,7 @@ def seeded(text, **options):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,rating\nAda Quill,1850\nBo Marsh,1400\n",
+        "name,rating\nAda Quill,1850\nBo Marsh,1400\nTotal,3250\n",
         "Ada Quill,1850\nBo Marsh,1400\n",
         "Members\n\nNo;Player;Phone;Club Elo\n1;Ada Quill;5551234;1850,0\n2;Bo Marsh;5554321;1400,0\n;;;\n",
         "Surname,First name,Rating ID,Rtg\nQuill,Ada,400123,1850\nMarsh,Bo,400124,1400\nReed,Cy,400125,0\n",

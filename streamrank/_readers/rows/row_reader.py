@@ -13,7 +13,7 @@ from streamrank._readers.rows.sides import SideReader
 from streamrank._readers.table import Column, Derived
 from streamrank._reports.reading import FileReport
 
-_TOTALS = v.words("total totals grandtotal sum summe gesamt totale totaal average итого")
+TOTALS = v.words("total totals grandtotal sum summe gesamt totale totaal average итого")
 _HEADING = re.compile(r"(?=.*[^\W\d]{3})[\w .:'’-]{3,60}")
 _REMARK = re.compile(r"\s*(#(?![A-Z])|%|//|```)")
 
@@ -63,7 +63,7 @@ class RowReader:
             return BLANK
         short = chunk.short.get(row)
         is_rule = all(re.fullmatch(r":?[-=]{3,}:?", cell) for cell in filled)
-        if is_rule or v.phrase(filled[0]) in _TOTALS or (_REMARK.match(filled[0]) and short is not None):
+        if is_rule or v.phrase(filled[0]) in TOTALS or (_REMARK.match(filled[0]) and short is not None):
             return NOT_A_RESULT
         # A few words alone on a row, such as "Round 2", are a heading. In a column of names they are a name.
         first = self.plan.table.columns[0]
