@@ -18,7 +18,7 @@ lint: .venv/.tests
 # The tests that lean most on other packages, with the oldest versions that pyproject.toml allows.
 floors: .venv/floors/.tests
 	.venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
-		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py \
+		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py tests/club/test_pair.py \
 		tests/cli/test_commands.py tests/cli/test_help.py tests/cli/test_terminal.py tests/web/test_api.py
 
 .venv/floors/.tests: pyproject.toml .ci/floors.py

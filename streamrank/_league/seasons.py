@@ -73,8 +73,11 @@ def _today(state: State) -> float:
     midnight = now - now % DAY
     has_begun = table.dated and table.now >= midnight
     has_begun |= any(season.start >= midnight for season in state.ledger.seasons.values())
-    # A result's stamp is rounded to the millisecond, and so may lie just ahead of the clock.
-    return math.ceil(now * 1000 + 0.5) / 1000 if has_begun else midnight
+    if not has_begun:
+        return midnight
+    # Results are stamped to the millisecond. The start must follow the last stamp, and not the next.
+    stamp = round(now, 3)
+    return round(stamp + 1e-4, 4) if table.now == stamp else stamp
 
 
 def _just_before(when: float) -> float:

@@ -119,7 +119,7 @@ def test_a_season_without_a_start_has_the_results_from_then_on():
     league.season("first")
     league.add("Ann", "Bob")
     league.season("second")
-    league.add("Cy", "Ann", time=league.seasons()[1].start)
+    league.add("Cy", "Ann")
     assert [league.standings(season=name, sort="points")[0].name for name in ("first", "second")] == [
         "Ann",
         "Cy",

@@ -215,7 +215,7 @@ def test_many_edits_are_one_rebuild(monkeypatch):
     assert (counts(report), len(rebuilds)) == ((0, 90, 10), 1)
 
 
-def random_row(rng, ids, dates):
+def random_row(rng, dates):
     a, b = rng.sample(["Ann", "Bob", "Cy", "Dee"], 2)
     row = {"a": a, "b": b, "score": rng.choice(["3-1", "1-3", "2-2", "3-0"])}
     return row | {"time": f"2025-01-0{rng.randint(1, 4)}"} if dates else row
@@ -223,7 +223,7 @@ def random_row(rng, ids, dates):
 
 def edit_at_random(rng, rows, ids, dates):
     for _ in range(rng.randint(1, 4)):
-        at, new, step = rng.randrange(len(rows)), random_row(rng, ids, dates), rng.choice("edra")
+        at, new, step = rng.randrange(len(rows)), random_row(rng, dates), rng.choice("edra")
         if step == "e":
             fields = rng.choice([["score"], ["a", "b"], list(new)[-1:]])
             rows[at] = rows[at] | {field: new[field] for field in fields}
@@ -251,7 +251,7 @@ def test_after_any_edits_the_league_is_a_fresh_one_of_the_sheet_and_undo_gives_t
     save, seed, ids, dates
 ):
     rng, league = random.Random(f"{seed} {ids} {dates}"), League()
-    rows = [random_row(rng, ids, dates) for _ in range(8)]
+    rows = [random_row(rng, dates) for _ in range(8)]
     for _ in range(7):
         edit_at_random(rng, rows, ids, dates)
         fields = sorted(rows[0])
