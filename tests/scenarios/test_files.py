@@ -108,7 +108,7 @@ def test_an_edited_row_gets_a_warning(season):
     league, header, kept = League(), "Date,Player 1,Player 2,Score", "2025-01-01,Ada,Bo,3-1"
     league.replay(season(header, kept, "2025-01-02,Ada,Cy,3-1"))
     (warning,) = league.replay(season(header, kept, "2025-01-02,Ada,Cy,3-2")).warnings
-    assert "no longer has 1 of the rows" in warning
+    assert "line 3: 2025-01-02 Ada 3-2 Cy, was 2025-01-02 Ada 3-1 Cy" in warning and "--sync" in warning
     assert not league.replay(season(header, "2025-02-01,Ada,Bo,3-0")).warnings
 
 
