@@ -78,13 +78,22 @@ class Walk:
         slack = Observations(observations.target, np.zeros(end - first), observations.gain)
         window = System(keys, self._prior(moving, first, end, old), self._rows(moving, first, end), slack)
         positions, found = network.positions[at], []
+        is_felt = np.zeros(len(keys), bool)
         for start, stop in zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True):
             slack.weight[: start - first] = observations.weight[: start - first]
             met = self._met(recent, start)
             system = _with_pairings(window, met)
+            if not found:
+                # Slack nodes are brought to rest first. Any force on them would sway the solver's steps, and
+                # so let a forecast depend, however slightly, on who plays later.
+                forces = system.linearise(positions)
+                system.factorise()
+                positions = positions + system.blocks.solve(forces)
             positions = newton_solve(system, positions, self._tolerance).checked()
             if watch is not None:
-                network.positions[at] = positions
+                is_felt[window.sparse.nodes[: window.sparse.starts[start - first]]] = True
+                felt = lanes_of(np.flatnonzero(is_felt), network.lanes)
+                network.positions[at[felt]] = positions[felt]
             found.append(_forecasts(system, positions, start - first, stop - first, recent, met, watch))
         network.positions[at] = positions
         return np.hstack(found)
