@@ -66,7 +66,7 @@ class Joint:
 
     @cached_property
     def _reduction(self) -> float:
-        """Anchors, terms and partners without priors tie nodes stiffly, which hides errors from the solver."""
+        """Anchors, terms and partners without priors tie nodes stiffly, which hides a solve's error."""
         design, weights = self.posterior.design, self.posterior.network.observations.weight
         is_tied = design.table.entries.has("dimension") or (design.dynamics.flat and design.table.has_groups)
         return _REDUCTION * (policy.TIGHTEST if is_tied else tightening(weights))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from streamrank import InputError, League, backtest
+from streamrank import _policy as policy
 from streamrank._simulation import simulate
 
 DATA = Path(__file__).parents[2] / "data"
@@ -68,6 +69,17 @@ def test_the_ratings_are_those_of_a_league_just_before_the_match(preset, config)
     assert row.rating_b == pytest.approx(shown[b].rating, abs=5)
     assert row.error_b == pytest.approx(shown[b].error, rel=0.25)  # it leaves out doubt about the rest
     assert row.margin == pytest.approx(margin, abs=0.05)
+
+
+@pytest.mark.parametrize("preset", ["static", "paper"])
+def test_no_row_depends_on_who_comes_back_later(preset, monkeypatch):
+    monkeypatch.setattr(policy, "WALK_STRIDE", 20)
+    records = list(simulate(40, 180, days=30, scores=False).records())
+    options = {"start": records[100]["time"], "preset": preset, "features": True}
+    part = backtest(
+        [record for record in records if record["time"] < records[130]["time"]], **options
+    ).features
+    assert_same_rows(part, backtest(records, **options).features[: len(part)])
 
 
 def test_features_change_no_forecast_and_a_race_has_none():
