@@ -8,9 +8,11 @@ from typing import Any, get_type_hints
 
 import numba
 import numpy as np
-from numba.extending import overload
+from llvmlite import ir
+from numba.extending import intrinsic, overload
 
 from streamrank._kernels.kernel import SOURCES, Kernel
+from streamrank._kernels.steps import prefetch
 from streamrank._kernels.types import Layout
 
 # Dividing by zero gives what it does in NumPy. A product and a sum may be fused, which only rounds less.
@@ -43,6 +45,22 @@ def _declare(function: Callable[..., Any], source: Callable[..., Any]) -> None:
     overload(function, strict=False, jit_options={**_OPTIONS, "forceinline": True})(lambda *types: source)
 
 
+@intrinsic
+def _prefetch(typing: Any, array: Any, place: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), ir.IntType(8).as_pointer())
+        word = ir.IntType(32)
+        declared = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], declared)
+        builder.call(function, [address, word(0), word(3), word(1)])  # to read, into every cache, as data
+
+    return numba.types.void(array, place), generate
+
+
+SOURCES[prefetch] = lambda array, place: _prefetch(array, place)
+
+
 def _type_of(annotation: Any) -> Any:
     if annotation in _SCALARS:
         return _SCALARS[annotation]
@@ -61,5 +79,5 @@ def _contents(source: Callable[..., Any]) -> Iterator[Any]:
     for value in map(source.__globals__.get, code.co_names):
         if isinstance(value, FunctionType):
             yield from _contents(SOURCES[value]) if value in SOURCES else ()
-        elif not isinstance(value, ModuleType):
+        elif not (isinstance(value, ModuleType) or value is _prefetch):
             yield getattr(value, "_fields", value)

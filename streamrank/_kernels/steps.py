@@ -150,3 +150,7 @@ def _grouped(groups: Any, count: int) -> Any:
 def grouped(groups: Any, count: int) -> tuple[Int64s, Int64s]:
     """The stable order that sorts group numbers under `count`, and the size of each group."""
     return groups.argsort(kind="stable"), np.bincount(groups, minlength=count)
+
+
+def prefetch(array: Any, place: Any) -> None:
+    """In compiled code, asks the processor to start fetching an item that will soon be needed."""

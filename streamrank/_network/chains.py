@@ -139,12 +139,6 @@ class Chain:
         result[self.lanes :] -= self.carry[self.lanes :] * lanes[: -self.lanes]
         return result
 
-    def forces(self, tensions: Floats) -> Floats:
-        """The force on each lane from a tension in each spring: the transpose of `lengths`."""
-        result = tensions.copy()
-        result[: -self.lanes] -= self.carry[self.lanes :] * tensions[self.lanes :]
-        return result
-
     def prior(self) -> "Prior":
         return Prior(*_prior(self.stiffness, self.carry, self.rest, self.lanes))
 

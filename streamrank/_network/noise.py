@@ -5,23 +5,35 @@ from typing import Any
 
 import numpy as np
 
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import (
+    every,
+)
+from streamrank._kernels.types import (
+    SeedColumn,
+)
 from streamrank._network.arrays import Floats, Seeds, run_starts
 
 
 def mix(*parts: Any) -> Seeds:
     """Hash integer or float arrays elementwise, with the finaliser of SplitMix64."""
-    state = np.zeros(np.broadcast_shapes(*(np.shape(part) for part in parts), (1,)), np.uint64)
-    for part in map(np.asarray, parts):
+    state = np.zeros(np.broadcast_shapes(*map(np.shape, parts), (1,)), np.uint64)
+    for given in map(np.asarray, parts):
         # Rounding to single precision hides the last digits, which can depend on the order of a sum.
-        bits = (part.astype(np.float32) + np.float32(0)).view(np.uint32) if part.dtype.kind == "f" else part
-        state += bits.astype(np.uint64)
-        state += np.uint64(0x9E3779B97F4A7C15)
-        state ^= state >> np.uint64(30)
-        state *= np.uint64(0xBF58476D1CE4E5B9)
-        state ^= state >> np.uint64(27)
-        state *= np.uint64(0x94D049BB133111EB)
-        state ^= state >> np.uint64(31)
+        bits = (
+            (given.astype(np.float32) + np.float32(0)).view(np.uint32) if given.dtype.kind == "f" else given
+        )
+        _stir(state.reshape(-1), np.broadcast_to(bits.astype(np.uint64, copy=False), state.shape).reshape(-1))
     return state
+
+
+@long_kernel
+def _stir(states: Seeds, bits: SeedColumn) -> None:
+    for at in every(len(states)):
+        state = states[at] + bits[at] + np.uint64(0x9E3779B97F4A7C15)
+        state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+        state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+        states[at] = state ^ (state >> np.uint64(31))
 
 
 def tell_apart(seeds: Seeds) -> Seeds:
@@ -47,5 +59,12 @@ class Noise:
 
 def _signs(seeds: Seeds, sample: int) -> Floats:
     block, bit = divmod(sample, 64)
-    bits = (mix(seeds, block) if block else seeds) & np.uint64(1 << bit)
-    return np.where(bits, 1.0, -1.0)
+    return _bit_signs(mix(seeds, block) if block else seeds, bit)
+
+
+@long_kernel
+def _bit_signs(seeds: Seeds, bit: int) -> Floats:
+    signs = np.empty(len(seeds))
+    for at in every(len(seeds)):
+        signs[at] = 2.0 * ((seeds[at] >> np.uint64(bit)) & np.uint64(1)) - 1
+    return signs

@@ -53,7 +53,12 @@ class Solution(NamedTuple):
 
 
 def conjugate_gradients(
-    system: System, forces: Floats, tolerance: float, reduction: float = 0.0, floor: float = 0.0
+    system: System,
+    forces: Floats,
+    tolerance: float,
+    reduction: float = 0.0,
+    floor: float = 0.0,
+    in_place: bool = False,
 ) -> Solution:
     """The move that balances `forces` at the present linearisation (Hestenes and Stiefel, 1952).
 
@@ -61,8 +66,10 @@ def conjugate_gradients(
     estimated as the preconditioned residual, scaled up by the longest step so far: a long step reveals a
     soft direction, in which a small residual hides a large error. A residual under `floor` is rounding
     error, and counts as none: to chase it would send a pool without priors sliding off.
+
+    With `in_place`, `forces` is left holding what the move does not balance.
     """
-    residual = forces.copy()
+    residual = forces if in_place else forces.copy()
     move = np.zeros(len(forces))
     direction = system.precondition(residual)
     squared = float(residual.dot(direction))
@@ -79,6 +86,7 @@ def conjugate_gradients(
         step = squared / curvature
         longest = max(longest, step)
         _advance(move, residual, direction, resistance, step)
+        del resistance  # or it would stand beside the next two vectors at the peak of memory
         restart = iterations == policy.PLAIN_ITERATIONS and not system.multilevel
         if restart:
             is_small = len(forces) <= policy.DENSE_PRECONDITIONER_LANES
@@ -86,6 +94,7 @@ def conjugate_gradients(
         smoothed = system.precondition(residual)
         previous, squared = squared, float(residual.dot(smoothed))
         _turn(direction, 0.0 if restart else squared / previous, smoothed)
+        del smoothed
     return Solution(move, iterations, math.sqrt(squared * longest) if squared > floor else 0.0, tolerance)
 
 

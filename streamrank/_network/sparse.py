@@ -7,8 +7,11 @@ from scipy.sparse import csc_array, csr_array
 
 from streamrank._kernels.kernel import long_kernel, part
 from streamrank._kernels.loading import loader
+from streamrank._kernels.steps import prefetch
 from streamrank._kernels.types import Floats, Int32s
 from streamrank._network.arrays import Ints, shallow_copy
+
+_CACHED_LANES, _AHEAD = 200_000, 16  # springs
 
 
 class Sparse:
@@ -71,6 +74,14 @@ class Sparse:
 
 
 @part
+def _look_ahead(starts: Int32s, nodes: Int32s, row: int, vector: Floats, lanes: int) -> None:
+    """In a large league a spring's nodes lie anywhere in memory, and waiting for them is most of the time."""
+    if len(vector) > _CACHED_LANES and row + _AHEAD < len(starts) - 1:
+        for entry in range(np.uint32(starts[row + _AHEAD]), np.uint32(starts[row + _AHEAD + 1])):
+            prefetch(vector, np.uintp(nodes[entry] * lanes))
+
+
+@part
 def _gather(
     starts: Int32s, nodes: Int32s, coefficients: Floats, row: int, vector: Floats, lanes: int
 ) -> float:
@@ -96,6 +107,7 @@ def _scatter(
 def _times(starts: Int32s, nodes: Int32s, coefficients: Floats, vector: Floats, lanes: int) -> Floats:
     lengths = np.empty(len(starts) - 1)
     for row in range(len(lengths)):
+        _look_ahead(starts, nodes, row, vector, lanes)
         lengths[row] = _gather(starts, nodes, coefficients, row, vector, lanes)
     return lengths
 
@@ -105,6 +117,7 @@ def _add_transposed(
     starts: Int32s, nodes: Int32s, coefficients: Floats, tensions: Floats, onto: Floats, lanes: int
 ) -> None:
     for row in range(len(tensions)):
+        _look_ahead(starts, nodes, row, onto, lanes)
         _scatter(starts, nodes, coefficients, row, tensions[row], onto, lanes)
 
 
@@ -119,6 +132,8 @@ def _add_normal(
     lanes: int,
 ) -> None:
     for row in range(len(weights)):
+        _look_ahead(starts, nodes, row, vector, lanes)
+        _look_ahead(starts, nodes, row, onto, lanes)
         tension = weights[row] * _gather(starts, nodes, coefficients, row, vector, lanes)
         _scatter(starts, nodes, coefficients, row, tension, onto, lanes)
 
@@ -129,6 +144,7 @@ def _normal_diagonal(
 ) -> Floats:
     diagonal = np.zeros(count)
     for row in range(len(weights)):
+        _look_ahead(starts, nodes, row, diagonal, 1)
         for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
             diagonal[np.uint32(nodes[entry])] += coefficients[entry] * coefficients[entry] * weights[row]
     return diagonal

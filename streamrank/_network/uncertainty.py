@@ -8,6 +8,10 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from streamrank import _policy as policy
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import (
+    every,
+)
 from streamrank._kernels.threads import blas_threads_for
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain
@@ -68,8 +72,25 @@ def exact_variances(system: System, ratings: RatingRows, gauge: Gauge, grounded:
 
 def perturbed_right_hand_side(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
     """The right-hand side when each spring's rest length is so many of its own standard deviations."""
-    forces = chain.forces(np.sqrt(chain.stiffness) * lane_noise)
-    return system.add_forces(np.sqrt(system.stiffness) * row_noise, forces)
+    forces = _chain_forces(chain.stiffness, chain.carry, lane_noise, chain.lanes)
+    return system.add_forces(_in_deviations(system.stiffness, row_noise), forces)
+
+
+@long_kernel
+def _in_deviations(stiffness: Floats, noise: Floats) -> Floats:
+    tensions = np.empty(len(noise))
+    for at in every(len(noise)):
+        tensions[at] = np.sqrt(stiffness[at]) * noise[at]
+    return tensions
+
+
+@long_kernel
+def _chain_forces(stiffness: Floats, carry: Floats, noise: Floats, lanes: int) -> Floats:
+    forces = _in_deviations(stiffness, noise)
+    next_forces, next_carry = forces[lanes:], carry[lanes:]
+    for at in every(len(next_carry)):
+        forces[at] -= next_carry[at] * next_forces[at]
+    return forces
 
 
 def sampled_variances(
@@ -87,8 +108,9 @@ def sampled_variances(
 
     def squared_pulls(system: System, sample: int) -> Floats:
         forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
-        draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION).checked()
-        own_response = ratings.own @ system.blocks.solve(system.laplacian_times(draw))
+        own_response = ratings.own @ system.blocks.solve(forces)
+        draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION, in_place=True).checked()
+        own_response -= ratings.own @ system.blocks.solve(forces)  # to what the draw leaves unbalanced
         values = ratings.own @ draw + ratings.shared @ draw
         return (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
 

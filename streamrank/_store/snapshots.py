@@ -5,6 +5,7 @@ None of it is trusted. Whatever is missing, damaged or from another version read
 
 import json
 import sqlite3
+import sys
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -18,11 +19,17 @@ from streamrank._store.database import Database
 from streamrank._store.failures import error_code
 from streamrank._store.schema import CACHE_TABLES, LOG_END
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 Arrays = dict[str, NDArray[Any]]
 
 _GENERATION = 1 << 24  # chunks; each saving has a run of so many numbers to itself
 _SWEPT_TOGETHER = 4  # chunks; to delete one is quicker than to write it
-_UNREADABLE = (sqlite3.DatabaseError, ValueError, TypeError, LookupError)
+_FASTEST = -1  # Zstandard's level. Much of a snapshot is constant, and packing it is quicker than writing it.
+_UNREADABLE = (sqlite3.DatabaseError, zstd.ZstdError, ValueError, TypeError, LookupError)
 
 
 class Manifest(NamedTuple):
@@ -61,7 +68,7 @@ class Snapshots:
                     (data,) = self._execute(
                         "SELECT data FROM snapshot_chunks WHERE chunk = ?", chunk
                     ).fetchone()
-                    target[start : start + chunk_bytes], chunk = data, chunk + 1
+                    target[start : start + chunk_bytes], chunk = zstd.decompress(data), chunk + 1
                 if zlib.crc32(target) != checksum:
                     return None
         except _UNREADABLE:
@@ -139,7 +146,8 @@ class Saving:
         yield from _sweep(database, names, max(_latest_run(database), _GENERATION))
         self._first, written = _latest_run(database) + _GENERATION, 0
         for chunk, data in enumerate(self._chunks, self._first):
-            database.connection.execute("REPLACE INTO snapshot_chunks VALUES (?, ?)", (chunk, data))
+            packed = zstd.compress(data, _FASTEST)
+            database.connection.execute("REPLACE INTO snapshot_chunks VALUES (?, ?)", (chunk, packed))
             if (written := written + len(data)) >= self._chunk_bytes:
                 yield
                 written = 0
