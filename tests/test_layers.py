@@ -8,7 +8,7 @@ from tests.conftest import ROOT
 
 PACKAGE = ROOT / "streamrank"
 GROUND = {"_errors", "_installing", "_policy", "_records", "_reports"}
-RATING = {"_network", "_model", "_tuning", "_engine"}
+RATING = {"_kernels", "_network", "_model", "_tuning", "_engine"}
 MAY_IMPORT = {
     "__init__": {"_errors", "_league", "_backtest"},
     "types": {"_errors", "_reports"},
@@ -20,10 +20,11 @@ MAY_IMPORT = {
     "_league": GROUND | RATING - {"_network"} | {"_answers", "_readers", "_store"},
     "_backtest": GROUND | RATING - {"_network"} | {"_readers"},
     "_answers": GROUND | RATING,
-    "_engine": GROUND | {"_network", "_model", "_tuning"},
-    "_tuning": {"_errors", "_policy", "_network", "_model"},
-    "_model": {"_errors", "_policy", "_records", "_network"},
-    "_network": {"_errors", "_policy"},
+    "_engine": GROUND | {"_kernels", "_network", "_model", "_tuning"},
+    "_tuning": {"_errors", "_policy", "_kernels", "_network", "_model"},
+    "_model": {"_errors", "_policy", "_kernels", "_records", "_network"},
+    "_network": {"_errors", "_policy", "_kernels"},
+    "_kernels": {"_policy"},
     "_readers": GROUND,
     "_store": {"_errors", "_policy", "_records", "_files"},
     "_simulation": {"_errors"},
@@ -89,6 +90,7 @@ def test_the_public_names_are_exactly_the_promised_ones():
         *("add", "add_all", "feed", "replay", "close", "path"),
         *("standings", "show", "history", "compare", "explain", "effects", "upsets", "jacobi"),
         *("predict", "predict_field", "teams", "suggest", "pair"),
+        *("covariance", "sample", "predict_fixtures", "simulate"),
         *("undo", "void", "amend", "merge", "rename"),
         *("init", "seed", "seed_all", "season", "seasons", "anchor", "tune", "config"),
         *("matches", "log", "info", "check", "export", "backup"),

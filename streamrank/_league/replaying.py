@@ -52,6 +52,10 @@ class Replay:
         self._added = self._duplicates = 0
 
     def run(self, sources: Iterable[Callable[[], Source]], preset: str | None) -> ReplayReport:
+        with self._state.log.writing_behind():
+            return self._run(sources, preset)
+
+    def _run(self, sources: Iterable[Callable[[], Source]], preset: str | None) -> ReplayReport:
         state, dry_run = self._state, self._dry_run
         if preset is not None:
             settings.start(state, preset, undoable=True)

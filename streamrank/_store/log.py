@@ -2,19 +2,23 @@
 
 import json
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from functools import cache, partial
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from streamrank._records.batch import MatchBatch
+from streamrank._records.coded import Coded
 from streamrank._records.match import Match
 from streamrank._store import rows
 from streamrank._store.database import Database
 from streamrank._store.failures import damaged
 from streamrank._store.ids import id_of, positions_named
 from streamrank._store.schema import LOG_END, columns_missing_from
+
+if TYPE_CHECKING:
+    from streamrank._store.queue import WriteQueue
 
 PAGE_ROWS = 50_000
 _VALUES_PER_QUERY = 900  # old builds of SQLite take 999 parameters
@@ -56,8 +60,33 @@ class Log:
         """`lock` is held for each statement, where threads share the connection."""
         self.database = database
         self._lock = lock or nullcontext()
+        self._queue: WriteQueue | None = None
+
+    @contextmanager
+    def writing_behind(self) -> Iterator[None]:
+        """Inside, the columns of a large file are inserted by another thread. A read waits for them."""
+        from streamrank._store.queue import WriteQueue
+
+        self._queue = queue = WriteQueue()
+        try:
+            yield
+            queue.wait()
+        finally:
+            self._queue = None
+            queue.close()
+
+    def _write(self, write: Callable[[], None], may_wait: bool) -> None:
+        """Only what takes little memory `may_wait` for its turn."""
+        if self._queue is not None and may_wait:
+            self._queue.put(write)
+            return
+        if self._queue:
+            self._queue.wait()
+        write()
 
     def _execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+        if self._queue:
+            self._queue.wait()
         with self._lock:
             return self.database.connection.execute(sql, parameters).fetchall()
 
@@ -82,8 +111,7 @@ class Log:
             columns["recorded"] = [recorded] * len(matches)
         if any(stamped):
             columns["stamped"] = stamped
-        with self._lock:
-            self._insert(columns, len(matches))
+        self._write(partial(self._insert, columns, len(matches)), isinstance(columns.get("a"), Coded))
         return log_positions
 
     def _insert(self, columns: Mapping[str, Sequence[Any]], count: int) -> None:
@@ -92,16 +120,24 @@ class Log:
         row = f"({', '.join('?' * len(columns))})"
         found = zip(*columns.values(), strict=True)
         # Many rows to a statement go in nearly twice as fast.
-        if count >= (together := _VALUES_PER_QUERY // len(columns)):
-            values = chain.from_iterable(islice(found, count - count % together))
-            statements = zip(*[values] * (together * len(columns)), strict=True)
-            self.database.connection.executemany(insert + ", ".join([row] * together), statements)
-        self.database.connection.executemany(insert + row, found)
+        with self._lock:
+            if count >= (together := _VALUES_PER_QUERY // len(columns)):
+                values = chain.from_iterable(islice(found, count - count % together))
+                statements = zip(*[values] * (together * len(columns)), strict=True)
+                self.database.connection.executemany(insert + ", ".join([row] * together), statements)
+            self.database.connection.executemany(insert + row, found)
 
     def append_event(self, end: int, event: str, data: dict[str, Any]) -> Event:
         """Appends after the log position `end`, and gives the event as it will be read back."""
         text, recorded = json.dumps(data, ensure_ascii=False), time.time()
-        self._execute("INSERT INTO events VALUES (?, ?, ?, ?)", (end + 1, recorded, event, text))
+
+        def insert() -> None:
+            with self._lock:
+                self.database.connection.execute(
+                    "INSERT INTO events VALUES (?, ?, ?, ?)", (end + 1, recorded, event, text)
+                )
+
+        self._write(insert, may_wait=bool(self._queue))
         return Event(end + 1, recorded, event, json.loads(text))
 
     def events(self, after: int, until: int) -> list[Event]:

@@ -9,7 +9,7 @@ class WriteQueue:
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "streamrank log")
         self._waiting: deque[Future[None]] = deque()
-        self._has_failed = False
+        self._is_stopped = False
 
     def __bool__(self) -> bool:
         return bool(self._waiting)
@@ -22,14 +22,18 @@ class WriteQueue:
             self._waiting.append(self._thread.submit(self._run, write))
         except RuntimeError:  # the program is ending, or has no threads
             self.wait()
+            self.close()  # it may have been queued all the same
             write()
 
     def _run(self, write: Callable[[], None]) -> None:
         # After a failure SQLite may have ended the transaction, and a later write would then commit by itself.
-        if not self._has_failed:
-            self._has_failed = True
+        if self._is_stopped:
+            return
+        try:
             write()
-            self._has_failed = False
+        except BaseException:
+            self._is_stopped = True
+            raise
 
     def wait(self) -> None:
         while self._waiting:
@@ -37,5 +41,5 @@ class WriteQueue:
 
     def close(self) -> None:
         """Drops what has not begun, and waits for the rest, so that the transaction can be taken back."""
-        self._has_failed = True
+        self._is_stopped = True
         self._thread.shutdown(cancel_futures=True)
