@@ -211,6 +211,10 @@ class Board:
             result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
         return result
 
+    def latest_variances(self, who: Ints) -> Floats:
+        """At their latest nodes, with every other track held still."""
+        return self.level_variance[who] + 2 * self.covariance[who] + self.form_variance[who]
+
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
         return self.at_present(who)[2]
