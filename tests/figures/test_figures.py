@@ -10,7 +10,7 @@ from streamrank._simulation import simulate
 
 pytest.importorskip("matplotlib", reason='needs the extra "plot"')
 
-OF_A_LEAGUE = [figure for figure in FIGURES if figure != "calibration"]
+OF_A_LEAGUE = [figure for figure in FIGURES if figure not in ("calibration", "places")]
 
 
 @pytest.fixture(scope="module")
