@@ -55,7 +55,7 @@ def _build(
     names: Sequence[str],
     top: int,
     backtest: "Backtest | None",
-    outlook: "Outlook | None",
+    outlook: "Outlook | None" = None,
 ) -> "Figure":
     from streamrank._figures import calibration, competitors, ladder, places
 
