@@ -141,7 +141,7 @@ def _play_gaussian(
     means, deviations = [25.0] * schedule.competitors, [PRIOR_DEVIATION] * schedule.competitors
     leads, doubt_leads, strengths, doubts = [], [], [], []
     for games in schedule.rounds:
-        for lineups, _, match in games:
+        for lineups, _, match, *_ in games:
             mean = [sum(means[number] for number, _ in lineup) for lineup in lineups]
             doubt = [math.hypot(*(deviations[number] for number, _ in lineup)) for lineup in lineups]
             if match.sides:
@@ -151,7 +151,7 @@ def _play_gaussian(
                 unit = math.hypot(beta * math.sqrt(sum(map(len, lineups))), *doubt) / LOG_ODDS_PER_DEVIATION
                 leads.append((mean[0] - mean[1]) / unit)
                 doubt_leads.append((doubt[0] - doubt[1]) / unit)
-        for lineups, points, match in games:
+        for lineups, points, match, *_ in games:
             lent = [home * match.home] + [0.0] * (len(lineups) - 1)
             teams = [
                 [rating(means[number] + loan, deviations[number]) for number, _ in lineup]

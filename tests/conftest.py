@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-# Test workers already fill the cores, and threads inside BLAS would only fight them.
+# Test workers already fill the cores, and the dense twins' threads inside BLAS would only fight them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
@@ -27,3 +27,35 @@ def datasets():
     if not folder.is_dir():
         pytest.skip("the real results are absent: set STREAMRANK_DATASETS to their folder")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_kernels():
+    """Tests run compiled, whichever comes first, and the processes that they start do not."""
+    if os.environ.get("STREAMRANK_TEST_UNCOMPILED"):
+        yield
+        return
+    from streamrank._engine.jobs import load_kernels
+    from streamrank._kernels.kernel import KERNELS
+
+    load_kernels()
+    assert all(kernel.is_compiled for kernel in KERNELS)
+    yield
+    assert not {kernel.plain.__name__ for kernel in KERNELS if kernel.misfits}
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    """As a process runs before a large league has made it load numba."""
+    from streamrank._kernels.kernel import KERNELS
+    from streamrank._kernels.loading import loader
+
+    for kernel in KERNELS:
+        monkeypatch.setattr(kernel, "run", kernel.plain)
+    monkeypatch.setattr(loader, "is_loaded", False)
+
+
+@pytest.fixture(params=["compiled", "uncompiled"])
+def both_ways(request):
+    if request.param == "uncompiled":
+        request.getfixturevalue("uncompiled")

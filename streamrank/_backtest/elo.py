@@ -5,7 +5,6 @@ pairs.
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -35,24 +34,35 @@ class Game(NamedTuple):
     lineups: list[Lineup]
     points: float  # of side a in a duel
     match: Match
+    a: int = -1  # these two if it is a duel between single competitors, which Elo then plays quickly
+    b: int = -1
 
 
 class Schedule:
     """Duels and free-for-alls in time order, grouped into rounds that share a time."""
 
-    def __init__(self, matches: Sequence[Match]) -> None:
-        numbers: dict[str, int] = defaultdict(lambda: len(numbers))
+    def __init__(self, matches: Sequence[Match], after: "Schedule | None" = None) -> None:
+        """Those who are in the schedule that it comes `after` keep their numbers."""
+        self._numbers: dict[str, int] = {} if after is None else dict(after._numbers)
+        numbers = self._numbers
 
         @cache
         def lineup(side: Side) -> Lineup:
             total = sum(share for _, share in members(side))
-            return tuple((numbers[name_key(name)], share / total) for name, share in members(side))
+            return tuple(
+                (numbers.setdefault(name_key(name), len(numbers)), share / total)
+                for name, share in members(side)
+            )
 
-        games = [
-            Game([lineup(side) for side in sides_of(match)], 0 if match.sides else points_of_a(match), match)
-            for match in matches
-            if not match.terms
-        ]
+        def game(match: Match) -> Game:
+            lineups = list(map(lineup, sides_of(match)))
+            if match.sides:
+                return Game(lineups, 0, match)
+            a, b = lineups
+            pair = (a[0][0], b[0][0]) if len(a) == len(b) == 1 else ()
+            return Game(lineups, points_of_a(match), match, *pair)
+
+        games = [game(match) for match in matches if not match.terms]
         self.rounds = [list(group) for _, group in groupby(games, key=lambda game: game.match.time)]
         self.competitors = len(numbers)
         self.duels = Duels.of([game.match for game in games if not game.match.sides])
@@ -69,7 +79,8 @@ class EloForecasts:
 
 def elo_forecasts(earlier: Sequence[Match], later: Sequence[Match], outcomes: int) -> EloForecasts:
     """Forecast `later`. Both lists are in time order, and nothing is fitted to `later`."""
-    past, whole = Schedule(earlier), Schedule([*earlier, *later])
+    past = Schedule(earlier)
+    coming = Schedule(later, after=past)
     home = home_advantage(past.duels)
 
     def loss(k_factor: float) -> float:
@@ -79,10 +90,10 @@ def elo_forecasts(earlier: Sequence[Match], later: Sequence[Match], outcomes: in
         return fit_link(leads, past.duels, outcomes).loss
 
     k_factor = min(_K_FACTORS, key=loss) if len(earlier) >= _MATCHES_TO_TUNE else _USUAL_K_FACTOR
-    leads, strengths = play_elo(whole, k_factor, home)
-    known = len(past.duels.points)
-    link = fit_link(leads[:known], past.duels, outcomes)
-    return EloForecasts(link.chances(leads[known:], whole.duels[known:]), strengths[len(past.fields) :])
+    ratings = [0.0] * coming.competitors
+    link = fit_link(play_elo(past, k_factor, home, ratings)[0], past.duels, outcomes)
+    leads, strengths = play_elo(coming, k_factor, home, ratings)
+    return EloForecasts(link.chances(leads, coming.duels), strengths)
 
 
 def home_advantage(duels: Duels) -> float:
@@ -91,30 +102,37 @@ def home_advantage(duels: Duels) -> float:
     return math.log((1 + hosted.weights @ hosted.points) / (1 + hosted.weights @ (1 - hosted.points)))
 
 
-def play_elo(schedule: Schedule, k_factor: float, home: float) -> tuple[Floats, list[Floats]]:
-    """Each duel's lead and each field's strengths, as they stood before its round."""
-    ratings = [0.0] * schedule.competitors
+def play_elo(
+    schedule: Schedule, k_factor: float, home: float, start: list[float] | None = None
+) -> tuple[Floats, list[Floats]]:
+    """Each duel's lead and each field's strengths, as they stood before its round. Given ratings to `start` from,
+    it updates them."""
+    ratings = start or [0.0] * schedule.competitors
     step = k_factor * LOG_ODDS_PER_POINT
     leads: list[float] = []
     strengths: list[Floats] = []
 
     def strength(lineup: Lineup) -> float:
-        if len(lineup) == 1:
-            return ratings[lineup[0][0]]
         return sum(ratings[number] * part for number, part in lineup)
 
     for games in schedule.rounds:
-        for lineups, _, match in games:
-            if match.sides:
+        for lineups, _, match, a, b in games:
+            if a >= 0:
+                leads.append(ratings[a] - ratings[b])
+            elif match.sides:
                 strengths.append(np.array([strength(lineup) for lineup in lineups]))
             else:
                 leads.append(strength(lineups[0]) - strength(lineups[1]))
-        for lineups, points, match in games:
-            if match.sides:
+        for lineups, points, match, a, b in games:
+            if a < 0 and match.sides:
                 surprises = _field_surprises(np.array([strength(lineup) for lineup in lineups]), match)
             else:
-                lead = strength(lineups[0]) - strength(lineups[1]) + home * match.home
-                surprise = points - 0.5 - math.tanh(lead / 2) / 2
+                lead = ratings[a] - ratings[b] if a >= 0 else strength(lineups[0]) - strength(lineups[1])
+                surprise = points - 0.5 - math.tanh((lead + home if match.home else lead) / 2) / 2
+                if a >= 0:
+                    ratings[a] += (gain := step * match.weight * surprise)
+                    ratings[b] -= gain
+                    continue
                 surprises = [surprise, -surprise]
             for lineup, surprise in zip(lineups, surprises, strict=True):
                 for number, part in lineup:

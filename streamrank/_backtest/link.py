@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from streamrank._backtest.scoring import Duels, Floats
+from streamrank._kernels.threads import one_blas_thread
 
 _USUAL = np.array(
     [1.0, 0.0, np.log(0.5)]
@@ -29,6 +30,7 @@ class Link:
         return np.column_stack([p_a, np.maximum(1 - p_a - p_b, 0), p_b])
 
 
+@one_blas_thread()
 def fit_link(leads: Floats, duels: Duels, outcomes: int) -> Link:
     """Fit to leads on about the scale of log-odds. With two outcomes there are no draws and no band."""
     if outcomes == 2:
@@ -52,8 +54,9 @@ def link_loss(parameters: Floats, leads: Floats, duels: Duels) -> tuple[float, F
     # So each duel has one factor for "a did not lose" or one for "a did not win", and a draw has both.
     reach = np.where(duels.drawn, band, -band)
     weight_up, weight_down = duels.weights * (duels.points > 0), duels.weights * (duels.points < 1)
-    loss = weight_up @ np.logaddexp(0, -z - reach) + weight_down @ np.logaddexp(0, z - reach)
-    pull_up, pull_down = weight_up * expit(-z - reach), weight_down * expit(z - reach)
+    (loss_up, slope_up), (loss_down, slope_down) = _softplus(-z - reach), _softplus(z - reach)
+    loss = weight_up @ loss_up + weight_down @ loss_down
+    pull_up, pull_down = weight_up * slope_up, weight_down * slope_down
     gradient = [(pull_down - pull_up) @ leads, (pull_down - pull_up) @ duels.home]
     if has_band:
         draws = duels.weights[duels.drawn].sum()
@@ -63,3 +66,9 @@ def link_loss(parameters: Floats, leads: Floats, duels: Duels) -> tuple[float, F
         )
     total = 1 + duels.weights.sum()
     return float(loss + offset @ offset / 2) / total, (np.array(gradient) + offset) / total
+
+
+def _softplus(x: Floats) -> tuple[Floats, Floats]:
+    """log(1 + exp(x)) and its slope. `numpy.logaddexp` is several times slower."""
+    values = np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+    return values, np.exp(x - values)

@@ -6,7 +6,14 @@ from typing import Any
 import numpy as np
 
 from streamrank._errors import UnsolvableError
-from streamrank._kernels.kernel import part
+from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.steps import (
+    every,
+)
+from streamrank._kernels.types import (
+    FloatRows,
+    Int64s,
+)
 from streamrank._network import banded
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Prior
@@ -27,7 +34,7 @@ class Blocks:
 
     def filtered(self, nodes: Ints) -> Floats:
         """Rows of var(level), cov(level, form) and var(form), given each track's results up to that node."""
-        return np.array(filtered_at(self.factor, self.prior.onward, nodes))
+        return _filtered(self.factor, self.prior.onward, nodes.astype(np.int64, copy=False))
 
     def smoothed(self) -> Floats:
         """The rows of `filtered` for every node, given its whole track.
@@ -88,6 +95,14 @@ def filtered_at(factor: Floats, onward: Floats, node: Any) -> tuple[Any, Any, An
     return form / determinant, -both / determinant, level / determinant
 
 
+@long_kernel
+def _filtered(factor: FloatRows, onward: Floats, nodes: Int64s) -> FloatRows:
+    result = np.empty((3, len(nodes)))
+    for at in every(len(nodes)):
+        result[0, at], result[1, at], result[2, at] = filtered_at(factor, onward, nodes[at])
+    return result
+
+
 def lanes_of(nodes: Ints, lanes: int) -> Ints:
     """Where the nodes' lanes are in an interleaved vector."""
     if lanes == 1:
@@ -95,6 +110,12 @@ def lanes_of(nodes: Ints, lanes: int) -> Ints:
     at = (2 * nodes).repeat(2)
     at[1::2] += 1
     return at
+
+
+@part
+def value_at(positions: Any, node: Any, lanes: int) -> Any:
+    """Level plus form."""
+    return positions[node] if lanes == 1 else positions[2 * node] + positions[2 * node + 1]
 
 
 @part

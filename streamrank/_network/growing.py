@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.kernel import kernel
 from streamrank._kernels.steps import (
     add_at,
     every,
@@ -32,7 +32,7 @@ from streamrank._network.arrays import (
     offsets,
     shallow_copy,
 )
-from streamrank._network.blocks import lanes_of
+from streamrank._network.blocks import lanes_of, value_at
 from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of
 from streamrank._network.network import Network, add_springs, spring_columns
 from streamrank._network.revisable import Revisable
@@ -287,12 +287,6 @@ class GrowingNetwork:
             sources = sources - removed_sources.searchsorted(sources).astype(sources.dtype)
         observations = self.observations(rows)
         return Network(self.lanes, keys, positions.copy(), starts, nodes, coefficients, observations, sources)
-
-
-@part
-def value_at(positions: Any, node: Any, lanes: int) -> Any:
-    """Level plus form."""
-    return positions[node] if lanes == 1 else positions[2 * node] + positions[2 * node + 1]
 
 
 @kernel

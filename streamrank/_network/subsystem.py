@@ -19,8 +19,9 @@ from streamrank._kernels.types import (
     Int64s,
 )
 from streamrank._network.arrays import Floats, Ints, distinct, entries_in, offsets, place_in
+from streamrank._network.blocks import value_at
 from streamrank._network.chains import Dynamics, Prior, prior_along
-from streamrank._network.growing import GrowingNetwork, Stored, value_at
+from streamrank._network.growing import GrowingNetwork, Stored
 from streamrank._network.keys import owner_of
 from streamrank._network.sparse import Sparse
 from streamrank._network.springs import Observations

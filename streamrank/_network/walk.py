@@ -1,16 +1,21 @@
 """Walking through springs in time order: read each one's length before the network has felt it."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from operator import call
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from streamrank._kernels.loading import loader
+from streamrank._kernels.threads import cores, in_parallel
 from streamrank._network.arrays import Flags, Floats, Ints, among, offsets, sums
-from streamrank._network.blocks import lanes_of, value_variance
+from streamrank._network.blocks import lanes_of, value_at, value_variance
 from streamrank._network.chains import Chain, Dynamics, Prior
 from streamrank._network.coarse import common_drift
-from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
+from streamrank._network.keys import LEAGUE, is_skill, owner_of
 from streamrank._network.network import Network
 from streamrank._network.pairing import Meetings
 from streamrank._network.solver import newton_solve
@@ -49,24 +54,33 @@ class Walk:
         the latest `stride` move, with each track's earlier life summed into its prior. `watch` is called at
         each stop but the last, while the network's positions are those of that stop.
         """
-        result, step = np.zeros((2, stops[-1])), 0
-        while step < len(stops) - 1:
-            now = int(stops[step])
-            last = min(int(stops.searchsorted(now + stride)), len(stops) - 1)
-            if now:
-                self._solve_until(now)
-            result[:, now : stops[last]] = self._through(max(now - stride, 0), stops[step : last + 1], watch)
-            step = last
-            report(int(stops[step]))
-        return result[0, stops[0] :], result[1, stops[0] :]
+        edges, found = [0], []
+        while edges[-1] < len(stops) - 1:
+            edges.append(min(int(stops.searchsorted(stops[edges[-1]] + stride)), len(stops) - 1))
+        spans = [stops[first : last + 1] for first, last in pairwise(edges)]
+        # Each window starts from a whole solve and from no other window, so several can be walked at once.
+        together = cores() if watch is None and loader.is_loaded else 1
+        positions = self._network.positions.copy()
+        for first in range(0, len(spans), together):
+            tasks = []
+            for span in spans[first : first + together]:
+                positions = self._solved_until(int(span[0]), positions)
+                tasks.append(partial(self._through, max(int(span[0]) - stride, 0), span, positions, watch))
+            found += in_parallel(call, tasks)
+            report(int(span[-1]))
+        means, variances = np.hstack([np.empty((2, 0)), *found])
+        return means, variances
 
-    def _solve_until(self, end: int) -> None:
-        positions = self._network.positions
+    def _solved_until(self, end: int, positions: Floats) -> Floats:
+        if not end:
+            return positions
         past, at = self._part(self._touched(0, end), end, self._met(self._meetings, end))
         past.coarse = None if self._dynamics.flat else common_drift(past)
-        positions[at] = newton_solve(past, positions[at], self._tolerance).checked()
+        solved = positions.copy()
+        solved[at] = newton_solve(past, positions[at], self._tolerance).checked()
+        return solved
 
-    def _through(self, first: int, stops: Ints, watch: Watch | None) -> Floats:
+    def _through(self, first: int, stops: Ints, solved: Floats, watch: Watch | None) -> Floats:
         """Forecasts between these stops, in a window of the springs from `first` on."""
         network, end, old, recent = self._network, int(stops[-1]), None, None
         if (meetings := self._met(self._meetings, end)) is not None:
@@ -76,8 +90,12 @@ class Walk:
         keys, at = network.keys[moving], lanes_of(np.flatnonzero(moving), network.lanes)
         observations = network.observations[first:end]
         slack = Observations(observations.target, np.zeros(end - first), observations.gain)
-        window = System(keys, self._prior(moving, first, end, old), self._rows(moving, first, end), slack)
-        positions, found = network.positions[at], []
+        window = System(
+            keys, self._prior(moving, first, end, old, solved), self._rows(moving, first, end), slack
+        )
+        positions, found = solved[at], []
+        if watch is not None:
+            network.positions[:] = solved
         for start, stop in zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True):
             slack.weight[: start - first] = observations.weight[: start - first]
             met = self._met(recent, start)
@@ -86,14 +104,13 @@ class Walk:
             if watch is not None:
                 network.positions[at] = positions
             found.append(_forecasts(system, positions, start - first, stop - first, recent, met, watch))
-        network.positions[at] = positions
         return np.hstack(found)
 
-    def _prior(self, moving: Flags, start: int, end: int, meetings: Meetings | None) -> Prior:
+    def _prior(self, moving: Flags, start: int, end: int, meetings: Meetings | None, solved: Floats) -> Prior:
         """What the springs before `start` have taught of the moving nodes."""
         known = self._touched(0, end)
         earlier, at = self._part(known, start, meetings)
-        positions = self._network.positions[at]
+        positions = solved[at]
         forces = earlier.linearise(positions)
         earlier.factorise()
         return earlier.blocks.marginal(
@@ -149,17 +166,17 @@ def _forecasts(
     met: Meetings | None,
     watch: Watch | None,
 ) -> Floats:
-    matrix, count = system.matrix.tocsr(), end - start
-    starts = matrix.indptr[start : end + 1]
-    entries, row = slice(starts[0], starts[-1]), np.arange(count).repeat(np.diff(starts))
-    nodes, shares, means = matrix.indices[entries], matrix.data[entries], system.lengths[start:end]
+    sparse, count = system.sparse, end - start
+    starts = sparse.starts[start : end + 1]
+    entries, row = slice(starts[0], starts[-1]), np.arange(count).repeat(starts[1:] - starts[:-1])
+    nodes, shares, means = sparse.nodes[entries], sparse.coefficients[entries], system.lengths[start:end]
     keys = system.keys[nodes]
     variances = value_variance(system.blocks.filtered(nodes)) * (owner_of(keys) != LEAGUE)
-    values = positions.reshape(-1, system.lanes)[nodes].sum(axis=1)
+    values = value_at(positions, nodes, system.lanes)
     if coming is not None and met is not None:
         # The pairing is known before the result, so a debutant is forecast as level with the others in it.
         is_new = np.isin(keys, coming.own) & ~np.isin(keys, met.own)
-        is_known = (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE) & ~is_new
+        is_known = is_skill(keys) & ~is_new
         levels = sums(row, values * is_known, count) / np.maximum(sums(row, is_known, count), 1)
         means = means + sums(row, shares * (levels[row] - values) * is_new, count)
         values[is_new], variances[is_new] = levels[row[is_new]], coming.variance
