@@ -59,12 +59,12 @@ POOL_SEARCH_ROUNDS, POOL_SEARCH_MATCHES = 40, 30_000
 # Compiled code and threads
 
 COMPILED_FROM, COMPILED_AFTER_CALLS = 20_000, 100
-"""Loading the compiled kernels takes most of a second. That is repaid by work on so many matches at once, or by so
-many writes and forecasts in a league that is not small. A process that adds one result never loads them."""
+"""Loading the compiled kernels takes most of a second. Work on so many matches at once repays that, and so do
+so many writes and forecasts in a league that is not small. One `add` never loads them."""
 
 PARALLEL_ENTRIES, MOST_THREADS = 30_000, 4
-"""In a system with so many entries, independent solves each get a core. Each holds several vectors of its own,
-and more threads than this would only wait for memory."""
+"""In a system with so many entries, independent solves each get a core. Each holds several vectors of its
+own, so memory grows with the threads."""
 
 THREADED_DENSE_LANES = 2_000
 """From here on a dense factorisation gains from BLAS's threads. Everything else loses by them."""

@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from streamrank import _policy as policy
 from streamrank._engine.ratings import Ratings
 from streamrank._kernels.kernel import kernel
+from streamrank._kernels.loading import loader
 from streamrank._kernels.steps import (
     add_at,
     every,
@@ -40,6 +42,8 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     """The fixtures are duels, and share their time, context, kind and covariates."""
     _require_known(view, fixtures)
     board, table = view.board, view.table
+    if table.count >= policy.EXACT_BELOW:
+        loader.note()
     wanted = fixtures[0].time
     timeline, is_now = view.design.timeline, wanted is None or not table.dated
     time = timeline.clip(table.now if wanted is None or not table.dated else wanted)

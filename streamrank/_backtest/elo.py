@@ -105,8 +105,10 @@ def home_advantage(duels: Duels) -> float:
 def play_elo(
     schedule: Schedule, k_factor: float, home: float, start: list[float] | None = None
 ) -> tuple[Floats, list[Floats]]:
-    """Each duel's lead and each field's strengths, as they stood before its round. Given ratings to `start` from,
-    it updates them."""
+    """Each duel's lead and each field's strengths, as they stood before its round.
+
+    Ratings that are given to `start` from are updated in place.
+    """
     ratings = start or [0.0] * schedule.competitors
     step = k_factor * LOG_ODDS_PER_POINT
     leads: list[float] = []

@@ -211,9 +211,8 @@ class Board:
             result -= np.bincount(pools, self.level[:])[pools[who]] / np.bincount(pools)[pools[who]]
         return result
 
-    def latest_variances(self, who: Ints) -> Floats:
-        """At their latest nodes, with every other track held still."""
-        return self.level_variance[who] + 2 * self.covariance[who] + self.form_variance[who]
+    def latest_variances(self, who: Who) -> Floats:
+        return latest_variance(self._rows[who])
 
     def own_variances(self, who: Who) -> Floats:
         """Now, with every other track held still."""
@@ -292,7 +291,7 @@ class Board:
         """Whose rows have changed since the last call, perhaps with repeats. None for everybody."""
         touched, self._touched = self._touched, []
         if touched is None or len(touched) == 1:
-            return touched and touched[0]
+            return touched[0] if touched else None
         return distinct(np.concatenate([np.empty(0, np.intp), *touched]))
 
     def keep_time(self, design: Design) -> None:

@@ -42,7 +42,8 @@ def compiled(kernel: Kernel) -> Callable[..., Any]:
 
 
 def _declare(function: Callable[..., Any], source: Callable[..., Any]) -> None:
-    overload(function, strict=False, jit_options={**_OPTIONS, "forceinline": True})(lambda *types: source)
+    options: Any = _OPTIONS | {"forceinline": True}
+    overload(function, strict=False, jit_options=options)(lambda *types: source)
 
 
 @intrinsic
@@ -58,7 +59,7 @@ def _prefetch(typing: Any, array: Any, place: Any) -> Any:
     return numba.types.void(array, place), generate
 
 
-SOURCES[prefetch] = lambda array, place: _prefetch(array, place)
+SOURCES[prefetch] = lambda array, place: _prefetch(array, place)  # type: ignore[call-arg]
 
 
 def _type_of(annotation: Any) -> Any:

@@ -38,7 +38,7 @@ class Rows(NamedTuple):
 
 def rows_of(table: MatchTable, start: int, end: int) -> Rows:
     entries = table.entry_range(start, end)
-    matches, outcomes, *parts = _plain_rows(
+    matches, outcomes, part_row, part_entry, part_share = _plain_rows(
         start,
         entries.start,
         table.matches["width"][start:end],
@@ -46,7 +46,7 @@ def rows_of(table: MatchTable, start: int, end: int) -> Rows:
         table.entries["share"][entries],
         table.entries["side"][entries],
     )
-    plain = Rows(matches, outcomes, 1.0, matches[:0], *parts)
+    plain = Rows(matches, outcomes, 1.0, matches[:0], part_row, part_entry, part_share)
     if not table.matches.has("shape"):
         return plain
     pieces, done = [], start

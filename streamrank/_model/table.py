@@ -385,7 +385,7 @@ def _counted(
     margin: FloatColumn,
     sets: Float32Column,
 ) -> tuple[float, float, int, float, Floats]:
-    """The earliest and latest time, how many are undated, the games beyond one each, and the draws and duels."""
+    """The earliest and latest time, the undated, the games beyond one each, and the draws and duels."""
     before, latest, undated, more_games, totals = -math.inf, -math.inf, 0, 0.0, np.zeros(3)
     for at in every(len(time)):
         is_undated = np.isnan(time[at])

@@ -1,7 +1,7 @@
 """The factors L D L' of a symmetric matrix with one or two bands under its diagonal.
 
 Row i of `factor` holds D[i], and then column i of L from just under its diagonal of ones. LAPACK does the
-work until kernels are compiled. It makes a call to BLAS for each row, so a plain loop is several times faster.
+work until kernels are compiled. It calls BLAS for each row, so a plain loop is several times faster.
 """
 
 import numpy as np

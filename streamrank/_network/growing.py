@@ -225,7 +225,9 @@ class GrowingNetwork:
         base, tail, size = self._base_keys, self._tail, self._nodes.size
         before = base.searchsorted(keys, "right") - 1
         base_keys = base[before].tolist() if len(base) else [-1] * len(keys)
-        nodes, new_keys, origins = [], [], []
+        nodes: list[int] = []
+        new_keys: list[int] = []
+        origins: list[int] = []  # for each new node, the one that it starts from
         for key, near_key, near in zip(keys.tolist(), base_keys, before.tolist(), strict=True):
             if (node := near if near_key == key else tail.nodes.get(key)) is None:
                 track = tail.by_track[key >> STEP_BITS]

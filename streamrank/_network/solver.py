@@ -112,7 +112,7 @@ def _turn(direction: Floats, kept: float, smoothed: Floats) -> None:
 
 
 def solve_each(system: System, work: Callable[[System, Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Does `work(system, item)`, which solves for some forces, for each item: in a large system, on all cores."""
+    """Does `work(system, item)`, a solve, for each item. A large system gets all the cores."""
     if len(system.sparse.nodes) < policy.PARALLEL_ENTRIES:
         return [work(system, item) for item in items]
     # A slow solve gives its system a better preconditioner, which must not change under another solve.

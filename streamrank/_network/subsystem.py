@@ -52,12 +52,11 @@ class Subsystem(NamedTuple):
         nodes to move, whose springs must be among those."""
         *entries, keys = network.read(_sides, rows, owners, owners[:0] if also_free is None else also_free)
         keys = distinct(keys)
-        matrix, observations, prior, (lanes, positions), (held, *held_entries) = network.read(
-            _cut, rows, *entries, keys, dynamics
+        (starts, nodes, shares), observations, prior, (lanes, positions), (held, *held_entries) = (
+            network.read(_cut, rows, *entries, keys, dynamics)
         )
-        system = System(
-            keys, Prior(*prior), Sparse(*matrix, len(keys)), Observations(*observations), held, meter
-        )
+        matrix = Sparse(starts, nodes, shares, len(keys))
+        system = System(keys, Prior(*prior), matrix, Observations(*observations), held, meter)
         system.meter.entries += len(entries[0])
         return cls(system, positions, rows, lanes, *held_entries)
 

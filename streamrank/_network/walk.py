@@ -54,7 +54,7 @@ class Walk:
         the latest `stride` move, with each track's earlier life summed into its prior. `watch` is called at
         each stop but the last, while the network's positions are those of that stop.
         """
-        edges, found = [0], []
+        edges, found = [0], [np.empty((2, 0))]
         while edges[-1] < len(stops) - 1:
             edges.append(min(int(stops.searchsorted(stops[edges[-1]] + stride)), len(stops) - 1))
         spans = [stops[first : last + 1] for first, last in pairwise(edges)]
@@ -68,7 +68,7 @@ class Walk:
                 tasks.append(partial(self._through, max(int(span[0]) - stride, 0), span, positions, watch))
             found += in_parallel(call, tasks)
             report(int(span[-1]))
-        means, variances = np.hstack([np.empty((2, 0)), *found])
+        means, variances = np.hstack(found)
         return means, variances
 
     def _solved_until(self, end: int, positions: Floats) -> Floats:

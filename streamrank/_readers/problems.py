@@ -48,7 +48,7 @@ def by_distinct(
     convert: Callable[[Any, Problems], Sequence[Any]],
     problems: Problems,
 ) -> Sequence[Any]:
-    """`convert(cells, problems)`. A coded column has it done once for each value, for as long as `owner` lasts."""
+    """`convert(cells, problems)`. In a coded column, one `owner` converts each value only once."""
     if not isinstance(cells, Coded):
         return convert(cells, problems)
     values, found = cells.converted(owner, convert)

@@ -47,8 +47,9 @@ class MatchBatch:
         """The earliest and the latest time, if any match has one, and how many have none."""
         times = np.asarray(as_array(self["time"]), float)
         dated = times[~np.isnan(times)]
-        span = (float(dated.min()), float(dated.max())) if len(dated) else (None, None)
-        return *span, len(times) - len(dated)
+        if not len(dated):
+            return None, None, len(times)
+        return float(dated.min()), float(dated.max()), len(times) - len(dated)
 
     def matches(self) -> list[Match]:
         return list(map(_new_match, zip(*map(self.__getitem__, Match._fields), strict=True)))

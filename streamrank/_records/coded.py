@@ -138,8 +138,8 @@ def factorised(column: Sequence[Hashable]) -> tuple[Sequence[Any], Any]:
         used, places = np.unique(column.codes, return_inverse=True)
         return Coded(column.dictionary, used), places
     numbers: dict[Hashable, int] = {}
-    places = [numbers.setdefault(value, len(numbers)) for value in column]
-    return list(numbers), places
+    listed = [numbers.setdefault(value, len(numbers)) for value in column]
+    return list(numbers), listed
 
 
 def are_all_text(column: Sequence[Any]) -> bool:

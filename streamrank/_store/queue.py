@@ -1,4 +1,4 @@
-"""Statements that a second thread runs in order, inside the caller's transaction, while the caller goes on."""
+"""Statements that a second thread runs in order, in the caller's transaction, while the caller goes on."""
 
 from collections import deque
 from collections.abc import Callable
@@ -26,7 +26,7 @@ class WriteQueue:
             write()
 
     def _run(self, write: Callable[[], None]) -> None:
-        # After a failure SQLite may have ended the transaction, and a later write would then commit by itself.
+        # After a failure SQLite may have ended the transaction, and a later write would commit by itself.
         if self._is_stopped:
             return
         try:

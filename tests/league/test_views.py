@@ -7,7 +7,7 @@ import pytest
 
 from streamrank import League
 from streamrank._answers import forecasts, profile, standings
-from streamrank._league import intake, queries
+from streamrank._league import intake
 from tests.league import jobs
 from tests.league.samples import season
 
@@ -40,7 +40,7 @@ def test_no_question_moves_the_standings(league):
 
 def test_no_write_or_job_changes_a_view_that_a_reader_holds(league):
     with league._reading() as moment:
-        fixture, view = queries.fixture(moment, {"a": "P1", "b": "P2"}), moment.ratings
+        fixture, view = looking_ahead.fixture(moment, {"a": "P1", "b": "P2"}, False), moment.ratings
 
     def answers():
         return (

@@ -15,6 +15,8 @@ from streamrank._network.solver import newton_solve
 from streamrank._network.springs import Observations
 from tests.network.networks import dense_prior, dense_rows, duels, dynamics, random_duels, system_of
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 SEEDS, LANES = st.integers(0, 10_000), st.sampled_from([1, 2])
 
 

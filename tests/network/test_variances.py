@@ -22,6 +22,8 @@ from streamrank._network.uncertainty import (
 )
 from tests.network.networks import PRIOR, dense_prior, dense_rows, dynamics, random_duels, system_of
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 def noise_for(system):
     return Noise(
@@ -110,7 +112,10 @@ def test_the_half_life_changes_the_covariance_as_memory_says():
 
     def chain(half_life):
         no_seeds = Beliefs(np.empty(0, np.int64), np.empty(0), np.empty(0))
-        return Chain.of(keys, Dynamics(*np.array([[1.0], [0.1], [0.5]]), 0.5 ** (1 / half_life), 2, no_seeds))
+        return Chain.of(
+            keys,
+            Dynamics(*np.array([[1.0], [0.1], [0.5]]), 0.5 ** (1 / half_life), 2, no_seeds, np.empty((0, 4))),
+        )
 
     def factor(chain):
         return np.linalg.inv(

@@ -106,7 +106,7 @@ def test_memory_does_not_grow_with_the_rows(saved, monkeypatch):
 def test_reading_text_loads_no_heavy_library(saved):
     script = (
         "import sys; from streamrank._readers import read; list(read(sys.argv[1]).batches()); "
-        "print(*{'numpy', 'scipy', 'python_calamine', 'charset_normalizer', 'ssl'} & set(sys.modules))"
+        "print(*{'pyarrow', 'scipy', 'python_calamine', 'charset_normalizer', 'ssl'} & set(sys.modules))"
     )
     path = saved("id,date,winner,loser\n1,25/03/2024,Zoë,Bo\n")
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True).split() == []

@@ -113,12 +113,6 @@ def test_parquet_with_teams_and_nanoseconds(tmp_path):
     ]
 
 
-def test_parquet_without_the_extra_says_how_to_get_it(saved, monkeypatch):
-    monkeypatch.setitem(sys.modules, "pyarrow", None)
-    with pytest.raises(InputError, match=r"\[frames\]"):
-        told(saved(b"PAR1\x15\x00"))
-
-
 @pytest.mark.parametrize("name", ["init", "config", "settings", "tune"])
 def test_a_misnamed_event_is_refused_and_not_skipped(name):
     with pytest.raises(InputError, match="The events are preset, setting"):

@@ -8,6 +8,8 @@ from streamrank import League
 from tests.twin.agreement import assert_agree
 from tests.twin.cases import cases
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 # `add` would stamp an undated match with the present time.
 DATED = cases(never=["undated"])
 RANDOM = st.randoms(use_true_random=False)

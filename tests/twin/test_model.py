@@ -14,6 +14,8 @@ from tests.twin.cases import FEATURES, NAMES, PRESETS, SEEDS, Case, cases, rando
 from tests.twin.league import Twin
 from tests.twin.tracks import POINTS
 
+pytestmark = pytest.mark.usefixtures("both_ways")
+
 
 def test_the_twin_solves_one_margin_worked_by_hand():
     # Two priors of variance 1 and a spring of variance 2 and length 4: the gap is 4 * 2 / (2 + 2) = 2, and
