@@ -45,7 +45,8 @@ class Margins:
     @cached_property
     def _seen(self) -> Floats:
         """The kind's margins so far. In a large league the latest will do, so that a forecast stays quick."""
-        table, start = self.table, max(len(self.table) - policy.EXACT_BELOW, 0)
+        table = self.table
+        start = 0 if table.count < policy.EXACT_BELOW else max(len(table) - policy.COMPARED_MATCHES, 0)
         shapes, kinds, margins = (table.matches[name][start:] for name in ("shape", "kind", "margin"))
         own = (shapes == DUEL) & (kinds == self.kind) & ~np.isnan(margins)
         own[table.removed[table.removed >= start] - start] = False
