@@ -93,7 +93,8 @@ class Walk:
         window = System(
             keys, self._prior(moving, first, end, old, solved), self._rows(moving, first, end), slack
         )
-        positions, found, is_felt = solved[at], [], np.zeros(len(keys), bool)
+        positions, is_felt = solved[at], np.zeros(len(keys), bool)
+        found: list[Floats] = []
         if watch is not None:
             network.positions[:] = solved
         for start, stop in zip(stops[:-1].tolist(), stops[1:].tolist(), strict=True):
