@@ -49,11 +49,16 @@ class _BlasLimit:
     def change(self, holders: int) -> None:
         with self._lock:
             self._holders += holders
-            if self._holders > 0 and self._limiter is None:
+            if (self._holders > 0) == (self._limiter is not None):
+                return
+            if self._limiter is None:
                 self._limiter = _libraries().limit(limits=1, user_api="blas")
-            elif self._holders <= 0 and self._limiter is not None:
+            else:
                 self._limiter.restore_original_limits()
                 self._limiter = None
+            # Newer threadpoolctl ignores every other thread until this one lets go.
+            for library in _libraries().lib_controllers:
+                getattr(library, "clear_controlling_thread", bool)()
 
     def after_fork(self) -> None:
         self._lock = threading.Lock()

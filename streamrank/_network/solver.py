@@ -15,7 +15,7 @@ from streamrank import _policy as policy
 from streamrank._errors import ConvergenceWarning
 from streamrank._kernels.kernel import long_kernel
 from streamrank._kernels.steps import every, largest
-from streamrank._kernels.threads import Item, Result, in_parallel
+from streamrank._kernels.threads import Item, Result, in_parallel, one_blas_thread
 from streamrank._network.arrays import Floats, shallow_copy
 from streamrank._network.coarse import add_multigrid, use_dense_inverse
 from streamrank._network.interruption import checkpoint
@@ -23,6 +23,7 @@ from streamrank._network.system import System
 
 _ITERATIONS = 3000
 _NEWTON_STEPS = 100
+_THREADED_DOT = 10_000  # the length from which OpenBLAS wakes its threads for an inner product
 _ROUNDING = 1e-14
 _FORCING = 0.03  # how far each Newton step's linear solve reduces the error
 _SMALL_MOVE = 0.3  # log-odds; within this the tracks' blocks are not worth factorising again
@@ -70,7 +71,14 @@ def conjugate_gradients(
     With `in_place`, `forces` is left holding what the move does not balance.
     """
     residual = forces if in_place else forces.copy()
-    move = np.zeros(len(forces))
+    if len(forces) < _THREADED_DOT:
+        return _iterate(system, residual, tolerance, reduction, floor)
+    with one_blas_thread():
+        return _iterate(system, residual, tolerance, reduction, floor)
+
+
+def _iterate(system: System, residual: Floats, tolerance: float, reduction: float, floor: float) -> Solution:
+    move = np.zeros(len(residual))
     direction = system.precondition(residual)
     squared = float(residual.dot(direction))
     tolerance = max(tolerance, reduction * math.sqrt(max(squared, 0.0)))
@@ -89,7 +97,7 @@ def conjugate_gradients(
         del resistance  # or it would stand beside the next two vectors at the peak of memory
         restart = iterations == policy.PLAIN_ITERATIONS and not system.multilevel
         if restart:
-            is_small = len(forces) <= policy.DENSE_PRECONDITIONER_LANES
+            is_small = len(residual) <= policy.DENSE_PRECONDITIONER_LANES
             (use_dense_inverse if is_small else add_multigrid)(system)
         smoothed = system.precondition(residual)
         previous, squared = squared, float(residual.dot(smoothed))

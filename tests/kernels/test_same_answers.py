@@ -1,5 +1,6 @@
 """Compiled or not, and on one core or several, a league gets the same numbers."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -101,3 +102,20 @@ def test_blas_has_one_thread_during_a_solve_and_the_programs_own_number_after_it
         with threads.one_blas_thread(), threads.blas_threads_for(_policy.THREADED_DENSE_LANES):
             assert blas_threads() == {2}
     assert seen and all(counts == {1} for counts in seen)
+
+
+def test_the_limit_is_lifted_by_whichever_thread_is_last_to_leave():
+    if not blas_threads():
+        pytest.skip("this BLAS has no setting for its threads")
+    with ThreadPoolExecutor(1) as other:
+        threadpool_limits(2, "blas")
+        try:
+            first, second = threads.one_blas_thread(), threads.one_blas_thread()
+            first.__enter__()
+            other.submit(second.__enter__).result()
+            first.__exit__(None, None, None)
+            assert blas_threads() == {1}
+            other.submit(second.__exit__, None, None, None).result()
+            assert blas_threads() == {2}
+        finally:
+            threadpool_limits(1, "blas")

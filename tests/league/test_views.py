@@ -7,7 +7,7 @@ import pytest
 
 from streamrank import League
 from streamrank._answers import forecasts, profile, standings
-from streamrank._league import intake
+from streamrank._league import intake, looking_ahead
 from tests.league import jobs
 from tests.league.samples import season
 
