@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,11 +25,16 @@ class Server(NamedTuple):
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
 
 
-@contextmanager
-def serving(path: Path, *options: str, **environment: str) -> Iterator[Server]:
+def serving(path: Path, *options: str, **environment: str) -> AbstractContextManager[Server]:
     """Serve on a free port. It ends with a kill -9."""
+    return running(["streamrank", "--db", str(path), "serve", "--port", "0", *options], environment)
+
+
+@contextmanager
+def running(module: list[str], environment: dict[str, str]) -> Iterator[Server]:
+    """Any module that starts by printing its address."""
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("STREAMRANK_")}
-    command = [sys.executable, "-m", "streamrank", "--db", str(path), "serve", "--port", "0", *options]
+    command = [sys.executable, "-m", *module]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=inherited | environment) as process:
         try:
             assert process.stderr is not None

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.linalg import spsolve
 
 from replay.speed.engines import add, everyone, fitted, tuned_rules
-from replay.speed.measures import Row, at_most, duration, verdict
+from replay.speed.measures import Row, duration, promised, verdict
 from replay.speed.workload import Workload
 from streamrank._errors import ConvergenceWarning
 from streamrank._records.match import Match
@@ -37,7 +37,7 @@ def lag(workload: Workload) -> Iterator[Row]:
             for shown in reports:
                 lags.append(abs(shown.rating - converged[shown.name].rating) / converged[shown.name].error)
     work = f"Largest lag behind a converged fit, in {len(matches) - known:,} live results"
-    yield at_most(work, max(lags), 0.1, "{:.2g} errors".format)
+    yield promised(work, max(lags), 0.1, "{:.2g} errors".format)
 
 
 def ladder(workload: Workload) -> Iterator[Row]:
@@ -76,17 +76,11 @@ def _badly_connected(work: str, a: NDArray[np.int64], b: NDArray[np.int64]) -> I
     gap = float((np.abs(found[:, 0] - _direct_positions(a, b, margins)) / found[:, 1]).max())
     result = f"{gap:.1e} errors apart" + ("" if converged else ", not converged")
     yield Row(
-        f"{work}, `paper`",
-        duration(seconds),
-        "a direct solve",
-        result,
-        "≤ 0.1",
-        verdict(converged and gap <= 0.1),
+        f"{work}, `paper`", duration(seconds), f"a direct solve: {result}", verdict(converged and gap <= 0.1)
     )
 
     _, seconds, converged = _watched_fit(matches, "live")
-    result = "converged" if converged else "not converged"
-    yield Row("The same, `live` with tuning", duration(seconds), "", result, "converges", verdict(converged))
+    yield Row("The same, `live` with tuning", duration(seconds), "convergence", verdict(converged))
 
 
 def _watched_fit(matches: list[Match], preset: str) -> tuple[dict[str, Standing], float, bool]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator, cg
 
 from replay.speed.engines import everyone, fitted, tuned_rules
-from replay.speed.measures import Row, at_most
+from replay.speed.measures import Row, promised
 from replay.speed.workload import Workload, crowd
 from streamrank._engine.engine import Engine
 from streamrank._model.settings import POINTS
@@ -29,8 +29,8 @@ def _rows(where: str, engine: Engine, count: int) -> Iterator[Row]:
     chosen = np.random.default_rng(0).permutation(len(names))[:count]
     misses = np.abs([shown[names[number]].error for number in chosen] / exact_errors(engine, chosen) - 1)
     work = f"{len(chosen):,} sampled error bars {where}, against exact ones: median miss"
-    yield at_most(work, float(np.median(misses)), 0.02, "{:.1%}".format)
-    yield at_most("The same: 99th percentile", float(np.percentile(misses, 99)), 0.1, "{:.1%}".format)
+    yield promised(work, float(np.median(misses)), 0.02, "{:.1%}".format)
+    yield promised("The same: 99th percentile", float(np.percentile(misses, 99)), 0.1, "{:.1%}".format)
 
 
 def exact_errors(engine: Engine, competitors: NDArray[np.int64]) -> NDArray[np.float64]:

@@ -2,10 +2,14 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from replay.inputs import read_matches
 from replay.speed.engines import everyone, loaded, tuned_rules
-from replay.speed.measures import Row, duration, faster, timed, within
+from replay.speed.measures import Row, beside, duration, in_turn, timed
 from replay.speed.workload import WHR_SWEEPS, Workload
 from streamrank import backtest
 from streamrank._model.rules import Rules
@@ -28,7 +32,7 @@ def our_fit_seconds(workload: Workload, rules: Rules) -> float:
 def beside_whr(workload: Workload) -> Iterator[Row]:
     """The whole history under `live`, beside whr."""
     ours = our_fit_seconds(workload, workload.live_rules)
-    yield faster(LIVE_FIT, ours, f"whr, {WHR_SWEEPS} sweeps", workload.whr_fit[1], target=10)
+    yield beside(LIVE_FIT, ours, f"whr, {WHR_SWEEPS} sweeps", workload.whr_fit[1])
 
 
 def beside_kickscore(workload: Workload) -> Iterator[Row]:
@@ -40,10 +44,7 @@ def beside_kickscore(workload: Workload) -> Iterator[Row]:
     while not converged and time.perf_counter() - began < workload.cut_off_seconds:
         converged = model.fit(max_iter=1)
     peer = "kickscore" if converged else "kickscore, stopped before it converged"
-    row = faster(LIVE_FIT, ours, peer, time.perf_counter() - began, target=100)
-    if not converged:
-        row = row._replace(result=f"over {row.result}", met=row.met if row.met == "yes" else "unknown")
-    yield row
+    yield beside(LIVE_FIT, ours, peer, time.perf_counter() - began)
 
 
 def _kickscore_model(games: Sequence[tuple[int, int, int]]) -> Any:
@@ -59,20 +60,48 @@ def _kickscore_model(games: Sequence[tuple[int, int, int]]) -> Any:
     return model
 
 
-def beside_choix(workload: Workload) -> Iterator[Row]:
-    """The whole history under `static`, beside choix."""
+def beside_static_fits(workload: Workload) -> Iterator[Row]:
+    """The whole history under `static`, beside choix and evalica."""
     import choix
+    import evalica
 
     ours = our_fit_seconds(workload, tuned_rules(workload.matches, "static"))
     pairs = [(winner, loser) for winner, loser, _ in workload.games]
     # Somebody who never won has no finite estimate without a little regularisation.
     theirs = timed(lambda: choix.ilsr_pairwise(workload.players, pairs, alpha=0.01), repeats=3)
-    yield faster("The same for `static`", ours, "choix I-LSR, no error bars", theirs, target=10)
+    yield beside("The same for `static`", ours, "choix I-LSR, no error bars", theirs)
+    winners, losers = map(list, zip(*pairs, strict=True))
+    outcomes = [evalica.Winner.X] * len(pairs)
+    theirs = timed(lambda: evalica.bradley_terry(winners, losers, outcomes), repeats=3)
+    yield beside("The same for `static`", ours, "evalica's Bradley-Terry, no error bars", theirs)
 
 
-def backtest_beside_trueskill(workload: Workload) -> Iterator[Row]:
-    """A backtest, beside one pass of trueskill."""
-    wins = workload.wins
-    ours = timed(lambda: backtest(wins, start=workload.start))
+def beside_online_fits(workload: Workload) -> Iterator[Row]:
+    """The whole history under `live`, beside one pass of evalica's and riix's online systems."""
+    import evalica
+    from riix.models.elo import Elo
+    from riix.models.glicko import Glicko
+
+    ours, games = our_fit_seconds(workload, workload.live_rules), np.array(workload.games)
+    winners, losers, outcomes = games[:, 0].tolist(), games[:, 1].tolist(), [evalica.Winner.X] * len(games)
+    yield beside(
+        LIVE_FIT, ours, "evalica's Elo", timed(lambda: evalica.elo(winners, losers, outcomes), repeats=3)
+    )
+    weeks = np.split(games, np.flatnonzero(np.diff(games[:, 2] // 7)) + 1)
+
+    def rate_by_week(model: Any) -> None:
+        system = model(list(range(workload.players)), update_method="batched")
+        for week in weeks:
+            system.fit_batch(week[:, :2], np.ones(len(week)), int(week[0, 2]) // 7)
+
+    for model in (Elo, Glicko):
+        theirs = timed(partial(rate_by_week, model), repeats=3)
+        yield beside(LIVE_FIT, ours, f"riix's {model.__name__}, a week at a time", theirs)
+
+
+def backtest_beside_a_pass(workload: Workload) -> Iterator[Row]:
+    """A backtest, beside one pass of openskill."""
+    wins, reading = workload.wins, timed(lambda: read_matches(workload.wins))
+    ours, theirs = in_turn(lambda: timed(lambda: backtest(wins, start=workload.start)), workload.pass_seconds)
     work = f"`backtest` from {workload.start}, reading and tuning included"
-    yield within(work, ours, "one trueskill pass", workload.trueskill_seconds, 2, duration)
+    yield beside(work, ours, "a pass", theirs, f"reading: {duration(reading)}")

@@ -1,9 +1,8 @@
 """Results that arrive one at a time."""
 
 import statistics
-import time
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import count
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import count as count_from
 from pathlib import Path
 from typing import Any
 
@@ -12,80 +11,94 @@ import numpy as np
 
 from replay.inputs import read_matches
 from replay.speed import engines
-from replay.speed.measures import Row, at_most, duration, faster, python, streamrank, timed, within
+from replay.speed.measures import Row, beside, duration, in_turn, promised, python, seconds_each, streamrank
 from replay.speed.workload import Workload
+from replay.speed.yardsticks import bare_insert, bare_load, trueskill_update
 from streamrank import League
+from streamrank._engine.jobs import load_kernels
 from streamrank._model.presets import PAPER
 from streamrank._model.rules import Rules
 from streamrank._records.writing import match_fields
 
-IMPORTS = "import numpy, scipy.sparse, scipy.linalg, sqlite_utils"
+IMPORTS = "import numpy, scipy.linalg, scipy.sparse"
 LIVE_RESULTS = 1000
+TURNS = 10
 PROCESS_RUNS = 9
 
 
-def add_seconds(path: Path, records: Iterable[Mapping[str, Any]]) -> list[float]:
+def add_seconds(path: Path, records: Sequence[Mapping[str, Any]]) -> list[float]:
     """The time of each `League.add` but the first, which loads the league."""
-    seconds = []
     with League(path) as league:
-        for record in records:
-            began = time.perf_counter()
-            league.add(**record)
-            seconds.append(time.perf_counter() - began)
-    return seconds[1:]
+        return seconds_each(lambda record: league.add(**record), records)[1:]
+
+
+def one_at_a_time(
+    folder: Path, path: Path, records: Sequence[Mapping[str, Any]], label: str
+) -> Iterator[Row]:
+    """Adds and forecasts in a league that is loaded, in turns with the peer and the floor."""
+    size = 1 if isinstance(records[0]["a"], str) else len(records[0]["a"])
+    adds, forecasts, inserts, updates = [], [], [], []
+    load_kernels()
+    with League(path) as league:
+        league.add(**records[0])
+        for turn in np.array_split(np.arange(1, len(records)), min(TURNS, len(records) - 1)):
+            some = [records[index] for index in turn]
+            adds += seconds_each(lambda record: league.add(**record), some)
+            league._keeper.finish_jobs()  # or they would slow the peer
+            forecasts += seconds_each(lambda record: league.predict(record["a"], record["b"]), some)
+            inserts.append(bare_insert(folder, some))
+            updates.append(trueskill_update(len(some), size))
+    add, forecast, insert, update = map(statistics.median, (adds, forecasts, inserts, updates))
+    peer, floor = "a trueskill update", f"a durable insert: {duration(insert)}"
+    yield beside(f"`League.add`{label}, on disk: median", add, peer, update, floor)
+    yield beside("The same: 99th percentile", float(np.percentile(adds, 99)), "the median", add)
+    yield beside(f"`League.predict`{label}: median", forecast, peer, update)
 
 
 def add(workload: Workload) -> Iterator[Row]:
-    """One more durable result, beside a sweep of whr."""
+    """One more durable result and one forecast, beside an update of trueskill."""
     records = [match_fields(match) for match in workload.matches]
     held_back = min(LIVE_RESULTS + 1, len(records) // 4)
     path = workload.folder / "add.db"
     with League(path) as league:
         league.replay(records[:-held_back])
-    seconds = add_seconds(path, records[-held_back:])
-    median = statistics.median(seconds)
-    model, _ = workload.whr_fit
-    sweep = timed(lambda: model.iterate(20)) / 20
-    yield faster(
-        "One more result through `League.add`, on disk: median", median, "a whr sweep", sweep, target=50
-    )
-    yield within(
-        "The same: 99th percentile", float(np.percentile(seconds, 99)), "the median", median, 25, duration
-    )
+    yield from one_at_a_time(workload.folder, path, records[-held_back:], "")
 
 
 def feed(workload: Workload) -> Iterator[Row]:
-    """The wins through a pipe, beside trueskill."""
-    process = streamrank(workload.folder / "feed.db", "feed", piped=workload.wins.read_bytes())
-    results = process.output.count(b'"added"')
-    if results != len(workload.matches):
-        raise click.ClickException(f"feed acknowledged {results:,} of {len(workload.matches):,} results.")
-    work = f"`feed` through a pipe, all acknowledged ({results / process.seconds:,.0f} a second)"
-    yield faster(work, process.seconds, "trueskill in memory", workload.trueskill_seconds, target=1)
+    """The wins through a pipe, beside a pass of openskill."""
+    folder, count, runs = workload.folder, len(workload.matches), count_from()
+
+    def fed() -> float:
+        process = streamrank(folder / f"feed-{next(runs)}.db", "feed", piped=workload.wins.read_bytes())
+        if (results := process.output.count(b'"added"')) != count:
+            raise click.ClickException(f"feed acknowledged {results:,} of {count:,} results.")
+        return process.seconds
+
+    ours, theirs, floor = in_turn(
+        fed, workload.pass_seconds, lambda: bare_load(folder, workload.wins, piped=True)
+    )
+    work = f"`feed` through a pipe, all acknowledged ({count / ours:,.0f} a second)"
+    yield beside(work, ours, "a pass", theirs, f"storing: {duration(floor)}")
 
 
 def processes(workload: Workload) -> Iterator[Row]:
     """`add`, `standings` and `--help` as whole processes."""
-    path = workload.folder / "process.db"
+    path, ids = workload.folder / "process.db", count_from()
     streamrank(path, "replay", workload.wins)
     last = match_fields(workload.matches[-1])
-    ids = (f"extra-{number}" for number in count())
-    commands = {
-        "imports": lambda: python(workload.folder, "-c", IMPORTS),
-        "add": lambda: streamrank(
-            path, "add", last["a"], last["b"], "--time", last["time"], "--id", next(ids)
-        ),
-        "standings": lambda: streamrank(path, "standings"),
-        "--help": lambda: streamrank(path, "--help"),
-    }
-    # The commands take turns, so that a slow spell of the machine falls on all of them.
-    runs = [[command().seconds for command in commands.values()] for _ in range(PROCESS_RUNS)]
-    median = dict(zip(commands, np.median(runs, axis=0).tolist(), strict=True))
-    for name, target in (("add", 2), ("standings", 2), ("--help", 1 / 3)):
+    result = last["a"], last["b"], "--time", last["time"], "--id"
+    *ours, imports, bare = in_turn(
+        lambda: streamrank(path, "add", *result, f"extra-{next(ids)}").seconds,
+        lambda: streamrank(path, "standings").seconds,
+        lambda: streamrank(path, "--help").seconds,
+        lambda: python(workload.folder, "-c", IMPORTS).seconds,
+        lambda: python(workload.folder, "-c", "").seconds,
+        rounds=PROCESS_RUNS,
+    )
+    for name, seconds in zip(("add", "standings", "--help"), ours, strict=True):
         work = f"`streamrank {name}`, the whole process"
-        yield within(
-            work, median[name], "importing NumPy, SciPy, sqlite-utils", median["imports"], target, duration
-        )
+        yield beside(work, seconds, "importing NumPy and SciPy", imports, f"Python: {duration(bare)}")
 
 
 def work(workload: Workload) -> Iterator[Row]:
@@ -98,5 +111,7 @@ def work(workload: Workload) -> Iterator[Row]:
         engines.add(engine, match)
     added = len(matches) - known
     label = f"One more result under `paper`: matrix entries touched, mean of {added}"
-    yield within(label, (engine.meter.entries - cold) / added, "a cold solve", cold, 0.25, "{:,.0f}".format)
-    yield at_most("The same: matrices rebuilt", engine.builds - builds, 0, str)
+    yield promised(
+        f"{label}, over a cold solve's", (engine.meter.entries - cold) / added / cold, 0.25, "{:.2%}".format
+    )
+    yield promised("The same: matrices rebuilt", engine.builds - builds, 0, str)

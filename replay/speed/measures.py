@@ -5,11 +5,13 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import click
+
+Item = TypeVar("Item")
 
 # On Linux a child's peak memory starts from its parent's, so a small process stands between us and the
 # command.
@@ -27,10 +29,9 @@ sys.exit(status)
 class Row(NamedTuple):
     work: str
     ours: str
-    beside: str
-    result: str
-    target: str
-    met: str
+    beside: str = ""
+    result: str = ""
+    floor: str = ""  # what the same work costs with no rating in it
 
 
 class Process(NamedTuple):
@@ -39,33 +40,26 @@ class Process(NamedTuple):
     output: bytes
 
 
-def faster(work: str, ours: float, peer: str, theirs: float, target: float) -> Row:
-    """A row whose target is to be at least `target` times as fast as the peer."""
-    ratio = theirs / ours
-    beside = f"{peer}: {duration(theirs)}"
-    return Row(
-        work, duration(ours), beside, f"{_times(ratio)} as fast", f"≥ {target:g}×", verdict(ratio >= target)
-    )
-
-
-def within(
-    work: str, ours: float, other: str, theirs: float, target: float, unit: Callable[[float], str]
+def beside(
+    work: str,
+    ours: float,
+    other: str,
+    theirs: float,
+    floor: str = "",
+    unit: Callable[[float], str] | None = None,
 ) -> Row:
-    """A row whose target is to cost at most `target` times as much as something else."""
-    ratio = ours / theirs
-    beside = f"{other}: {unit(theirs)}"
-    return Row(
-        work, unit(ours), beside, f"{_times(ratio)} as much", f"≤ {target:.3g}×", verdict(ratio <= target)
-    )
+    """A row of a cost, by default in seconds, and its ratio to another."""
+    unit = unit or duration
+    return Row(work, unit(ours), f"{other}: {unit(theirs)}", f"{_times(ours / theirs)} as much", floor)
 
 
-def at_most(work: str, ours: float, target: float, unit: Callable[[float], str]) -> Row:
-    """A row with a fixed limit."""
-    return Row(work, unit(ours), "", "", f"≤ {unit(target)}", verdict(ours <= target))
+def promised(work: str, ours: float, limit: float, unit: Callable[[float], str]) -> Row:
+    """A row of something that is to stay within a limit on any machine."""
+    return Row(work, unit(ours), f"a limit of {unit(limit)}", verdict(ours <= limit))
 
 
-def verdict(met: bool) -> str:
-    return "yes" if met else "**no**"
+def verdict(holds: bool) -> str:
+    return "holds" if holds else "**fails**"
 
 
 def duration(seconds: float) -> str:
@@ -87,6 +81,25 @@ def timed(work: Callable[[], object], repeats: int = 1) -> float:
     return statistics.median(seconds)
 
 
+def in_turn(*measures: Callable[[], float], rounds: int = 3) -> list[float]:
+    """The median of each. They take turns, so that a slow spell of the machine falls on all of them."""
+    taken = [[measure() for measure in measures] for _ in range(rounds)]
+    return list(map(statistics.median, zip(*taken, strict=True)))
+
+
+def median_each(work: Callable[[Item], object], items: Iterable[Item]) -> float:
+    return statistics.median(seconds_each(work, items))
+
+
+def seconds_each(work: Callable[[Item], object], items: Iterable[Item]) -> list[float]:
+    seconds = []
+    for item in items:
+        began = time.perf_counter()
+        work(item)
+        seconds.append(time.perf_counter() - began)
+    return seconds
+
+
 def python(folder: Path, *arguments: object, piped: bytes = b"") -> Process:
     """Run Python as a whole process, with pipes for its input and output."""
     report = folder / "process.txt"
@@ -103,4 +116,4 @@ def streamrank(league: Path, *arguments: object, piped: bytes = b"") -> Process:
 
 
 def _times(ratio: float) -> str:
-    return f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.3g}×"
+    return f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.2g}×" if ratio < 10 else f"{ratio:.0f}×"

@@ -16,14 +16,13 @@ import click
 import numpy as np
 
 from replay.http_server import Server, serving
-from replay.speed.measures import Row, duration, verdict
+from replay.speed.measures import Row, duration
 from replay.speed.workload import Workload, crowd
 from streamrank import League
 
 REPEATS = 21
 REQUESTS = 100
 BEFORE_TUNING = 200  # results
-MOST_SHARE, MOST_GROWTH = 0.01, 3
 NEWCOMER_TERM = {"newcomer_spread": 30}
 
 
@@ -37,9 +36,7 @@ def stalls(workload: Workload) -> Iterator[Row]:
     small, large = (_Bench(workload, workload.scaled(competitors)) for competitors in (5_000, 50_000))
     before, after = small.costs(), large.costs()
     sizes = f"{len(small.records):,}", f"{len(large.records):,}"
-    yield Row(
-        f"`replay` of {sizes[1]}", duration(large.replay), f"{sizes[0]}: {duration(small.replay)}", "", "", ""
-    )
+    yield Row(f"`replay` of {sizes[1]}", duration(large.replay), f"{sizes[0]}: {duration(small.replay)}")
     for work, cost in after.items():
         share, growth = cost.seconds / large.replay, cost.seconds / before[work].seconds
         yield Row(
@@ -47,8 +44,6 @@ def stalls(workload: Workload) -> Iterator[Row]:
             _words(cost),
             f"{sizes[0]}: {_words(before[work])}",
             f"{share:.2%} of the replay; {growth:.2g}× as much",
-            f"≤ {MOST_SHARE:.0%}; ≤ {MOST_GROWTH}×",
-            verdict(share <= MOST_SHARE and growth <= MOST_GROWTH),
         )
 
 

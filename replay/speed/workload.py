@@ -1,5 +1,6 @@
 """The inputs of the benchmark and the peers' times on them, each made once, when first needed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from replay.inputs import read_matches
 from replay.speed.engines import tuned_rules
 from replay.speed.measures import timed
+from replay.speed.yardsticks import openskill_pass
 from streamrank._backtest.scoring import points_of_a
 from streamrank._model.rules import Rules
 from streamrank._records.match import Match, names_in
@@ -21,6 +23,7 @@ class Workload:
     folder: Path
     given_wins: Path | None
     given_sets: Path | None
+    given_levels: Path | None
     start: str
     size: float
     cut_off_seconds: float
@@ -37,19 +40,16 @@ class Workload:
         return self.given_sets or self._written("sets.csv", self._tour(900, 140_000, scores=True))
 
     @cached_property
+    def levels(self) -> Path:
+        return self.given_levels or self._written("levels.csv", self._tour(15_000, 330_000, scores=True))
+
+    @cached_property
     def matches(self) -> list[Match]:
         return read_matches(self.wins)
 
     @cached_property
     def games(self) -> list[tuple[int, int, int]]:
-        """The winner, the loser and the day of each match, as the peers take them."""
-        numbers: dict[str, int] = {}
-        games = []
-        for match in self.matches:
-            a, b = (numbers.setdefault(name, len(numbers)) for name in names_in(match))
-            day = int(((match.time or 0) - (self.matches[0].time or 0)) // 86_400)
-            games.append((a, b, day) if points_of_a(match) == 1 else (b, a, day))
-        return games
+        return games_of(self.matches)
 
     @cached_property
     def players(self) -> int:
@@ -69,21 +69,10 @@ class Workload:
             model.create_game(str(winner), str(loser), "B", day)
         return model, timed(lambda: model.iterate(WHR_SWEEPS))
 
-    @cached_property
-    def trueskill_seconds(self) -> float:
-        """One pass over the wins, in memory."""
-        import trueskill
-
-        system = trueskill.TrueSkill(draw_probability=0)
-        ratings = [system.create_rating() for _ in range(self.players)]
-
-        def rate_all() -> None:
-            for winner, loser, _ in self.games:
-                ratings[winner], ratings[loser] = trueskill.rate_1vs1(
-                    ratings[winner], ratings[loser], env=system
-                )
-
-        return timed(rate_all)
+    def pass_seconds(self) -> float:
+        return openskill_pass(
+            self.players, [game[0] for game in self.games], [game[1] for game in self.games]
+        )
 
     def _tour(self, competitors: int, matches: int, scores: bool) -> Simulation:
         counts = self.scaled(competitors), self.scaled(matches)
@@ -92,6 +81,17 @@ class Workload:
     def _written(self, name: str, league: Simulation) -> Path:
         league.write_csv(self.folder / name)
         return self.folder / name
+
+
+def games_of(matches: Sequence[Match]) -> list[tuple[int, int, int]]:
+    """The winner, the loser and the day of each match, as the peers take them."""
+    numbers: dict[str, int] = {}
+    games = []
+    for match in matches:
+        a, b = (numbers.setdefault(name, len(numbers)) for name in names_in(match))
+        day = int(((match.time or 0) - (matches[0].time or 0)) // 86_400)
+        games.append((a, b, day) if points_of_a(match) == 1 else (b, a, day))
+    return games
 
 
 def crowd(competitors: int) -> Simulation:

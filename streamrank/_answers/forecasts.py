@@ -1,6 +1,7 @@
 """Chances for a duel or a free-for-all that is yet to be played."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.special import expit, softmax
@@ -9,7 +10,7 @@ from streamrank._answers.margins import Margins
 from streamrank._answers.strengths import against_nobody, strengths
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
-from streamrank._model.link import chances, draw_band, moderated
+from streamrank._model.link import chances_of, draw_band, moderated
 from streamrank._records.match import Match, members, names_in, sides_of
 from streamrank._reports.forecasts import Chance, Forecast
 
@@ -23,9 +24,9 @@ def predict_all(view: Ratings, fixtures: Sequence[Match], line: float | None = N
     means, variances, scale = strengths(view, fixtures)
     design, kind = view.design, _kind(view, fixtures[0])
     settings = design.settings
-    odds = moderated(scale * means, scale * scale * variances, design.gains(np.array(kind)))
-    band = draw_band(settings, *view.table.total_draws_and_duels)
-    rows = np.column_stack(chances(odds, settings.forecast_slope, band)).tolist()
+    band = draw_band(settings, *view.table.total_draws_and_duels.tolist())
+    gain = scale * float(design.gains(np.array(kind)))
+    rows = chances_of(means, variances, gain, settings.forecast_slope, band).tolist()
     margins = Margins.of(view, kind)
     if margins is None and line is not None:
         raise InputError(
@@ -48,8 +49,8 @@ def predict_all(view: Ratings, fixtures: Sequence[Match], line: float | None = N
 
 def in_one_pool(view: Ratings, names: Sequence[str]) -> bool:
     """Those who have not played are in none."""
-    who = np.array(list(map(view.roster.require, names)))
-    return len(set(view.board.pool[who[view.board.games[who] > 0]].tolist())) < 2
+    rows = view.board.rows(np.array(list(map(view.roster.require, names))))
+    return len(set(compress(rows["pool"].tolist(), rows["games"].tolist()))) < 2
 
 
 def predict_field(view: Ratings, fixture: Match) -> list[Chance]:

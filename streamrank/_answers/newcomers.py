@@ -18,11 +18,14 @@ def with_newcomers(view: Ratings, meetings: Iterable[Sequence[str]]) -> Ratings:
     Where the league has pairing springs, they start level with those whom they are to meet, as in a backtest.
     """
     roster, games = view.roster, view.board.games
-    seeded = set(map(roster.find, view.rules.seeds))
+    seeded: set[int | None] | None = None
     rivals: dict[str, list[int]] = defaultdict(list)
     for names in meetings:
         numbers = list(map(roster.find, names))
         played = [number for number in numbers if number is not None and games[number] > 0]
+        if len(played) == len(numbers):
+            continue
+        seeded = set(map(roster.find, view.rules.seeds)) if seeded is None else seeded
         for name, number in zip(names, numbers, strict=True):
             if number is None or not (games[number] > 0 or number in seeded):
                 rivals[name] += played

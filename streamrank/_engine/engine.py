@@ -34,6 +34,7 @@ from streamrank._network.network import Network
 from streamrank._network.system import Meter
 
 _NONE: Ints = np.empty(0, np.intp)
+_NO_MOVES: Floats = np.empty(0)
 
 
 class _Followed(NamedTuple):
@@ -114,10 +115,12 @@ class Engine:
 
         With `watched`, gives how far each entry of the new matches moved its competitor, in positions.
         """
+        if self._view is not None:  # which `stage` would have dropped
+            return _NO_MOVES
         fit, followed, removed, table = self._fit, self._followed, self._removed, self.table
         new = len(table) - followed.rows
         if fit is not None and not new and not len(removed) and followed.rules is self.rules:
-            return np.empty(0)
+            return _NO_MOVES
         if not self.is_small:
             loader.note(new if fit else len(table))
         if fit is None or self.must_rebuild:
@@ -145,7 +148,7 @@ class Engine:
         )
 
     def _moves(self, moves: Moves | None, new: int) -> Floats:
-        return moves.of_entries(self.table, len(self.table) - new) if moves and new else np.empty(0)
+        return moves.of_entries(self.table, len(self.table) - new) if moves and new else _NO_MOVES
 
     @property
     def must_rebuild(self) -> bool:
@@ -174,8 +177,8 @@ class Engine:
 
     def view(self) -> Ratings:
         """The ratings as they are now, which no later change affects."""
-        self.update()
         if self._view is None:
+            self.update()
             fit, table = self._fitted(), self.table.frozen()
             board = fit.board.frozen(table.roster)
             self._view = Ratings(self.rules, fit.design.over(table), board, fit.network.frozen(), fit.backlog)

@@ -34,7 +34,7 @@ def matches_of(network: GrowingNetwork, who: Ints) -> Ints:
 def matches_in(network: GrowingNetwork, rows: Ints) -> Ints:
     """Pairing springs, and those between anchors, are of no match."""
     sources = network.sources[rows]
-    return distinct(sources[sources >= 0]).astype(np.intp)
+    return distinct(sources[sources >= 0])
 
 
 def _links(table: MatchTable, matches: Ints) -> tuple[Ints, Ints]:
@@ -90,7 +90,7 @@ def split_pools(board: Board, table: MatchTable, network: GrowingNetwork, remove
 
     None if the search for other paths went too far to tell.
     """
-    ends = distinct(table.competitors_of(removed)).astype(np.int64)
+    ends = distinct(table.competitors_of(removed))
     pools, leavers = board.pool[ends], []
     for pool in distinct(pools).tolist():
         if (found := _closed_groups(table, network, ends[pools == pool])) is None:

@@ -25,6 +25,8 @@ class Spelling:
 
     def warnings(self, roster: Roster, earlier: Roster) -> dict[str, str]:
         """A warning for each name that is new since an earlier state of the roster, and near another."""
+        if len(roster) == len(earlier) and roster.absent is earlier.absent:
+            return {}
         return {name: _warning(name, near) for name, near in self._new(roster, earlier)}
 
     def warnings_before(self, roster: Roster, names: Iterable[str]) -> list[str]:

@@ -4,8 +4,16 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
+from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.steps import (
+    every,
+    expit,
+    where,
+)
+from streamrank._kernels.types import (
+    FloatRows,
+)
 from streamrank._model.observations import UNSOFTENED
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats
@@ -13,15 +21,28 @@ from streamrank._network.arrays import Floats
 _YOUNG_LEAGUE = 20  # duels
 
 
+@part
 def moderated(means: Any, variances: Any, gains: Any) -> Floats:
     """Log-odds, drawn toward even by their variance (the probit approximation of MacKay, 1992)."""
     return gains * means / np.sqrt(1 + math.pi / 8 * gains * gains * variances)
 
 
-def chances(odds: Floats, slope: float, band: Any) -> tuple[Floats, Floats, Floats]:
+@part
+def chances(odds: Any, slope: float, band: Any) -> tuple[Floats, Floats, Floats]:
     """Of a win, a draw and a loss: a draw is a difference in performance within the band."""
     win, loss = expit(slope * odds - band), expit(-slope * odds - band)
-    return win, np.where(band > 0, np.maximum(1 - win - loss, 0), 0.0), loss
+    return win, where(band > 0, np.maximum(1 - win - loss, 0.0), 0.0), loss
+
+
+@kernel
+def chances_of(means: Floats, variances: Floats, gain: float, slope: float, band: float) -> FloatRows:
+    """Both of the above: a row of the three chances for each fixture."""
+    rows = np.empty((len(means), 3))
+    for at in every(len(means)):
+        rows[at, 0], rows[at, 1], rows[at, 2] = chances(
+            moderated(means[at], variances[at], gain), slope, band
+        )
+    return rows
 
 
 def draw_band(settings: Settings, draws: Any, duels: Any, scored: Any) -> Any:

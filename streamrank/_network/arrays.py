@@ -6,11 +6,12 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrank._kernels.kernel import part
-from streamrank._kernels.steps import count_below, every, numbers, runs_of
+from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.steps import chosen, count_below, every, numbers, runs_of
 from streamrank._kernels.steps import offsets as offsets
 from streamrank._kernels.types import Flags as Flags
 from streamrank._kernels.types import Floats as Floats
+from streamrank._kernels.types import Int64s
 from streamrank._kernels.types import Seeds as Seeds
 
 Ints = NDArray[np.integer[Any]]
@@ -50,9 +51,20 @@ def run_starts(values: NDArray[Any]) -> Flags:
 
 def distinct(values: Ints) -> Ints:
     """Sorted and without repeats. Several times faster than `numpy.unique`, which hashes."""
-    ordered = values.copy()
+    ordered = values.astype(np.int64)
     ordered.sort()
-    return ordered[run_starts(ordered)]
+    return _without_repeats(ordered)
+
+
+@long_kernel
+def _without_repeats(ordered: Int64s) -> Ints:
+    is_first = np.empty(len(ordered), np.bool_)
+    for at in numbers(len(ordered)):
+        is_first[at] = (at == 0) | (ordered[at] != ordered[at - 1])
+    places = chosen(is_first)
+    for at in every(len(places)):
+        places[at] = ordered[places[at]]
+    return places
 
 
 def among(values: NDArray[Any], wanted: NDArray[Any]) -> Flags:
@@ -106,7 +118,8 @@ class Columns:
         self._capacity = 0
         self._defaults = defaults
         self._constants = {name: np.broadcast_to(value, _CONSTANT_LENGTH) for name, value in defaults.items()}
-        self._held: Arrays = {}
+        self._held: Arrays = {}  # this and the next are replaced and never changed, so copies share them
+        self._buffers: Arrays = self._constants  # the held ones, and the constants for the rest
 
     @classmethod
     def of(cls, **columns: NDArray[Any]) -> "Columns":
@@ -118,13 +131,13 @@ class Columns:
     def emptied(self) -> "Columns":
         """New ones with the same names and defaults."""
         emptied = shallow_copy(self)
-        emptied.size, emptied._capacity, emptied._held = 0, 0, {}
+        emptied.size, emptied._capacity, emptied._held, emptied._buffers = 0, 0, {}, self._constants
         return emptied
 
     def frozen(self) -> "Columns":
         """The rows so far, without copying them: appends never touch those."""
         frozen = shallow_copy(self)
-        frozen._held, frozen._capacity = dict(self._held), self.size
+        frozen._capacity = self.size
         return frozen
 
     def thawed(self) -> "Columns":
@@ -134,8 +147,7 @@ class Columns:
         return thawed
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        held = self._held.get(name)
-        return (self._constants[name] if held is None else held)[: self.size]
+        return self._buffers[name][: self.size]
 
     def has(self, name: str) -> bool:
         """False if every value is certainly the default."""
@@ -146,12 +158,11 @@ class Columns:
         start, end = self.size, self.size + count
         if end > self._capacity:
             self._capacity = room_for(end)
-            for name in self._held:
-                self._hold(name)
+            self._hold([*self._held, *(name for name in columns if name not in self._held)])
+        elif not columns.keys() <= self._held.keys():
+            self._hold([name for name in columns if name not in self._held])
         held = self._held
         for name, values in columns.items():
-            if name not in held:
-                self._hold(name)
             held[name][start:end] = values
         if len(held) > len(columns):
             for name in held.keys() - columns.keys():
@@ -168,10 +179,14 @@ class Columns:
         self.append(0, self._defaults)
         return self
 
-    def _hold(self, name: str) -> None:
-        column = np.empty(self._capacity, self._defaults[name].dtype)
-        column[: self.size] = self[name]
-        self._held[name] = column
+    def _hold(self, names: list[str]) -> None:
+        """Gives these columns new buffers, one after another, so that only one is ever held twice."""
+        self._held, self._buffers = dict(self._held), dict(self._buffers)
+        for name in names:
+            column = np.empty(self._capacity, self._defaults[name].dtype)
+            if self.size:
+                column[: self.size] = self[name]
+            self._held[name] = self._buffers[name] = column
 
     def take(self, rows: Ints | slice) -> Arrays:
         """The chosen rows of the columns that have values."""

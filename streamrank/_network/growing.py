@@ -139,7 +139,7 @@ class GrowingNetwork:
         ends = bounds[self._base_keys.searchsorted(edges)].tolist()
         new = [row for owner in listed for row in self._tail.rows.get(owner, ())]
         pieces = [rows[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)]
-        found = distinct(np.concatenate([np.array(new, rows.dtype), *pieces])).astype(np.int64)
+        found = distinct(np.concatenate([np.array(new, rows.dtype), *pieces]))
         if new and found[-1] >= self._springs.size:
             found = found[found < self._springs.size]
         return found[~self._removed[found]] if self._removals else found

@@ -8,7 +8,7 @@ from tests.replay.tables import table_rows
 
 def test_one_more_result_costs_at_most_a_quarter_of_a_cold_solve(datasets):
     rows = table_rows(program.main, "work", "--sets", datasets / "events/atp-sets-paper.csv")
-    assert [row[-1] for row in rows[1:]] == ["yes", "yes"]
+    assert [row[3] for row in rows[1:]] == ["holds", "holds"]
 
 
 # Under 10,000 matches every report is converged, so `lag` needs a league larger than that.
@@ -16,13 +16,9 @@ def test_one_more_result_costs_at_most_a_quarter_of_a_cold_solve(datasets):
     ("row", "size"), [("errors", 0.04), ("lag", 0.19), ("ladder", 0.02), ("clubs", 0.03)]
 )
 def test_the_benchmarks_accuracy_rows_hold_at_a_small_size(row, size):
-    assert {cells[-1] for cells in table_rows(program.main, row, "--size", size)[1:]} == {"yes"}
+    assert {cells[3] for cells in table_rows(program.main, row, "--size", size)[1:]} == {"holds"}
 
 
-def test_a_missed_speed_target_is_reported_as_missed():
-    assert measures.faster("work", 2.0, "peer", 10.0, target=10)[3:] == ("5× as fast", "≥ 10×", "**no**")
-    assert measures.within("work", 3.0, "peer", 2.0, 2, measures.duration)[3:] == (
-        "1.5× as much",
-        "≤ 2×",
-        "yes",
-    )
+def test_a_cost_is_given_as_a_ratio_and_a_broken_limit_as_broken():
+    assert measures.beside("work", 3.0, "peer", 2.0)[1:4] == ("3 s", "peer: 2 s", "1.5× as much")
+    assert measures.promised("lag", 0.2, 0.1, str).result == "**fails**"
