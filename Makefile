@@ -2,12 +2,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint floors
+.PHONY: demo compiled test lint floors
 
 demo: .venv/.product
 	@$(BIN)/streamrank demo
 
-test: .venv/.tests
+# Bytecode and compiled kernels are made once here, and not by every process that a test starts.
+compiled: .venv/.tests
+	$(BIN)/python -m compileall -q streamrank replay
+	$(BIN)/python -c "import streamrank._league, streamrank._engine.jobs as jobs; jobs.load_kernels()"
+
+test: compiled
 	$(BIN)/pytest -n auto
 
 lint: .venv/.tests
@@ -17,7 +22,7 @@ lint: .venv/.tests
 
 # The tests that lean most on other packages, with the oldest versions that pyproject.toml allows.
 floors: .venv/floors/.tests
-	.venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
+	NUMBA_CACHE_DIR=.venv/floors/numba .venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
 		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py tests/club/test_pair.py \
 		tests/cli/test_commands.py tests/cli/test_help.py tests/cli/test_terminal.py tests/web/test_api.py
 
