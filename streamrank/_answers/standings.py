@@ -17,7 +17,7 @@ from streamrank._engine.ratings import Ratings
 from streamrank._errors import NotFoundError
 from streamrank._network.arrays import Ints
 from streamrank._network.uncertainty import covariances
-from streamrank._records.names import name_key
+from streamrank._records.names import search_key
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Comparison, Standing
 
@@ -54,11 +54,11 @@ def table(
             raise NotFoundError(f"There is no pool {pool}. The pools are numbered from 1 to {last}.")
         eligible &= pools == pool
     hidden = eligible & board.idle() & (not include_idle)
-    shown, wanted = np.flatnonzero(eligible & ~hidden), name_key((search or "").strip())
+    shown, wanted = np.flatnonzero(eligible & ~hidden), search_key((search or "").strip())
     order = in_order(shown, sections, sheet.ratings, names, None if wanted or top is None else offset + top)
     places = np.arange(len(order))
     if wanted:
-        places = np.flatnonzero([wanted in name_key(names[number]) for number in order.tolist()])
+        places = np.flatnonzero([wanted in search_key(names[number]) for number in order.tolist()])
     places = places[offset:][:top]
     sizes = np.bincount(pools[shown], board.games[shown] > 0).astype(int)
     played, unplayed = np.flatnonzero(sizes), len(shown) - int(sizes.sum())

@@ -14,6 +14,12 @@ from streamrank._records.text import quoted
 _INVISIBLE = "\ufeff\u200b\u2060\u200e\u200f"
 _NOT_TEXT = re.compile("[\x00\ud800-\udfff]")
 _LABEL_START = 40  # characters kept of a cluster's label that is too long to keep whole
+_ACCENT = re.compile("[\u0300-\u036f]")
+
+PLAIN_LETTERS = dict(zip("łøđðħıŧς’", "loddhitσ'", strict=True), æ="ae", œ="oe", þ="th", ß="ss")
+"""What people type for the letters that Unicode does not take apart into a plain one and an accent."""
+
+_TO_PLAIN_LETTERS = str.maketrans(PLAIN_LETTERS)
 
 
 def clean_name(text: Any, what: str = "a name") -> str:
@@ -55,3 +61,11 @@ def name_key(name: str) -> str:
         return name.strip().lower()
     folded = unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold())
     return folded.strip().strip(_INVISIBLE).strip()
+
+
+def search_key(text: str) -> str:
+    """Like `name_key`, and blind to accents too, so that a search for `lukasz` finds Łukasz."""
+    key = name_key(text)
+    if key.isascii():
+        return key
+    return _ACCENT.sub("", unicodedata.normalize("NFKD", key)).translate(_TO_PLAIN_LETTERS)
