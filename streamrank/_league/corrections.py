@@ -5,7 +5,7 @@ from typing import Any
 
 from streamrank._answers import profile
 from streamrank._answers.slips import slips
-from streamrank._errors import InputError, NotFoundError
+from streamrank._errors import ConflictError, InputError, NotFoundError
 from streamrank._league.moment import Moment
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
@@ -34,17 +34,26 @@ def surviving(state: Moment, id: Any) -> Stored:
     return found[0]
 
 
-def undo(state: State) -> Event:
-    """Returns the league to how it was before the latest thing that anybody did."""
+def undo(state: State, only: int | None = None) -> Event:
+    """Returns the league to how it was before the latest thing that anybody did.
+
+    With `only`, that must be the entry at this log position.
+    """
+    span = undo_span(state)
+    if only is not None and (span is None or span[1] != only):
+        raise ConflictError("That is no longer the latest change, so nothing was undone.")
+    if span is None:
+        raise InputError("There is nothing to undo.")
+    return state.correct("undo", {"first": span[0], "target": span[1]})
+
+
+def undo_span(state: Moment) -> tuple[int, int] | None:
+    """The first and the last log position that an undo would take back."""
     done = (event for event in reversed(state.ledger.standing_events()) if _is_deliberate(event))
     event, match = next(done, None), state.ledger.latest_match(state.log, state.end)
     if match is not None and (event is None or match.log_position > event.log_position):
-        target = first = match.log_position
-    elif event is not None:
-        target, first = event.log_position, event.data.get("first", event.log_position)
-    else:
-        raise InputError("There is nothing to undo.")
-    return state.correct("undo", {"first": first, "target": target})
+        return match.log_position, match.log_position
+    return None if event is None else (event.data.get("first", event.log_position), event.log_position)
 
 
 def _is_deliberate(event: Event) -> bool:

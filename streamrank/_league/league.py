@@ -24,6 +24,7 @@ from streamrank._errors import InputError, StoreError
 from streamrank._league import arguments, audit, checking, corrections, exporting, intake, queries, settings
 from streamrank._league.keeper import Keeper
 from streamrank._league.keywords import AddFields, AmendFields
+from streamrank._league.lookups import Lookups
 from streamrank._league.state import State
 from streamrank._league.transactions import Need, Transactions
 from streamrank._model.setting_input import parse_preset
@@ -272,9 +273,11 @@ class League:
 
     def undo(self) -> LogEntry:
         """Takes back the latest match, replay, correction or change of settings. Repeat it to go further."""
+        return self._undo()
 
+    def _undo(self, only: int | None = None) -> LogEntry:
         def undo(state: State) -> tuple[LogEntry, bool]:
-            rules, event = state.ledger.rules, corrections.undo(state)
+            rules, event = state.ledger.rules, corrections.undo(state, only)
             was_tune = any(
                 e.log_position == event.data["target"] and e.event == "tuning" for e in state.ledger.events
             )
@@ -437,3 +440,7 @@ class League:
     def _match(self, id: str) -> dict[str, Any]:
         with self._reading(ratings=False) as moment:
             return queries.match(moment, id)
+
+    @property
+    def _lookups(self) -> Lookups:
+        return Lookups(self._keeper)

@@ -37,14 +37,14 @@ def matches(moment: ReadMoment, name: Any, limit: int | None, offset: int) -> li
     wanted = profile.log_positions(moment.view, name, None if limit is None else offset + limit)[
         offset:
     ].tolist()
-    return _listed(moment, moment.log.at(wanted))
+    return listed(moment, moment.log.at(wanted))
 
 
 def match(moment: ReadMoment, id: Any) -> dict[str, Any]:
-    return _listed(moment, [corrections.surviving(moment, id)])[0]
+    return listed(moment, [corrections.surviving(moment, id)])[0]
 
 
-def _listed(moment: ReadMoment, found: Iterable[Stored]) -> list[dict[str, Any]]:
+def listed(moment: ReadMoment, found: Iterable[Stored]) -> list[dict[str, Any]]:
     spell = _speller(moment)
     return [fields_of(moment.ledger, stored.log_position, stored.match, spell) for stored in found]
 
