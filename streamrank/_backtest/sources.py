@@ -53,7 +53,7 @@ def read_history(sources: Sequence[Any], options: ReadOptions, progress: Progres
                         "If each file numbers its own rows, pass --ignore-ids."
                     )
         files.append(reading.report)
-        events += len(reading.events)
+        events += sum(event["event"] != "member" for event in reading.events)
     ordered = sorted(rows.values(), key=lambda pair: -math.inf if pair[0].time is None else pair[0].time)
     return History([pair[0] for pair in ordered], [pair[1] for pair in ordered], files, repeats, events)
 
@@ -66,7 +66,9 @@ def match_ids(matches: Sequence[Match]) -> Iterator[str]:
         if match.id is not None:
             yield match.id
             continue
-        made = label = f"{format_time(match.time or 0)} {_contest(match)}"
+        made = label = (
+            _contest(match) if match.time is None else f"{format_time(match.time)} {_contest(match)}"
+        )
         while made in taken:
             uses[label] += 1
             made = f"{label} #{uses[label] + 1}"
