@@ -38,6 +38,11 @@ class Lookups:
                 "dimensions": sorted(facets.labels("dimension").values()),
             }
 
+    def has_races(self) -> bool:
+        with self._keeper.reading(ratings=False) as moment:
+            table = moment.view.table
+            return bool((table.matches["shape"][table.counting()] == FIELD_OF_SIDES).any())
+
     def known_as(self, name: str) -> str | None:
         """Today's spelling of a name, or None if the league does not have it."""
         with self._keeper.reading(Need.BOARD, ratings=False) as moment:
