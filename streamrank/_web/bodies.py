@@ -1,9 +1,10 @@
-"""Request bodies: JSON, read within a size limit."""
+"""Request bodies: JSON or a file, read within a size limit."""
 
 import asyncio
 from contextlib import suppress
-from typing import Any, NoReturn
+from typing import Annotated, Any, NoReturn
 
+from fastapi import Depends
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
@@ -19,6 +20,13 @@ async def read_json(request: Request) -> Any:
     body = await read_body(request)
     if not body.strip():
         raise HTTPException(400, "The body is empty. Send JSON; /openapi.json gives the fields.")
+    return parsed(body)
+
+
+Body = Annotated[Any, Depends(read_json)]
+
+
+def parsed(body: bytearray) -> Any:
     try:
         return parse_json(body.decode("utf-8-sig"))
     except UnicodeDecodeError as error:
@@ -42,10 +50,12 @@ async def _discard_rest(request: Request) -> None:
                 pass
 
 
-async def read_body(request: Request) -> bytearray:
-    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+async def read_body(
+    request: Request, limit: int = MAX_BODY_BYTES, advice: str = "Send fewer matches at a time."
+) -> bytearray:
+    if int(request.headers.get("content-length", 0)) > limit:
         await discard_body(request)
-        _refuse_size()
+        _refuse_size(limit, advice)
     body = bytearray()
     more = True
     while more:
@@ -54,14 +64,12 @@ async def read_body(request: Request) -> bytearray:
             raise HTTPException(400, "The connection closed before the body ended. Send it again.")
         body += message.get("body", b"")
         more = message.get("more_body", False)
-        if len(body) > MAX_BODY_BYTES:
+        if len(body) > limit:
             if more:
                 await _discard_rest(request)
-            _refuse_size()
+            _refuse_size(limit, advice)
     return body
 
 
-def _refuse_size() -> NoReturn:
-    raise HTTPException(
-        413, f"The body is larger than the limit of {MAX_BODY_BYTES:,} bytes. Send fewer matches at a time."
-    )
+def _refuse_size(limit: int, advice: str) -> NoReturn:
+    raise HTTPException(413, f"The body is larger than the limit of {limit:,} bytes. {advice}")

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
-_EXPORT = re.compile(r"^export ((?:const|function) (\w+))", re.MULTILINE)
+_EXPORT = re.compile(r"^export ((?:const|(?:async )?function) (\w+))", re.MULTILINE)
 _SLOTS = re.compile(
     r'(?P<title><title>.*</title>)|<link rel="stylesheet" href="static/(?P<style>.*)">'
     r"|(?P<fallback><noscript>.*</noscript>)|(?P<script><script .*</script>)"

@@ -43,5 +43,5 @@ class Guard:
                 self._access.check_write(request.headers)
         except HTTPException as error:
             await discard_body(request)
-            answer = refusal(error)
+            answer = refusal(request, error)
         await answer(scope, receive, send_protected)

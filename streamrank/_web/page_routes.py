@@ -1,51 +1,129 @@
 """The routes that only the page uses. They change with it, so the OpenAPI description leaves them out."""
 
-from typing import Annotated
+import math
+import time
+from collections.abc import Callable
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 
 from streamrank._league import League
-from streamrank._web import views
+from streamrank._records.times import format_time
+from streamrank._web import season_views, views
 from streamrank._web.absent import or_empty
 from streamrank._web.access import Access
 from streamrank._web.answers import Answer
+from streamrank._web.bodies import Body
 from streamrank._web.lanes import Lanes
-from streamrank._web.parameters import Count
+from streamrank._web.parameters import Count, object_with
+from streamrank._web.review import review
+from streamrank._web.schemas import MAX_UPLOAD_BYTES
 
 Size = Annotated[int, Query(ge=1, le=200)]
+Names = Annotated[list[str], Query()]
 
 
 def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> APIRouter:
     router = APIRouter(prefix="/page", include_in_schema=False)
 
+    async def quick(request: Request, view: Callable[..., Any], *arguments: Any, **more: Any) -> Answer:
+        return await lanes.quick.answer(request, lambda: view(or_empty(league), *arguments, **more))
+
+    async def costly(request: Request, view: Callable[..., Any], *arguments: Any, **more: Any) -> Answer:
+        return await lanes.costly.answer(request, lambda: view(or_empty(league), *arguments, **more))
+
     @router.get("/overview")
     async def overview(request: Request) -> Answer:
-        return await lanes.quick.answer(
-            request, lambda: views.overview(or_empty(league), title, access.writing(request.headers))
-        )
+        return await quick(request, _overview, title, access.writing(request.headers))
 
     @router.get("/standings")
     async def standings(
-        request: Request, size: Size, search: str = "", idle: bool = False, offset: Count = 0, pool: Count = 0
+        request: Request,
+        size: Size,
+        search: str = "",
+        idle: bool = False,
+        offset: Count = 0,
+        pool: Count = 0,
+        context: str | None = None,
+        dimension: str | None = None,
     ) -> Answer:
-        return await lanes.quick.answer(
-            request, lambda: views.standings(or_empty(league), search, idle, offset, size, pool or None)
+        which = {"pool": pool or None, "context": context, "dimension": dimension}
+        answer = quick if context is None and dimension is None else costly
+        return await answer(request, views.standings, search, idle, offset, size, **which)
+
+    @router.get("/season")
+    async def season(
+        request: Request,
+        size: Size,
+        offset: Count = 0,
+        pool: Count = 0,
+        season: str | None = None,
+        since: str | None = None,
+    ) -> Answer:
+        return await costly(
+            request, season_views.season, offset, size, season=season, since=since, pool=pool or None
         )
+
+    @router.get("/night")
+    async def night(request: Request, since: str) -> Answer:
+        return await costly(request, season_views.night, since)
+
+    @router.get("/points")
+    async def points(request: Request) -> Answer:
+        return await quick(request, season_views.points)
+
+    @router.post("/points")
+    async def set_points(request: Request, body: Body) -> Answer:
+        given = object_with(body, season_views.POINTS)
+        settings = {name: given[outcome] for outcome, name in season_views.POINTS.items()}
+        return await lanes.writes.answer(request, lambda: league.config(settings))
 
     @router.get("/names")
     async def names(request: Request, search: str = "") -> Answer:
-        return await lanes.quick.answer(request, lambda: views.names(or_empty(league), search))
+        return await quick(request, views.names, search)
 
     @router.get("/competitor")
     async def competitor(request: Request, name: str) -> Answer:
-        return await lanes.costly.answer(request, lambda: views.competitor(or_empty(league), name))
+        return await quick(request, views.competitor, name)
+
+    @router.get("/history")
+    async def history(request: Request, name: str) -> Answer:
+        return await costly(request, views.history, name)
 
     @router.get("/matches")
-    async def matches(request: Request, name: str, size: Size, offset: Count = 0) -> Answer:
-        return await lanes.quick.answer(request, lambda: views.matches(or_empty(league), name, offset, size))
+    async def matches(
+        request: Request, size: Size, name: str = "", rival: str = "", until: str = "", offset: Count = 0
+    ) -> Answer:
+        answer = costly if rival or until else quick
+        return await answer(request, views.matches, name, offset, size, rival, until)
+
+    @router.get("/match")
+    async def match(request: Request, id: str) -> Answer:
+        return await quick(request, views.match, id)
+
+    @router.get("/explanation")
+    async def explanation(request: Request, id: str) -> Answer:
+        return await costly(request, views.explanation, id)
 
     @router.get("/versus")
-    async def versus(request: Request, a: str, b: str, home: bool = False, context: str = "") -> Answer:
-        return await lanes.costly.answer(request, lambda: views.versus(or_empty(league), a, b, home, context))
+    async def versus(request: Request, a: Names, b: Names, home: bool = False, context: str = "") -> Answer:
+        return await costly(request, views.versus, a, b, home, context)
+
+    @router.get("/changes")
+    async def changes(request: Request) -> Answer:
+        return await quick(request, views.changes)
+
+    @router.post("/review")
+    async def review_result(request: Request, body: Body) -> Answer:
+        return await quick(request, review, body)
 
     return router
+
+
+def _overview(league: League, title: str, writing: str) -> dict[str, Any]:
+    """With what only a served page needs."""
+    return views.overview(league, title, writing) | {
+        "clock": format_time(math.floor(1000 * time.time()) / 1000),
+        "sheets": [] if writing == "closed" else list(league._sources().items()),
+        "upload_limit": MAX_UPLOAD_BYTES,
+    }

@@ -1,6 +1,6 @@
 """Checks of a request's parameters. A misspelt one is refused, since ignoring it would mislead."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any
 
 from fastapi import Query, Request
@@ -10,6 +10,15 @@ from streamrank._records.text import quoted
 
 Count = Annotated[int, Query(ge=0, le=10**9)]
 Limit = Annotated[int | None, Query(ge=1, le=10**9)]
+
+_JSON_TYPES: dict[str, tuple[tuple[type, ...], str]] = {
+    "string": ((str,), "text"),
+    "integer": ((int,), "a whole number"),
+    "number": ((int, float), "a number"),
+    "boolean": ((bool,), "true or false"),
+    "array": ((list,), "a list"),
+    "object": ((dict,), "an object"),
+}
 
 
 async def check_query(request: Request) -> None:
@@ -26,6 +35,31 @@ def text_fields(body: Any, required: Collection[str], optional: Collection[str] 
         if type(value) not in (str, int):
             raise InputError(f'"{name}" must be text, not {quoted(value)}.')
     return {name: str(value) for name, value in fields.items()}
+
+
+def described_fields(body: Any, schema: Mapping[str, Any]) -> dict[str, Any]:
+    """A body's fields, checked against the types and limits that the OpenAPI description gives for them.
+
+    A null is the same as leaving an optional field out. What the values mean is the league's to check.
+    """
+    given, properties = object_with(body, schema["required"]), schema["properties"]
+    refuse_unknown(given, list(properties), "field")
+    given = {name: value for name, value in given.items() if value is not None or name in schema["required"]}
+    for name, value in given.items():
+        described = properties[name]
+        kind, *others = [described["type"]] if isinstance(described["type"], str) else described["type"]
+        if value is None and "null" in others:
+            continue
+        types, words = _JSON_TYPES[kind]
+        if type(value) not in types:
+            raise InputError(f'"{name}" must be {words}, not {quoted(value)}.')
+        if "maxItems" in described and len(value) > described["maxItems"]:
+            raise InputError(
+                f'"{name}" has {len(value):,} items, over the limit of {described["maxItems"]:,}.'
+            )
+        if "maximum" in described and value > described["maximum"]:
+            raise InputError(f'"{name}" is over the limit of {described["maximum"]:,}. Ask for fewer.')
+    return given
 
 
 def object_with(body: Any, required: Collection[str]) -> dict[str, Any]:

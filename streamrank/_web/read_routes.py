@@ -1,7 +1,7 @@
 """The API's reads. Each is one call of the library."""
 
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Query, Request
 from starlette.responses import StreamingResponse
@@ -44,19 +44,24 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         dimension: str | None = None,
         relative_to: str | None = None,
         pool: Annotated[int | None, Query(ge=1)] = None,
+        since: str | None = None,
+        season: str | None = None,
+        sort: Literal["rating", "points", "gained"] = "rating",
     ) -> Answer:
         """Competitors, best first in each pool; with `all`, the idle too.
 
         The largest pool comes first, and the unplayed last. X-Total-Count is the whole table's length.
+        With `since` or `season`, it lists those who played in that span, with their records and points.
         """
         view = {"as_of": as_of, "context": context, "dimension": dimension, "relative_to": relative_to}
+        view |= {"since": since, "season": season}
 
         def fetch(top: int, offset: int) -> list[Standing]:
             return or_empty(league).standings(
-                top, offset=offset, search=search, all=all, min_games=min_games, pool=pool, **view
+                top, offset=offset, search=search, all=all, min_games=min_games, pool=pool, sort=sort, **view
             )
 
-        is_costly = any(value is not None for value in view.values())
+        is_costly = sort != "rating" or any(value is not None for value in view.values())
         return await lists.standings(lanes, request, fetch, top, offset, is_costly)
 
     @router.get("/predict", responses=answers(Forecast))
@@ -68,11 +73,17 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         context: str | None = None,
         kind: str | None = None,
         time: str | None = None,
+        line: float | None = None,
+        allow_new: bool = False,
     ) -> Answer:
-        """The chances of a duel, from the results before `time`. Write the plus of a team as %2B."""
+        """The chances of a duel, from the results before `time`. Write the plus of a team as %2B.
+
+        With a `line`, `p_cover` is the chance that the margin exceeds it.
+        """
+        setting: dict[str, Any] = {"home": home, "context": context, "kind": kind, "time": time}
         is_costly = time is not None and await lanes.quick.run(request, lambda: _is_past(league, time))
         return await (lanes.costly if is_costly else lanes.quick).answer(
-            request, lambda: or_empty(league).predict(a, b, home=home, context=context, kind=kind, time=time)
+            request, lambda: or_empty(league).predict(a, b, line=line, allow_new=allow_new, **setting)
         )
 
     @router.get("/matches", responses={200: {"content": {"application/json": {"schema": MATCHES}}}})
@@ -97,9 +108,9 @@ def read_routes(league: League, changes: Changes, lanes: Lanes) -> APIRouter:
         return await lanes.costly.answer(request, lambda: or_empty(league).history(name))
 
     @router.get("/compare", responses=answers(Comparison))
-    async def compare(request: Request, a: str, b: str) -> Answer:
-        """The difference between two competitors, and its error."""
-        return await lanes.costly.answer(request, lambda: or_empty(league).compare(a, b))
+    async def compare(request: Request, a: str, b: str, context: str | None = None) -> Answer:
+        """The difference between two competitors, overall or in a `context`, and its error."""
+        return await lanes.costly.answer(request, lambda: or_empty(league).compare(a, b, context=context))
 
     @router.get("/explain", responses=answers(Explanation))
     async def explain(request: Request, id: str) -> Answer:

@@ -1,9 +1,15 @@
-"""Shapes for the OpenAPI description. They only describe: the league does the checking."""
+"""Shapes for the OpenAPI description. The league checks a match; `described_fields` checks the others."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from streamrank._reports.ledger import Receipt
+from streamrank._reports.ledger import Receipt, ReplayReport
+from streamrank._reports.reading import FileReport
+
+MAX_UPLOAD_BYTES = 4 * 2**20
+MOST_SIDES = 256  # in a round, or in a knockout
+MOST_FIXTURES = 2_000
+MOST_RUNS = 20_000
 
 
 @dataclass
@@ -14,7 +20,14 @@ class Refusal:
     reason: str
 
 
-def _typed(kind: str, description: str, **more: Any) -> dict[str, Any]:
+@dataclass(frozen=True)
+class SyncReport(ReplayReport):
+    """What a sync did, or on a dry run would do."""
+
+    files: list[FileReport]  # named again, as its own module imports this type for type checkers alone
+
+
+def _typed(kind: str | list[str], description: str, **more: Any) -> dict[str, Any]:
     return {"type": kind, "description": description, **more}
 
 
@@ -31,6 +44,7 @@ MATCH_FIELDS = {
     "b": _SIDE,
     "score": _typed("string", "With a's points first: 3-1, or sets such as 6-4 3-6 7-6(5)."),
     "margin": _typed("number", "a minus b."),
+    "head_start": _typed("number", "Points given to a before play, in each set. The score includes them."),
     "winner": _typed("string", 'One of "a", "b" and "draw", or the name of a side.'),
     "sides": _typed("array", "The entrants of a free-for-all, instead of a and b.", items=_SIDE),
     "places": _typed("array", "Where each of `sides` finished; 1 is best.", items=_NUMBER),
@@ -60,10 +74,74 @@ MATCH = fields(MATCH_FIELDS) | {"title": "Match", "examples": [{"a": "Ada", "b":
 MATCHES = {"type": "array", "items": MATCH}
 RECEIPTS = Receipt | list[Receipt]
 
+_FLAG = {"type": "boolean"}
+_SINCE = _typed("string", "When the night or the tournament began. Results since then count.")
+_ALLOW_NEW = _typed("boolean", "Take an unknown name for a newcomer, and an unknown context for neutral.")
+
+SEED = fields(
+    {"name": TEXT, "rating": _typed(["number", "null"], "Null removes the seed."), "error": _NUMBER},
+    "name",
+    "rating",
+)
+SEASON = fields(
+    {
+        "name": TEXT,
+        "start": _typed("string", "ISO 8601. The default is today."),
+        "keep": _typed(
+            "number", "The share of each lead over the average that carries over. The default is 1."
+        ),
+    },
+    "name",
+)
+PAIRING = fields(
+    {
+        "names": _typed("array", "Who is here. A team stays together.", items=_SIDE, maxItems=MOST_SIDES),
+        "scheme": TEXT | {"enum": ["even", "swiss", "round-robin", "knockout"]},
+        "size": _typed("integer", "The members of each side."),
+        "since": _SINCE,
+        "context": TEXT,
+        "allow_new": _ALLOW_NEW,
+    },
+    "names",
+)
+SIMULATION = fields(
+    {
+        "fixtures": _typed(
+            "array",
+            'Matches to come, each with "a" and "b".',
+            items={"type": "object"},
+            maxItems=MOST_FIXTURES,
+        ),
+        "knockout": _typed(
+            "array", "Sides in bracket order. An empty list is a bye.", items=_SIDE, maxItems=MOST_SIDES
+        ),
+        "since": _SINCE,
+        "season": _typed("string", "Start from this season's points."),
+        "context": TEXT,
+        "runs": _typed("integer", "The default is 10,000.", maximum=MOST_RUNS),
+        "seed": _typed("integer", "The same seed gives the same answer."),
+        "allow_new": _ALLOW_NEW,
+    }
+)
+READING_OPTIONS = fields(
+    {
+        "columns": {"type": "object"},
+        **dict.fromkeys(("dates", "layout", "sheet", "encoding", "separator", "decimal"), TEXT),
+        **dict.fromkeys(("skip_bad", "split_teams", "ignore_ids", "skip_both_bad"), _FLAG),
+    }
+)
+TAKES_A_FILE = {
+    "requestBody": {
+        "required": True,
+        "description": f"The file itself, of at most {MAX_UPLOAD_BYTES:,} bytes.",
+        "content": {"application/octet-stream": {"schema": TEXT | {"format": "binary"}}},
+    }
+}
+
 
 def answers(model: Any) -> dict[int | str, dict[str, Any]]:
     return {200: {"model": model}}
 
 
-def takes(schema: dict[str, Any]) -> dict[str, Any]:
-    return {"requestBody": {"required": True, "content": {"application/json": {"schema": schema}}}}
+def takes(schema: dict[str, Any], required: bool = True) -> dict[str, Any]:
+    return {"requestBody": {"required": required, "content": {"application/json": {"schema": schema}}}}

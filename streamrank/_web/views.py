@@ -1,24 +1,27 @@
 """What each view of the page shows, as JSON values. The server sends these, and `publish` stores them."""
 
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from streamrank._league import League
-from streamrank._records.fields import parse_match
-from streamrank._records.match import Match, members, sides_of
-from streamrank._records.names import name_key
-from streamrank._records.sides import format_side, parse_side
-from streamrank._reports.ratings import Profile
-from streamrank._reports.tables import History, Standings, is_divided, plain, played_pools
+from streamrank._records.names import search_key
+from streamrank._records.times import parse_time
+from streamrank._reports.ratings import Profile, Standing
+from streamrank._reports.tables import Standings, is_divided, plain, played_pools
+from streamrank._web import wording
 from streamrank._web.match_rows import match_row
+from streamrank._web.typed_names import members_of
 
 _LATEST_RESULTS = 12
-_OFFERED_NAMES = 12
+_OFFERED_NAMES = 8
+_SORTED_NAMES = 200  # among these, a word that starts with what is typed comes first
 _CHARTED = ("time", "games", "rating", "error", "rating_then", "error_then")
-_FEW_POINTS = 10
-_MEETINGS = 8
-_SEARCHED_FOR_MEETINGS = 500
+_LISTED_MEETINGS = 8
+_LISTED_CHANGES = 15
 
 
 def default_title(league: League) -> str:
@@ -35,9 +38,11 @@ def overview(league: League, title: str, writing: str) -> dict[str, Any]:
         "matches": info.matches,
         "competitors": info.competitors,
         **pools_of(leaders),
+        **league._lookups.facets(),
+        "seasons": plain(league.seasons()),
         "now": info.now,
         "log_position": info.log_position,
-        "leaders": [format_side(row.name) for row in leaders],
+        "leaders": [row.name for row in leaders],
         "latest": [match_row(fields) for fields in league.matches(limit=_LATEST_RESULTS)],
     }
 
@@ -47,62 +52,103 @@ def pools_of(table: Standings) -> dict[str, Any]:
 
 
 def standings(
-    league: League, search: str, idle: bool, offset: int, size: int, pool: int | None = None
+    league: League, search: str, idle: bool, offset: int, size: int, **which: Any
 ) -> dict[str, Any]:
-    table = _found(league, search, idle, offset, size + 1, pool)
+    """`which` may name a `pool`, and a `context` or a `dimension`."""
+    find: Callable[..., Standings] = partial(league.standings, search=search or None, **which)
+    if search and not idle:
+        table, rows = _active_then_idle(find, offset + size + 1)
+        rows = rows[offset:]
+    else:
+        rows = table = find(size + 1, all=idle, offset=offset)
     return {
-        "rows": plain(table[:size]),
-        "more": len(table) > size,
+        "rows": plain(rows[:size]),
+        "more": len(rows) > size,
         "total": table.total,
         "idle_hidden": table.idle_hidden,
         **pools_of(table),
     }
 
 
-def _found(
-    league: League, search: str, idle: bool, offset: int, top: int, pool: int | None = None
-) -> Standings:
-    """A search that finds nobody active goes on to the idle, whose ranks come from another table."""
-    find = partial(league.standings, search=search or None, pool=pool)
-    table = find(top, all=idle, offset=offset)
-    if not table and table.idle_hidden and search and not (offset and find(1)):
-        return find(top, all=True, offset=offset)
-    return table
+def _active_then_idle(find: Callable[..., Standings], top: int) -> tuple[Standings, list[Standing]]:
+    """A search finds the idle too. They come last, since their ranks are those of another table."""
+    active = find(top)
+    if len(active) == top or not active.idle_hidden:
+        return active, active
+    return active, [*active, *(row for row in find(top, all=True) if row.idle)][:top]
 
 
-def names(league: League, search: str) -> list[str]:
-    """Names to offer in a text box, written so that a plus in one does not make it a team."""
-    return [format_side(row.name) for row in _found(league, search, False, 0, _OFFERED_NAMES)]
+def names(league: League, search: str) -> dict[str, Any]:
+    """Names to offer for what is typed, and the name that it is already, if any."""
+    _, rows = _active_then_idle(partial(league.standings, search=search or None), _SORTED_NAMES)
+    start = f" {search_key(search)}"
+    found = sorted((row.name for row in rows), key=lambda name: start not in f" {search_key(name)}")
+    known = league._lookups.known_as(search) if search.strip() else None
+    return {"names": found[:_OFFERED_NAMES], "known": known}
 
 
 def competitor(league: League, name: str) -> dict[str, Any]:
-    profile = league.show(name)
-    history = [{key: getattr(point, key) for key in _CHARTED} for point in _history(league, name)]
-    return plain(profile) | {"side": format_side(profile.standing.name), "history": plain(history)}
+    return plain(league.show(name)) | league._lookups.record(name)._asdict()
 
 
-def _history(league: League, name: str) -> History:
-    """The quick history has one point a period. In a young league that is too few, and the exact is cheap."""
-    points = league.history(name, exact=False)
-    return league.history(name) if points and len(points) < min(_FEW_POINTS, points[-1].games) else points
+def history(league: League, name: str, exact: bool | None = None) -> list[dict[str, Any]]:
+    points = league.history(name, exact)
+    return [{key: plain(getattr(point, key)) for key in (*_CHARTED, "exact")} for point in points]
 
 
-def matches(league: League, name: str, offset: int, size: int) -> dict[str, Any]:
-    found = league.matches(name, limit=size + 1, offset=offset)
-    return {"rows": [match_row(fields, name) for fields in found[:size]], "more": len(found) > size}
+def matches(
+    league: League, name: str, offset: int, size: int, rival: str = "", until: str = ""
+) -> dict[str, Any]:
+    """Latest first: the league's, or those with one or both of two names, up to the end of a day."""
+    name, rival = name or rival, name and rival
+    name = name and (league._lookups.known_as(name) or name)
+    shared = league._lookups.shared_matches([name, rival]) if rival else None
+
+    def fetch(offset: int, limit: int) -> list[dict[str, Any]]:
+        if shared is None:
+            return league.matches(name or None, limit=limit, offset=offset)
+        return shared[offset : offset + limit]
+
+    if until:
+        end = parse_time(until, end_of_day=True)
+
+        def is_reached(place: int) -> bool:
+            return all("time" not in match or parse_time(match["time"]) <= end for match in fetch(place, 1))
+
+        offset += bisect_left(range(league.info().matches), True, key=is_reached)
+    found = fetch(offset, size + 1)
+    return {"rows": [match_row(fields, name or None) for fields in found[:size]], "more": len(found) > size}
 
 
-def versus(league: League, a: str, b: str, home: bool, context: str) -> dict[str, Any]:
-    forecast = league.predict(a, b, home=home, context=context or None)
-    first, second = ([league.show(name) for name, _ in members(parse_side(side))] for side in (a, b))
-    pair = [profile.standing.name for profile in first + second]
+def match(league: League, id: str) -> dict[str, Any]:
+    fields = league._match(id)
+    return {"row": match_row(fields, in_full=True), "fields": fields}
+
+
+def explanation(league: League, id: str) -> dict[str, Any]:
+    found = league.explain(id)
+    return {"text": wording.explanation(found.text), "changes": plain(found.changes)}
+
+
+def versus(
+    league: League, a: str | Sequence[str], b: str | Sequence[str], home: bool, context: str
+) -> dict[str, Any]:
+    """Each side is what was typed in one box, or in several."""
+    first, second = ([league.show(name) for name in members_of(league, side)] for side in (a, b))
+    team_a, team_b = ([profile.standing.name for profile in side] for side in (first, second))
+    forecast = league.predict(team_a, team_b, home=home, context=context or None)
+    is_comparable = len(first) == len(second) == 1
+    meetings = _meetings(league, team_a, team_b)
+    outcomes = Counter(row["outcome"] for row in meetings)
     return {
         "a": [_contender(league, profile, context) for profile in first],
         "b": [_contender(league, profile, context) for profile in second],
         "forecast": plain(forecast),
-        "comparison": plain(league.compare(*pair)) if len(pair) == 2 and not context else None,
-        "contexts": sorted({name for profile in first + second for name in profile.contexts}),
-        "meetings": _meetings(league, *pair) if len(pair) == 2 else [],
+        "comparison": plain(league.compare(*team_a, *team_b, context=context or None))
+        if is_comparable
+        else None,
+        "record": [outcomes[outcome] for outcome in ("won", "drew", "lost")],
+        "meetings": meetings[:_LISTED_MEETINGS],
     }
 
 
@@ -116,16 +162,29 @@ def _contender(league: League, profile: Profile, context: str) -> dict[str, Any]
     return {"name": row.name, "pool": row.pool, "rating": rating, "error": error}
 
 
-def _meetings(league: League, name: str, rival: str) -> list[dict[str, Any]]:
-    pair = {name_key(name), name_key(rival)}
+def _meetings(league: League, a: list[str], b: list[str]) -> list[dict[str, Any]]:
+    """Every match with all of `a` on one side and all of `b` on another, and how it went for `a`."""
     found = []
-    for fields in league.matches(name, limit=_SEARCHED_FOR_MEETINGS):
-        if "a" in fields and _are_opposed(parse_match(fields), pair):
-            found.append(match_row(fields))
-        if len(found) == _MEETINGS:
-            break
+    for fields in league._lookups.shared_matches(a + b):
+        row = match_row(fields, a[0], in_full=True)
+        own, other = (
+            next((at for at, side in enumerate(row["sides"]) if set(team) <= set(side)), None)
+            for team in (a, b)
+        )
+        if own is None or other is None or own == other or "terms" in row:
+            continue
+        if "places" in row:
+            lead = float(row["places"][other]) - float(row["places"][own])
+            row = match_row(fields) | {"outcome": "won" if lead > 0 else "lost" if lead < 0 else "drew"}
+        found.append(row)
     return found
 
 
-def _are_opposed(match: Match, keys: set[str]) -> bool:
-    return all(any(name_key(name) in keys for name, _ in members(side)) for side in sides_of(match))
+def changes(league: League) -> list[dict[str, Any]]:
+    """What people did lately, and which of it an undo would take back."""
+    latest = league._lookups.next_to_undo()
+    return [
+        plain(entry) | {"text": wording.log_entry(entry.text), "can_undo": entry.log_position == latest}
+        for entry in league.log(3 * _LISTED_CHANGES)
+        if entry.event not in ("undo", "preset", "tuning") or entry.log_position == latest
+    ][:_LISTED_CHANGES]

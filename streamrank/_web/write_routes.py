@@ -1,21 +1,17 @@
 """The API's writes: results and corrections. Each is durable before it is answered."""
 
-from typing import Annotated, Any
-
-from fastapi import APIRouter, Depends, Request
+from fastapi import APIRouter, Request
 
 from streamrank._errors import InputError
 from streamrank._league import League
 from streamrank._reports.ledger import LogEntry
 from streamrank._web.absent import or_empty
 from streamrank._web.answers import Answer
-from streamrank._web.bodies import read_body, read_json
+from streamrank._web.bodies import Body, parsed, read_body
 from streamrank._web.commits import SharedCommits
 from streamrank._web.lanes import Lane
 from streamrank._web.parameters import object_with, refuse_unknown, text_fields
 from streamrank._web.schemas import MATCH, MATCH_FIELDS, MATCHES, RECEIPTS, TEXT, answers, fields, takes
-
-Body = Annotated[Any, Depends(read_json)]
 
 
 def write_routes(league: League, lane: Lane) -> APIRouter:
@@ -57,11 +53,30 @@ def write_routes(league: League, lane: Lane) -> APIRouter:
         names = text_fields(body, ("from", "into"))
         return await lane.answer(request, lambda: or_empty(league).merge(names["from"], names["into"]))
 
-    @router.post("/undo", responses=answers(LogEntry))
+    @router.post(
+        "/rename",
+        responses=answers(LogEntry),
+        openapi_extra=takes(fields({"from": TEXT, "to": TEXT}, "from", "to")),
+    )
+    async def rename(request: Request, body: Body) -> Answer:
+        """Give a competitor a new name. Results under the old one still count for them."""
+        names = text_fields(body, ("from", "to"))
+        return await lane.answer(request, lambda: or_empty(league).rename(names["from"], names["to"]))
+
+    @router.post(
+        "/undo",
+        responses=answers(LogEntry),
+        openapi_extra=takes(fields({"log_position": {"type": "integer"}}), required=False),
+    )
     async def undo(request: Request) -> Answer:
-        """Take back the latest change, whoever made it. To take back a result of your own, void its id."""
-        if (await read_body(request)).strip() not in (b"", b"{}"):
-            raise InputError("An undo takes no fields. To take back one result, send its id to /api/void.")
-        return await lane.answer(request, lambda: or_empty(league).undo())
+        """Take back the latest change, whoever made it. With `log_position`, only if it is that entry."""
+        body = await read_body(request)
+        given = object_with(parsed(body), ()) if body.strip() else {}
+        if given.keys() - {"log_position"} or type(given.get("log_position", 0)) is not int:
+            raise InputError(
+                'An undo takes only "log_position", a whole number. '
+                "To take back one result, send its id to /api/void."
+            )
+        return await lane.answer(request, lambda: or_empty(league)._undo(given.get("log_position")))
 
     return router

@@ -1,23 +1,28 @@
 // The frame around the views: the masthead, routing and refreshing.
+//
+// A view is a function of { source, overview, choices }. It gives its `element`, a `refresh` that is called
+// at first and after each change to the league, and perhaps a `title` and the `tab` that it belongs under.
 
 import { competitorView } from "./competitor.js";
-import { byId, fill, html } from "./dom.js";
-import { enterView } from "./enter.js";
+import { byId, fill } from "./dom.js";
 import { counted, day, played } from "./format.js";
-import { notice } from "./parts.js";
+import { matchView } from "./match.js";
+import { matchesView } from "./matches.js";
+import { seasonView } from "./season.js";
 import { standingsView } from "./standings.js";
 import { setUpTheme } from "./theme.js";
 import { versusView } from "./versus.js";
+import { beginVisit } from "./visits.js";
 
 const LONGEST_REST = 3000; // milliseconds
-const VIEWS = new Map(
-  Object.entries({
-    standings: standingsView,
-    competitor: competitorView,
-    versus: versusView,
-    enter: enterView,
-  }),
-);
+const READING_VIEWS = {
+  standings: standingsView,
+  season: seasonView,
+  matches: matchesView,
+  match: matchView,
+  competitor: competitorView,
+  versus: versusView,
+};
 
 function setUpKeys() {
   byId("skip").addEventListener("click", () => byId("view").focus());
@@ -29,47 +34,40 @@ function setUpKeys() {
 }
 
 function drawMasthead({ title, matches, competitors, now, writing }) {
-  const facts = [
-    counted(competitors, "competitor"),
-    played(matches),
-    now && `to ${day(now)}`,
-  ];
+  const facts = [counted(competitors, "competitor"), played(matches), now && `to ${day(now)}`];
   byId("title").textContent = title;
   byId("summary").textContent = competitors ? facts.filter(Boolean).join(" · ") : "No results yet";
-  byId("enter-link").hidden = writing === "closed";
+  byId("desk").hidden = writing === "closed";
 }
 
-/** Run the page on a source of data. Returns the function to call with each new log position. */
-export function start(source) {
-  let [overview, view, running] = [null, null, false];
-  let wanted, shown; // log positions; wanting null forces a refresh
+/** Run the page on a source of data. Returns the function to call with each new log position, or null. */
+export function start(source, moreViews = {}) {
+  const views = new Map(Object.entries({ ...READING_VIEWS, ...moreViews }));
+  let [overview, view, visit, running] = [null, null, null, false];
+  let wanted, shown; // log positions, or a symbol that equals none
 
   function open() {
-    const [, path, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
-    const name = VIEWS.has(path) ? path : "standings";
-    view = VIEWS.get(name)({ source, overview: () => overview, parameters: new URLSearchParams(query) });
+    visit?.leave();
+    visit = beginVisit();
+    const name = views.has(visit.path) ? visit.path : "standings";
+    view = views.get(name)({ source, overview: () => overview, choices: visit.choices });
     document.title = [view.title, overview.title].filter(Boolean).join(" · ");
     for (const link of document.querySelectorAll("nav a")) {
-      link.setAttribute("aria-current", link.dataset.view === name && "page");
+      link.setAttribute("aria-current", link.dataset.tab === (view.tab ?? name) && "page");
     }
     fill(byId("view"), view.element);
+    scrollTo(0, 0);
   }
 
   async function refreshView() {
-    const asked = view;
-    try {
-      await asked.refresh();
-      if (asked === view && !view.element.isConnected) fill(byId("view"), view.element);
-    } catch (error) {
-      if (!error.refused) throw error;
-      const missing = notice("Nothing to show", html("p", {}, error.message));
-      if (asked === view) fill(byId("view"), html("div", { class: "card" }, missing));
-    }
+    const asked = visit;
+    await view.refresh?.();
+    if (asked === visit && !byId("view").querySelector('[aria-busy="true"]')) visit.restoreScroll();
   }
 
   // One refresh at a time, with a longer rest after it, so that open pages never crowd out writes.
   async function refresh(logPosition) {
-    wanted = logPosition;
+    wanted = logPosition ?? Symbol("whatever is latest");
     if (running) return;
     running = true;
     while (wanted !== shown) {
@@ -96,9 +94,9 @@ export function start(source) {
     if (!overview) return;
     open();
     byId("view").focus({ preventScroll: true });
-    scrollTo(0, 0);
     refreshView();
   });
+  addEventListener("pagehide", () => visit?.leave());
   addEventListener("unhandledrejection", (event) => {
     byId("problem").textContent = event.reason.message;
   });

@@ -1,13 +1,11 @@
 // One competitor: their standing, their rating over time and their matches.
 
-import { pager } from "./controls.js";
-import { fill, html, latestOnly } from "./dom.js";
-import { address, day, number, played, rankRange } from "./format.js";
-import { badges, ratingChange, ratingWithError } from "./parts.js";
-import { resultList } from "./results.js";
+import { fill, html } from "./dom.js";
+import { address, counted, day, number, played, rankRange } from "./format.js";
+import { loader } from "./loader.js";
+import { matchPages } from "./matches.js";
+import { badges, card, linkButton, ratingChange, ratingWithError } from "./parts.js";
 import { trendCard } from "./trend.js";
-
-const PAGE_SIZE = 20;
 
 const tile = (label, value, note) =>
   html(
@@ -26,8 +24,18 @@ function rankTile(standing, divided) {
   return tile(label, strong(number(standing.pool_rank)), `likely ${rankRange(standing)}`);
 }
 
-function tiles({ standing, wins, draws, losses, first_played: first, contexts, dimensions }, divided) {
+function recordTiles({ wins, draws, losses, races, races_won: racesWon, mean_place: meanPlace }) {
   const record = [wins, ...(draws ? [draws] : []), losses].map(number).join("–");
+  const duels = wins + draws + losses;
+  return [
+    duels > 0 && tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), played(duels)),
+    races > 0 &&
+      tile("Average place", strong(number(meanPlace)), `${counted(races, "race")}, ${racesWon} won`),
+  ];
+}
+
+function tiles(profile, divided) {
+  const { standing, first_played: first, contexts, dimensions } = profile;
   const last = standing.last_played;
   const extras = Object.entries(contexts).concat(Object.entries(dimensions));
   return [
@@ -37,10 +45,10 @@ function tiles({ standing, wins, draws, losses, first_played: first, contexts, d
       tile(
         "Rating",
         ratingWithError(standing.rating, standing.error),
-        standing.unplayed ? "their seed" : ["last change ", ratingChange(standing.change)],
+        standing.unplayed ? "their starting rating" : ["last change ", ratingChange(standing.change)],
       ),
       rankTile(standing, divided),
-      tile(draws ? "Won–drawn–lost" : "Won–lost", strong(record), played(standing.games)),
+      recordTiles(profile),
       last && tile("Last played", strong(day(last)), first && `first on ${day(first)}`),
     ),
     extras.length > 0 &&
@@ -52,46 +60,33 @@ function tiles({ standing, wins, draws, losses, first_played: first, contexts, d
   ];
 }
 
-export function competitorView({ source, overview, parameters }) {
-  const name = parameters.get("name") ?? "";
-  const trend = trendCard();
-  const [profile, matches] = [html("section", { class: "card padded" }), html("div")];
-  const record = html(
-    "section",
-    { class: "card", hidden: true },
-    html("h3", { class: "heading" }, "Matches"),
-    matches,
-  );
-  let offset = 0;
+export function competitorView({ source, overview, choices }) {
+  const query = choices({ name: "", offset: 0, hindsight: "" });
+  const { name } = query;
+  const trend = trendCard(query);
+  const profile = html("section", { class: "card padded" });
+  const matches = matchPages(source, query, () => ({ name }));
+  const record = card("Matches", matches.element);
 
-  const loadProfile = latestOnly(
-    () => source.competitor(name),
-    (data) => {
-      const title = html("h2", {}, html("bdi", {}, data.standing.name), badges(data.standing));
-      const versus = { class: "button", href: address("versus", { a: data.side }), "data-key": "versus" };
-      const link = source.hasForecasts(data.side) && html("a", versus, "Head to head");
-      fill(profile, html("div", { class: "profile" }, title, link), tiles(data, overview().divided));
-      trend.draw(data.history);
-    },
-  );
-  const loadMatches = latestOnly(
-    () => source.matches({ name, offset, size: PAGE_SIZE }),
-    ({ rows, more }) => {
-      record.hidden = !rows.length && !offset;
-      const place = { offset, size: PAGE_SIZE, shown: rows.length, more };
-      fill(matches, resultList(source, rows), pager(place, turnTo));
-    },
-  );
+  function showProfile(data) {
+    const title = html("h2", {}, html("bdi", {}, data.standing.name), badges(data.standing));
+    const links = html(
+      "div",
+      { class: "buttons" },
+      source.hasForecasts(name) && linkButton("Head to head", address("versus", { a: data.standing.name })),
+      overview().writing !== "closed" && linkButton("Rename or merge", address("name", { name })),
+    );
+    fill(profile, html("div", { class: "profile" }, title, links), tiles(data, overview().divided));
+  }
 
-  function turnTo(target) {
-    offset = target;
-    return loadMatches();
+  const loadProfile = loader(profile, () => name, source.competitor, showProfile);
+
+  async function refresh() {
+    const isFound = await loadProfile();
+    record.hidden = trend.element.hidden = !isFound;
+    if (isFound) await Promise.all([matches.load(), source.history(name).then(trend.draw)]);
   }
 
   const left = html("div", { class: "stack" }, profile, trend.element);
-  return {
-    title: name,
-    element: html("div", { class: "columns even" }, left, record),
-    refresh: () => Promise.all([loadProfile(), loadMatches()]),
-  };
+  return { title: name, element: html("div", { class: "columns even" }, left, record), refresh };
 }

@@ -35,16 +35,6 @@ export function fill(parent, ...children) {
   if (key) parent.querySelector(`[data-key="${CSS.escape(key)}"]`)?.focus({ preventScroll: true });
 }
 
-/** Wrap a loader so that a slow answer never overwrites a later one: `show` sees only the latest call's. */
-export function latestOnly(load, show) {
-  let calls = 0;
-  return async () => {
-    const call = ++calls;
-    const answer = await load();
-    if (call === calls) show(answer);
-  };
-}
-
 export function afterPause(action, milliseconds = 150) {
   let timer;
   return () => {
@@ -53,17 +43,34 @@ export function afterPause(action, milliseconds = 150) {
   };
 }
 
-/** A stored string. Browsers may forbid storage, and the page then forgets. */
-export function remembered(area, key) {
-  const attempt = (action) => {
-    try {
-      return action(window[area]);
-    } catch {
-      return null;
-    }
-  };
+/** A stored JSON value. Browsers may forbid storage, and the page then keeps it only until a reload. */
+export function remembered(area, key, fallback = null) {
+  let unstored;
   return {
-    get: () => attempt((store) => store.getItem(key)),
-    set: (value) => attempt((store) => store.setItem(key, value)),
+    get() {
+      try {
+        return unstored ?? JSON.parse(window[area].getItem(`streamrank ${key}`)) ?? fallback;
+      } catch {
+        return fallback;
+      }
+    },
+    set(value) {
+      try {
+        window[area].setItem(`streamrank ${key}`, JSON.stringify(value));
+        unstored = undefined;
+      } catch {
+        unstored = value ?? fallback;
+      }
+    },
   };
 }
+
+export function randomId() {
+  const bytes = crypto.getRandomValues(new Uint8Array(6));
+  return `web-${Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("")}`;
+}
+
+export const isSame = (first, second) => JSON.stringify(first) === JSON.stringify(second);
+
+/** Only the fields that hold something. */
+export const filledIn = (fields) => Object.fromEntries(Object.entries(fields).filter(([, value]) => value));

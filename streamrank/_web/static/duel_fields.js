@@ -1,73 +1,74 @@
-// The fields that describe a duel.
+// The fields of a match between two sides.
 
-import { choice, field, nameField } from "./controls.js";
-import { fill, html } from "./dom.js";
+import { choice, field, offer } from "./controls.js";
+import { filledIn, html } from "./dom.js";
+import { teamName } from "./format.js";
+import { membersOf, sidePicker } from "./pickers.js";
 
 export function duelFields(source) {
-  const [a, b] = [nameField(source, "side-a", "First side"), nameField(source, "side-b", "Second side")];
-  const score = html("input", { id: "score", autocomplete: "off" });
-  const winner = html("select", { id: "winner" });
-  const date = html("input", { id: "date", type: "date", max: "9999-12-31" });
-  const context = html("input", { id: "context" });
+  const labels = ["First side", "Second side"];
+  const [a, b] = labels.map((label) => sidePicker(source, label, { marksNew: true, required: true }));
+  const score = html("input", { autocomplete: "off", placeholder: "3-1, or 6-4 7-5" });
+  const winner = html("select");
   const home = html("input", { type: "checkbox" });
+  const [margin, headStart] = [1, 2].map(() => html("input", { type: "number", step: "any" }));
+  const marginField = field("Margin", margin, "First side less second side, if there is no score.");
+  const isMeasured = () => Boolean(score.value.trim() || margin.value);
 
-  function offerWinners() {
-    const scored = score.value.trim() !== "";
-    const options = [
-      ["", scored ? "As the score says" : `${a.input.value.trim() || "First side"} won`],
-      ...(scored ? [["a", `${a.input.value.trim() || "First side"} won`]] : []),
-      ["b", `${b.input.value.trim() || "Second side"} won`],
-      ["draw", "Draw"],
-    ];
-    const chosen = winner.value;
-    fill(
-      winner,
-      options.map(([value, text]) => html("option", { value, selected: value === chosen }, text)),
-    );
+  function offerWinners(chosen) {
+    const [first, second] = [a, b].map((side, at) => `${teamName(membersOf(side.read())) || labels[at]} won`);
+    const usual = isMeasured()
+      ? [
+          ["", "As the score says"],
+          ["a", first],
+        ]
+      : [["", first]];
+    offer(winner, [...usual, ["b", second], ["draw", "Draw"]], chosen);
   }
-  for (const input of [a.input, b.input, score]) input.addEventListener("input", offerWinners);
-  offerWinners();
 
+  const onedit = () => offerWinners(winner.value);
   return {
-    elements: [
+    element: html(
+      "div",
+      { class: "fields", oninput: onedit, onchange: onedit },
       html("div", { class: "pair" }, a.element, b.element),
-      html(
-        "div",
-        { class: "pair" },
-        field("Score", score, "Optional. First side first: 3-1, or 6-4 3-6 7-5."),
-        field("Outcome", winner),
+      html("div", { class: "pair always" }, field("Score", score), field("Outcome", winner)),
+    ),
+    extra: html(
+      "div",
+      { class: "pair", oninput: onedit },
+      field(
+        "Head start",
+        headStart,
+        "Points given to the first side; minus for the second. The score includes them.",
       ),
-      html(
-        "details",
-        {},
-        html("summary", {}, "Date, context and home advantage"),
-        html(
-          "div",
-          { class: "pair" },
-          field("Date", date, "Empty means now."),
-          field("Context", context, "A surface or a map."),
-        ),
-        choice(home, "First side was at home"),
-      ),
+      marginField,
+      choice(home, "First side was at home"),
+    ),
+    signs: () => [
+      home.checked && "first side at home",
+      Number(headStart.value) && `head start ${headStart.value}`,
     ],
-    read() {
-      const match = {
-        a: a.input.value.trim(),
-        b: b.input.value.trim(),
+    isBlank: () => !membersOf(a.read()).length && !membersOf(b.read()).length && !isMeasured(),
+    read: () =>
+      filledIn({
+        a: a.read(),
+        b: b.read(),
         score: score.value.trim(),
-        winner: winner.value || (score.value.trim() ? "" : "a"),
-        time: date.value,
-        context: context.value.trim(),
+        margin: !score.value.trim() && margin.value,
+        winner: winner.value || (!isMeasured() && "a"),
+        head_start: Number(headStart.value),
         home: home.checked,
-      };
-      return Object.fromEntries(Object.entries(match).filter(([, value]) => value));
-    },
-    // The date and context stay, as a sheet of results usually shares them.
-    clear() {
-      for (const input of [a.input, b.input, score, winner]) input.value = "";
-      home.checked = false;
-      offerWinners();
-      a.input.focus();
+      }),
+    write(match) {
+      a.write(match.a);
+      b.write(match.b);
+      score.value = match.score ?? "";
+      margin.value = match.margin ?? "";
+      marginField.hidden = !margin.value;
+      headStart.value = match.head_start ?? "";
+      home.checked = Boolean(match.home);
+      offerWinners(match.winner ?? "");
     },
   };
 }

@@ -1,9 +1,10 @@
 // Numbers, dates and addresses as people read them.
 
 const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
-const LOCAL_DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
 
-export const points = (rating) => String(Math.round(rating)).replace("-", "−");
+export const rounded = (value) => Math.sign(value) * Math.round(Math.abs(value));
+
+export const points = (rating) => String(rounded(rating)).replace("-", "−");
 
 export const number = (value) => value.toLocaleString("en", { maximumFractionDigits: 1 });
 
@@ -16,16 +17,41 @@ export function percent(chance) {
   return chance < 0.005 ? "<1%" : `${Math.round(100 * chance)}%`;
 }
 
-/** A date alone is the same day everywhere; a time of day falls on the reader's own day. */
-export const day = (time) => (time ? (time.length > 10 ? LOCAL_DAY : DAY).format(new Date(time)) : "");
+const localDay = (date) => new Date(date - 60_000 * date.getTimezoneOffset()).toISOString().slice(0, 10);
+
+export const today = () => localDay(new Date());
+
+/**
+ * The day of a stored time, as 2025-03-25. A time that somebody typed is stored as if it were UTC, and keeps
+ * its day everywhere. One from a clock, which its fraction of a second gives away, is on the reader's day.
+ */
+export const isoDay = (time) => (time.includes(".") ? localDay(new Date(time)) : time.slice(0, 10));
+
+export const day = (time) => (time ? DAY.format(new Date(isoDay(time))) : "");
+
+/** The library's words for a row of a sheet, with its dates as people read them. */
+export const withDays = (text) =>
+  text.replace(/(?<=^| is now )\d{4}-\d\d-\d\d(?= )/g, (date) => `${day(date)}:`);
+
+/** A time from the server's clock, on the reader's. */
+export const moment = (time) =>
+  new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+export const teamName = (names) => names.join(" + ");
 
 export const rankRange = (row) =>
   row.rank_low === row.rank_high ? number(row.rank_low) : `${number(row.rank_low)}–${number(row.rank_high)}`;
 
-export function address(view, parameters = {}) {
-  const query = String(new URLSearchParams(Object.entries(parameters).filter(([, value]) => value)));
-  return `#/${view}${query && "?"}${query}`;
+/** Empty values are left out, and a list repeats its name. */
+export function queryText(parameters) {
+  const pairs = Object.entries(parameters).flatMap(([name, value]) =>
+    [value].flat().map((one) => [name, one]),
+  );
+  const text = String(new URLSearchParams(pairs.filter(([, value]) => value)));
+  return text && `?${text}`;
 }
+
+export const address = (view, parameters = {}) => `#/${view}${queryText(parameters)}`;
 
 /** Up to about `count` round values from `low` to `high`. */
 export function ticks(low, high, count) {

@@ -1,43 +1,53 @@
 // The page as served: data comes from the server, a page at a time, and again after each change.
 
 import { start } from "./app.js";
-import { byId } from "./dom.js";
+import { amendView, matchCorrections, nameView } from "./corrections.js";
+import { byId, html } from "./dom.js";
+import { enterView } from "./enter.js";
+import { manageView } from "./manage.js";
+import { membersView } from "./members.js";
+import { newSeasonView } from "./new_season.js";
+import { nightView } from "./night.js";
+import { notice } from "./parts.js";
+import { onWrite, read } from "./server.js";
+import { sheetView } from "./sheet.js";
+import { ignoreDoubleTaps } from "./taps.js";
 
-async function request(url, options) {
-  let response, body;
-  try {
-    response = await fetch(url, options);
-    body = await response.json();
-  } catch {
-    throw new Error("The server did not answer. Check the connection, then try again.");
-  }
-  if (!response.ok) throw Object.assign(new Error(body.reason), { refused: response.status < 500 });
-  return body;
-}
-
-const read = (route, parameters = {}) =>
-  request(
-    `page/${route}?${new URLSearchParams(Object.entries(parameters).filter(([, value]) => value !== ""))}`,
-  );
-
-const refresh = start({
+const source = {
   live: true,
   hasPage: () => true,
   hasForecasts: () => true,
+  corrections: matchCorrections,
   overview: () => read("overview"),
   standings: (query) => read("standings", query),
+  season: (query) => read("season", query),
   competitor: (name) => read("competitor", { name }),
+  history: (name) => read("history", { name }),
   matches: (query) => read("matches", query),
+  match: (id) => read("match", { id }),
+  explanation: (id) => read("explanation", { id }),
   names: (search) => read("names", { search }),
   versus: (query) => read("versus", query),
-  write(route, body, token) {
-    const headers = {
-      "Content-Type": "application/json",
-      ...(token && { Authorization: `Bearer ${token}` }),
-    };
-    return request(`api/${route}`, { method: "POST", headers, body: JSON.stringify(body) });
-  },
+};
+
+const forWriters = (view) => (context) => {
+  if (context.overview().writing !== "closed") return view(context);
+  const text = html("p", {}, "Nothing can be changed from here. Ask whoever runs it.");
+  return { element: html("div", { class: "card" }, notice("This leaderboard is read-only", text)) };
+};
+
+const refresh = start(source, {
+  enter: forWriters(enterView),
+  night: forWriters(nightView),
+  manage: forWriters(manageView),
+  amend: forWriters(amendView),
+  name: forWriters(nameView),
+  sheet: forWriters(sheetView),
+  members: forWriters(membersView),
+  "new-season": forWriters(newSeasonView),
 });
+onWrite(() => refresh(null));
+ignoreDoubleTaps();
 
 let events = null;
 

@@ -10,7 +10,7 @@ export function nameLink(source, name, key = name) {
 }
 
 export function ratingChange(change) {
-  const size = Math.abs(Math.round(change));
+  const size = Math.round(Math.abs(change));
   if (!size)
     return html("span", { class: "change" }, html("span", { "aria-hidden": "true" }, "–"), spoken("none"));
   const [way, arrow] = change > 0 ? ["up", "▲"] : ["down", "▼"];
@@ -40,3 +40,24 @@ export function badges({ unplayed, provisional_reason: reason, idle }) {
 }
 
 export const notice = (title, ...content) => html("div", { class: "notice" }, html("h3", {}, title), content);
+
+export const card = (title, ...content) =>
+  html("section", { class: "card" }, html("h2", { class: "heading" }, title), content);
+
+export const linkButton = (text, href, style = "") =>
+  html("a", { class: `button ${style}`, href, "data-key": text }, text);
+
+/** Each competitor's rating, and how far a match moved it. */
+export function movesList(source, changes) {
+  const line = (row) =>
+    html(
+      "li",
+      {},
+      nameLink(source, row.name),
+      html("span", {}, ratingWithError(row.rating, row.error)),
+      ratingChange(row.change),
+    );
+  return html("ul", { class: "moves" }, changes.map(line));
+}
+
+export const warningList = (warnings = []) => warnings.map((text) => html("p", { class: "warning" }, text));

@@ -1,9 +1,10 @@
 // The front view: the searchable table and the latest results.
 
-import { choice, pager } from "./controls.js";
-import { afterPause, announce, fill, html, latestOnly } from "./dom.js";
+import { choice, offer, offerPools, pager } from "./controls.js";
+import { afterPause, announce, fill, html } from "./dom.js";
 import { address, counted, number } from "./format.js";
-import { notice } from "./parts.js";
+import { loader } from "./loader.js";
+import { card, linkButton, notice } from "./parts.js";
 import { resultList } from "./results.js";
 import { drawTable } from "./table.js";
 
@@ -16,13 +17,9 @@ function welcome(writing) {
       ? html("p", {}, "The standings will appear here with the first result.")
       : [
           html("p", {}, "One result is enough to start. Names are added as they play."),
-          html("a", { class: "button primary", href: address("enter") }, "Enter the first result"),
-          html(
-            "p",
-            {},
-            "Already have a season on file? Run ",
-            html("code", {}, "streamrank replay results.csv"),
-          ),
+          linkButton("Enter the first result", address("enter"), "primary"),
+          linkButton("Upload a spreadsheet", address("sheet")),
+          linkButton("Add the members", address("members")),
         ];
   return html("div", { class: "notice welcome" }, bars, html("h2", {}, "The top spot is open"), invitation);
 }
@@ -50,13 +47,21 @@ function legend({ rows, pools, omitted }) {
   );
 }
 
-export function standingsView({ source, overview, parameters }) {
-  const query = {
-    search: parameters.get("search") ?? "",
-    idle: parameters.has("idle"),
-    pool: Math.max(0, parseInt(parameters.get("pool"), 10) || 0),
-    offset: Math.max(0, parseInt(parameters.get("offset"), 10) || 0),
-  };
+function nobodyFound(search, { omitted }) {
+  const text = omitted
+    ? `No name in this copy contains “${search}”, but it leaves out ${counted(omitted, "competitor")}.`
+    : `No name contains “${search}”.`;
+  return notice("Nobody found", search && html("p", {}, text));
+}
+
+/** Each table other than the overall one, as [the query that asks for it, its name]. */
+const facetsOf = ({ contexts, dimensions }) => [
+  ...contexts.map((context) => [JSON.stringify({ context }), context]),
+  ...dimensions.map((dimension) => [JSON.stringify({ dimension }), dimension]),
+];
+
+export function standingsView({ source, overview, choices }) {
+  const query = choices({ search: "", idle: false, pool: 0, context: "", dimension: "", offset: 0 });
   const search = html("input", {
     type: "search",
     id: "search",
@@ -65,72 +70,44 @@ export function standingsView({ source, overview, parameters }) {
     "aria-label": "Find a name",
     "aria-keyshortcuts": "/",
     autocomplete: "off",
-    oninput: afterPause(() => go({ search: search.value.trim(), offset: 0 })),
+    oninput: afterPause(() => go({ search: search.value.trim() })),
   });
   const idle = html("input", {
     type: "checkbox",
     checked: query.idle,
-    onchange: () => go({ idle: idle.checked, offset: 0 }),
+    onchange: () => go({ idle: idle.checked }),
   });
-  const pool = html("select", {
-    "aria-label": "Pool",
-    onchange: () => go({ pool: Number(pool.value), offset: 0 }),
+  const pool = html("select", { "aria-label": "Pool", onchange: () => go({ pool: Number(pool.value) }) });
+  const facet = html("select", {
+    "aria-label": "Table",
+    onchange: () => go({ context: "", dimension: "", ...JSON.parse(facet.value) }),
   });
   const idleLabel = html("span");
   const idleChoice = choice(idle, idleLabel);
-  const [table, foot, recent] = [html("div"), html("div"), html("div")];
-  const toolbar = html("div", { class: "toolbar" }, html("h2", {}, "Standings"), idleChoice, pool, search);
-  const board = html("section", { class: "card" }, toolbar, table, foot);
-  const aside = html("aside", { class: "card" }, html("h2", { class: "heading" }, "Latest results"), recent);
-  const element = html("div", { class: "columns" }, board, aside);
-  let drawnQuery = null;
-
-  const load = latestOnly(
-    () => {
-      // One result can join the chosen pool to another.
-      if (!overview().largest_pools[query.pool]) query.pool = 0;
-      return source.standings({ ...query, size: PAGE_SIZE });
-    },
-    (page) => {
-      if (!page.rows.length && query.offset) return go({ offset: 0 });
-      const live = drawnQuery === JSON.stringify(query);
-      if (drawnQuery && !live) announce(`${counted(page.rows.length, "name")} shown`);
-      drawnQuery = JSON.stringify(query);
-      show(page, live);
-    },
+  const [table, recent] = [html("div"), html("div")];
+  const toolbar = html(
+    "div",
+    { class: "toolbar" },
+    html("h2", {}, "Standings"),
+    idleChoice,
+    facet,
+    pool,
+    search,
   );
-
-  /** Where the pools fit on one page, there is nothing to choose. */
-  function offerPools(page) {
-    const sizes = Object.entries(overview().largest_pools);
-    const choices = [[0, "All pools"], ...sizes.map(([key, size]) => [key, `Pool ${key} (${number(size)})`])];
-    pool.hidden = sizes.length < 2 || !(query.pool || page.total > PAGE_SIZE);
-    // Filling it again would close the list under the reader's finger.
-    if (pool.textContent !== choices.map(([, text]) => text).join("")) {
-      fill(
-        pool,
-        choices.map(([value, text]) => html("option", { value }, text)),
-      );
-    }
-    pool.value = query.pool;
-  }
+  const board = html("section", { class: "card" }, toolbar, table);
+  const aside = card("Latest results", recent);
+  const load = loader(table, () => ({ ...query, size: PAGE_SIZE }), source.standings, show);
 
   function show(page, live) {
-    const { competitors, writing, latest } = overview();
-    toolbar.hidden = !competitors;
-    aside.hidden = !latest.length;
-    fill(recent, resultList(source, latest));
-    offerPools(page);
+    if (!page.rows.length && query.offset) return go({});
+    if (!live && query.search) announce(`${counted(page.rows.length, "name")} shown`);
     idleChoice.hidden = !page.idle_hidden && !query.idle;
     idleLabel.textContent = query.idle ? "Show idle" : `Show ${number(page.idle_hidden)} idle`;
-    if (!page.rows.length) {
-      const nobody = notice("Nobody found", html("p", {}, `No name contains “${query.search}”.`));
-      fill(table, competitors ? nobody : welcome(writing));
-      return fill(foot);
-    }
-    drawTable(table, source, page, live);
+    if (!overview().competitors) return fill(table, welcome(overview().writing));
+    if (!page.rows.length) return fill(table, nobodyFound(query.search, page));
     const place = { offset: query.offset, size: PAGE_SIZE, shown: page.rows.length, more: page.more };
-    fill(foot, pager({ ...place, total: query.search ? null : page.total }, turnTo), legend(page));
+    const foot = [pager({ ...place, total: query.search ? null : page.total }, turnTo), legend(page)];
+    return drawTable(table, source, page, { live, withIdle: query.idle, foot });
   }
 
   async function turnTo(offset) {
@@ -139,10 +116,28 @@ export function standingsView({ source, overview, parameters }) {
   }
 
   function go(changes) {
-    if (!element.isConnected) return null;
-    history.replaceState(null, "", address("", Object.assign(query, changes)));
+    query.change({ offset: 0, ...changes });
     return load();
   }
 
-  return { element, refresh: load };
+  function refresh() {
+    const { competitors, latest, largest_pools: sizes } = overview();
+    // One result can join the chosen pool to another.
+    if (query.pool && !sizes[query.pool]) query.change({ pool: 0 });
+    offerPools(pool, sizes, query.pool);
+    const { context, dimension } = query;
+    offer(
+      facet,
+      [["{}", "Overall"], ...facetsOf(overview())],
+      JSON.stringify(context ? { context } : { dimension }),
+    );
+    facet.hidden = facet.length < 2 && !context && !dimension;
+    toolbar.hidden = !competitors;
+    aside.hidden = !latest.length;
+    fill(recent, resultList(source, latest));
+    return load();
+  }
+
+  idleChoice.hidden = true;
+  return { element: html("div", { class: "columns" }, board, aside), refresh };
 }

@@ -53,14 +53,20 @@ function head(axis, ranked) {
   );
 }
 
-function line(source, row, axis, hasMedals) {
-  const ranked = !row.unplayed;
-  const medal = ranked && hasMedals && row.pool_rank <= 3 ? ` medal-${row.pool_rank}` : "";
-  const detail = ranked ? `likely rank ${rankRange(row)} · ${played(row.games)}` : "unplayed";
+export function rankMark(rank, hasMedals) {
+  const medal = rank && hasMedals && rank <= 3 ? ` medal-${rank}` : "";
+  return html("span", { class: `rank${medal}` }, rank && number(rank));
+}
+
+/** A stray pair who have met only each other have won no podium. */
+export const poolHasMedals = (pool, sizes) => pool === 1 || sizes[pool] >= FEWEST_FOR_MEDALS;
+
+function line(source, row, axis, ranked, hasMedals) {
+  const detail = ranked ? `likely rank ${rankRange(row)} · ${played(row.games)}` : played(row.games);
   return html(
     "tr",
     { "data-name": row.name, "data-games": row.games, class: row.provisional && "provisional" },
-    html("td", { class: "place" }, html("span", { class: `rank${medal}` }, ranked && number(row.pool_rank))),
+    html("td", { class: "place" }, rankMark(ranked && row.pool_rank, hasMedals)),
     html(
       "th",
       { scope: "row", class: "who" },
@@ -77,40 +83,53 @@ function line(source, row, axis, hasMedals) {
 }
 
 /** Runs of rows under one title. A lone pool needs none. */
-function sections(rows, divided) {
+export function sections(rows, divided, isApart = () => false) {
   const found = new Map();
   for (const row of rows) {
-    const title = row.unplayed ? "Unplayed" : divided ? `Pool ${number(row.pool)}` : "";
+    const pool = divided ? `Pool ${number(row.pool)}` : "";
+    const title = row.unplayed ? "Unplayed" : isApart(row) ? `${pool && `${pool}: `}Idle` : pool;
     found.set(title, [...(found.get(title) ?? []), row]);
   }
   return [...found];
 }
 
-function section(source, title, rows, sizes) {
-  const [{ pool, unplayed }] = rows;
+function section(source, title, rows, ranked, hasMedals) {
   const axis = axisFor(rows);
-  // A stray pair who have met only each other have won no podium.
-  const hasMedals = pool === 1 || sizes[pool] >= FEWEST_FOR_MEDALS;
   const body = html(
     "tbody",
     {},
-    rows.map((row) => line(source, row, axis, hasMedals)),
+    rows.map((row) => line(source, row, axis, ranked, hasMedals)),
   );
   return [
     title && html("h3", { class: "section" }, title),
-    html("table", { class: "standings", "aria-label": title || "Standings" }, head(axis, !unplayed), body),
+    html("table", { class: "standings", "aria-label": title || "Standings" }, head(axis, ranked), body),
   ];
 }
 
 const lines = (parent) => [...parent.querySelectorAll("tbody tr")];
 const topOf = (tr) => tr.offsetTop + tr.closest("table").offsetTop;
 
-/** Draw the tables in `parent`. If `live`, rows slide to their new places and those who played light up. */
-export function drawTable(parent, source, { rows, divided, largest_pools: sizes }, live) {
+/**
+ * Draw the tables, and then `foot`, in `parent`.
+ * If `live`, rows slide to their new places and those who played light up.
+ * Unless the table is `withIdle`, any idle rows are the finds of a search, and have no rank in it.
+ */
+export function drawTable(parent, source, { rows, divided, largest_pools: sizes }, { live, withIdle, foot }) {
+  const isApart = (row) => row.idle && !withIdle;
   const before = new Map(lines(parent).map((tr) => [tr.dataset.name, { top: topOf(tr), ...tr.dataset }]));
   fill(
     parent,
-    sections(rows, divided).map(([title, members]) => section(source, title, members, sizes)),
+    sections(rows, divided, isApart).map(([title, members]) => {
+      const [first] = members;
+      return section(
+        source,
+        title,
+        members,
+        !first.unplayed && !isApart(first),
+        poolHasMedals(first.pool, sizes),
+      );
+    }),
+    foot,
   );
   if (!live || matchMedia("(prefers-reduced-motion: reduce)").matches) return;
   for (const tr of lines(parent)) {

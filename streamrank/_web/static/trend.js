@@ -4,8 +4,10 @@ import { historyChart } from "./chart.js";
 import { choice } from "./controls.js";
 import { html } from "./dom.js";
 
+const BANDS = "The bands reach one and two errors either way.";
 const WITH_HINDSIGHT = "Later results also sharpen the past.";
 const WITHOUT = "Each point leaves out their later results.";
+const ONLY_HINDSIGHT = "This copy leaves out the ratings as they stood at the time.";
 
 /** Over a short career, or where skills never drift, hindsight is a flat line that tells nothing. */
 function hindsightMoves(history) {
@@ -13,9 +15,10 @@ function hindsightMoves(history) {
   return Math.max(...ratings) - Math.min(...ratings) > 2 * history.at(-1).error;
 }
 
-export function trendCard() {
+/** `query.hindsight` holds the reader's choice, "yes" or "no", once they have made one. */
+export function trendCard(query) {
   const chart = historyChart();
-  const hindsight = html("input", { type: "checkbox", onchange: () => draw() });
+  const hindsight = html("input", { type: "checkbox", onchange: choose });
   const option = choice(hindsight, "With hindsight");
   const legend = html("p", { class: "legend" });
   const toolbar = html("div", { class: "toolbar" }, html("h3", {}, "Rating over time"), option);
@@ -23,13 +26,20 @@ export function trendCard() {
   const element = html("section", { class: "card", hidden: true }, parts);
   let history = [];
 
-  function draw(next = history) {
-    if (next.length && !history.length) hindsight.checked = hindsightMoves(next);
+  function choose() {
+    query.change({ hindsight: hindsight.checked ? "yes" : "no" });
+    draw(history);
+  }
+
+  function draw(next) {
     history = next;
     element.hidden = !history.length;
-    option.hidden = history.length < 2;
+    if (!history.length) return;
+    const hasBoth = "rating_then" in history[0];
+    hindsight.checked = !hasBoth || (query.hindsight ? query.hindsight === "yes" : hindsightMoves(history));
+    option.hidden = history.length < 2 || !hasBoth;
     const method = option.hidden ? "" : hindsight.checked ? WITH_HINDSIGHT : WITHOUT;
-    legend.textContent = `The bands reach one and two errors either way. ${method}`;
+    legend.textContent = `${BANDS} ${hasBoth ? method : ONLY_HINDSIGHT}`;
     const asThen = (point) => ({ ...point, rating: point.rating_then, error: point.error_then });
     chart.draw(hindsight.checked ? history : history.map(asThen));
   }

@@ -1,10 +1,14 @@
 // The forecast for two sides.
 
-import { choice, field, nameField } from "./controls.js";
-import { fill, html, latestOnly } from "./dom.js";
-import { address, percent, points } from "./format.js";
-import { nameLink, notice, ratingWithError } from "./parts.js";
-import { resultList } from "./results.js";
+import { choice, field, offer } from "./controls.js";
+import { fill, html, isSame } from "./dom.js";
+import { address, counted, number, percent, played, points, teamName } from "./format.js";
+import { loader } from "./loader.js";
+import { card, linkButton, nameLink, notice, ratingWithError } from "./parts.js";
+import { sidePicker } from "./pickers.js";
+import { habitsOf, headStartWords, resultList } from "./results.js";
+
+const namesOf = (rows) => rows.map((row) => row.name);
 
 function corner(source, rows, chance, name) {
   const member = (row) =>
@@ -14,7 +18,7 @@ function corner(source, rows, chance, name) {
 }
 
 function verdict({ a, b, forecast, comparison }, inSets) {
-  const names = (rows) => html("bdi", {}, rows.map((row) => row.name).join(" + "));
+  const names = (rows) => html("bdi", {}, teamName(namesOf(rows)));
   const lines = [];
   if (new Set([...a, ...b].map((row) => row.pool)).size > 1) {
     lines.push("No chain of results connects these sides, so this forecast is little more than a guess.");
@@ -30,6 +34,10 @@ function verdict({ a, b, forecast, comparison }, inSets) {
     const size = Math.abs(forecast.margin).toFixed(1);
     const ahead = names(forecast.margin > 0 ? a : b);
     lines.push(["On average, ", ahead, ` would finish ${inSets ? "each set " : ""}${size} ahead.`]);
+  }
+  if (forecast.head_start) {
+    const start = headStartWords([a, b].map(namesOf), forecast.head_start);
+    lines.push(`For a level game, ${start}${inSets ? " in each set" : ""}.`);
   }
   return lines.map((line) => html("p", { class: "verdict" }, line));
 }
@@ -59,64 +67,67 @@ function forecastCard(source, data, inSets) {
   ];
 }
 
-export function versusView({ source, overview, parameters }) {
-  // Without a choice, the view opens on the leaders.
-  const given = parameters.get("a");
-  const [leader, runnerUp] = overview().leaders;
-  const a = nameField(source, "side-a", "First side", given ?? leader);
-  const b = nameField(
-    source,
-    "side-b",
-    "Second side",
-    parameters.get("b") ?? (a.input.value === leader ? runnerUp : leader),
+function meetingsCard(source, { a, b, record, meetings }) {
+  if (!record) return card("Meetings", html("p", { class: "legend" }, "This copy leaves out their record."));
+  const [won, drawn, lost] = record;
+  const [first, second] = [a, b].map((rows) => teamName(namesOf(rows)));
+  const tally = [
+    `${first} won ${number(won)}`,
+    drawn && counted(drawn, "draw"),
+    `${second} won ${number(lost)}`,
+  ];
+  const total = won + drawn + lost;
+  const summary = total ? `${played(total)}: ${tally.filter(Boolean).join(", ")}.` : "They have not met yet.";
+  const all = linkButton("All their matches", address("matches", { name: a[0].name, rival: b[0].name }));
+  return card(
+    "Meetings",
+    html("p", { class: "tally" }, summary),
+    resultList(source, meetings),
+    total > meetings.length && html("div", { class: "pager" }, all),
   );
-  const home = html("input", { type: "checkbox", checked: parameters.has("home") });
-  const context = html("select", { id: "context" });
-  const contextField = field("Context", context);
-  contextField.hidden = true;
-  const answer = html("section", { class: "card padded", "aria-live": "polite" });
-  const meetings = html("section", { class: "card", hidden: true });
-  let [contextName, shown] = [parameters.get("context") ?? "", null];
-  const query = () => ({
-    a: a.input.value.trim(),
-    b: b.input.value.trim(),
-    home: home.checked,
-    context: contextName,
-  });
+}
 
-  const load = latestOnly(
-    async () => {
-      if (!query().a || !query().b) return { problem: "Choose two sides to see who is likely to win." };
-      return source.versus(query()).catch((error) => {
-        if (!error.refused) throw error;
-        return { problem: error.message };
-      });
-    },
-    (data) => {
+export function versusView({ source, overview, choices }) {
+  const query = choices({ a: [], b: [], home: false, context: "" });
+  // Without a choice, the view opens on the leaders.
+  const { leaders } = overview();
+  const [a, b] = ["First side", "Second side"].map((label) =>
+    sidePicker(source, label, { teams: source.live }),
+  );
+  a.write(query.a.length ? query.a : leaders.slice(0, 1));
+  b.write(query.b.length ? query.b : leaders.filter((name) => !a.read().includes(name)).slice(0, 1));
+  const home = html("input", { type: "checkbox", checked: query.home });
+  const context = html("select");
+  const contextField = field("Context", context);
+  const answer = html("div", { class: "stack answer", "aria-live": "polite" });
+  let [asked, shown] = [{ ...query, a: a.read(), b: b.read() }, null];
+
+  const load = loader(
+    answer,
+    () => asked,
+    (question) => (question.a.length && question.b.length ? source.versus(question) : null),
+    (data, live) => {
       // Screen readers read the answer out whenever it is drawn.
-      if (shown === JSON.stringify(data)) return;
-      shown = JSON.stringify(data);
-      meetings.hidden = !data.meetings?.length;
-      if (data.problem) return fill(answer, notice("No forecast yet", html("p", {}, data.problem)));
-      fill(
-        answer,
-        forecastCard(
-          source,
-          data,
-          overview().latest.some((match) => match.in_sets),
-        ),
-      );
-      fill(meetings, html("h3", { class: "heading" }, "Recent meetings"), resultList(source, data.meetings));
-      const option = (name) => html("option", { value: name, selected: name === contextName }, name || "Overall");
-      fill(context, [...new Set(["", ...data.contexts, contextName])].map(option));
-      contextField.hidden = context.length < 2;
+      if (live && isSame(shown, data)) return;
+      shown = data;
+      if (!data) return fill(answer, notice("Choose two sides to see who is likely to win"));
+      const { inSets } = habitsOf(overview());
+      const forecast = html("section", { class: "card padded" }, forecastCard(source, data, inSets));
+      fill(answer, forecast, meetingsCard(source, data));
     },
   );
 
   function ask(event) {
     event.preventDefault();
-    if (event.target === context) contextName = context.value;
-    history.replaceState(null, "", address("versus", query()));
+    asked = { a: a.read(), b: b.read(), home: home.checked, context: context.value };
+    query.change(asked);
+    return load();
+  }
+
+  function refresh() {
+    const contexts = source.live ? overview().contexts : [];
+    offer(context, [["", "Overall"], ...contexts.map((name) => [name, name])], query.context);
+    contextField.hidden = !contexts.length;
     return load();
   }
 
@@ -133,9 +144,5 @@ export function versusView({ source, overview, parameters }) {
       html("button", { class: "primary" }, "Forecast"),
     ),
   );
-  return {
-    title: "Head to head",
-    element: html("div", { class: "stack single" }, form, answer, meetings),
-    refresh: load,
-  };
+  return { title: "Head to head", element: html("div", { class: "stack single" }, form, answer), refresh };
 }

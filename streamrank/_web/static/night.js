@@ -1,0 +1,177 @@
+// Club night: the rounds, their results, tonight's table and the title odds.
+//
+// The rounds are kept on this device. Their results are ordinary matches, and are read from the league.
+
+import { button } from "./controls.js";
+import { ask, paragraph } from "./dialog.js";
+import { fill, html, randomId, remembered } from "./dom.js";
+import { tasks } from "./feedback.js";
+import { askForResult, roundList } from "./fixtures.js";
+import { day, played, teamName } from "./format.js";
+import { loader } from "./loader.js";
+import { SCHEMES, setupCard } from "./night_setup.js";
+import { progressOf } from "./night_progress.js";
+import { oddsCard } from "./odds.js";
+import { forget, sendResult } from "./outbox.js";
+import { card } from "./parts.js";
+import { announceOutcome, isCounted, outcomeWords } from "./receipts.js";
+import { habitsOf } from "./results.js";
+import { pointsTables } from "./season.js";
+import { post, read } from "./server.js";
+
+const FRESH = {
+  entrants: [],
+  scheme: "even",
+  size: 1,
+  context: "",
+  headStarts: false,
+  since: null,
+  rounds: [],
+};
+const stored = remembered("localStorage", "night", FRESH);
+
+export function nightView(context) {
+  const { source, overview } = context;
+  const { fault, guard } = tasks();
+  const [board, table, element] = [html("div"), html("div"), html("div")];
+  const tonight = card("Tonight", table);
+  const odds = oddsCard();
+  const statuses = new Map(); // by fixture id
+  let [night, rows, tabled, setup] = [stored.get(), [], [], null];
+
+  const isOpenEnded = () => ["even", "swiss"].includes(night.scheme);
+  const progress = () => progressOf(night, rows);
+
+  function change(fields) {
+    night = { ...night, ...fields };
+    stored.set(night);
+  }
+
+  async function pair() {
+    if (night.entrants.length < 2) throw new Error("Tick at least two names.");
+    const { due } = progress();
+    const left = paragraph(`This round still has ${played(due.length)} without a result.`);
+    if (due.length && !(await ask("Go on?", left, [["Pair anyway", true]]))) return;
+    const { clock } = await source.overview(); // the phone's own may be minutes out
+    const { entrants, scheme, size } = night;
+    const since = night.since ?? clock;
+    const request = { names: entrants, scheme, since, context: night.context || null, allow_new: true };
+    const fixtures = await post("api/pair", {
+      ...request,
+      size: scheme === "even" && size > 1 ? size : null,
+    });
+    if (!fixtures.length) throw new Error("Nothing is left to play.");
+    const rounds = [...new Set(fixtures.map(({ round }) => round))].map((number) => ({
+      number: isOpenEnded() ? night.rounds.length + 1 : number,
+      paired: clock,
+      fixtures: fixtures.filter(({ round }) => round === number).map((each) => ({ ...each, id: randomId() })),
+    }));
+    change({ since, rounds: [...night.rounds, ...rounds] });
+    await layOut(false);
+    scrollTo(0, 0);
+  }
+
+  async function enter(fixture) {
+    const match = await askForResult(fixture, { ...night, ...habitsOf(overview()) });
+    if (!match) return;
+    // A removed match keeps its id, so the fixture's next result needs another.
+    if (fixture.isIdSpent) Object.assign(fixture, { id: randomId(), isIdSpent: false });
+    const { id } = fixture;
+    change({});
+    statuses.set(id, { saving: true });
+    drawRounds();
+    const outcome = await sendResult(match, id);
+    const isStored = isCounted(outcome);
+    statuses.set(id, { fault: !isStored && outcomeWords(outcome) });
+    if (isStored && !rows.some((row) => row.id === id)) rows = [outcome.row, ...rows];
+    fixture.isIdSpent ||= isStored || outcome.state === "removed";
+    change({});
+    drawRounds();
+    announceOutcome(outcome);
+  }
+
+  /** A result that is in the league needs no retry, even if the answer to its save was lost. */
+  function noteStored() {
+    for (const [fixture, row] of progress().results) {
+      if (row?.id !== fixture.id || fixture.isIdSpent) continue;
+      fixture.isIdSpent = true;
+      statuses.delete(fixture.id);
+      forget(fixture.id);
+      change({});
+    }
+  }
+
+  async function finish() {
+    const words = paragraph("Its results stay in the league. The list of rounds is cleared.");
+    if (!(await ask("Finish the night?", words, [["Finish it", true]]))) return;
+    change({ since: null, rounds: [] });
+    await layOut(true);
+  }
+
+  function drawRounds() {
+    const { results, due, champion } = progress();
+    const state = { results, statuses, headStarts: night.headStarts, onenter: enter };
+    const rounds = night.rounds.map((round) => roundList(source, round, state));
+    const canGoOn = isOpenEnded() || (night.scheme === "knockout" && !champion && !due.length);
+    const buttons = html(
+      "div",
+      { class: "buttons" },
+      button("Next round", guard(pair), { class: !due.length && "primary" }),
+      isOpenEnded() && button("Who is here", () => layOut(true)),
+    );
+    const tools = canGoOn && html("div", { class: "padded tools-row" }, buttons, fault);
+    const [latest, ...earlier] = night.scheme === "round-robin" ? [rounds] : rounds.reverse();
+    fill(
+      board,
+      champion && html("p", { class: "champion" }, `${teamName(champion)} won`),
+      latest,
+      tools,
+      earlier,
+    );
+  }
+
+  const load = loader(
+    board,
+    () => ({ since: night.since }),
+    (query) => read("night", query),
+    (page) => {
+      if (!night.rounds.length) return;
+      rows = page.results;
+      tabled = night.scheme === "knockout" ? [] : page.table.rows.map(({ name }) => name);
+      noteStored();
+      drawRounds();
+      tonight.hidden = !tabled.length;
+      const byes = night.scheme === "swiss" && "A bye earns no points here, but is paired as a win.";
+      fill(table, pointsTables(source, page.table), byes && html("p", { class: "legend" }, byes));
+    },
+  );
+
+  async function refresh() {
+    if (setup) await setup.refresh();
+    else if (await load()) await odds.refresh(progress().toSimulate, night.scheme, tabled);
+  }
+
+  function layOut(isSetup) {
+    setup = isSetup ? setupCard(context, night, change, pair) : null;
+    if (setup) {
+      const back = night.rounds.length > 0 && button("Back to the round", () => layOut(false));
+      fill(element, html("div", { class: "stack single" }, setup.element, back));
+    } else {
+      const title = html("h2", {}, SCHEMES[night.scheme][0], " ", html("small", {}, day(night.since)));
+      const top = html("div", { class: "toolbar" }, title, button("Finish", finish));
+      const aside = html("div", { class: "stack" }, odds.element, tonight);
+      tonight.hidden = odds.element.hidden = true;
+      fill(
+        element,
+        html("div", { class: "columns even" }, html("section", { class: "card" }, top, board), aside),
+      );
+    }
+    return refresh();
+  }
+
+  return {
+    title: "Club night",
+    element,
+    refresh: () => (element.firstChild ? refresh() : layOut(!night.since)),
+  };
+}
