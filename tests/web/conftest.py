@@ -62,8 +62,7 @@ def open_page(browser):
     faults, contexts = [], []
 
     def on_dialog(dialog):
-        if dialog.type != "confirm":
-            faults.append(f"alert: {dialog.message}")
+        faults.append(f"alert: {dialog.message}")
         dialog.accept()
 
     def open_(url, **options):

@@ -35,7 +35,7 @@ def test_everyone_is_listed_but_pages_and_forecasts_are_bounded(league, tmp_path
     assert "10 of 10 competitors, with pages for 6 and head-to-head forecasts among 3" in summary
     publish(league, tmp_path / "out.html", top=4)
     data = data_in(tmp_path / "out.html")
-    assert (len(data["active"]["rows"]), len(data["pages"]), data["omitted"]) == (4, 4, 6)
+    assert (len(data["active"]["rows"]), len(data["pages"]), data["active"]["about"]["omitted"]) == (4, 4, 6)
 
 
 def test_a_failed_publish_says_why_and_leaves_nothing(league, tmp_path):
@@ -50,3 +50,16 @@ def test_a_failed_publish_says_why_and_leaves_nothing(league, tmp_path):
 def test_publishing_needs_no_extra():
     code = "import sys, streamrank._web.publishing; print({'fastapi', 'starlette'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_the_file_has_the_librarys_numbers_cut_so_that_the_page_rounds_them_once(league, tmp_path):
+    league.replay(simulate(4, 40, days=300).records())
+    league.seed("Sam", 1499.496)
+    publish(league, tmp_path / "out.html")
+    data = data_in(tmp_path / "out.html")
+    assert data["active"]["rows"][-1][data["active"]["columns"].index("rating")] == 1499.49
+    page = data["pages"][0]
+    name, history = page["standing"]["name"], page["history"]
+    charted = [row[history["columns"].index("rating_then")] for row in history["rows"]]
+    assert charted == pytest.approx([point.rating_then for point in league.history(name)], abs=0.01)
+    assert [id for id, _ in page["matches"]] == [match["id"] for match in league.matches(name)]

@@ -2,6 +2,7 @@ import pytest
 
 from streamrank._web import views
 from streamrank._web.match_rows import match_row
+from streamrank._web.review import review
 
 
 @pytest.mark.parametrize(
@@ -25,17 +26,19 @@ def test_a_large_field_lists_only_its_leaders():
     assert (row["sides"][0], row["places"], row["unlisted"]) == (["R99"], ["1", "2", "3", "4"], 96)
 
 
-def test_a_search_reaches_the_idle_only_when_nobody_active_matches(league):
-    league.add("Ada Old", "Bo", time="2001-01-01")
-    league.add("Ada New", "Bo", time="2024-01-01")
-    assert views.names(league, "ada") == ["Ada New"]
-    assert views.names(league, "old") == ["Ada Old"]
-    assert views.standings(league, "ada", False, 1, 1)["rows"] == []
+def test_a_search_gives_the_active_and_then_the_idle(league):
+    league.add("Ada Old", "Bo", "9-0", time="2001-01-01")
+    league.add("Ada New", "Bo", "0-1", time="2024-01-01")
+    assert views.names(league, "ada") == {"names": ["Ada New", "Ada Old"], "known": None}
+    assert views.names(league, "ada old") == {"names": ["Ada Old"], "known": "Ada Old"}
+    pages = [views.standings(league, "ada", False, offset, 1) for offset in range(3)]
+    assert [[row["name"] for row in page["rows"]] for page in pages] == [["Ada New"], ["Ada Old"], []]
+    assert [page["more"] for page in pages] == [True, False, False]
 
 
 def test_an_offered_name_with_a_plus_is_read_back_as_one_competitor(league):
     league.add(["R+D"], "Bo")
-    [offered] = views.names(league, "r+")
+    [offered] = views.names(league, "r+")["names"]
     assert [row["name"] for row in views.versus(league, offered, "Bo", False, "")["a"]] == ["R+D"]
 
 
@@ -56,11 +59,53 @@ def test_a_forecast_in_a_context_shows_the_ratings_in_that_context(league):
     page = views.versus(league, "Ada", "Bo", False, "clay")
     assert (page["a"][0]["rating"], page["a"][0]["error"]) == league.show("Ada").contexts["clay"]
     assert page["a"][0]["rating"] > page["b"][0]["rating"]
-    assert (page["comparison"], page["contexts"]) == (None, ["clay", "grass"])
+    assert page["comparison"]["difference"] == pytest.approx(page["a"][0]["rating"] - page["b"][0]["rating"])
 
 
 def test_a_first_evening_is_charted_match_by_match(league):
     for hour in (18, 19, 20):
         league.add("Ada", "Bo", time=f"2024-01-01T{hour}:00")
-    first, second, third = (point["rating_then"] for point in views.competitor(league, "Ada")["history"])
+    first, second, third = (point["rating_then"] for point in views.history(league, "Ada"))
     assert 1500 < first < second < third
+
+
+def test_races_count_in_a_head_to_head_by_who_finished_higher(league):
+    for places in ([2, 3, 1], [3, 2, 1], [2, 2, 1], [1, 3, 2]):
+        league.add(sides=["Ada", "Bo", "Cy"], places=places)
+    league.add("Bo", "Ada")
+    assert views.versus(league, "Ada", "Bo", False, "")["record"] == [2, 1, 2]
+    record = views.competitor(league, "Ada")
+    assert [record[key] for key in ("wins", "losses", "races", "races_won", "mean_place")] == [0, 1, 4, 1, 2]
+
+
+def test_matches_are_found_by_names_and_by_date(league):
+    for day, b in enumerate(["Bo", "Cy", "Bo", "Cy"], 1):
+        league.add("Ada", b, time=f"2024-01-0{day}T20:00", id=str(day))
+    league.void("3")
+    league.rename("Bo", "Bob")
+
+    def ids(name="", **filters):
+        return "".join(row["id"] for row in views.matches(league, name, 0, 10, **filters)["rows"])
+
+    assert [ids(), ids("bo"), ids(rival="Cy"), ids("Ada", rival="Bob")] == ["421", "1", "42", "1"]
+    assert [ids(until=day) for day in ("2023-12-31", "2024-01-02", "2025-01-01")] == ["", "21", "421"]
+    assert ids("Ada", rival="Cy", until="2024-01-03") == "2"
+
+
+@pytest.mark.parametrize(
+    ("typed", "doubts"),
+    [
+        ("Ada Quill + Cy Alder", ["team"]),
+        ("Ada Quill+Wren", ["team"]),
+        ("Wren & cy alder", ["team"]),
+        ("Ada Quill and Cy Alder", ["team"]),
+        ("Ada Quil", ["spelling"]),
+        ("R+D", []),
+        ("Brighton and Hove", []),
+        ("C++", []),
+    ],
+)
+def test_a_new_name_is_doubted_if_it_reads_as_a_team_or_a_slip(league, typed, doubts):
+    league.add(["Ada Quill", "Cy Alder"], ["R+D", "Bo"])
+    found = review(league, {"a": [typed], "b": "Bo", "score": "1-0"})["doubts"]
+    assert [doubt["about"] for doubt in found] == doubts

@@ -1,0 +1,100 @@
+"""What the tests of the page share: a server in a thread, and a club member's usual moves."""
+
+import socket
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+pytest.importorskip("fastapi", reason='needs the extra "web"')
+expect = pytest.importorskip("playwright.sync_api", reason='needs the extra "test"').expect
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def phone(width=360, height=740):
+    return {"viewport": {"width": width, "height": height}, "has_touch": True, "is_mobile": True}
+
+
+@contextmanager
+def served(league, **rules):
+    """The address of a real server of this very league object. It starts far sooner than a process."""
+    from streamrank._web.access import Access
+    from streamrank._web.app import create_app
+    from streamrank._web.events import Changes
+    from streamrank._web.lanes import Lanes
+    from streamrank._web.server import Server
+
+    changes, lanes = Changes(league._log_position), Lanes()
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        server = Server(
+            create_app(league, Access(**rules), changes, lanes), listener, 200, lanes, changes.close
+        )
+        thread = threading.Thread(target=server.run)
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def box(page, label):
+    return page.get_by_label(label, exact=True)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def fill_in(page, a, b, score):
+    for label, text in (("First side", a), ("Second side", b), ("Score", score)):
+        box(page, label).fill(text)
+
+
+def enter(page, a, b, score):
+    fill_in(page, a, b, score)
+    box(page, "Score").press("Enter")
+
+
+def answer(page, name):
+    """By the keyboard, which need not wait for a new dialog to take taps."""
+    page.get_by_role("dialog").get_by_role("button", name=name).press("Enter")
+
+
+def names_on(page):
+    return page.locator("tbody th bdi")
+
+
+def assert_fits_the_screen(page):
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def lose_the_answer(page, url):
+    """The next such request reaches the server, and its answer never comes back."""
+
+    def lose(route):
+        route.fetch()
+        route.abort()
+
+    page.route(url, lose, times=1)
+
+
+def hold(page, url):
+    """Holds up the next such request. Gives a function that waits for it, and then returns its route."""
+    held = []
+    page.route(url, lambda route: held.append(route), times=1)
+
+    def arrived():
+        for _ in range(3000):
+            if held:
+                return held[0]
+            page.wait_for_timeout(10)
+        raise AssertionError(f"no request for {url}")
+
+    return arrived
