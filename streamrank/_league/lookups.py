@@ -12,6 +12,7 @@ from streamrank._league.keeper import Keeper
 from streamrank._league.transactions import Need
 from streamrank._model.table import DUEL, FIELD_OF_SIDES
 from streamrank._records.suggestions import nearest_names
+from streamrank._records.times import parse_time
 
 
 class Record(NamedTuple):
@@ -38,10 +39,12 @@ class Lookups:
                 "dimensions": sorted(facets.labels("dimension").values()),
             }
 
-    def has_races(self) -> bool:
+    def has_races(self, since: str | None, before: str | None) -> bool:
         with self._keeper.reading(ratings=False) as moment:
-            table = moment.view.table
-            return bool((table.matches["shape"][table.counting()] == FIELD_OF_SIDES).any())
+            table, matches = moment.view.table, moment.view.table.counting()
+            times = table.times(matches[table.matches["shape"][matches] == FIELD_OF_SIDES])
+        start, end = parse_time(since) if since else -np.inf, parse_time(before) if before else np.inf
+        return bool(((start <= times) & (times < end)).any())
 
     def known_as(self, name: str) -> str | None:
         """Today's spelling of a name, or None if the league does not have it."""
