@@ -26,6 +26,8 @@ def season(league: League, offset: int, size: int, **which: Any) -> dict[str, An
         and (row.played or 0) >= _ENOUGH_TO_IMPROVE
         and round(row.gained or 0) > 0
     ]
+    spans = {each.name: (each.start, each.end) for each in league.seasons()}
+    span = spans.get(which.get("season") or "", (which.get("since"), None))
     return {
         "rows": plain(table[:size]),
         "more": len(table) > size,
@@ -33,7 +35,7 @@ def season(league: League, offset: int, size: int, **which: Any) -> dict[str, An
         "improved": plain(improved[:_MOST_IMPROVED]),
         "enough": _ENOUGH_TO_IMPROVE,
         "points": points(league),
-        "has_races": league._lookups.has_races(),
+        "has_races": league._lookups.has_races(*span),
         **pools_of(table),
     }
 

@@ -67,7 +67,8 @@ def open_page(browser):
 
     def open_(url, **options):
         home = url.partition("#")[0]
-        contexts.append(browser.new_context(**options))
+        # Animations are drawn in software here, which is most of what a page would cost.
+        contexts.append(browser.new_context(reduced_motion="reduce", **options))
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))

@@ -124,10 +124,11 @@ def test_paging_searching_and_forecasts_from_the_keyboard_on_a_phone(open_page, 
         assert_fits_the_screen(page)
 
 
-def test_searches_contexts_and_days_read_the_same_served_or_published(open_page, league, address_of):
+def test_days_searches_contexts_and_seasons_read_the_same_served_or_published(open_page, league, address_of):
     league.add("Korea DPR", "Curaçao", time="2001-01-01")
     league.add("Korea Republic", "Curaçao", "2-0", time="2024-03-01T19:30", context="clay")
     league.add("Łukasz", "Curaçao", "0-1", time="2024-03-01T22:30:00.250Z", context="grass")
+    league.season("2024", start="2024-01-01")
     page = open_page(address_of(league), timezone_id="Australia/Sydney")
     # The first was stamped by a clock, on Sydney's next morning. The second is on the day that was typed.
     expect(page.locator(".results small")).to_have_text(
@@ -146,6 +147,8 @@ def test_searches_contexts_and_days_read_the_same_served_or_published(open_page,
     box(page, "Table").select_option(label="clay")
     on_clay = [f"{row.rating:.0f}" for row in league.standings(context="clay")]
     expect(page.locator("tbody .rating")).to_have_text(on_clay)
+    follow(page, "Season")
+    expect(names_on(page)).to_have_text([row.name for row in league.standings(season="2024", sort="points")])
 
 
 def test_back_and_reload_keep_the_scroll_the_page_and_the_choices(open_page, league):

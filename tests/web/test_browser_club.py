@@ -157,7 +157,7 @@ def test_an_even_night_with_a_bye_head_starts_and_bad_answers(open_page, club):
         expect(page.locator(".chips label")).to_have_count(5)
         for name in ("Bo", "Cy"):
             box(page, name).check()
-        box(page, "Somebody else, or a fixed pair").fill("Wren")
+        box(page, "Somebody else").fill("Wren")
         box(page, "Sides").select_option(label="Doubles")
         press(page, "Pair the next round")
         expect(open_fixtures(page).locator("bdi")).to_have_count(4)

@@ -69,12 +69,13 @@ def test_a_sheet_is_previewed_synced_and_confirmed_when_it_shrinks(client, leagu
     assert league.info().matches == 10
 
 
-@pytest.mark.parametrize("route", ["/api/sync?", "/page/sheet?source=s&", "/page/members?"])
-def test_an_upload_has_a_limit_and_needs_the_right_to_write(client_for, league, route):
-    client, url = client_for(token="secret"), f"{route}name=club.csv&options={{}}"
-    assert client.post(url, content=SHEET).status_code == 401
-    large = client.post(url, content=b"x" * (4 * 2**20 + 1), headers={"Authorization": "Bearer secret"})
-    assert (large.status_code, "4,194,304 bytes" in large.json()["reason"]) == (413, True)
+def test_an_upload_has_a_limit_and_needs_the_right_to_write(client_for, league):
+    client = client_for(token="secret")
+    for route in ["/api/sync?", "/page/sheet?source=s&", "/page/members?"]:
+        url = f"{route}name=club.csv&options={{}}"
+        assert client.post(url, content=SHEET).status_code == 401
+        large = client.post(url, content=b"x" * (4 * 2**20 + 1), headers={"Authorization": "Bearer secret"})
+        assert (large.status_code, "4,194,304 bytes" in large.json()["reason"]) == (413, True)
     assert not league.path.exists()
 
 
@@ -90,31 +91,31 @@ def test_no_route_reads_a_path_that_a_client_names(client, club, tmp_path):
     assert [(answer.status_code, "Secret" in answer.text) for answer in answers] == [(422, False)] * 6
 
 
-@pytest.mark.parametrize(
-    ("route", "body", "words"),
-    [
-        ("pair", {"names": "AB"}, "must be a list"),
-        ("pair", {"names": None}, "must be a list"),
-        ("pair", {"names": ["A", "B"], "scheme": "ladder"}, "swiss"),
-        ("pair", {"names": ["A", "B"], "rounds": 2}, '"rounds"'),
-        ("pair", {"names": ["A", {"B": None}]}, "share"),
-        ("pair", {"names": ["A"] * 257}, "limit of 256"),
-        ("season", {"start": "2025-01-01"}, '"name"'),
-        ("season", {"name": "S", "keep": 2}, "keep"),
-        ("seed", {"name": "E", "rating": "high"}, "must be a number"),
-        ("simulate", {}, "fixtures"),
-        ("simulate", {"knockout": ["A", "B"], "runs": 20_001}, "limit of 20,000"),
-        ("simulate", {"knockout": ["A", "B"], "seed": -1}, "seed"),
-        ("rename", {"from": "A", "to": "B"}, "already"),
-        ("undo", {"log_position": "last"}, "whole number"),
-        (f"sync?name=a.csv&options={json.dumps({'preset': 'paper'})}", {}, '"preset"'),
-        (f"sync?name=a.csv&options={json.dumps({'columns': {'a': []}})}", {}, "headers"),
-    ],
-)
-def test_a_bad_request_is_refused_with_its_reason(client, club, route, body, words):
+BAD_REQUESTS = [
+    ("pair", {"names": "AB"}, "must be a list"),
+    ("pair", {"names": None}, "must be a list"),
+    ("pair", {"names": ["A", "B"], "scheme": "ladder"}, "swiss"),
+    ("pair", {"names": ["A", "B"], "rounds": 2}, '"rounds"'),
+    ("pair", {"names": ["A", {"B": None}]}, "share"),
+    ("pair", {"names": ["A"] * 257}, "limit of 256"),
+    ("season", {"start": "2025-01-01"}, '"name"'),
+    ("season", {"name": "S", "keep": 2}, "keep"),
+    ("seed", {"name": "E", "rating": "high"}, "must be a number"),
+    ("simulate", {}, "fixtures"),
+    ("simulate", {"knockout": ["A", "B"], "runs": 20_001}, "limit of 20,000"),
+    ("simulate", {"knockout": ["A", "B"], "seed": -1}, "seed"),
+    ("rename", {"from": "A", "to": "B"}, "already"),
+    ("undo", {"log_position": "last"}, "whole number"),
+    (f"sync?name=a.csv&options={json.dumps({'preset': 'paper'})}", {}, '"preset"'),
+    (f"sync?name=a.csv&options={json.dumps({'columns': {'a': []}})}", {}, "headers"),
+]
+
+
+def test_a_bad_request_is_refused_with_its_reason(client, club):
     before = club.info().log_position
-    answer = client.post(f"/api/{route}", json=body)
-    assert (answer.status_code, words in answer.json()["reason"]) == (422, True), answer.text
+    for route, body, words in BAD_REQUESTS:
+        answer = client.post(f"/api/{route}", json=body)
+        assert (answer.status_code, words in answer.json()["reason"]) == (422, True), (body, answer.text)
     assert club.info().log_position == before
 
 

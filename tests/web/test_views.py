@@ -1,6 +1,6 @@
 import pytest
 
-from streamrank._web import views
+from streamrank._web import season_views, views
 from streamrank._web.match_rows import match_row
 from streamrank._web.review import review
 
@@ -109,3 +109,14 @@ def test_a_new_name_is_doubted_if_it_reads_as_a_team_or_a_slip(league, typed, do
     league.add(["Ada Quill", "Cy Alder"], ["R+D", "Bo"])
     found = review(league, {"a": [typed], "b": "Bo", "score": "1-0"})["doubts"]
     assert [doubt["about"] for doubt in found] == doubts
+
+
+def test_only_a_season_with_a_race_is_marked_as_having_one(league):
+    for name, year in (("Old", 2023), ("New", 2024)):
+        league.season(name, start=f"{year}-01-01")
+        league.add("Ada", "Bo", time=f"{year}-02-01")
+    league.add(sides=["Ada", "Bo", "Cy"], places=[1, 2, 3], time="2024-03-01")
+    assert [season_views.season(league, 0, 9, season=name)["has_races"] for name in ("Old", "New")] == [
+        False,
+        True,
+    ]

@@ -11,32 +11,31 @@ JARGON = re.compile(
     r'%2B|Authorization|STREAMRANK|--\w|openapi|\bvoid|\bids?\b|Parameter|use (merge|rename)|"winner"'
 )
 
+REFUSALS = [
+    ("/page/competitor?name=Ada+Quil", None, 'Did you mean "Ada Quill"?'),
+    ("/page/match?id=gone", None, "has been removed"),
+    ("/page/match?id=never", None, "has been removed"),
+    ("/page/standings?size=0", None, "Go back to the standings"),
+    ("/page/nothing", None, "Reload the page"),
+    ("/api/matches", {"a": "Bo", "b": "Cy", "score": "1-4 ret"}, "Choose who won"),
+    ("/api/matches", {"a": "Bo", "b": "Cy"}, "Give a score"),
+    ("/api/matches", {"a": "Bo", "winner": "a"}, "Fill in both sides"),
+    ("/api/matches", {"a": "Bo", "b": "Cy", "winner": "a", "id": "m"}, "saved before"),
+    ("/api/amend", {"id": "m", "winner": "a"}, "nothing was changed"),
+    ("/api/merge", {"from": "Bo", "into": "Ada Quill"}, "first remove or amend"),
+    ("/api/merge", {"from": "Bo", "into": "Zed"}, 'To give "Bo" a new name, rename them.'),
+    ("/api/rename", {"from": "Bo", "to": "Ada Quill"}, "merge them"),
+]
 
-@pytest.mark.parametrize(
-    ("url", "body", "words"),
-    [
-        ("/page/competitor?name=Ada+Quil", None, 'Did you mean "Ada Quill"?'),
-        ("/page/match?id=gone", None, "has been removed"),
-        ("/page/match?id=never", None, "has been removed"),
-        ("/page/standings?size=0", None, "Go back to the standings"),
-        ("/page/nothing", None, "Reload the page"),
-        ("/api/matches", {"a": "Bo", "b": "Cy", "score": "1-4 ret"}, "Choose who won"),
-        ("/api/matches", {"a": "Bo", "b": "Cy"}, "Give a score"),
-        ("/api/matches", {"a": "Bo", "winner": "a"}, "Fill in both sides"),
-        ("/api/matches", {"a": "Bo", "b": "Cy", "winner": "a", "id": "m"}, "saved before"),
-        ("/api/amend", {"id": "m", "winner": "a"}, "nothing was changed"),
-        ("/api/merge", {"from": "Bo", "into": "Ada Quill"}, "first remove or amend"),
-        ("/api/merge", {"from": "Bo", "into": "Zed"}, 'To give "Bo" a new name, rename them.'),
-        ("/api/rename", {"from": "Bo", "to": "Ada Quill"}, "merge them"),
-    ],
-)
-def test_a_refusal_has_no_advice_that_the_page_cannot_follow(client, league, url, body, words):
+
+def test_a_refusal_has_no_advice_that_the_page_cannot_follow(client, league):
     league.add("Ada Quill", "Bo", id="m")
     league.add("Ada Quill", "Bo", id="gone")
     league.void("gone")
-    reason = client.request("POST" if body else "GET", url, json=body, headers=FROM_PAGE).json()["reason"]
-    assert words in reason
-    assert not JARGON.search(reason)
+    for url, body, words in REFUSALS:
+        reason = client.request("POST" if body else "GET", url, json=body, headers=FROM_PAGE).json()["reason"]
+        assert words in reason
+        assert not JARGON.search(reason)
 
 
 @pytest.mark.parametrize("rules", [{"token": "secret"}, {"loopback": False}])

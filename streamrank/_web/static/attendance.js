@@ -11,7 +11,7 @@ const SMALL_CLUB = 60; // which lists its idle too, as after a long break that i
 /** An entrant is a list of names: one person, or a party that stays together. */
 export function attendance({ source, overview }, ticked, onchange) {
   const [chips, count] = [html("div", { class: "chips" }), html("b", { role: "status" })];
-  const extra = sidePicker(source, "Somebody else, or a fixed pair", { marksNew: true });
+  const extra = sidePicker(source, "Somebody else", { marksNew: true });
   let [listed, regulars] = [ticked, []];
 
   function tick(next) {

@@ -3,10 +3,9 @@
 import { ask, paragraph } from "./dialog.js";
 import { day, isoDay, teamName, today } from "./format.js";
 import { membersOf } from "./pickers.js";
-import { post } from "./server.js";
+import { IMPATIENT, post } from "./server.js";
 
 const ONE_EVENING = 6 * 3_600_000; // milliseconds
-const PATIENCE = 30; // seconds
 const KEEP = "keep";
 const BACK_OUT = "Go back";
 
@@ -95,7 +94,7 @@ function isSameDay(match, { time }) {
 export async function settleDoubts(typed, id) {
   const kept = new Set();
   for (let match = typed; match;) {
-    const { row, doubts, twins } = await post("page/review", match, PATIENCE);
+    const { row, doubts, twins } = await post("page/review", match, IMPATIENT);
     const twin = twins.find((other) => other.id !== id && isSameDay(match, other));
     if (match.time > today()) doubts.push({ about: "future" });
     if (twin) doubts.push({ about: "twin", twin });

@@ -19,7 +19,7 @@ export function duelFields(source) {
     const [first, second] = [a, b].map((side, at) => `${teamName(membersOf(side.read())) || labels[at]} won`);
     const usual = isMeasured()
       ? [
-          ["", "As the score says"],
+          ["", "By the score"],
           ["a", first],
         ]
       : [["", first]];

@@ -42,6 +42,8 @@ export function enterView({ source, overview }) {
 
   function save(event) {
     event.preventDefault();
+    // A late second tap finds the form empty, and asking for a name would scroll the page.
+    if ((cards.length && fields.isBlank()) || !form.reportValidity()) return;
     addCard(fields.read()).send();
     // On a touch screen, the focus would raise the keyboard and scroll the page under the finger.
     if (matchMedia("(pointer: fine)").matches) fields.focus();
@@ -52,7 +54,7 @@ export function enterView({ source, overview }) {
   for (const { id, typed } of unsureResults()) addCard(typed).show({ id, state: "unsure" });
   const form = html(
     "form",
-    { class: "card padded", onsubmit: save, oninput: keepDraft, onchange: keepDraft },
+    { class: "card padded", novalidate: true, onsubmit: save, oninput: keepDraft, onchange: keepDraft },
     html("h2", {}, "Enter a result"),
     fields.elements,
     html("div", { class: "actions" }, html("button", { class: "primary" }, "Save result")),

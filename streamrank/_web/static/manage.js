@@ -10,7 +10,7 @@ import { card, notice } from "./parts.js";
 import { read } from "./server.js";
 
 const JOBS = [
-  ["sheet", "Upload the spreadsheet", "See what would change, then make the league follow it"],
+  ["sheet", "Upload the spreadsheet", "See what would change, then apply it"],
   ["members", "Members", "Add one, or a list with starting ratings"],
   ["new-season", "Start a season", "A fresh table, and the points for a win"],
   ["name", "Rename or merge", "A new name, or one person under two"],

@@ -81,6 +81,7 @@ export function nightView(context) {
     statuses.set(id, { saving: true });
     drawRounds();
     const outcome = await sendResult(match, id);
+    if (fixture.isIdSpent && outcome.state === "unsure") return; // the league has shown it meanwhile
     const isStored = isCounted(outcome);
     statuses.set(id, { fault: !isStored && outcomeWords(outcome) });
     if (isStored && !rows.some((row) => row.id === id)) rows = [outcome.row, ...rows];
@@ -148,7 +149,7 @@ export function nightView(context) {
 
   async function refresh() {
     if (setup) await setup.refresh();
-    else if (await load()) await odds.refresh(progress().toSimulate, night.scheme, tabled);
+    else if (await load()) await odds.refresh(progress().toSimulate, night, tabled);
   }
 
   function layOut(isSetup) {

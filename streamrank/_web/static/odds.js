@@ -24,7 +24,9 @@ export function oddsCard() {
   const element = card("Title odds", box);
   let asked = null;
 
-  const simulate = ({ request }) => post("api/simulate", { ...request, runs: RUNS, allow_new: true });
+  // Nobody asked for these, so they are no reason to ask for the password.
+  const simulate = ({ request }) =>
+    post("api/simulate", { ...request, runs: RUNS, allow_new: true }, { asksPassword: false });
   const load = loader(
     box,
     () => asked,
@@ -37,7 +39,7 @@ export function oddsCard() {
       fill(
         box,
         html("ol", { class: "title-odds" }, likeliest.map(line)),
-        html("p", { class: "legend" }, lead),
+        html("p", { class: "legend" }, lead, asked?.headStarts && " It leaves out head starts."),
       );
     },
   );
@@ -45,10 +47,9 @@ export function oddsCard() {
   return {
     element,
     /** `request` is for the API's simulation, if anything is left to play. `rivals` have points already. */
-    async refresh(request, scheme, rivals) {
-      asked = request ? { request, scheme, rivals } : null;
-      element.hidden = !asked || (element.hidden && rivals.length > 0);
-      if (asked && !(await load())) element.hidden = !asked;
+    async refresh(request, { scheme, headStarts }, rivals) {
+      asked = request ? { request, scheme, headStarts, rivals } : null;
+      if (!asked || !(await load())) element.hidden = true;
     },
   };
 }

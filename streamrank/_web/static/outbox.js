@@ -6,9 +6,8 @@
 import { isSame, randomId, remembered } from "./dom.js";
 import { settleDoubts } from "./doubts.js";
 import { today } from "./format.js";
-import { read, write } from "./server.js";
+import { IMPATIENT, read, write } from "./server.js";
 
-const PATIENCE = 30; // seconds
 const MEMORY = 12 * 3_600_000; // milliseconds; the same result next week is another match
 const unanswered = remembered("localStorage", "unanswered", []);
 const underWay = new Set(); // ids
@@ -52,7 +51,7 @@ async function deliver(attempt) {
     remember(attempt);
   }
   const { id, match, row } = attempt;
-  const receipt = await write("api/matches", { ...match, id }, PATIENCE).catch((error) => {
+  const receipt = await write("api/matches", { ...match, id }, IMPATIENT).catch((error) => {
     if (error.status !== 409) throw error;
     return { status: "duplicate" };
   });

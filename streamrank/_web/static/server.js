@@ -10,6 +10,9 @@ import { queryText } from "./format.js";
 const NO_ANSWER = "The server did not answer. Check the connection, then try again.";
 const passwords = ["sessionStorage", "localStorage"].map((area) => remembered(area, "token"));
 
+/** For a request that is safe to repeat, so that a stalled connection ends in an offer to try again. */
+export const IMPATIENT = { seconds: 30 };
+
 /** Call `listener` after each write from this page, which need not wait to hear of it from the server. */
 export const onWrite = (listener) => addEventListener("streamrank-write", listener);
 
@@ -55,7 +58,7 @@ async function askForPassword(fault) {
 }
 
 /** Send a value as JSON, or a file as it is. After `seconds`, if given, the answer counts as lost. */
-export async function post(url, content, seconds) {
+export async function post(url, content, { seconds, asksPassword = true } = {}) {
   const body = content instanceof Blob ? content : JSON.stringify(content);
   for (;;) {
     const password = passwords[0].get() ?? passwords[1].get();
@@ -64,16 +67,16 @@ export async function post(url, content, seconds) {
     try {
       return await request(url, { method: "POST", headers, body, signal });
     } catch (error) {
-      if (error.status !== 401) throw error;
+      if (error.status !== 401 || !asksPassword) throw error;
       await askForPassword(password && error.message);
     }
   }
 }
 
 /** A post that changes the league. */
-export async function write(url, content, seconds) {
+export async function write(url, content, options) {
   try {
-    return await post(url, content, seconds);
+    return await post(url, content, options);
   } catch (error) {
     if (error.unanswered) error.message = "The server did not answer, so this may or may not have been done.";
     throw error;
