@@ -66,7 +66,11 @@ def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> API
 
     @router.get("/night")
     async def night(request: Request, since: str) -> Answer:
-        return await costly(request, season_views.night, since)
+        return await quick(request, season_views.night, since)
+
+    @router.get("/night-table")
+    async def night_table(request: Request, since: str) -> Answer:
+        return await costly(request, season_views.night_table, since)
 
     @router.get("/points")
     async def points(request: Request) -> Answer:

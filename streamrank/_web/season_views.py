@@ -17,20 +17,18 @@ _LONGEST = 2_000  # rows looked through for the most improved, and results or ro
 
 def season(league: League, offset: int, size: int, **which: Any) -> dict[str, Any]:
     """`which` may name a `season` or a time `since`, and a `pool`."""
-    table = league.standings(size + 1, offset=offset, sort="points", **which)
-    by_gain = league.standings(_LONGEST, sort="gained", **which)
-    improved = [
-        row
-        for row in by_gain
-        if row.pool == by_gain[0].pool
-        and (row.played or 0) >= _ENOUGH_TO_IMPROVE
-        and round(row.gained or 0) > 0
-    ]
+    table = league.standings(max(_LONGEST, offset + size), sort="points", **which)
+    # Each table rates the league afresh as of its start, so a second is asked for only if the first is cut.
+    rows = table if len(table) == table.total else league.standings(_LONGEST, sort="gained", **which)
+    regulars = [row for row in rows if row.pool == rows[0].pool and (row.played or 0) >= _ENOUGH_TO_IMPROVE]
+    improved = sorted(
+        (row for row in regulars if round(row.gained or 0) > 0), key=lambda row: -(row.gained or 0)
+    )
     spans = {each.name: (each.start, each.end) for each in league.seasons()}
     span = spans.get(which.get("season") or "", (which.get("since"), None))
     return {
-        "rows": plain(table[:size]),
-        "more": len(table) > size,
+        "rows": plain(table[offset : offset + size]),
+        "more": table.total > offset + size,
         "total": table.total,
         "improved": plain(improved[:_MOST_IMPROVED]),
         "enough": _ENOUGH_TO_IMPROVE,
@@ -45,12 +43,17 @@ def points(league: League) -> list[Any]:
     return [values[name] for name in POINTS.values()]
 
 
-def night(league: League, since: str) -> dict[str, Any]:
-    """The results since a club night began, latest first, and their table."""
+def night(league: League, since: str) -> list[dict[str, Any]]:
+    """The results since a club night began, latest first."""
     start, latest = parse_time(since), league.matches(limit=_LONGEST)
-    played = [fields for fields in latest if "time" in fields and parse_time(fields["time"]) >= start]
+    return [
+        match_row(fields) for fields in latest if "time" in fields and parse_time(fields["time"]) >= start
+    ]
+
+
+def night_table(league: League, since: str) -> dict[str, Any]:
     rows = plain(league.standings(_LONGEST, since=since, sort="points"))
     if len({row["pool"] for row in rows}) > 1:
         # On a club's first night every pair is a pool. They make one list, but no rank spans two pools.
         rows = sorted((row | {"pool_rank": None} for row in rows), key=lambda row: -row["points"])
-    return {"results": list(map(match_row, played)), "table": {"rows": rows, "largest_pools": {}}}
+    return {"rows": rows, "largest_pools": {}}

@@ -21,6 +21,15 @@ _REFUSALS = [
     (r'the name of side "." is missing.*', "A name is missing. Fill in both sides."),
     (r"the match has no result\..*", "The match has no result. Give a score, or choose who won."),
     (r'Parameter ".*', "This address can't be shown. Go back to the standings, and choose again."),
+    (
+        r".* is still to come, and --keep .*",
+        "Ratings can be reset only once the first day has come. Carry them over in full for now, "
+        "and on that day start the season again under the same name.",
+    ),
+    (
+        r"No match has a time, so none is in a season.*",
+        "No match has a date. Add dates to the sheet, and upload it.",
+    ),
     (r"There is no (?:GET|POST) .*", "The leaderboard has been updated. Reload the page."),
     (
         r"(.* have been in a match together) \(.*\)(, so they look like two competitors\.).*",
@@ -37,7 +46,10 @@ _PHRASES = [
     (r", so give each whole, as in Ada\+Bo", ", so add each pair with + Partner"),
     (r"The scheme even makes", "Even matches make"),
     (r",? or (?:pass|use) --.*", "."),
-    (r"\bvoid\b", "remove"),
+    (r"Give another --start\.", "Choose another first day."),
+    (r"\bvoid(?= (?:the|it|them)\b)", "remove"),
+    (r"\bvoid(?:ed)?\b", "removed"),
+    (r"without a seed", "without a starting rating"),
 ]
 
 _LOG_ENTRIES = [
@@ -68,10 +80,9 @@ def refusal(status: int, reason: str) -> str:
 
 def advice(text: str) -> str:
     """The text without what only a terminal could act on. What it quotes is a user's, and stays as it is."""
-    quotes = _QUOTED.findall(text)
-    text = _QUOTED.sub('"\0"', text.replace("\0", ""))
-    kept = []
-    for sentence in _SENTENCE_END.split(text):
+    heading, newline, listing = text.partition("\n")  # any further lines list matches or names
+    quotes, kept = _QUOTED.findall(heading), []
+    for sentence in _SENTENCE_END.split(_QUOTED.sub('"\0"', heading.replace("\0", ""))):
         own, quotes = quotes[: sentence.count("\0")], quotes[sentence.count("\0") :]
         for pattern, words in _PHRASES:
             sentence = re.sub(pattern, words, sentence)
@@ -80,7 +91,7 @@ def advice(text: str) -> str:
             kept.append(
                 pieces[0] + "".join(quote + piece for quote, piece in zip(own, pieces[1:], strict=False))
             )
-    return " ".join(kept)
+    return " ".join(kept) + newline + listing
 
 
 def explanation(text: str) -> str:

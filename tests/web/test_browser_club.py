@@ -200,6 +200,11 @@ def test_swiss_pairs_the_winners_and_a_round_robin_lists_every_round(open_page, 
         press(page, "Next round")
         expect(open_fixtures(page).filter(has_text="Cy").filter(has_text="Di")).to_have_count(1)
 
+        press(page, "Next round")
+        answer(page, "Pair anyway")
+        expect(page.locator(".working")).to_have_count(0)
+        expect(page.locator(".section")).to_have_text(["Round 2", "Round 1"])
+
         press(page, "Finish")
         answer(page, "Finish it")
         pair(page, "round-robin")

@@ -24,6 +24,8 @@ REFUSALS = [
     ("/api/amend", {"id": "m", "winner": "a"}, "nothing was changed"),
     ("/api/merge", {"from": "Bo", "into": "Ada Quill"}, "first remove or amend"),
     ("/api/merge", {"from": "Bo", "into": "Zed"}, 'To give "Bo" a new name, rename them.'),
+    ("/api/season", {"name": "S", "start": "9000-01-01", "keep": 0.5}, "Carry them over in full"),
+    ("/api/pair", {"names": ["Bo", "Ada Quill"], "size": 2}, "Give more names"),
     ("/api/rename", {"from": "Bo", "to": "Ada Quill"}, "merge them"),
 ]
 
@@ -48,5 +50,9 @@ def test_a_write_without_the_right_says_whom_to_ask(client_for, rules):
 def test_a_users_text_is_never_reworded():
     said = (
         'line 3: "void. Use --x" is not a score. Correct it, or pass --skip-bad. Try --column a="A". See "B".'
+    )
+    assert (
+        wording.advice("Both count, so void the one.\n  void 1-0 --x")
+        == "Both count, so remove the one.\n  void 1-0 --x"
     )
     assert wording.advice(said) == 'line 3: "void. Use --x" is not a score. Correct it. See "B".'

@@ -11,12 +11,10 @@ import { day, played, teamName } from "./format.js";
 import { loader } from "./loader.js";
 import { SCHEMES, setupCard } from "./night_setup.js";
 import { progressOf } from "./night_progress.js";
-import { oddsCard } from "./odds.js";
+import { nightTables } from "./night_tables.js";
 import { forget, sendResult } from "./outbox.js";
-import { card } from "./parts.js";
 import { announceOutcome, isCounted, outcomeWords } from "./receipts.js";
 import { habitsOf } from "./results.js";
-import { pointsTables } from "./season.js";
 import { post, read } from "./server.js";
 
 const FRESH = {
@@ -33,11 +31,9 @@ const stored = remembered("localStorage", "night", FRESH);
 export function nightView(context) {
   const { source, overview } = context;
   const { fault, guard } = tasks();
-  const [board, table, element] = [html("div"), html("div"), html("div")];
-  const tonight = card("Tonight", table);
-  const odds = oddsCard();
+  const [board, element] = [html("div"), html("div")];
   const statuses = new Map(); // by fixture id
-  let [night, rows, tabled, setup] = [stored.get(), [], [], null];
+  let [night, rows, setup, tables] = [stored.get(), [], null, null];
 
   const isOpenEnded = () => ["even", "swiss"].includes(night.scheme);
   const progress = () => progressOf(night, rows);
@@ -49,9 +45,14 @@ export function nightView(context) {
 
   async function pair() {
     if (night.entrants.length < 2) throw new Error("Tick at least two names.");
-    const { due } = progress();
-    const left = paragraph(`This round still has ${played(due.length)} without a result.`);
-    if (due.length && !(await ask("Go on?", left, [["Pair anyway", true]]))) return;
+    const { due, results } = progress();
+    const kept = night.rounds.filter(({ fixtures }) =>
+      fixtures.some((each) => results.get(each) || statuses.has(each.id)),
+    );
+    const left = kept.includes(night.rounds.at(-1))
+      ? `This round still has ${played(due.length)} without a result.`
+      : "This round has no result yet, so the new one will replace it.";
+    if (due.length && !(await ask("Go on?", paragraph(left), [["Pair anyway", true]]))) return;
     const { clock } = await source.overview(); // the phone's own may be minutes out
     const { entrants, scheme, size } = night;
     const since = night.since ?? clock;
@@ -62,11 +63,11 @@ export function nightView(context) {
     });
     if (!fixtures.length) throw new Error("Nothing is left to play.");
     const rounds = [...new Set(fixtures.map(({ round }) => round))].map((number) => ({
-      number: isOpenEnded() ? night.rounds.length + 1 : number,
+      number: isOpenEnded() ? kept.length + 1 : number,
       paired: clock,
       fixtures: fixtures.filter(({ round }) => round === number).map((each) => ({ ...each, id: randomId() })),
     }));
-    change({ since, rounds: [...night.rounds, ...rounds] });
+    change({ since, rounds: [...(isOpenEnded() ? kept : night.rounds), ...rounds] });
     await layOut(false);
     scrollTo(0, 0);
   }
@@ -135,22 +136,16 @@ export function nightView(context) {
     board,
     () => ({ since: night.since }),
     (query) => read("night", query),
-    (page) => {
+    (results) => {
       if (!night.rounds.length) return;
-      rows = page.results;
-      tabled = night.scheme === "knockout" ? [] : page.table.rows.map(({ name }) => name);
+      rows = results;
       noteStored();
       drawRounds();
-      tonight.hidden = !tabled.length;
-      const byes = night.scheme === "swiss" && "A bye earns no points here, but is paired as a win.";
-      fill(table, pointsTables(source, page.table), byes && html("p", { class: "legend" }, byes));
+      tables.refresh();
     },
   );
 
-  async function refresh() {
-    if (setup) await setup.refresh();
-    else if (await load()) await odds.refresh(progress().toSimulate, night, tabled);
-  }
+  const refresh = () => (setup ? setup.refresh() : load());
 
   function layOut(isSetup) {
     setup = isSetup ? setupCard(context, night, change, pair) : null;
@@ -160,11 +155,15 @@ export function nightView(context) {
     } else {
       const title = html("h2", {}, SCHEMES[night.scheme][0], " ", html("small", {}, day(night.since)));
       const top = html("div", { class: "toolbar" }, title, button("Finish", finish));
-      const aside = html("div", { class: "stack" }, odds.element, tonight);
-      tonight.hidden = odds.element.hidden = true;
+      tables = nightTables(source, () => ({ night, hasResults: rows.length > 0, ...progress() }));
       fill(
         element,
-        html("div", { class: "columns even" }, html("section", { class: "card" }, top, board), aside),
+        html(
+          "div",
+          { class: "columns even" },
+          html("section", { class: "card" }, top, board),
+          tables.element,
+        ),
       );
     }
     return refresh();
