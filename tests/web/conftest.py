@@ -1,4 +1,5 @@
 import shutil
+from functools import cache
 
 import pytest
 
@@ -20,22 +21,39 @@ def league(tmp_path):
         yield league
 
 
+class PresentLeague:
+    """Stands for the running test's league, so that one application can serve every test."""
+
+    league = None
+
+    def __getattr__(self, name):
+        if not callable(getattr(League, name)):
+            return getattr(self.league, name)
+        return lambda *arguments, **keywords: getattr(self.league, name)(*arguments, **keywords)
+
+
+PRESENT = PresentLeague()
+
+
+@cache
+def application(**rules):
+    """Building one costs more than most tests do."""
+    from streamrank._web.access import Access
+    from streamrank._web.app import create_app
+    from streamrank._web.events import Changes
+    from streamrank._web.lanes import Lanes
+
+    return create_app(PRESENT, Access(**rules), Changes(PRESENT._log_position), Lanes())
+
+
 @pytest.fixture
 def client_for(league):
     """Makes a client of an in-process server with the given access rules."""
     pytest.importorskip("fastapi", reason='needs the extra "web"')
     from fastapi.testclient import TestClient
 
-    from streamrank._web.access import Access
-    from streamrank._web.app import create_app
-    from streamrank._web.events import Changes
-    from streamrank._web.lanes import Lanes
-
-    def make(**rules):
-        app = create_app(league, Access(**rules), Changes(league._log_position), Lanes())
-        return TestClient(app, base_url="http://127.0.0.1:8000")
-
-    return make
+    PRESENT.league = league
+    return lambda **rules: TestClient(application(**rules), base_url="http://127.0.0.1:8000")
 
 
 @pytest.fixture

@@ -70,7 +70,8 @@ def test_a_result_entered_on_one_page_appears_on_another_and_can_be_undone(open_
         assert [match["id"] for match in league.matches()] == ["newer"]
 
 
-def test_no_rank_or_medal_spans_two_pools(open_page, league, address_of):
+def test_no_rank_or_medal_spans_two_pools(open_page, league, address_of, monkeypatch):
+    monkeypatch.setattr(publishing, "SOLVED_HISTORIES", 0)  # the charts are slow, and beside the point
     fill(league)
     league.replay({"a": f"x{n}", "b": f"y{n}", "winner": "a", "time": "2024-04-01"} for n in range(19))
     league.add("x0", "z", time="2024-04-01")
