@@ -45,7 +45,8 @@ class Margins:
     @cached_property
     def _seen(self) -> Floats:
         """The kind's margins so far. In a large league the latest will do, so that a forecast stays quick."""
-        table, start = self.table, max(len(self.table) - policy.EXACT_BELOW, 0)
+        table = self.table
+        start = 0 if table.count < policy.EXACT_BELOW else max(len(table) - policy.COMPARED_MATCHES, 0)
         shapes, kinds, margins = (table.matches[name][start:] for name in ("shape", "kind", "margin"))
         own = (shapes == DUEL) & (kinds == self.kind) & ~np.isnan(margins)
         own[table.removed[table.removed >= start] - start] = False
@@ -73,7 +74,7 @@ class Margins:
     def error(self, mean: float, variance: float) -> float:
         width = self.scale.unit * self.scale.softening
         deviation = _deviation_of_sinh(mean / width, (variance + self.scale.noise**2) / width**2)
-        return self.scale.softening * deviation * self._tail_factor
+        return float(self.scale.softening * deviation * self._tail_factor)
 
     def p_over(self, line: float, mean: float, variance: float, p_a: float, p_b: float) -> float:
         """That the margin exceeds a line. It shares out each side's chance of winning, to agree with it."""

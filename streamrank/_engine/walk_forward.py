@@ -10,6 +10,8 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._engine.jobs import fitted
 from streamrank._engine.walk_ratings import SideRatings
+from streamrank._kernels.loading import LOADING, loader
+from streamrank._kernels.threads import one_blas_thread
 from streamrank._model.designs import design_of
 from streamrank._model.link import chances, draw_band, moderated
 from streamrank._model.rows import rows_of
@@ -38,6 +40,7 @@ class Forecasts:
     features: Floats | None  # if asked for: a row of `FEATURES` for each match
 
 
+@one_blas_thread()
 def walk_forward(
     matches: Sequence[Match],
     start: float,
@@ -45,6 +48,10 @@ def walk_forward(
     progress: Progress | None = None,
     with_features: bool = False,
 ) -> Forecasts:
+    if loader.is_wanted_for(len(matches)):
+        if progress is not None:
+            progress(LOADING, 0, None)
+        loader.load()
     given = MatchTable()
     given.roster.enter_all(list(rules.seeds))
     given.append(MatchBatch.of(matches), range(len(matches)))

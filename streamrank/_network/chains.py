@@ -139,12 +139,6 @@ class Chain:
         result[self.lanes :] -= self.carry[self.lanes :] * lanes[: -self.lanes]
         return result
 
-    def forces(self, tensions: Floats) -> Floats:
-        """The force on each lane from a tension in each spring: the transpose of `lengths`."""
-        result = tensions.copy()
-        result[: -self.lanes] -= self.carry[self.lanes :] * tensions[self.lanes :]
-        return result
-
     def prior(self) -> "Prior":
         return Prior(*_prior(self.stiffness, self.carry, self.rest, self.lanes))
 
@@ -183,6 +177,13 @@ def _prior(stiffness: Floats, carry: Floats, rest: Floats, lanes: int) -> tuple[
         band[0, at] = stiffness[at] + onward[at]
         right_hand_side[at] += stiffness[at] * rest[at]
     return band, right_hand_side, onward
+
+
+@part
+def prior_along(keys: Int64s, dynamics: Dynamics) -> tuple[FloatRows, Floats, Floats]:
+    """The arrays of `Chain.of(keys, dynamics).prior()`, for a kernel."""
+    stiffness, carry, rest, _ = _springs_along(keys, dynamics)
+    return _prior(stiffness, carry, rest, dynamics.lanes)
 
 
 @dataclass(frozen=True)
