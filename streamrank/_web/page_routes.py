@@ -88,7 +88,7 @@ def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> API
 
     @router.get("/competitor")
     async def competitor(request: Request, name: str) -> Answer:
-        return await quick(request, views.competitor, name)
+        return await costly(request, views.competitor, name)
 
     @router.get("/history")
     async def history(request: Request, name: str) -> Answer:

@@ -30,7 +30,7 @@ def upload_routes(league: League, lane: Lane) -> APIRouter:
             how = {"source": source, "dry_run": dry_run, "yes": yes, **upload.options}
             report = league.replay(upload.file, sync=True, **how)
             [file] = report.files
-            skipped = [line.strip() for line in file.summary() if line.startswith("  skipped")]
+            skipped = [line.strip().capitalize() for line in file.summary() if line.startswith("  skipped")]
             return _with_notes(report, [*report.warnings, *file.warnings, *file.notes, *skipped])
 
         return await lane.run(request, lambda: _answer(sync, name, _SHEET_ADVICE))

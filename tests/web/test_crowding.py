@@ -112,12 +112,15 @@ def test_costly_reads_are_bounded_and_hold_up_nothing_else(start):
             for view in ("as_of=2023-06", "context=x", "dimension=x", "relative_to=P1")
         ),
         *("/api/explain?id=s0-1", "/api/compare?a=P1&b=P2", "/api/suggest"),
-        *("/page/competitor?name=P1", "/page/versus?a=P1&b=P2"),
+        *("/page/competitor?name=P1", "/page/versus?a=P1&b=P2", "/page/history?name=P1"),
+        *("/api/standings?sort=points", "/api/standings?since=2023", "/page/season?size=5"),
         "/api/teams?" + "&".join(f"name=P{number}" for number in range(14)),
     ):
         refused = running.ask(route)
         assert (refused.status, refused.headers["Retry-After"]) == (503, "5"), route
         assert "costly reads are waiting" in json.load(refused)["reason"]
+    assert running.ask("/api/pair", {"names": ["P1", "P2"]}).status == 503
+    assert running.ask("/api/simulate", {"knockout": ["P1", "P2"]}).status == 503
     for route in ("/api/standings", "/api/matches?limit=1000000000", "/api/predict?a=P1&b=P2", "/api/info"):
         assert running.ask(route).status == 200
     assert running.ask("/api/matches", MATCH).status == running.ask("/api/void", {"id": "s0-1"}).status == 200
@@ -144,7 +147,7 @@ def test_waiting_writes_leave_connections_for_reads(start):
         ("history", "costly", 2, ["/api/history?name=P1"]),
         ("info", "quick", 8, ["/api/info"]),
         ("add_all", "writes", 1, ["/api/matches", MATCH]),
-        ("undo", "writes", 1, ["/api/undo", ""]),
+        ("_undo", "writes", 1, ["/api/undo", ""]),
     ],
 )
 def test_a_request_whose_client_has_gone_is_not_started(start, method, lane, threads, request_):
