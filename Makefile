@@ -24,6 +24,7 @@ lint: .venv/.tests
 floors: .venv/floors/.tests
 	NUMBA_CACHE_DIR=.venv/floors/numba .venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
 		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py tests/club/test_pair.py \
+		tests/readers/test_columns.py tests/kernels/test_same_answers.py \
 		tests/cli/test_commands.py tests/cli/test_help.py tests/cli/test_terminal.py tests/web/test_api.py
 
 .venv/floors/.tests: pyproject.toml .ci/floors.py
