@@ -12,7 +12,7 @@ def rating_changes(view: Ratings, count: int, moves: Floats) -> list[list[Rating
     table, start = view.table, len(view.table) - count
     who = table.competitors_from(start)
     columns = (values.tolist() for values in (*view.board.ratings_and_errors(who), moves))
-    changes = list(map(RatingChange, map(view.roster.__getitem__, who.tolist()), *columns))
+    changes = list(map(RatingChange, view.roster.of(who.tolist()), *columns))
     ends = accumulate(table.matches["width"][start:].tolist(), initial=0)
     records = [changes[begin:end] for begin, end in pairwise(ends)]
     # Someone who is in several terms of one result is listed once.

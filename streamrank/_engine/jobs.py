@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 from streamrank._engine.backlog import Due
 from streamrank._engine.engine import Engine
 from streamrank._engine.ratings import Ratings
 from streamrank._kernels.loading import loader
+from streamrank._model.content import match_seeds
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.table import MatchTable
 from streamrank._network.interruption import on_checkpoint
@@ -61,7 +63,21 @@ def as_of(ratings: Ratings, time: float, retune: bool = False) -> Ratings:
     table, rules = ratings.table, ratings.settings.rules.until(time)
     matches = table.counting()
     past = table.subset(matches[table.times(matches) <= time] if table.dated else matches)
-    return fitted(past, replace(rules, tuned=tuned(past, rules)) if retune else rules)
+    return fitted(past, replace(rules, tuned=tuned_past(past, rules)) if retune else rules)
+
+
+def tuned_past(past: MatchTable, rules: Rules) -> Tuning | None:
+    """`tuned`, remembered by content, since a season's table asks about the same past after every result."""
+    key = len(past), int(match_seeds(past).sum()), replace(rules, tuned=None, anchors={}).checksum
+    slot = _slot_for(key)
+    if not slot:
+        slot.append(tuned(past, rules))
+    return slot[0]
+
+
+@lru_cache(maxsize=64)
+def _slot_for(key: tuple[int, int, int]) -> list[Tuning | None]:
+    return []
 
 
 def interrupt_with(callback: Callable[[], None]) -> None:

@@ -11,13 +11,33 @@ from streamrank._engine.board import Board
 from streamrank._engine.lag import cluster_lag, on_effects
 from streamrank._engine.pairings import retie_pairings
 from streamrank._engine.pools import join_pools, matches_in, split_pools
+from streamrank._kernels.kernel import kernel
+from streamrank._kernels.steps import (
+    every,
+    runs_of,
+    total,
+)
+from streamrank._kernels.types import (
+    FloatColumn,
+    Int32Column,
+    Int64s,
+)
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
 from streamrank._model.rows import rows_of
-from streamrank._network.arrays import Floats, Ints, among, distinct, sums
+from streamrank._network.arrays import Floats, Ints, among, distinct, offsets, sums
 from streamrank._network.growing import GrowingNetwork
-from streamrank._network.keys import LEAGUE, MAIN, OWNER_SHIFT, facet_of, is_skill, owner_of, pack, track_of
+from streamrank._network.keys import (
+    LEAGUE,
+    MAIN,
+    OWNER_SHIFT,
+    facet_of,
+    is_skill,
+    owner_of,
+    pack,
+    track_of,
+)
 
 _NOBODY: Ints = np.empty(0, np.int64)
 
@@ -51,15 +71,13 @@ class Updater:
         involved = np.concatenate([playing, table.competitors_of(removed)]) if len(removed) else playing
         who = np.array(sorted(set(involved.tolist())), np.int64)
         before, update = board.careers(who), Update(disturbed=who, played=who)
-        time = table.matches["time"][start] if len(table) == start + 1 and not len(removed) else math.nan
-        if len(who) and max(before.last_time.tolist()) <= time:
-            # The usual case, one match in order of time, needs nothing but the counts so far.
-            after = before.after(time, table.matches["weight"][start])
-            experience = (
-                before.experience_at(time).take(who.searchsorted(playing))
-                if design.counts_experience
-                else None
-            )
+        places = who.searchsorted(playing)
+        is_simple = not len(removed) and (len(table) == start + 1 or 0 < len(who) == len(playing))
+        given = (table.matches[name][start:] for name in ("width", "time", "weight"))
+        if is_simple and (next_ := _next_matches(places, before.last_time, *given))[0]:
+            # The usual case, one match each in order of time, needs nothing but the counts so far.
+            after, counted = before.after(*next_[1:])
+            experience = counted.take(places) if design.counts_experience else None
         else:
             after, experience = self._count_afresh(design, start, removed, before, update)
         is_back = board.move_on(who, after)
@@ -200,6 +218,22 @@ class Updater:
         peers, count = int(board.peers[largest][0]), np.count_nonzero(board.pool[back] == largest)
         board.set_gauge(largest, peers + count, board.noise[largest])
         return 1 / peers - 1 / (peers + count)
+
+
+@kernel
+def _next_matches(
+    places: Int64s, last_times: FloatColumn, widths: Int32Column, times: FloatColumn, weights: FloatColumn
+) -> tuple[bool, Floats, Floats]:
+    """Whether each competitor's new match is no earlier than their latest, and its time and weight.
+
+    `places` has each entry's competitor, among those whose latest times are given.
+    """
+    matches, own_times, games = runs_of(offsets(widths)), np.empty(len(last_times)), np.empty(len(last_times))
+    in_order = 0
+    for at in every(len(places)):
+        own_times[places[at]], games[places[at]] = times[matches[at]], weights[matches[at]]
+        in_order += total(last_times[places[at]] <= times[matches[at]])
+    return in_order == len(places), own_times, games
 
 
 def _of_league(keys: Ints) -> list[int]:

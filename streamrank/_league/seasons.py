@@ -147,4 +147,4 @@ def at_start(view: Ratings, when: float) -> Ratings:
     table, rules = view.table, view.rules.until(when)
     matches = table.counting()
     past = table.subset(matches[table.times(matches) < when])
-    return jobs.fitted(past, replace(rules, tuned=jobs.tuned(past, rules)))
+    return jobs.fitted(past, replace(rules, tuned=jobs.tuned_past(past, rules)))

@@ -78,11 +78,12 @@ class Careers(NamedTuple):
             *_experience_at(time, self.games, self.earlier_games, self.last_time, self.previous_time)
         )
 
-    def after(self, time: float, games: float) -> "Careers":
-        """With one more match each, no earlier than their latest."""
-        return Careers(
-            *_after(time, games, self.games, self.earlier_games, self.last_time, self.previous_time)
+    def after(self, times: Floats, games: Floats) -> tuple["Careers", Experience]:
+        """With one more match each, no earlier than their latest. Also their experience at that match."""
+        new_games, earlier_games, dated, previous, newcomer, layoff = _after(
+            times, games, self.games, self.earlier_games, self.last_time, self.previous_time
         )
+        return Careers(new_games, earlier_games, dated, times, previous), Experience(newcomer, layoff)
 
     def take(self, which: Ints | Flags) -> "Careers":
         return Careers._make(column[which] for column in self)
@@ -100,25 +101,22 @@ def _experience_at(
 
 @kernel
 def _after(
-    time: float,
-    more: float,
+    times: Floats,
+    more: Floats,
     games: FloatColumn,
     earlier_games: FloatColumn,
     last: FloatColumn,
     previous: FloatColumn,
-) -> tuple[Floats, Floats, Flags, Floats, Floats]:
+) -> tuple[Floats, Floats, Flags, Floats, Floats, Floats]:
     count = len(games)
-    new_games, new_earlier, new_last, new_previous = (
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-        np.empty(count),
-    )
+    new_games, new_earlier, new_previous = np.empty(count), np.empty(count), np.empty(count)
+    newcomer, layoff = np.empty(count), np.empty(count)
     for at in every(count):
-        is_over = last[at] < time
-        new_games[at], new_earlier[at] = games[at] + more, where(is_over, games[at], earlier_games[at])
-        new_last[at], new_previous[at] = time, where(is_over, last[at], previous[at])
-    return new_games, new_earlier, np.ones(count, np.bool_), new_last, new_previous
+        is_over = last[at] < times[at]
+        new_games[at], new_earlier[at] = games[at] + more[at], where(is_over, games[at], earlier_games[at])
+        new_previous[at] = where(is_over, last[at], previous[at])
+        newcomer[at], layoff[at] = _covariates(new_earlier[at], times[at] - new_previous[at])
+    return new_games, new_earlier, np.ones(count, np.bool_), new_previous, newcomer, layoff
 
 
 class Appearances(NamedTuple):

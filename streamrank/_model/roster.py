@@ -85,6 +85,9 @@ class Roster:
     def __getitem__(self, number: int) -> str:
         return self._renamed.get(number, self._entered.names[number])
 
+    def of(self, numbers: Iterable[int]) -> Iterator[str]:
+        return map(self.__getitem__ if self._renamed else self._entered.names.__getitem__, numbers)
+
     def names(self) -> list[str]:
         """By number, the absent included."""
         names = self._entered.names[: self._size]

@@ -111,11 +111,16 @@ def _plain_duel(fields: dict[str, Any]) -> Match | None:
         return None
     a, b, score, winner, id_, time = map(fields.get, _PLAIN_ORDER)
     home = fields.get("home", False)
-    if not (_is_plain(a) and _is_plain(b) and (id_ is None or _is_plain(id_)) and type(home) is bool):
+    if not (type(a) is type(b) is str and (id_ is None or _is_plain(id_)) and type(home) is bool):
         return None
-    if name_key(a) == name_key(b) or (score is None) == (winner is None):
+    if len(a) + len(b) > limits.NAME_LENGTH:  # or the cache would hold them
         return None
-    if not _TEXT.issuperset(map(type, (score, winner, time))) or winner not in (None, *_KEYWORDS):
+    key_a, key_b = _plain_key(a), _plain_key(b)
+    if key_a is None or key_b is None or key_a == key_b or (score is None) == (winner is None):
+        return None
+    if not _TEXT.issuperset(map(type, (score, winner, time))) or (
+        winner is not None and winner not in _KEYWORDS
+    ):
         return None
     try:
         if score is not None:
@@ -128,6 +133,11 @@ def _plain_duel(fields: dict[str, Any]) -> Match | None:
         )
     except InputError:
         return None
+
+
+@lru_cache(maxsize=8192)
+def _plain_key(name: str) -> str | None:
+    return name_key(name) if _is_plain(name) else None
 
 
 def _is_plain(text: Any) -> TypeGuard[str]:
