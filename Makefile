@@ -22,16 +22,20 @@ lint: .venv/.tests
 
 # The tests that lean most on other packages, with the oldest versions that pyproject.toml allows.
 floors: .venv/floors/.tests
-	NUMBA_CACHE_DIR=.venv/floors/numba .venv/floors/bin/pytest -n auto -W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
+	STREAMRANK_TEST_UNCOMPILED=1 NUMBA_CACHE_DIR=.venv/floors/numba .venv/floors/bin/pytest -n auto \
+		-W error::scipy.sparse.SparseEfficiencyWarning tests/network tests/figures \
 		tests/readers/test_objects.py tests/readers/test_text.py tests/readers/test_workbooks.py tests/club/test_pair.py \
-		tests/readers/test_columns.py tests/kernels/test_same_answers.py \
+		tests/readers/test_columns.py tests/kernels/test_compiler.py \
 		tests/cli/test_commands.py tests/cli/test_help.py tests/cli/test_terminal.py tests/web/test_api.py
 
-.venv/floors/.tests: pyproject.toml .ci/floors.py
+.venv/floors/.packages: pyproject.toml .ci/floors.py
 	$(PYTHON) -m venv --clear .venv/floors
 	$(PYTHON) .ci/floors.py > .venv/floors/requirements.txt
 	.venv/floors/bin/pip install --quiet --disable-pip-version-check --no-compile \
 		--requirement .venv/floors/requirements.txt httpx hypothesis openpyxl polars pytest pytest-xdist wheel
+	@touch $@
+
+.venv/floors/.tests: .venv/floors/.packages
 	.venv/floors/bin/pip install --quiet --disable-pip-version-check --no-build-isolation --editable .
 	@touch $@
 

@@ -472,7 +472,7 @@ def _move_on(
         number, time = who[at], last[at]
         before = rows["last_time"][number]
         is_back[at] = (rows["games"][number] > 0) & (time > where(before > -math.inf, before, 0.0) + idle)
-        rows["change"][number] *= time == before
+        rows["change"][number] = where(time == before, rows["change"][number], 0.0)
         rows["games"][number], rows["earlier_games"][number] = games[at], earlier_games[at]
         rows["last_time"][number], rows["previous_time"][number] = time, previous[at]
         rows["dated"][number] = dated[at]

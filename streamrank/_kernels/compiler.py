@@ -1,6 +1,7 @@
 """Compiling a kernel with numba, or fetching it from numba's cache on disk."""
 
 import hashlib
+import importlib
 import inspect
 from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, ModuleType
@@ -22,6 +23,8 @@ _declared: set[Callable[..., Any]] = set()
 
 
 def compiled(kernel: Kernel) -> Callable[..., Any]:
+    # Another thread may be halfway through that module, and short of what the kernel calls.
+    importlib.import_module(kernel.plain.__module__)
     for function in list(SOURCES):
         if function not in _declared:
             _declare(function, SOURCES[function])

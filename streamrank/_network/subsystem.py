@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamrank._kernels.kernel import kernel, part
+from streamrank._kernels.kernel import kernel, long_kernel, part
 from streamrank._kernels.steps import (
     add_at,
     chosen,
@@ -66,7 +66,7 @@ class Subsystem(NamedTuple):
         return _held_forces(stretches, self.system.stiffness, self.held_rows, self.held_coefficients)
 
 
-@kernel
+@long_kernel
 def _sides(
     network: Stored, rows: Int64s, owners: Int64s, also_free: Int64s
 ) -> tuple[Ints, Ints, Flags, Ints]:
@@ -86,7 +86,7 @@ def _sides(
     return entries, places, is_free, inside
 
 
-@kernel
+@long_kernel
 def _cut(
     network: Stored,
     rows: Int64s,

@@ -10,7 +10,7 @@ from streamrank._errors import StoreError
 from streamrank._store import failures
 from streamrank._store.file import Identity, LeagueFile
 from streamrank._store.opening import Opening
-from streamrank._store.schema import FORMAT_VERSION, migrate
+from streamrank._store.schema import FORMAT_VERSION, migrate, missing_columns
 
 LOCK_WAIT_SECONDS = 900.0  # long enough to sit out another process's largest replay
 READ_WAIT_SECONDS = 30.0  # readers wait only while a file is being created, recovered or closed
@@ -32,6 +32,8 @@ class Database:
         self.label = "the league" if self._file is None else self._file.label
         self.openings = 0  # changes whenever the connection may be to another file than before
         self.format_version = FORMAT_VERSION  # of the file, as the present transaction sees it
+        self.missing_columns: frozenset[str] = frozenset()  # likewise
+        self._has_all_columns = False  # seen at the start of a transaction, so it can't be taken back
         self._connection: sqlite3.Connection | None = None
         self._opening: Opening | None = None
         self._created = self._is_cache_wide = self._is_for_writing = False
@@ -122,7 +124,7 @@ class Database:
     def close(self) -> None:
         opened = self._opening or self._connection
         self._connection = self._opening = None
-        self._created = self._is_cache_wide = False
+        self._created = self._is_cache_wide = self._has_all_columns = False
         if opened is not None:
             opened.close()
 
@@ -138,7 +140,10 @@ class Database:
             # Another process may have migrated the file since it was opened.
             self.format_version = self.connection.execute("PRAGMA user_version").fetchone()[0]
             self._opening.file.refuse_newer(self.format_version)
-            if writing and self.format_version < FORMAT_VERSION:
+            if self.format_version < FORMAT_VERSION or not self._has_all_columns:
+                self.missing_columns = missing_columns(self.connection)
+                self._has_all_columns = not self.missing_columns
+            if writing and (self.format_version < FORMAT_VERSION or self.missing_columns):
                 self._migrate_with_write()
         except sqlite3.Error as error:
             is_moved = self._opening is not None and self._opening.is_moved()
@@ -154,7 +159,7 @@ class Database:
         except BaseException:
             self._roll_back()
             raise
-        self.format_version = FORMAT_VERSION
+        self.format_version, self.missing_columns = FORMAT_VERSION, frozenset()
 
     def _is_usable(self, writing: bool) -> bool:
         if self._opening is None:

@@ -15,7 +15,7 @@ from streamrank._store import rows
 from streamrank._store.database import Database
 from streamrank._store.failures import damaged
 from streamrank._store.ids import id_of, positions_named
-from streamrank._store.schema import LOG_END, columns_missing_from
+from streamrank._store.schema import LOG_END
 
 if TYPE_CHECKING:
     from streamrank._store.queue import WriteQueue
@@ -26,9 +26,8 @@ _BETWEEN = "log_position > ? AND log_position <= ?"
 
 
 @cache
-def _select_matches(format_version: int) -> str:
+def _select_matches(missing: frozenset[str]) -> str:
     """An older file is read as it lies, so that reading needs neither the right nor the room to write."""
-    missing = columns_missing_from(format_version)
     columns = ("NULL" if name in missing else name for name in rows.COLUMNS)
     return f"SELECT log_position, recorded, stamped, {', '.join(columns)} FROM matches"
 
@@ -202,7 +201,7 @@ class Log:
         return list(map(Stored, *columns[:3], matches.matches())) if matches else []
 
     def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], MatchBatch]:
-        select = _select_matches(self.database.format_version)
+        select = _select_matches(self.database.missing_columns)
         columns = list(zip(*self._execute(f"{select} WHERE {where}", parameters), strict=True))
         try:
             return columns, rows.decode(columns[3:]) if columns else MatchBatch.of([])

@@ -45,8 +45,8 @@ _LOG = (
     "CREATE TABLE cursors (source TEXT PRIMARY KEY, place TEXT NOT NULL)",
 )
 
-ADDED_COLUMNS = {2: {"cluster": "TEXT", "head_start": "REAL"}}
-"""For each later format, the columns that it adds to `matches`, with their types. NULL means "not given"."""
+ADDED_COLUMNS = {"cluster": "TEXT", "head_start": "REAL"}
+"""What format 2 adds to `matches`, with the types. NULL means "not given"."""
 
 LOG_END = (
     "max(ifnull((SELECT max(log_position) FROM matches), 0), "
@@ -87,15 +87,14 @@ def _first_format(db: Any) -> None:
 
 
 def _second_format(db: Any) -> None:
-    # SQLite adds a column without touching a row, so this is quick in a league of any size.
-    for name, kind in ADDED_COLUMNS[2].items():
-        db.execute(f"ALTER TABLE matches ADD COLUMN {name} {kind}")
     db.execute("PRAGMA user_version = 2")
 
 
-def columns_missing_from(version: int) -> set[str]:
-    """The columns of `matches` that a file in this format does not have yet."""
-    return {name for since, columns in ADDED_COLUMNS.items() if since > version for name in columns}
+def missing_columns(connection: sqlite3.Connection) -> frozenset[str]:
+    """Those of `matches` that the file does not have yet."""
+    return frozenset(ADDED_COLUMNS).difference(
+        row[1] for row in connection.execute("PRAGMA table_info(matches)")
+    )
 
 
 def migrate(connection: sqlite3.Connection) -> None:
@@ -107,3 +106,7 @@ def migrate(connection: sqlite3.Connection) -> None:
     migrations(name="format_1")(_first_format)
     migrations(name="format_2")(_second_format)
     migrations.apply(Database(connection, execute_plugins=False))
+    # SQLite adds a column without touching a row, so this is quick in a league of any size.
+    missing = missing_columns(connection)
+    for name in filter(missing.__contains__, ADDED_COLUMNS):
+        connection.execute(f"ALTER TABLE matches ADD COLUMN {name} {ADDED_COLUMNS[name]}")

@@ -4,13 +4,11 @@ import subprocess
 import sys
 import threading
 
-import numpy as np
 import pytest
 
 from streamrank import League, _policy
-from streamrank._kernels import compiler, loading
+from streamrank._kernels import loading
 from streamrank._kernels.kernel import KERNELS
-from streamrank._network import solver
 from streamrank._simulation import simulate
 
 LOADS = "import atexit, sys; atexit.register(lambda: print('numba' in sys.modules, file=sys.stderr))\n"
@@ -44,27 +42,6 @@ def test_one_result_in_a_large_league_does_not_but_a_stream_of_them_does(tmp_pat
     assert loads_numba(script, str(tmp_path / "big.db"), str(_policy.COMPILED_AFTER_CALLS + 20))
 
 
-@pytest.fixture
-def turn():
-    return next(kernel for kernel in KERNELS if kernel.plain.__name__ == "_turn")
-
-
-def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch, turn):
-    def refuse(locator):
-        raise PermissionError
-
-    monkeypatch.setattr("numba.core.caching._CacheLocator.ensure_cache_path", refuse)
-    direction = np.ones(2)
-    compiler.compiled(turn)(direction, 0.5, np.array([1.0, 2.0]))
-    assert direction.tolist() == [1.5, 2.5]
-
-
-def test_a_change_to_what_a_kernel_calls_changes_its_name_in_the_cache(monkeypatch, turn):
-    before = list(compiler._contents(turn.source))
-    monkeypatch.setitem(compiler.SOURCES, solver.every, lambda count: range(count - 1))
-    assert list(compiler._contents(turn.source)) != before
-
-
 def test_a_broken_compiler_costs_only_speed(monkeypatch, uncompiled):
     monkeypatch.setitem(sys.modules, "streamrank._kernels.compiler", None)
     loader = loading._Loader()
@@ -72,13 +49,6 @@ def test_a_broken_compiler_costs_only_speed(monkeypatch, uncompiled):
         loader.load()
     loader.note(10**6)
     assert not loader.is_loaded and not any(kernel.is_compiled for kernel in KERNELS)
-
-
-def test_arguments_of_another_type_run_uncompiled(monkeypatch, turn):
-    monkeypatch.setattr(turn, "misfits", 0)
-    direction = np.ones(2, np.float32)
-    solver._turn(direction, 0.5, np.array([1.0, 2.0]))
-    assert (direction.tolist(), turn.misfits) == ([1.5, 2.5], int(turn.is_compiled))
 
 
 def test_a_load_in_the_background_stops_with_the_program(uncompiled):

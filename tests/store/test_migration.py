@@ -121,3 +121,13 @@ def test_processes_may_race_to_migrate_it(path):
         matches = league.matches()
     assert sorted(match["cluster"] for match in matches[:4]) == ["0", "1", "2", "3"]
     assert matches[4:] == STORED["matches"]
+
+
+def test_a_file_that_has_only_some_of_the_new_columns_is_read_and_then_completed(path):
+    with League(path) as league:
+        league.add(**VOTE)
+    run_sql(path, "ALTER TABLE matches DROP COLUMN head_start")
+    with League(path) as league:
+        assert league.matches()[0]["cluster"] == VOTE["cluster"]
+        league.add("Ada", "Bo", "11-9", head_start=3)
+        assert league.matches()[0]["head_start"] == 3
