@@ -106,11 +106,12 @@ def _experience(view: Ratings, who: Ints, times: Floats) -> Experience:
     careers, result = view.board.careers(each), Experience(np.empty(len(who)), np.empty(len(who)))
     order = times.argsort(kind="stable")
     for entries in np.split(order, np.flatnonzero(run_starts(times[order]))[1:]):
-        time = float(times[entries[0]])
-        result.newcomer[entries], result.layoff[entries] = careers.take(which[entries]).experience_at(time)
-        playing, games = np.unique(which[entries], return_counts=True)
-        later = careers.take(playing).after(time, 0.0)
-        for column, values in zip(careers, later._replace(games=later.games + games), strict=True):
+        playing, places, games = np.unique(which[entries], return_inverse=True, return_counts=True)
+        later, counted = careers.take(playing).after(
+            np.full(len(playing), times[entries[0]]), games.astype(float)
+        )
+        result.newcomer[entries], result.layoff[entries] = counted.take(places)
+        for column, values in zip(careers, later, strict=True):
             column[playing] = values
     return result
 
