@@ -9,18 +9,12 @@ from streamrank import _policy as policy
 from streamrank._engine.ratings import Ratings
 from streamrank._kernels.kernel import kernel
 from streamrank._kernels.loading import loader
-from streamrank._kernels.steps import (
-    add_at,
-    every,
-    runs_of,
-)
-from streamrank._kernels.types import (
-    Int64s,
-)
+from streamrank._kernels.steps import add_at, every, runs_of
+from streamrank._kernels.types import Int64s
 from streamrank._model.experience import Experience
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats, Ints, distinct, offsets
-from streamrank._network.keys import LEAGUE, is_skill, owner_of, step_of
+from streamrank._network.keys import LEAGUE, is_skill, owner_of
 from streamrank._network.projection import project
 from streamrank._records.match import Match, Side, names_in
 
@@ -49,30 +43,33 @@ def strengths(view: Ratings, fixtures: Sequence[Match]) -> Strengths:
     time = timeline.clip(table.now if wanted is None or not table.dated else wanted)
     dated = [fixture._replace(time=timeline.present(table) if is_now else time) for fixture in fixtures]
     springs = view.design.trial(dated, lambda who: experience_at(view, who, time))
-    keys, count = springs.keys, len(springs.keys)
-    # The board has the main tracks at their latest nodes, which is all that a fixture after those needs.
-    is_ahead = timeline.step(dated[0].time or 0.0) >= board.summary.step and not view.design.dynamics.flat
-    is_on_board = is_skill(keys) if is_ahead else np.zeros(count, bool)
-    main, league = is_on_board.nonzero()[0], (owner_of(keys) == LEAGUE).nonzero()[0]
-    values, variances = np.zeros(count), np.zeros(count)
+    values, variances = _at_keys(view, springs.keys, timeline.step(dated[0].time or 0.0))
+    if board.has_shifts:
+        main = is_skill(springs.keys)
+        values[main] += board.shifts(owner_of(springs.keys[main]) - 1)
+        variances *= board.summary.unit**2
+    if Settings.cluster_spread.name in view.settings.given:  # the fixture is in a cluster of its own
+        variances[is_skill(springs.keys)] += view.settings.variance_of(Settings.cluster_spread)
+    means, variances = _summed(springs.widths, springs.coefficients, values, variances)
+    return Strengths(means, variances, board.summary.points / POINTS)
+
+
+def _at_keys(view: Ratings, keys: Ints, step: int) -> tuple[Floats, Floats]:
+    """Each track's value, and a competitor's own variance, for a fixture at this step."""
+    board, owners = view.board, owner_of(keys)
+    # The board has the main tracks at their latest nodes, which is all that a later fixture needs of them.
+    is_ahead = step >= board.summary.step and not view.design.dynamics.flat
+    is_on_board = is_skill(keys) if is_ahead else np.zeros(len(keys), bool)
+    main, league = is_on_board.nonzero()[0], (owners == LEAGUE).nonzero()[0]
+    values, variances = np.zeros(len(keys)), np.zeros(len(keys))
     if len(league):
         values[league] = league_values(view, keys[league])
     if len(main):
-        values[main], _, variances[main] = board.at_present(
-            owner_of(keys[main]) - 1, step_of(keys.item(main[0]))
-        )
-    if len(main) + len(league) < count:
-        rest = np.flatnonzero(~is_on_board & (owner_of(keys) != LEAGUE))
+        values[main], _, variances[main] = board.at_present(owners[main] - 1, step)
+    if len(main) + len(league) < len(keys):
+        rest = np.flatnonzero(~is_on_board & (owners != LEAGUE))
         values[rest], variances[rest] = _from_tracks(view, keys[rest])
-        main = np.flatnonzero(is_skill(keys))
-    if board.has_shifts:
-        values[main] += board.shifts(owner_of(keys[main]) - 1)
-        variances *= board.summary.unit**2
-    if Settings.cluster_spread.name in view.settings.given:  # the fixture is in a cluster of its own
-        variances[main] += view.settings.variance_of(Settings.cluster_spread)
-    return Strengths(
-        *_summed(springs.widths, springs.coefficients, values, variances), board.summary.points / POINTS
-    )
+    return values, variances
 
 
 def _from_tracks(view: Ratings, keys: Ints) -> tuple[Floats, Floats]:
@@ -104,7 +101,7 @@ def experience_at(view: Ratings, who: Ints, time: float) -> Experience:
     if max(careers.last_time.tolist()) <= time:
         return careers.experience_at(time)
     each = distinct(who)
-    appearances = view.appearances(each.astype(np.int64))
+    appearances = view.appearances(each)
     earlier = appearances.where(appearances.time < time)
     return earlier.careers(each).take(each.searchsorted(who)).experience_at(time)
 

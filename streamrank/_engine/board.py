@@ -2,37 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrank._kernels.kernel import kernel, long_kernel, part
-from streamrank._kernels.steps import (
-    chosen,
-    count_below,
-    every,
-    where,
-)
-from streamrank._kernels.types import (
-    FloatRows,
-    Int64s,
-    Layout,
-)
+from streamrank._engine import board_rows
+from streamrank._engine.board_rows import ROW, Rows, latest_variance
 from streamrank._model.design import Design
-from streamrank._model.experience import Careers, Experience, covariates_at
+from streamrank._model.experience import Careers, Experience
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS, Settings
-from streamrank._network.arrays import (
-    Flags,
-    Floats,
-    Ints,
-    distinct,
-    shallow_copy,
-)
-from streamrank._network.blocks import filtered_at
-from streamrank._network.chains import Dynamics, carried, passage
-from streamrank._network.keys import MAIN, key_of, pack, step_of
+from streamrank._network.arrays import Flags, Floats, Ints, distinct, shallow_copy
+from streamrank._network.chains import Dynamics
+from streamrank._network.keys import MAIN, pack
 from streamrank._network.revisable import Revisable
 from streamrank._network.springs import Observations
 from streamrank._network.system import System
@@ -65,25 +48,6 @@ class Summary(NamedTuple):
     unit: float = 1.0  # the root of a typical spring's energy
     offset: float = 0.0  # the sum of all positions at the last whole solve, which without priors is arbitrary
     largest_pool: int = 0  # a member of it
-
-
-ROW = np.dtype(
-    [
-        *(
-            (name, "<f8")
-            for name in ("level", "form", "step", "level_variance", "covariance", "form_variance")
-        ),
-        *((name, "<f8") for name in ("neighbour_variance", "neighbour_share", "change", "noise")),
-        *((name, "<f8") for name in ("games", "earlier_games", "last_time", "previous_time")),
-        ("pool", "<i4"),
-        ("peers", "<i4"),
-        ("dated", "?"),
-    ],
-    align=True,
-)
-"""One competitor."""
-
-Rows = Annotated[NDArray[Any], Layout(ROW)]
 
 
 class _Field:
@@ -197,7 +161,7 @@ class Board:
     def _at(self, step: int, rows: Rows) -> tuple[Floats, Floats, Floats]:
         summary = self.summary
         dynamics = summary.drift, summary.form, summary.decay, self._shrinkings
-        return _at_present(rows, step, *dynamics, summary.now, summary.newcomer, summary.layoff)
+        return board_rows.at_step(rows, step, *dynamics, summary.now, summary.newcomer, summary.layoff)
 
     def _unshifted(self, who: Who) -> Floats:
         values, effects, _ = self.at_present(who)
@@ -229,11 +193,13 @@ class Board:
     def gauged(self, who: Who, own_variances: Floats | None = None) -> Floats:
         """The own variance, less what taking it relative to the pool's mean removes."""
         own = self.own_variances(who) if own_variances is None else own_variances
-        return _gauged(own, self.peers[self.pool[who]])
+        return board_rows.gauged(own, self.peers[self.pool[who]])
 
     def uncertainties(self, who: Who, own_variances: Floats | None = None) -> Floats:
         own, pools = self.own_variances(who) if own_variances is None else own_variances, self.pool[who]
-        return _uncertainties(own, self.neighbour_variance[who], self.peers[pools], self.noise[pools])
+        return board_rows.uncertainties(
+            own, self.neighbour_variance[who], self.peers[pools], self.noise[pools]
+        )
 
     def errors(self, who: Who) -> Floats:
         return self.summary.points * self.uncertainties(who)
@@ -257,7 +223,7 @@ class Board:
     def ratings_and_errors(self, who: Ints) -> tuple[Floats, Floats]:
         rows = self._rows[who]
         values, effects, own_variances = self._at(self.summary.step, rows)
-        errors = _errors(rows, self._rows[rows["pool"]], own_variances, self.summary.points)
+        errors = board_rows.errors(rows, self._rows[rows["pool"]], own_variances, self.summary.points)
         return self.ratings(who, self.positions(who, values + effects)), errors
 
     def placed(self, who: Ints) -> Floats:
@@ -330,7 +296,7 @@ class Board:
     def set_tracks(self, who: Ints, system: System, positions: Floats) -> None:
         """From the latest node of each one's main track in a solved system, if it has any."""
         linearised = system.blocks.factor, system.prior.onward
-        _set_tracks(self._opened(who), who, system.keys, positions, system.lanes, *linearised)
+        board_rows.set_tracks(self._opened(who), who, system.keys, positions, system.lanes, *linearised)
 
     def set_solution(self, system: System, positions: Floats, newcomer: float, layoff: float) -> None:
         """From a whole solve, with its two effects."""
@@ -346,7 +312,7 @@ class Board:
 
     def move_on(self, who: Ints, careers: Careers) -> Flags:
         """`set_careers`, where a new latest time also ends `change`. Gives who is back from being idle."""
-        return _move_on(self._opened(who), who, self.settings.idle, *careers)
+        return board_rows.move_on(self._opened(who), who, self.settings.idle, *careers)
 
     def set_results(self, who: Ints, changes: Floats, neighbour_variances: Floats) -> None:
         self._write(who, change=changes, neighbour_variance=neighbour_variances)
@@ -383,97 +349,3 @@ class Board:
         weight = summary.weight + sign * float(observations.weight.sum())
         points = POINTS * _TYPICAL_ODDS / math.sqrt(squares / weight) if min(squares, weight) > 0 else POINTS
         self.summary = self.summary._replace(squares=squares, weight=weight, points=points)
-
-
-@long_kernel
-def _at_present(
-    rows: Rows,
-    step: int,
-    drift: float,
-    form: float,
-    decay: float,
-    shrinkings: FloatRows,
-    now: float,
-    newcomer: float,
-    layoff: float,
-) -> tuple[Floats, Floats, Floats]:
-    values, effects, variances = np.empty(len(rows)), np.zeros(len(rows)), np.empty(len(rows))
-    for at in every(len(rows)):
-        row = rows[at]
-        passed = passage(drift, form, decay, shrinkings, True, np.minimum(row["step"], step), step)
-        values[at] = passed.carry * row["level"] + passed.shift + passed.kept * row["form"]
-        left = carried(passed, row["level_variance"], row["covariance"], row["form_variance"])
-        variances[at] = left + passed.level_variance + passed.form_variance
-        if newcomer or layoff:
-            counted = covariates_at(
-                now, row["games"], row["earlier_games"], row["last_time"], row["previous_time"]
-            )
-            effects[at] = newcomer * counted[0] + layoff * counted[1]
-    return values, effects, variances
-
-
-@part
-def latest_variance(row: Any) -> Any:
-    """At their latest node, with every other track held still."""
-    return row["level_variance"] + 2 * row["covariance"] + row["form_variance"]
-
-
-@part
-def _gauged(own_variance: Any, peers: Any) -> Any:
-    return own_variance * (1 - (peers > 1) / peers)
-
-
-@part
-def _uncertainties(own: Any, from_neighbours: Any, peers: Any, noise: Any) -> Any:
-    return np.sqrt(noise * np.maximum(_gauged(own, peers) + from_neighbours, 0.0))
-
-
-@kernel
-def _errors(rows: Rows, pools: Rows, own_variances: Floats, points: float) -> Floats:
-    errors = np.empty(len(rows))
-    for at in every(len(rows)):
-        from_neighbours, pool = rows[at]["neighbour_variance"], pools[at]
-        errors[at] = points * _uncertainties(own_variances[at], from_neighbours, pool["peers"], pool["noise"])
-    return errors
-
-
-@kernel
-def _set_tracks(
-    rows: Rows, who: Int64s, keys: Int64s, positions: Floats, lanes: int, factor: FloatRows, onward: Floats
-) -> None:
-    latest, has_track = np.empty(len(who), np.int64), np.empty(len(who), np.bool_)
-    for at in every(len(who)):
-        latest[at] = count_below(keys, key_of(who[at] + 1, MAIN + 1, 0)) - 1
-        has_track[at] = (latest[at] >= 0) & (keys[latest[at]] >= key_of(who[at] + 1, MAIN, 0))
-    found = chosen(has_track)
-    for at in every(len(found)):
-        number, node = who[found[at]], latest[found[at]]
-        variances = filtered_at(factor, onward, node)
-        rows["level"][number], rows["step"][number] = positions[node * lanes], step_of(keys[node])
-        rows["level_variance"][number] = variances[0]
-        if lanes == 2:
-            rows["form"][number] = positions[2 * node + 1]
-            rows["covariance"][number], rows["form_variance"][number] = variances[1], variances[2]
-
-
-@kernel
-def _move_on(
-    rows: Rows,
-    who: Int64s,
-    idle: float,
-    games: Floats,
-    earlier_games: Floats,
-    dated: Flags,
-    last: Floats,
-    previous: Floats,
-) -> Flags:
-    is_back = np.empty(len(who), np.bool_)
-    for at in every(len(who)):
-        number, time = who[at], last[at]
-        before = rows["last_time"][number]
-        is_back[at] = (rows["games"][number] > 0) & (time > where(before > -math.inf, before, 0.0) + idle)
-        rows["change"][number] = where(time == before, rows["change"][number], 0.0)
-        rows["games"][number], rows["earlier_games"][number] = games[at], earlier_games[at]
-        rows["last_time"][number], rows["previous_time"][number] = time, previous[at]
-        rows["dated"][number] = dated[at]
-    return is_back

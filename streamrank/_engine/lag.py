@@ -6,17 +6,11 @@ from operator import mul
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._engine.board import Board, Rows, latest_variance
+from streamrank._engine.board import Board
+from streamrank._engine.board_rows import Rows, latest_variance
 from streamrank._kernels.kernel import kernel, part
-from streamrank._kernels.steps import (
-    every,
-    largest,
-    total,
-    where,
-)
-from streamrank._kernels.types import (
-    Int64s,
-)
+from streamrank._kernels.steps import every, largest, total, where
+from streamrank._kernels.types import Int64s
 from streamrank._model.design import Design
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._model.settings import Settings

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._engine.board import Board, Rows, latest_variance
+from streamrank._engine.board import Board
+from streamrank._engine.board_rows import Rows, latest_variance
 from streamrank._engine.lag import cluster_lag
 from streamrank._engine.update import Update
 from streamrank._kernels.kernel import kernel, part

@@ -8,20 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._engine.board import Board, Rows
+from streamrank._engine.board import Board
+from streamrank._engine.board_rows import Rows
 from streamrank._engine.lag import effect_lag, member_variance, on_effects, pool_lag
 from streamrank._engine.solving import tightening
 from streamrank._engine.update import Update
 from streamrank._kernels.kernel import kernel, part
-from streamrank._kernels.steps import (
-    add_at,
-    chosen,
-    every,
-    where,
-)
-from streamrank._kernels.types import (
-    Int64s,
-)
+from streamrank._kernels.steps import add_at, chosen, every, where
+from streamrank._kernels.types import Int64s
 from streamrank._model.design import Design
 from streamrank._network.arrays import Floats, Ints, among, distinct, place_in, room_for
 from streamrank._network.growing import GrowingNetwork

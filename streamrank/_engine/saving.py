@@ -8,7 +8,8 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._engine.backlog import Backlog
-from streamrank._engine.board import ROW, Board, Summary
+from streamrank._engine.board import Board, Summary
+from streamrank._engine.board_rows import ROW
 from streamrank._engine.engine import Engine
 from streamrank._engine.ratings import Ratings
 from streamrank._model.designs import design_of

@@ -12,32 +12,15 @@ from streamrank._engine.lag import cluster_lag, on_effects
 from streamrank._engine.pairings import retie_pairings
 from streamrank._engine.pools import join_pools, matches_in, split_pools
 from streamrank._kernels.kernel import kernel
-from streamrank._kernels.steps import (
-    every,
-    runs_of,
-    total,
-)
-from streamrank._kernels.types import (
-    FloatColumn,
-    Int32Column,
-    Int64s,
-)
+from streamrank._kernels.steps import every, runs_of, total
+from streamrank._kernels.types import FloatColumn, Int32Column, Int64s
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, Ints, among, distinct, offsets, sums
 from streamrank._network.growing import GrowingNetwork
-from streamrank._network.keys import (
-    LEAGUE,
-    MAIN,
-    OWNER_SHIFT,
-    facet_of,
-    is_skill,
-    owner_of,
-    pack,
-    track_of,
-)
+from streamrank._network.keys import LEAGUE, MAIN, OWNER_SHIFT, facet_of, is_skill, owner_of, pack, track_of
 
 _NOBODY: Ints = np.empty(0, np.int64)
 

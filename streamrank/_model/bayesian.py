@@ -6,15 +6,8 @@ import numpy as np
 from scipy.special import entr
 
 from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import (
-    add_at,
-    every,
-    numbers,
-)
-from streamrank._kernels.types import (
-    Int32Column,
-    Int64s,
-)
+from streamrank._kernels.steps import add_at, every, numbers
+from streamrank._kernels.types import Int32Column, Int64s
 from streamrank._model.design import Design, Terms
 from streamrank._model.dynamics import dynamics_of
 from streamrank._model.experience import Experience

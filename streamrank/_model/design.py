@@ -13,13 +13,8 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import (
-    every,
-    grouped,
-)
-from streamrank._kernels.types import (
-    Int64s,
-)
+from streamrank._kernels.steps import every, grouped
+from streamrank._kernels.types import Int64s
 from streamrank._model.experience import Appearances, Experience, experience_of
 from streamrank._model.facets import FIELD
 from streamrank._model.link import MarginScale
@@ -28,13 +23,7 @@ from streamrank._model.rows import Rows, rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
-from streamrank._network.arrays import (
-    Floats,
-    Ints,
-    distinct,
-    run_starts,
-    shallow_copy,
-)
+from streamrank._network.arrays import Floats, Ints, distinct, run_starts, shallow_copy
 from streamrank._network.chains import Beliefs, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, STEPS, pack
 from streamrank._network.network import Network

@@ -6,25 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamrank._kernels.kernel import kernel, part
-from streamrank._kernels.steps import (
-    every,
-    where,
-)
-from streamrank._kernels.types import (
-    FlagColumn,
-    FloatColumn,
-)
+from streamrank._kernels.steps import every, where
+from streamrank._kernels.types import FlagColumn, FloatColumn
 from streamrank._model.facets import LAYOFF, NEWCOMER
 from streamrank._model.settings import YEAR, Settings
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import (
-    Flags,
-    Floats,
-    Ints,
-    among,
-    run_starts,
-    sums,
-)
+from streamrank._network.arrays import Flags, Floats, Ints, among, run_starts, sums
 
 _MONTH = YEAR / 12
 

@@ -6,14 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamrank._kernels.kernel import kernel, part
-from streamrank._kernels.steps import (
-    every,
-    expit,
-    where,
-)
-from streamrank._kernels.types import (
-    FloatRows,
-)
+from streamrank._kernels.steps import every, expit, where
+from streamrank._kernels.types import FloatRows
 from streamrank._model.observations import UNSOFTENED
 from streamrank._model.settings import POINTS, Settings
 from streamrank._network.arrays import Floats

@@ -5,16 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import (
-    numbers,
-    runs_of,
-)
-from streamrank._kernels.types import (
-    Float32Column,
-    FloatColumn,
-    Int16Column,
-    Int32Column,
-)
+from streamrank._kernels.steps import numbers, runs_of
+from streamrank._kernels.types import Float32Column, FloatColumn, Int16Column, Int32Column
 from streamrank._model.table import FIELD_OF_SIDES, LARGEST_PAIRED_FIELD, MatchTable
 from streamrank._network.arrays import Floats, Ints, offsets, spans
 

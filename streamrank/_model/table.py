@@ -9,11 +9,7 @@ import numpy as np
 
 from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import every, largest, total, where
-from streamrank._kernels.types import (
-    Float32Column,
-    FloatColumn,
-    Int8Column,
-)
+from streamrank._kernels.types import Float32Column, FloatColumn, Int8Column
 from streamrank._model.facets import Facets, cluster_number
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster

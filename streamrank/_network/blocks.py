@@ -7,13 +7,8 @@ import numpy as np
 
 from streamrank._errors import UnsolvableError
 from streamrank._kernels.kernel import long_kernel, part
-from streamrank._kernels.steps import (
-    every,
-)
-from streamrank._kernels.types import (
-    FloatRows,
-    Int64s,
-)
+from streamrank._kernels.steps import every
+from streamrank._kernels.types import FloatRows, Int64s
 from streamrank._network import banded
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Prior

@@ -15,23 +15,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from streamrank._kernels.kernel import kernel
-from streamrank._kernels.steps import (
-    add_at,
-    every,
-)
-from streamrank._kernels.types import (
-    Int32s,
-    Int64s,
-)
-from streamrank._network.arrays import (
-    Columns,
-    Floats,
-    Ints,
-    distinct,
-    entries_in,
-    offsets,
-    shallow_copy,
-)
+from streamrank._kernels.steps import add_at, every
+from streamrank._kernels.types import Int32s, Int64s
+from streamrank._network.arrays import Columns, Floats, Ints, distinct, entries_in, offsets, shallow_copy
 from streamrank._network.blocks import lanes_of, value_at
 from streamrank._network.keys import LEAGUE, OWNER_SHIFT, STEP_BITS, owner_of
 from streamrank._network.network import Network, add_springs, spring_columns

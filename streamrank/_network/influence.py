@@ -5,23 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamrank._kernels.kernel import long_kernel, part
-from streamrank._kernels.steps import (
-    add_at,
-    chosen,
-    count_below,
-    every,
-)
-from streamrank._kernels.types import (
-    FloatRows,
-    Int32s,
-    Int64s,
-)
-from streamrank._network.arrays import (
-    Floats,
-    Ints,
-    distinct,
-    entries_in,
-)
+from streamrank._kernels.steps import add_at, chosen, count_below, every
+from streamrank._kernels.types import FloatRows, Int32s, Int64s
+from streamrank._network.arrays import Floats, Ints, distinct, entries_in
 from streamrank._network.blocks import filtered_at, value_variance
 from streamrank._network.keys import is_skill, owner_of
 from streamrank._network.system import System

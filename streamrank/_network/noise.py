@@ -6,12 +6,8 @@ from typing import Any
 import numpy as np
 
 from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import (
-    every,
-)
-from streamrank._kernels.types import (
-    SeedColumn,
-)
+from streamrank._kernels.steps import every
+from streamrank._kernels.types import SeedColumn
 from streamrank._network.arrays import Floats, Seeds, run_starts
 
 

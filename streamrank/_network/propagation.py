@@ -12,12 +12,7 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._kernels.kernel import long_kernel, part
 from streamrank._kernels.steps import every, expit, holds_for_all
-from streamrank._network.arrays import (
-    Floats,
-    Ints,
-    shallow_copy,
-    sums,
-)
+from streamrank._network.arrays import Floats, Ints, shallow_copy, sums
 from streamrank._network.blocks import value_variance
 from streamrank._network.solver import newton_solve
 from streamrank._network.springs import Observations

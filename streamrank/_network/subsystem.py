@@ -8,16 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from streamrank._kernels.kernel import kernel, long_kernel, part
-from streamrank._kernels.steps import (
-    add_at,
-    chosen,
-    count_below,
-    every,
-)
-from streamrank._kernels.types import (
-    Flags,
-    Int64s,
-)
+from streamrank._kernels.steps import add_at, chosen, count_below, every
+from streamrank._kernels.types import Flags, Int64s
 from streamrank._network.arrays import Floats, Ints, distinct, entries_in, offsets, place_in
 from streamrank._network.blocks import value_at
 from streamrank._network.chains import Dynamics, Prior, prior_along

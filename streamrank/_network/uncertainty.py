@@ -9,9 +9,7 @@ from scipy.sparse import csr_array
 
 from streamrank import _policy as policy
 from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import (
-    every,
-)
+from streamrank._kernels.steps import every
 from streamrank._kernels.threads import blas_threads_for
 from streamrank._network.arrays import Floats, Ints, sums
 from streamrank._network.chains import Chain

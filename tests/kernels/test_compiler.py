@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from streamrank._engine import board, relaxation
+from streamrank._engine import board_rows, relaxation
 from streamrank._kernels import compiler
 from streamrank._kernels.kernel import KERNELS
 from streamrank._network import solver
@@ -46,5 +46,7 @@ def test_records_named_tuples_and_prefetching_compile():
         starts, nodes, np.array([1.0, -1.0]), np.array([5.0, 3.0]), 1
     ) == [2]
     residuals = relaxation._Residuals(np.zeros(2), np.zeros(2), np.zeros(2))
-    compiler.compiled(kernels["_leave"])(np.zeros(2, board.ROW), residuals, pack([2], 0, 0), np.array([0.5]))
+    compiler.compiled(kernels["_leave"])(
+        np.zeros(2, board_rows.ROW), residuals, pack([2], 0, 0), np.array([0.5])
+    )
     assert (residuals.competitors.tolist(), residuals.pools.tolist()) == ([0, 0.5], [0.5, 0])
