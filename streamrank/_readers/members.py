@@ -111,6 +111,11 @@ def _names(table: Table) -> list[Column]:
     last = _first(table, sorted(_LAST_NAMES - {"name"})) or _first(table, ["name"])
     if first and last and whole in ([], last) and not last[0].holds(lambda name: " " in name, 0.8):
         return first + last
+    # Beside a surname, a column headed "Name" has the first names, unless it has the whole ones.
+    given = [column for column in whole if column.phrase == "name" and column not in last]
+    surnames = [column for column in last if column.is_text and column.phrase != "last"]
+    if given and surnames and not first and not given[0].holds(lambda name: " " in name, 0.8):
+        return given + surnames
     return whole or [column for column in table.columns if column.says(v.NAMING) and column.is_text][:1]
 
 

@@ -24,6 +24,8 @@ def seeded(text, **options):
         "Ada Quill,1850\nBo Marsh,1400\n",
         "Members\n\nNo;Player;Phone;Club Elo\n1;Ada Quill;5551234;1850,0\n2;Bo Marsh;5554321;1400,0\n;;;\n",
         "Surname,First name,Rating ID,Rtg\nQuill,Ada,400123,1850\nMarsh,Bo,400124,1400\nReed,Cy,400125,0\n",
+        "Surname,Name,Rating\nQuill,Ada,1850\nMarsh,Bo,1400\n",
+        "Name,Surname,Rating\nAda Quill,Quill,1850\nBo Marsh,Marsh,1400\n",
         '[{"name": "Ada Quill", "rating": 1850}, {"name": "Bo Marsh", "rating": 1400}]',
     ],
 )
