@@ -209,3 +209,12 @@ def test_a_newcomer_has_the_forecast_of_somebody_who_has_not_played():
 def test_refusals(names, options, reason):
     with pytest.raises(InputError, match=reason):
         ladder(4)[0].pair(names, **options)
+
+
+@pytest.mark.parametrize("scheme", ["even", "swiss"])
+def test_rounds_count_on_after_everybody_has_had_a_bye(scheme):
+    league, names = ladder(3)
+    for number in range(1, 6):
+        fixtures = league.pair(names, scheme=scheme, since=START)
+        assert {row.round for row in fixtures} == {number}
+        play(league, fixtures, time=START)

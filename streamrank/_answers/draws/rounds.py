@@ -88,7 +88,7 @@ def _one_round(view: Ratings, request: Request) -> list[_Game]:
         teams, waiting = make_teams(parties, skills, request.size, played)
         named = [tuple(name for i in sorted(team) for name in parties[i]) for team in teams]
         sides = [*zip(named[::2], named[1::2], strict=True), *((parties[i], ()) for i in waiting)]
-    number = 1 if request.since is None else 1 + max(map(played.games_of, parties))
+    number = 1 if request.since is None else 1 + _rounds_played(played, parties, sides)
 
     def turn(party: Party) -> tuple[int, int]:
         return sum(played.firsts[name] for name in party), latest.last_side(party)
@@ -98,6 +98,14 @@ def _one_round(view: Ratings, request: Request) -> list[_Game]:
         (number, *((b, a) if b and (turn(b), -(board % 2)) < (turn(a), 0) else (a, b)))
         for board, (a, b) in enumerate(sides)
     ]
+
+
+def _rounds_played(played: Meetings, parties: list[Party], sides: list[tuple[Party, Party]]) -> int:
+    """Once everybody has had a bye, nobody has played in every round, but the boards were always full."""
+    present = {name for party in parties for name in party}
+    among_them = sum(duel.a | duel.b <= present for duel in played.duels)
+    boards = max(1, sum(bool(b) for _, b in sides))
+    return max(among_them // boards, *map(played.games_of, parties))
 
 
 def _round_robin(view: Ratings, request: Request) -> list[_Game]:
