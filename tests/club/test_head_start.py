@@ -72,3 +72,11 @@ def test_a_forecast_suggests_the_head_start_that_levels_the_game():
     league = league_of([{"a": "Ann", "b": "Bob", "score": f"11-{5 + n % 3}"} for n in range(30)])
     assert (league.predict("Ann", "Bob").head_start, league.predict("Bob", "Ann").head_start) == (-5, 5)
     assert league_of([{"a": "Ann", "b": "Bob", "winner": "a"}]).predict("Ann", "Bob").head_start is None
+
+
+def test_a_record_counts_a_match_as_it_finished_and_second_place_as_no_defeat(tmp_path):
+    with League(tmp_path / "club.db") as league:
+        league.add("Ada", "Bo", "11-9", head_start=5)
+        league.add_all([{"sides": ["Bo", "Ada", "Cy"], "places": [1, 2, 3]}])
+        assert league._lookups.record("Ada")[:3] == (1, 0, 0)
+        assert (league.show("Ada").wins, league.show("Ada").losses) == (1, 1)

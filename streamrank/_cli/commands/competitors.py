@@ -35,7 +35,8 @@ def show(name: str, format: str) -> None:
             league.matches(name, limit=LATEST_MATCHES),
             league.standings(0, all=profile.standing.idle),
         )
-        screen.write(competitors.profile(screen, profile, latest, is_divided(table)))
+        record = league._lookups.record(name)
+        screen.write(competitors.profile(screen, profile, record, latest, is_divided(table)))
 
 
 @command("""

@@ -9,11 +9,22 @@ from streamrank._cli.views import cells, results
 from streamrank._cli.views.standings import rank_range
 
 if TYPE_CHECKING:
+    from streamrank._league.lookups import Record
     from streamrank._reports.ratings import Comparison, HistoryPoint, Profile
 
 
+def _in_words(record: "Record") -> str:
+    wins, draws, losses = map(cells.amount, (record.wins, record.draws, record.losses))
+    duels = f"{wins} won, {draws} drawn, {losses} lost"
+    if record.mean_place is None:
+        return duels
+    races = f"first in {record.races_won:,} of {record.races:,} with more sides"
+    races += f", average place {record.mean_place:.1f}"
+    return f"{duels}; {races}" if record.wins + record.draws + record.losses else races
+
+
 def profile(
-    screen: Screen, profile: "Profile", latest: Sequence[results.Fields], is_divided: bool
+    screen: Screen, profile: "Profile", record: "Record", latest: Sequence[results.Fields], is_divided: bool
 ) -> Iterator[str]:
     row = profile.standing
     marks = [f"provisional: {row.provisional_reason}"] * row.provisional + ["idle"] * row.idle
@@ -21,10 +32,7 @@ def profile(
     rating = cells.estimate(screen, row.rating, row.error) + (f" ({', '.join(marks)})" if marks else "")
     rank = str(row.pool_rank) + f" in pool {row.pool}" * is_divided
     rank += f" (plausibly {rank_range(screen, row)})" if row.rank_low < row.rank_high else ""
-    record = (
-        f"{cells.amount(row.games)} ({cells.amount(profile.wins)} won, "
-        f"{cells.amount(profile.draws)} drawn, {cells.amount(profile.losses)} lost)"
-    )
+    games = f"{cells.amount(row.games)} ({_in_words(record)})"
     days = dict.fromkeys(filter(None, map(cells.day, (profile.first_played, row.last_played))))
     yield screen.paint(screen.text(row.name), "bold")
     yield from facts(
@@ -33,7 +41,7 @@ def profile(
             "Rating": rating,
             "Rank": "none: unplayed" if row.unplayed else rank,
             "Change": cells.signed(row.change) if row.games else "",
-            "Games": "" if row.unplayed else record,
+            "Games": "" if row.unplayed else games,
             "Played": " to ".join(days),
         },
     )
