@@ -15,6 +15,7 @@ from streamrank._league.replaying import Replay
 from streamrank._league.state import State
 from streamrank._league.twins import twins
 from streamrank._model.roster import Roster
+from streamrank._readers.problems import NO_NAME
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.text import printable
@@ -171,6 +172,12 @@ class Sync(Replay):
             "To keep a correction, make it in the file too.",
             overruled,
         )
+        if any(file.skipped.get(NO_NAME.reason) for file in sheet.files):
+            self._warnings += edits.listing(
+                f"{sheet.name} has rows that lack a name, and these matches no longer count. "
+                "If such a row is one of them, fill in the name.",
+                [edits.named(held) for held in differences.gone.values()],
+            )
         added = {index: edits.Row(row, lines[index]) for index, row in differences.new.items()}
         self._warnings += edits.of_other_sources(added, others, sheet.name, unit)
         kept = {index: row for index, row in enumerate(differences.rows) if index not in differences.new}

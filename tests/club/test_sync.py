@@ -286,3 +286,10 @@ def test_a_shortened_copy_under_another_name_gets_a_warning(save, dated, sync):
     league.replay(save(*rows, header=header))
     (warning,) = league.replay(save(*rows[:-1], header=header, name="copy.csv"), sync=sync).warnings
     assert '--source "club.csv"' in warning
+
+
+def test_a_name_wiped_by_a_slip_gets_a_warning_and_its_match_comes_back(league, save):
+    rows = [f"2025-02-0{day},Ann,Cy,3-1" for day in range(1, 6)]
+    (warning,) = league.replay(save("2025-01-07,Ann,,1-3", *rows), sync=True).warnings
+    assert "lack a name" in warning and "Ann 1-3 Bob" in warning
+    assert counts(league.replay(save(FIRST, *rows), sync=True)) == (1, 0, 0)
