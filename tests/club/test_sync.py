@@ -11,6 +11,7 @@ from streamrank import ConflictError, InputError, League
 from streamrank import _policy as policy
 from streamrank._engine.engine import Engine
 from tests.league.samples import assert_same, league_of, season, table
+from tests.readers import test_urls
 
 HEADER = "Date,Player 1,Player 2,Score"
 FIRST, FIXED, OTHER = "2025-01-07,Ann,Bob,1-3", "2025-01-07,Ann,Bob,3-1", "2025-01-14,Cy,Ann,3-2"
@@ -293,3 +294,17 @@ def test_a_name_wiped_by_a_slip_gets_a_warning_and_its_match_comes_back(league, 
     (warning,) = league.replay(save("2025-01-07,Ann,,1-3", *rows), sync=True).warnings
     assert "lack a name" in warning and "Ann 1-3 Bob" in warning
     assert counts(league.replay(save(FIRST, *rows), sync=True)) == (1, 0, 0)
+
+
+def test_a_sheet_is_followed_at_its_address_and_a_bad_answer_changes_nothing(monkeypatch):
+    with test_urls.serving() as server, League() as league:
+        site = f"http://127.0.0.1:{server.server_port}"
+        for body, expected in (([FIRST, OTHER], (2, 0, 0)), ([FIXED], (0, 1, 1))):
+            monkeypatch.setattr(test_urls, "BODY", "\n".join([HEADER, *body]).encode())
+            assert counts(league.replay(f"{site}/my%20results.csv?v={len(body)}", sync=True)) == expected
+        for path in ("cut.csv", "page", "gone"):
+            with pytest.raises(InputError):
+                league.replay(f"{site}/{path}", sync=True, source="my results.csv", yes=True)
+        assert scores(league) == ["3-1"]
+        league.undo()
+        assert scores(league) == ["1-3", "3-2"]
