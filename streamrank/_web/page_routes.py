@@ -69,8 +69,8 @@ def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> API
         return await quick(request, season_views.night, since)
 
     @router.get("/night-table")
-    async def night_table(request: Request, since: str) -> Answer:
-        return await costly(request, season_views.night_table, since)
+    async def night_table(request: Request, since: str, byes: str = "") -> Answer:
+        return await costly(request, season_views.night_table, since, _lines(byes))
 
     @router.get("/points")
     async def points(request: Request) -> Answer:
@@ -131,3 +131,8 @@ def _overview(league: League, title: str, writing: str) -> dict[str, Any]:
         "sheets": [] if writing == "closed" else list(league._sources().items()),
         "upload_limit": MAX_UPLOAD_BYTES,
     }
+
+
+def _lines(names: str) -> list[str]:
+    """The page sends a list of names one to a line, since no name has a line break."""
+    return [name for name in names.split("\n") if name.strip()]

@@ -1,5 +1,6 @@
 """The page's tables by points: a season's, and a club night's."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from streamrank._league import League
@@ -13,6 +14,7 @@ POINTS = {outcome: f"points_for_{outcome}" for outcome in ("win", "draw", "loss"
 _MOST_IMPROVED = 5
 _ENOUGH_TO_IMPROVE = 3  # matches; a newcomer's one lucky win would otherwise head the list
 _LONGEST = 2_000  # rows looked through for the most improved, and results or rows of one night
+_NO_MATCH = dict.fromkeys(("played", "won", "drawn", "lost", "points", "score_difference", "gained"), 0)
 
 
 def season(league: League, offset: int, size: int, **which: Any) -> dict[str, Any]:
@@ -51,9 +53,16 @@ def night(league: League, since: str) -> list[dict[str, Any]]:
     ]
 
 
-def night_table(league: League, since: str) -> dict[str, Any]:
+def night_table(league: League, since: str, byes: Sequence[str] = ()) -> dict[str, Any]:
+    """A name earns a win's points for each time that it is in `byes`, which the league does not store."""
     rows = plain(league.standings(_LONGEST, since=since, sort="points"))
-    if len({row["pool"] for row in rows}) > 1:
-        # On a club's first night every pair is a pool. They make one list, but no rank spans two pools.
-        rows = sorted((row | {"pool_rank": None} for row in rows), key=lambda row: -row["points"])
-    return {"rows": rows, "largest_pools": {}}
+    # On a club's first night every pair is a pool. They make one list, but no rank spans two pools.
+    is_ranked = len({row["pool"] for row in rows}) == 1
+    pool = rows[0]["pool"] if rows else 1
+    by_name, win = {row["name"]: row for row in rows}, points(league)[0]
+    for name in byes:
+        name = league._lookups.known_as(name) or name
+        by_name.setdefault(name, {"name": name, "pool": pool, **_NO_MATCH})["points"] += win
+    rows = sorted(by_name.values(), key=lambda row: (-row["points"], -(row["score_difference"] or 0)))
+    ranked = [row | {"pool_rank": rank if is_ranked else None} for rank, row in enumerate(rows, 1)]
+    return {"rows": ranked, "largest_pools": {}}

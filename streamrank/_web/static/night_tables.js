@@ -7,7 +7,13 @@ import { card } from "./parts.js";
 import { pointsTables } from "./season.js";
 import { read } from "./server.js";
 
-const SWISS_BYES = "A bye earns no points here, but is paired as a win.";
+const SWISS_BYES = "A bye earns the points of a win tonight, and none in the season's table.";
+
+/** Each name once for each of their byes that earns points. */
+function byesOf({ scheme, rounds }) {
+  const fixtures = scheme === "swiss" ? rounds.flatMap((round) => round.fixtures) : [];
+  return fixtures.filter(({ b }) => !b.length).flatMap(({ a }) => a);
+}
 
 /** `state()` gives the `night`, whether it `hasResults`, and the request `toSimulate` what is left. */
 export function nightTables(source, state) {
@@ -17,11 +23,11 @@ export function nightTables(source, state) {
 
   const loadTable = loader(
     box,
-    () => ({ since: state().night.since }),
+    () => ({ since: state().night.since, byes: byesOf(state().night).join("\n") }),
     (query) => read("night-table", query),
     (table) => {
       names = table.rows.map(({ name }) => name);
-      const note = state().night.scheme === "swiss" && html("p", { class: "legend" }, SWISS_BYES);
+      const note = byesOf(state().night).length > 0 && html("p", { class: "legend" }, SWISS_BYES);
       fill(box, pointsTables(source, table), note);
     },
   );
@@ -30,7 +36,8 @@ export function nightTables(source, state) {
     const { night, hasResults, toSimulate } = state();
     tonight.hidden = !hasResults || night.scheme === "knockout";
     if (!tonight.hidden) await loadTable();
-    await odds.refresh(toSimulate, night, tonight.hidden ? [] : names);
+    // A simulation knows nothing of byes, so its odds would be those of another table.
+    await odds.refresh(!byesOf(night).length && toSimulate, night, tonight.hidden ? [] : names);
   }
 
   /** In a large league these take seconds, so results that come meanwhile share one more turn. */
