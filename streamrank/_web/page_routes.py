@@ -68,6 +68,10 @@ def page_routes(league: League, access: Access, lanes: Lanes, title: str) -> API
     async def night(request: Request, since: str) -> Answer:
         return await quick(request, season_views.night, since)
 
+    @router.get("/renamed")
+    async def renamed(request: Request, names: str) -> Answer:
+        return await quick(request, views.renamed, _lines(names))
+
     @router.get("/night-table")
     async def night_table(request: Request, since: str, byes: str = "") -> Answer:
         return await costly(request, season_views.night_table, since, _lines(byes))

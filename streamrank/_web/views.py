@@ -87,6 +87,12 @@ def names(league: League, search: str) -> dict[str, Any]:
     return {"names": found[:_OFFERED_NAMES], "known": known}
 
 
+def renamed(league: League, names: list[str]) -> list[tuple[str, str]]:
+    """Those of the names that have another spelling today, each with that spelling."""
+    spellings = ((name, league._lookups.known_as(name)) for name in names)
+    return [(name, today) for name, today in spellings if today is not None and today != name]
+
+
 def competitor(league: League, name: str) -> dict[str, Any]:
     return plain(league.show(name)) | league._lookups.record(name)._asdict()
 

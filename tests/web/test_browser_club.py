@@ -213,7 +213,7 @@ def test_swiss_pairs_the_winners_and_a_round_robin_lists_every_round(open_page, 
         expect(page.locator(".title-odds li")).to_have_count(4)
 
 
-def test_a_swiss_bye_earns_points_tonight(open_page, club):
+def test_a_swiss_bye_earns_points_and_a_renamed_player_keeps_their_fixture(open_page, club):
     with served(club) as site:
         page = open_page(f"{site}#/night", **phone())
         pair(page, "swiss")
@@ -221,3 +221,6 @@ def test_a_swiss_bye_earns_points_tonight(open_page, club):
         club.add("Ada", "Cy", "2-0")
         # Rank, name, played, won, lost and points.
         expect(page.locator(".points tbody tr")).to_contain_text(["1Ada1103", "2Ed0003", "3Cy1010"])
+        club.rename("Di", "Diana")
+        club.add("Diana", "Bo", "2-1")
+        expect(open_fixtures(page)).to_have_count(0)

@@ -132,10 +132,28 @@ export function nightView(context) {
     );
   }
 
+  /** Results come under today's names, so after a rename or a merge the fixtures must take those too. */
+  async function followRenamings(results) {
+    const fixtures = () => night.rounds.flatMap((round) => round.fixtures);
+    const paired = new Set(fixtures().flatMap(({ a, b }) => [...a, ...b]));
+    if (results.every((row) => !row.duel || row.sides.flat().every((name) => paired.has(name)))) return;
+    const renamed = new Map(await read("renamed", { names: [...paired].join("\n") }).catch(() => []));
+    if (!renamed.size) return;
+    const today = (side) => side.map((name) => renamed.get(name) ?? name);
+    for (const each of fixtures()) Object.assign(each, { a: today(each.a), b: today(each.b) });
+    change({});
+  }
+
+  async function readResults(query) {
+    const results = await read("night", query);
+    await followRenamings(results);
+    return results;
+  }
+
   const load = loader(
     board,
     () => ({ since: night.since }),
-    (query) => read("night", query),
+    readResults,
     (results) => {
       if (!night.rounds.length) return;
       rows = results;
