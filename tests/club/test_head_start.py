@@ -3,6 +3,7 @@
 import pytest
 
 from streamrank import InputError, League
+from tests.cli.running import ok
 from tests.league.samples import assert_same, league_of, season
 
 MATCH = {"a": "P1", "b": "P2", "time": "2024-01-01"}
@@ -80,3 +81,5 @@ def test_a_record_counts_a_match_as_it_finished_and_second_place_as_no_defeat(tm
         league.add_all([{"sides": ["Bo", "Ada", "Cy"], "places": [1, 2, 3]}])
         assert league._lookups.record("Ada")[:3] == (1, 0, 0)
         assert (league.show("Ada").wins, league.show("Ada").losses) == (1, 1)
+    shown = ok("--db", tmp_path / "club.db", "show", "ada").out
+    assert "(1 won, 0 drawn, 0 lost; 1 free-for-all, 0 won, average place 2.0)" in shown

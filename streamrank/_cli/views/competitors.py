@@ -18,7 +18,7 @@ def _in_words(record: "Record") -> str:
     duels = f"{wins} won, {draws} drawn, {losses} lost"
     if record.mean_place is None:
         return duels
-    races = f"first in {record.races_won:,} of {record.races:,} with more sides"
+    races = f"{cells.counted(record.races, 'free-for-all')}, {record.races_won:,} won"
     races += f", average place {record.mean_place:.1f}"
     return f"{duels}; {races}" if record.wins + record.draws + record.losses else races
 
