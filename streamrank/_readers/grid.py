@@ -9,6 +9,7 @@ from streamrank._errors import InputError
 from streamrank._records import limits
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
+from streamrank._records.text import quoted
 
 HEAD_ROWS = 2_000
 CHUNK_ROWS = 10_000
@@ -122,3 +123,12 @@ def chunk_of(lines: Sequence[int], rows: list[list[str]], width: int, wanted: Se
 def check_width(width: int) -> None:
     if width > limits.COLUMNS:
         raise FileError(f"it has {width:,} columns, over the limit of {limits.COLUMNS:,}.")
+
+
+def unreadable_column(name: str) -> FileError:
+    """Arrow's types hold values that Python's cannot."""
+    return FileError(
+        "it has a value that cannot be read, such as damaged text, a date past the year 9999 or an unknown "
+        "time zone. Correct it, or drop the column.",
+        f"column {quoted(name)}",
+    )

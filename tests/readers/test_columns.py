@@ -6,6 +6,7 @@ import numpy as np
 import pandas
 import polars
 import pyarrow
+import pyarrow.parquet
 import pytest
 
 from streamrank import InputError, League, StoreError
@@ -112,6 +113,31 @@ def test_a_column_of_mixed_objects_keeps_every_digit(through_arrow):
     frame = pandas.DataFrame({"a": pandas.Series([2**60 + 1, 2.0], dtype=object), "b": "Bo", "winner": "a"})
     through_arrow()
     assert [match.a for match in read_all(frame)[0]] == [str(2**60 + 1), "2"]
+
+
+def test_a_time_of_day_among_dates_is_kept(through_arrow):
+    times = pandas.Series([datetime.date(2024, 1, 1), datetime.datetime(2024, 1, 1, 15)], dtype=object)
+    through_arrow()
+    first, second = read_all(pandas.DataFrame({"time": times, "a": "Ada", "b": "Bo", "winner": "a"}))[0]
+    assert second.time - first.time == 15 * 3600
+
+
+UNREADABLE = {
+    "a far date": pyarrow.array([1, 10**8], pyarrow.date32()),
+    "an unknown zone": pyarrow.array([1, 2], pyarrow.timestamp("s", "Mars/Olympus")),
+    "damaged text": pyarrow.array([b"2024-01-01", b"\xff"]).view(pyarrow.string()),
+}
+
+
+@pytest.mark.parametrize("fault", UNREADABLE)
+def test_a_value_that_python_cannot_hold_is_refused_by_its_column(tmp_path, through_arrow, fault):
+    table = pyarrow.table({"a": ["Ada"] * 2, "b": ["Bo"] * 2, "margin": [1, 2], "time": UNREADABLE[fault]})
+    pyarrow.parquet.write_table(table, tmp_path / "games.parquet")
+    sources = [table, tmp_path / "games.parquet"]
+    refusals = list(map(outcome, sources))
+    assert all('column "time": it has a value that cannot be read' in refusal for refusal in refusals)
+    through_arrow()
+    assert list(map(outcome, sources)) == refusals
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv, types
 
-from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width
+from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width, unreadable_column
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._records.coded import Coded, Dictionary
 
@@ -142,6 +142,18 @@ def is_text(kind: Any) -> bool:
 
 
 def _coded(table: Any) -> list[Coded]:
+    try:
+        return _coded_columns(table)
+    except (pa.ArrowException, ValueError, OverflowError):
+        for name in table.column_names:
+            try:
+                _coded_columns(table.select([name]))
+            except (pa.ArrowException, ValueError, OverflowError):
+                raise unreadable_column(name) from None
+        raise
+
+
+def _coded_columns(table: Any) -> list[Coded]:
     columns = [_decoded(column) for column in table.columns]
     texts = iter(_coded_texts([c.cast(_TEXT).fill_null("") for c in columns if _reads_as_cast(c.type)]))
     return [

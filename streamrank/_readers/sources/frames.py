@@ -3,12 +3,13 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers import grid
-from streamrank._readers.grid import CHUNK_ROWS, FileError, Grid
+from streamrank._readers.grid import CHUNK_ROWS, FileError, Grid, unreadable_column
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.typed_values import as_mapping
 
@@ -50,8 +51,10 @@ def _pandas_table(frame: Any, keys: list[str]) -> Any:
         except (pyarrow.ArrowException, ValueError, TypeError, OverflowError):
             return None
         kind = columns[-1].type
-        is_plain = is_text(kind) or pyarrow.types.is_null(kind) or pyarrow.types.is_date(kind)
-        if series.dtype == object and not is_plain:
+        if series.dtype != object or is_text(kind) or pyarrow.types.is_null(kind):
+            continue
+        # Among dates, Arrow drops a time of day, and takes a number as days since 1970.
+        if not pyarrow.types.is_date(kind) or set(map(type, series.dropna())) != {date}:
             return None
     return pyarrow.table(columns, names=keys)
 
@@ -88,13 +91,20 @@ def _with_mappings(record: dict[str, Any]) -> dict[str, Any]:
 
 def _arrow_records(batches: Iterable[Any]) -> Iterator[dict[str, Any]]:
     for batch in batches:
-        columns = batch.to_pydict()
+        columns = dict(map(_listed, batch.schema.names, batch.columns))
         for field in batch.schema:
             # Arrow holds a Period as a count since 1970, which only pandas can turn back.
             if "pandas.period" in f"{field.type} {field.metadata}":
                 columns[field.name] = _periods(field, columns[field.name])
         for row in zip(*columns.values(), strict=True):
             yield _with_mappings(dict(zip(columns, row, strict=True)))
+
+
+def _listed(name: str, column: Any) -> tuple[str, list[Any]]:
+    try:
+        return name, column.to_pylist()
+    except (ValueError, OverflowError, KeyError):
+        raise unreadable_column(name) from None
 
 
 def _periods(field: Any, counts: list[int | None]) -> list[Any]:
