@@ -11,7 +11,7 @@ from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
 from streamrank._model.experience import Experience
 from streamrank._model.link import chances, draw_band, moderated
-from streamrank._model.settings import POINTS, Settings
+from streamrank._model.settings import DAY, POINTS, Settings
 from streamrank._network.arrays import Flags, Floats, Ints, distinct, offsets, run_starts, sums
 from streamrank._network.blocks import lanes_of
 from streamrank._network.chains import Chain
@@ -33,13 +33,17 @@ def check_work(runs: int, affordable: int) -> None:
 
 
 class Futures:
-    """Of duels that are no earlier than the view's present. Those without a time are played then."""
+    """Of duels still to come. Those that are overdue or without a time are played at the view's present."""
 
     def __init__(self, view: Ratings, fixtures: Sequence[Match], runs: int) -> None:
         self._view, self._runs = view, runs
         design, dynamics, posterior = view.design, view.design.dynamics, view.posterior()
         times = np.array([_time_of(view, fixture) for fixture in fixtures])
-        dated = [f._replace(time=max(time, view.present)) for f, time in zip(fixtures, times, strict=True)]
+        # The present may lie in a season that has no result yet, and a fixture in the one before it.
+        dated = [
+            fixture._replace(time=time if _keeps_its_day(view, fixture) else view.present)
+            for fixture, time in zip(fixtures, times, strict=True)
+        ]
         widths = [len(names_in(fixture)) for fixture in fixtures]
         springs = design.trial(dated, lambda who: _experience(view, who, times.repeat(widths)))
 
@@ -89,6 +93,10 @@ class Futures:
         odds = lengths * moderated(scale, scale * scale * variances, view.design.gains(kinds))
         band = draw_band(view.settings, *view.table.total_draws_and_duels)
         return chances(odds, view.settings.forecast_slope, band)
+
+
+def _keeps_its_day(view: Ratings, fixture: Match) -> bool:
+    return fixture.time is not None and view.table.dated and fixture.time // DAY >= view.table.now // DAY
 
 
 def _time_of(view: Ratings, fixture: Match) -> float:

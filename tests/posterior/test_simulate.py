@@ -219,3 +219,15 @@ def test_a_table_has_those_with_no_fixture_left_and_no_other_division():
 def test_refusals(arguments, error, message):
     with pytest.raises(error, match=message):
         seeded().simulate(**arguments)
+
+
+@pytest.mark.parametrize("time", ["2025-01-10", "2025-03-01", "2025-07-01", None])
+def test_a_carry_over_holds_only_from_its_season_on(time):
+    league = seeded(drift_per_year=1)
+    league.add("Ada", "Bo", time="2025-01-09")
+    league.season("Next", start="2025-06-01", keep=0.2)
+    p_a = league.predict("Ada", "Bo", time=time).p_a
+    assert (p_a > 0.8) == (time in ("2025-01-10", "2025-03-01"))
+    table = league.simulate([{"a": "Ada", "b": "Bo", "time": time}])
+    knockout = league.simulate(knockout=["Ada", "Bo"], time=time)
+    assert [by_name(each)["Ada"].p_first for each in (table, knockout)] == pytest.approx([p_a] * 2, abs=0.03)
