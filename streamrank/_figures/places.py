@@ -31,7 +31,7 @@ def places(outlook: Outlook, top: int) -> Figure:
     axes.pcolormesh(chances, cmap=_SHADES, norm=shade, edgecolors="white", linewidth=1.5)
     for (row, column), chance in np.ndenumerate(chances):
         if chance >= 0.005:
-            text = "100" if chance > 1 - 1e-9 else str(min(round(100 * chance), 99))
+            text = "100" if chance > 1 - 1e-9 else str(min(max(round(100 * chance), 1), 99))
             ink = "white" if chance > _DARK else INK
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=8.5, color=ink)
     lines = np.arange(len(rows)) + 0.5

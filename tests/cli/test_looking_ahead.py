@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from streamrank import League
+from streamrank._cli.views.outlooks import _whole_percent
 from tests.cli.running import cli, ok, report
 
 
@@ -96,3 +97,7 @@ def test_upsets_says_when_a_hierarchy_may_be_chance(names):
 def test_refusals(names, line, status, hint):
     outcome = cli(*line.split())
     assert (outcome.status, hint in outcome.err) == (status, True), outcome.err
+
+
+def test_a_place_that_came_up_is_never_shown_as_zero():
+    assert list(map(_whole_percent, [0, 0.0049, 0.005, 0.999, 1])) == [" ", ".", "1", "99", "100"]

@@ -57,7 +57,7 @@ def _spans(screen: Screen, places: int, name_width: int) -> list[tuple[int, int]
 def _whole_percent(chance: float) -> str:
     if chance < 0.005:
         return "." if chance else " "
-    return "100" if chance > 1 - 1e-12 else str(min(round(100 * chance), 99))
+    return "100" if chance > 1 - 1e-12 else str(min(max(round(100 * chance), 1), 99))
 
 
 def _knockout(screen: Screen, rows: "Outlook") -> Iterator[str]:
