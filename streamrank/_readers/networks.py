@@ -100,7 +100,11 @@ class NetworkReading:
             raise InputError(
                 f"{self._what} has {len(labels):,} members, and {len(given):,} names were given."
             )
-        names = [clean_name(str(label), "A name") for label in (labels if given is None else given)]
+        labels = labels if given is None else list(given)
+        for number, label in enumerate(labels):
+            if label is None or (isinstance(label, float) and math.isnan(label)):
+                raise InputError(f"{self._what} has no name for member {number}. Give one in names=[...].")
+        names = [clean_name(str(label), "A name") for label in labels]
         seen: dict[str, str] = {}
         for name in names:
             if name_key(name) in seen:

@@ -39,6 +39,12 @@ def test_rows_without_names_are_numbered_and_the_diagonal_is_passed_over():
     assert [row[0] for row in table(WINS + np.eye(4))] == ["0", "1", "2", "3"]
 
 
+@pytest.mark.parametrize("gap", [None, np.nan])
+def test_a_missing_name_is_refused(gap):
+    with pytest.raises(InputError, match="no name for member 1"):
+        League().replay(np.ones((2, 2)), names=["Ash", gap])
+
+
 def test_a_matrix_in_a_file_keeps_them_too(tmp_path):
     (tmp_path / "wins.csv").write_text(",Ash,Birch,Loner\nAsh,,3,0\nBirch,1,,0\nLoner,0,0,\n")
     assert table(tmp_path / "wins.csv")[-1] == ("Loner", 1500, 0, True)
