@@ -12,6 +12,7 @@ from streamrank._network.arrays import Floats
 from streamrank._records.match import Match, names_in
 from streamrank._reports.forecasts import Explanation
 from streamrank._reports.ratings import RatingChange
+from streamrank._reports.rows import Rows
 
 
 def explain(view: Ratings, log_position: int, match: Match) -> Explanation:
@@ -22,7 +23,7 @@ def explain(view: Ratings, log_position: int, match: Match) -> Explanation:
     names = [view.roster[number] for number in who]
     ratings, errors = board.ratings(who), board.errors(who)
     moves = board.summary.points * (board.placed(who) - without.board.placed(who))
-    changes = list(map(RatingChange, names, ratings.tolist(), errors.tolist(), moves.tolist()))
+    changes = Rows(map(RatingChange, names, ratings.tolist(), errors.tolist(), moves.tolist()), RatingChange)
 
     match = match._replace(time=float(table.times(np.array([index]))[0]) if table.dated else None)
     before = CENTRE + board.summary.points * _positions_then(without, names, match)

@@ -94,5 +94,5 @@ class Explanation:
 
     id: str
     expected: Forecast | None  # from the other matches; None unless the match is a duel
-    changes: list[RatingChange]
+    changes: Rows[RatingChange]
     text: str

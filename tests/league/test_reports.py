@@ -81,6 +81,13 @@ def test_standings_and_histories_become_data_frames(league):
     assert list(history.to_frame()["rating"]) == [point.rating for point in history]
 
 
+def test_the_changes_of_an_explanation_become_a_data_frame():
+    pytest.importorskip("pandas")
+    league = League()
+    frame = league.explain(league.add("Ada", "Bo").id).changes.to_frame()
+    assert list(frame["name"]) == ["Ada", "Bo"] and frame["change"][0] > 0
+
+
 def test_the_example_in_the_docstring_runs():
     failed, attempted = doctest.testmod(league_module)
     assert (failed, attempted) == (0, 1)
