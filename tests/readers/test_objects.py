@@ -166,3 +166,16 @@ def test_durations_are_race_times(tmp_path):
     table = pyarrow.table({"race": ["Hill"] * 3, "runner": ["Ada", "Bo", "Cy"], "time": times})
     for source in [*as_parquet_and_in_memory(table, tmp_path), table.to_pandas()]:
         assert told(source) == ["1. Cy, 2. Bo, 3. Ada"]
+
+
+def test_a_reference_in_percent_is_not_taken_for_odds():
+    row = {
+        "a": "Ash",
+        "b": "Birch",
+        "score": "2-1",
+        "reference_a": 45,
+        "reference_draw": 25,
+        "reference_b": 30,
+    }
+    (batch,) = read([row], ReadOptions()).batches()
+    assert batch.references == [(0.45, 0.25)]

@@ -121,9 +121,24 @@ def _fair_chance(at: int, *cells: str) -> str:
     return f"{1 / odds[at] / sum(1 / x for x in odds):.15f}" if min(odds) >= 1 else ""
 
 
+def _are_percentages(columns: list[Column]) -> bool:
+    """Odds that added up to 100 would be far from a whole book."""
+    rows = [row for row in zip(*(column.numbers for column in columns), strict=True) if all(row)]
+    is_mostly = sum(98 <= sum(filter(None, row)) <= 102 for row in rows) > 0.9 * len(rows)
+    return is_mostly and not _is_whole_book(columns)
+
+
+def _share(cell: str) -> str:
+    return "" if (number := loose_number(cell)) is None else f"{number / 100:.15f}"
+
+
 def _convert_odds(plan: Plan) -> None:
     """To take the bookmaker's margin out of a's odds needs those of the other outcomes, which lie nearby."""
     book = {role: plan[role] for role in _REFERENCES if plan.has(role)}
+    if _are_percentages([*book.values()]):
+        plan.roles.update({role: [Derived(column.title, [column], _share)] for role, column in book.items()})
+        plan.notes.append("the reference is read as percentages.")
+        return
     missing = [role for role in _REFERENCES if role not in book]
     beside = plan["reference_a"].index + 1
     nearest = sorted(filter(_are_odds, plan.free(None)), key=lambda column: abs(column.index - beside))[:3]
