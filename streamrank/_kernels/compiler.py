@@ -36,12 +36,17 @@ def compiled(kernel: Kernel) -> Callable[..., Any]:
     # The cache goes by this name and by the kernel's own file, and would miss a change in what it calls.
     digest = hashlib.blake2b(repr([signature, *_contents(source)]).encode(), digest_size=6).hexdigest()
     copy.__qualname__ = f"{source.__name__}_{digest}"
-    try:
-        return numba.njit(signature, cache=True, nogil=kernel.releases_lock, **_OPTIONS)(copy)
-    except numba.core.errors.NumbaError:
-        raise
-    except Exception:  # no folder can be written, the disk is full, or the cache is damaged
-        return numba.njit(signature, nogil=kernel.releases_lock, **_OPTIONS)(copy)
+    options = _OPTIONS | {"nogil": kernel.releases_lock}
+    for is_retry in (False, True):
+        try:
+            if is_retry:
+                numba.njit(cache=True)(copy).recompile()  # which empties its cache, in case that is damaged
+            return numba.njit(signature, cache=True, **options)(copy)
+        except numba.core.errors.NumbaError:
+            raise
+        except Exception:
+            continue
+    return numba.njit(signature, **options)(copy)  # no folder can be written, or the disk is full
 
 
 def _declare(function: Callable[..., Any], source: Callable[..., Any]) -> None:

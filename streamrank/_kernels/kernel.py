@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from functools import partial, wraps
 from typing import Any, TypeVar
 
+import numpy as np
+
+from streamrank._kernels.types import Floats
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -69,3 +73,13 @@ def compiled_as(loop: Callable[..., Any]) -> Callable[[Function], Function]:
         return function
 
     return partial(mark, loop)
+
+
+def filled(fill: Callable[..., None], count: int, *arguments: Any) -> Floats:
+    """A new array that a kernel has filled, as its first argument.
+
+    NumPy asks the system for huge pages, unlike numba, so a long array is several times quicker to make.
+    """
+    result = np.empty(count)
+    fill(result, *arguments)
+    return result

@@ -25,6 +25,7 @@ from streamrank._records.text import printable, quoted
 from streamrank._reports.ledger import ReplayReport
 from streamrank._reports.progress import Progress
 from streamrank._reports.reading import KEPT_LINES, FileReport
+from streamrank._reports.rows import Rows
 
 _SHOWN_SLIPS = 5
 _MERGED = "between names that were merged"
@@ -74,7 +75,7 @@ class Replay:
             tuned = not dry_run and self._rate()
             self._warnings += self._slips(earlier_table)
         return ReplayReport(
-            files=self._files,
+            files=Rows(self._files, FileReport),
             added=self._added,
             duplicates=self._duplicates,
             matches=state.engine.table.count,
@@ -102,6 +103,7 @@ class Replay:
             self._report(LOADING, 0)
             jobs.load_kernels()
         self._report("Rating", 0)
+        state.log.start_writing()
         state.is_whole |= state.engine.must_rebuild
         tuned = state.retune_if_due(self._is_swayed)
         state.engine.update()

@@ -23,6 +23,7 @@ from streamrank._records.writing import describe_change, describe_match, match_f
 from streamrank._reports.ledger import ReplayReport, RowChange
 from streamrank._reports.progress import Progress
 from streamrank._reports.reading import FileReport
+from streamrank._reports.rows import Rows
 from streamrank._store import rows as stored_rows
 from streamrank._store.ids import id_of
 from streamrank._store.log import PAGE_ROWS
@@ -58,7 +59,10 @@ class Sync(Replay):
     def run(self, sources: Iterable[Callable[[], Source]], preset: str | None) -> ReplayReport:
         report = super().run(sources, preset)
         return replace(
-            report, **self._counts(), changes=self._changes, needs_confirmation=self._needs_confirmation
+            report,
+            **self._counts(),
+            changes=Rows(self._changes, RowChange),
+            needs_confirmation=self._needs_confirmation,
         )
 
     def _counts(self) -> dict[str, Any]:

@@ -54,9 +54,8 @@ def factorise(band: FloatRows, added: Floats) -> tuple[FloatRows, bool]:
     return cholesky.T, not failed
 
 
-def _solve(factor: FloatRows, forces: Floats) -> Floats:
+def _solve(result: Floats, factor: FloatRows, forces: Floats) -> None:
     size, is_wide = len(forces), factor.shape[1] == 3
-    result = np.empty(size)
     from_next = from_second = 0.0
     for row in range(size):
         value = forces[row] - from_next
@@ -70,15 +69,15 @@ def _solve(factor: FloatRows, forces: Floats) -> Floats:
         value = result[at] - factor[at, 2] * second if is_wide else result[at]
         second, next_ = next_, value - factor[at, 1] * next_
         result[at] = next_
-    return result
 
 
 @long_kernel
 @compiled_as(_solve)
-def solve(factor: FloatRows, forces: Floats) -> Floats:
+def solve(result: Floats, factor: FloatRows, forces: Floats) -> None:
     if len(forces) < 2:
-        return forces / factor[:, 0]
-    if factor.shape[1] == 2:
-        return dpttrs(factor[:, 0], factor[:-1, 1], forces)[0]
-    halfway = dtbtrs(factor.T, forces, uplo="L", diag="U")[0] / factor[:, 0]
-    return dtbtrs(factor.T, halfway, uplo="L", trans="T", diag="U", overwrite_b=1)[0]
+        result[:] = forces / factor[:, 0]
+    elif factor.shape[1] == 2:
+        result[:] = dpttrs(factor[:, 0], factor[:-1, 1], forces)[0]
+    else:
+        halfway = dtbtrs(factor.T, forces, uplo="L", diag="U")[0] / factor[:, 0]
+        result[:] = dtbtrs(factor.T, halfway, uplo="L", trans="T", diag="U", overwrite_b=1)[0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from streamrank._errors import UnsolvableError
-from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.kernel import filled, long_kernel, part
 from streamrank._kernels.steps import every
 from streamrank._kernels.types import FloatRows, Int64s
 from streamrank._network import banded
@@ -25,7 +25,7 @@ class Blocks:
             raise UnsolvableError
 
     def solve(self, forces: Floats) -> Floats:
-        return banded.solve(self.factor, forces)
+        return filled(banded.solve, len(forces), self.factor, forces)
 
     def filtered(self, nodes: Ints) -> Floats:
         """Rows of var(level), cov(level, form) and var(form), given each track's results up to that node."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.kernel import filled, long_kernel, part
 from streamrank._kernels.steps import every, numbers, where
 from streamrank._kernels.types import FloatRows, Int64s
 from streamrank._network.arrays import Flags, Floats, Ints, place_in
@@ -196,12 +196,11 @@ class Prior:
     has_inner_band: bool = False  # with two lanes, whether `band[1]` has anything but zeros
 
     def multiply(self, lanes: Floats) -> Floats:
-        return _multiply(self.band, self.has_inner_band, lanes)
+        return filled(_multiply, len(lanes), self.band, self.has_inner_band, lanes)
 
 
 @long_kernel
-def _multiply(band: FloatRows, has_inner_band: bool, vector: Floats) -> Floats:
-    result = np.empty(len(vector))
+def _multiply(result: Floats, band: FloatRows, has_inner_band: bool, vector: Floats) -> None:
     for at in every(len(vector)):
         result[at] = band[0, at] * vector[at]
     for k in range(1 if has_inner_band else len(band) - 1, len(band)):
@@ -210,4 +209,3 @@ def _multiply(band: FloatRows, has_inner_band: bool, vector: Floats) -> Floats:
             result[at] += band[k, at] * later[at]
         for at in every(len(later)):
             later_result[at] += band[k, at] * vector[at]
-    return result

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.kernel import filled, long_kernel
 from streamrank._kernels.steps import every
 from streamrank._kernels.types import SeedColumn
 from streamrank._network.arrays import Floats, Seeds, run_starts
@@ -55,12 +55,10 @@ class Noise:
 
 def _signs(seeds: Seeds, sample: int) -> Floats:
     block, bit = divmod(sample, 64)
-    return _bit_signs(mix(seeds, block) if block else seeds, bit)
+    return filled(_bit_signs, len(seeds), mix(seeds, block) if block else seeds, bit)
 
 
 @long_kernel
-def _bit_signs(seeds: Seeds, bit: int) -> Floats:
-    signs = np.empty(len(seeds))
+def _bit_signs(signs: Floats, seeds: Seeds, bit: int) -> None:
     for at in every(len(seeds)):
         signs[at] = 2.0 * ((seeds[at] >> np.uint64(bit)) & np.uint64(1)) - 1
-    return signs

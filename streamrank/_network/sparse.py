@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.kernel import filled, long_kernel, part
 from streamrank._kernels.loading import loader
 from streamrank._kernels.steps import prefetch
 from streamrank._kernels.types import Floats, Int32s
@@ -46,7 +46,9 @@ class Sparse:
 
     def times(self, vector: Floats, lanes: int) -> Floats:
         if loader.is_loaded:
-            return _times(self.starts, self.nodes, self.coefficients, vector, lanes)
+            return filled(
+                _times, len(self.starts) - 1, self.starts, self.nodes, self.coefficients, vector, lanes
+            )
         return self.csr @ (vector if lanes == 1 else vector[::2] + vector[1::2])
 
     def add_transposed(self, tensions: Floats, onto: Floats, lanes: int) -> None:
@@ -66,7 +68,9 @@ class Sparse:
     def normal_diagonal(self, weights: Floats) -> Floats:
         """Of A'WA, for each node."""
         if loader.is_loaded:
-            return _normal_diagonal(self.starts, self.nodes, self.coefficients, weights, self.node_count)
+            return filled(
+                _normal_diagonal, self.node_count, self.starts, self.nodes, self.coefficients, weights
+            )
         return self._squares @ weights
 
 
@@ -104,12 +108,12 @@ def _scatter(
 
 
 @long_kernel
-def _times(starts: Int32s, nodes: Int32s, coefficients: Floats, vector: Floats, lanes: int) -> Floats:
-    lengths = np.empty(len(starts) - 1)
+def _times(
+    lengths: Floats, starts: Int32s, nodes: Int32s, coefficients: Floats, vector: Floats, lanes: int
+) -> None:
     for row in range(len(lengths)):
         _look_ahead(starts, nodes, row, vector, lanes)
         lengths[row] = _gather(starts, nodes, coefficients, row, vector, lanes)
-    return lengths
 
 
 @long_kernel
@@ -140,11 +144,10 @@ def _add_normal(
 
 @long_kernel
 def _normal_diagonal(
-    starts: Int32s, nodes: Int32s, coefficients: Floats, weights: Floats, count: int
-) -> Floats:
-    diagonal = np.zeros(count)
+    diagonal: Floats, starts: Int32s, nodes: Int32s, coefficients: Floats, weights: Floats
+) -> None:
+    diagonal.fill(0.0)
     for row in range(len(weights)):
         _look_ahead(starts, nodes, row, diagonal, 1)
         for entry in range(np.uint32(starts[row]), np.uint32(starts[row + 1])):
             diagonal[np.uint32(nodes[entry])] += coefficients[entry] * coefficients[entry] * weights[row]
-    return diagonal

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._kernels.kernel import long_kernel, part
+from streamrank._kernels.kernel import filled, long_kernel, part
 from streamrank._kernels.steps import every, expit, where
 from streamrank._network.arrays import Flags, Floats, Ints
 
@@ -39,7 +39,10 @@ class Observations:
 
     def linearise(self, lengths: Floats) -> tuple[Floats, Floats]:
         """The tension and the stiffness of each spring at these lengths."""
-        return _linearise(self.target, self.weight, self.gain, lengths)
+        stiffness = np.empty(len(lengths))
+        return filled(
+            _linearise, len(lengths), stiffness, self.target, self.weight, self.gain, lengths
+        ), stiffness
 
     def tension_curvature(self, lengths: Floats) -> Floats:
         """The second derivative of each tension, which is zero for a normal spring."""
@@ -62,11 +65,11 @@ def pull(target: Any, weight: Any, gain: Any, length: Any) -> tuple[Any, Any]:
 
 
 @long_kernel
-def _linearise(target: Floats, weight: Floats, gain: Floats, lengths: Floats) -> tuple[Floats, Floats]:
-    tension, stiffness = np.empty(len(lengths)), np.empty(len(lengths))
+def _linearise(
+    tension: Floats, stiffness: Floats, target: Floats, weight: Floats, gain: Floats, lengths: Floats
+) -> None:
     for row in every(len(lengths)):
         tension[row], stiffness[row] = pull(target[row], weight[row], gain[row], lengths[row])
-    return tension, stiffness
 
 
 @dataclass(frozen=True)

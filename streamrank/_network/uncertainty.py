@@ -8,7 +8,7 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array
 
 from streamrank import _policy as policy
-from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.kernel import filled, long_kernel
 from streamrank._kernels.steps import every
 from streamrank._kernels.threads import blas_threads_for
 from streamrank._network.arrays import Floats, Ints, sums
@@ -70,25 +70,22 @@ def exact_variances(system: System, ratings: RatingRows, gauge: Gauge, grounded:
 
 def perturbed_right_hand_side(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
     """The right-hand side when each spring's rest length is so many of its own standard deviations."""
-    forces = _chain_forces(chain.stiffness, chain.carry, lane_noise, chain.lanes)
-    return system.add_forces(_in_deviations(system.stiffness, row_noise), forces)
+    forces = filled(_chain_forces, len(lane_noise), chain.stiffness, chain.carry, lane_noise, chain.lanes)
+    return system.add_forces(filled(_in_deviations, len(row_noise), system.stiffness, row_noise), forces)
 
 
 @long_kernel
-def _in_deviations(stiffness: Floats, noise: Floats) -> Floats:
-    tensions = np.empty(len(noise))
+def _in_deviations(tensions: Floats, stiffness: Floats, noise: Floats) -> None:
     for at in every(len(noise)):
         tensions[at] = np.sqrt(stiffness[at]) * noise[at]
-    return tensions
 
 
 @long_kernel
-def _chain_forces(stiffness: Floats, carry: Floats, noise: Floats, lanes: int) -> Floats:
-    forces = _in_deviations(stiffness, noise)
+def _chain_forces(forces: Floats, stiffness: Floats, carry: Floats, noise: Floats, lanes: int) -> None:
+    _in_deviations(forces, stiffness, noise)
     next_forces, next_carry = forces[lanes:], carry[lanes:]
     for at in every(len(next_carry)):
         forces[at] -= next_carry[at] * next_forces[at]
-    return forces
 
 
 def sampled_variances(

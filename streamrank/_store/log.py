@@ -63,7 +63,7 @@ class Log:
 
     @contextmanager
     def writing_behind(self) -> Iterator[None]:
-        """Inside, the columns of a large file are inserted by another thread. A read waits for them."""
+        """Inside, the columns of a large file are put in a queue, which a read or the end waits for."""
         from streamrank._store.queue import WriteQueue
 
         self._queue = queue = WriteQueue()
@@ -73,6 +73,11 @@ class Log:
         finally:
             self._queue = None
             queue.close()
+
+    def start_writing(self) -> None:
+        """Has another thread work through that queue."""
+        if self._queue:
+            self._queue.start()
 
     def _write(self, write: Callable[[], None], may_wait: bool) -> None:
         """Only what takes little memory `may_wait` for its turn."""

@@ -3,27 +3,31 @@
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 
 
 class WriteQueue:
+    """It holds them back until `start`. Beside Python code, the two threads would only take turns."""
+
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "streamrank log")
-        self._waiting: deque[Future[None]] = deque()
+        self._held: deque[Callable[[], None]] = deque()
+        self._started: deque[Future[None]] = deque()
         self._is_stopped = False
 
     def __bool__(self) -> bool:
-        return bool(self._waiting)
+        return bool(self._held or self._started)
 
     def put(self, write: Callable[[], None]) -> None:
-        """It raises whatever an earlier one has raised by now."""
-        while self._waiting and self._waiting[0].done():
-            self._waiting.popleft().result()
-        try:
-            self._waiting.append(self._thread.submit(self._run, write))
-        except RuntimeError:  # the program is ending, or has no threads
-            self.wait()
-            self.close()  # it may have been queued all the same
-            write()
+        self._held.append(write)
+
+    def start(self) -> None:
+        """Of those that have been put so far."""
+        with suppress(RuntimeError):  # the program is ending, or has no threads, so `wait` does the work
+            self._thread.submit(bool).result()
+            while self._held:
+                self._started.append(self._thread.submit(self._run, self._held[0]))
+                self._held.popleft()
 
     def _run(self, write: Callable[[], None]) -> None:
         # After a failure SQLite may have ended the transaction, and a later write would commit by itself.
@@ -36,8 +40,10 @@ class WriteQueue:
             raise
 
     def wait(self) -> None:
-        while self._waiting:
-            self._waiting.popleft().result()
+        while self._started:
+            self._started.popleft().result()
+        while self._held:
+            self._held.popleft()()
 
     def close(self) -> None:
         """Drops what has not begun, and waits for the rest, so that the transaction can be taken back."""

@@ -5,7 +5,7 @@ import pytest
 
 from streamrank._engine import board_rows, relaxation
 from streamrank._kernels import compiler
-from streamrank._kernels.kernel import KERNELS
+from streamrank._kernels.kernel import KERNELS, filled
 from streamrank._network import solver
 from streamrank._network.keys import pack
 
@@ -42,11 +42,19 @@ def test_records_named_tuples_and_prefetching_compile():
     """Between them these use all that is asked of numba, which matters at its oldest version."""
     kernels = {kernel.plain.__name__: kernel for kernel in KERNELS}
     starts, nodes = np.array([0, 2], np.int32), np.array([0, 1], np.int32)
-    assert compiler.compiled(kernels["_times"])(
-        starts, nodes, np.array([1.0, -1.0]), np.array([5.0, 3.0]), 1
-    ) == [2]
+    times = compiler.compiled(kernels["_times"])
+    assert filled(times, 1, starts, nodes, np.array([1.0, -1.0]), np.array([5.0, 3.0]), 1) == [2]
     residuals = relaxation._Residuals(np.zeros(2), np.zeros(2), np.zeros(2))
     compiler.compiled(kernels["_leave"])(
         np.zeros(2, board_rows.ROW), residuals, pack([2], 0, 0), np.array([0.5])
     )
     assert (residuals.competitors.tolist(), residuals.pools.tolist()) == ([0, 0.5], [0.5, 0])
+
+
+def test_a_damaged_cache_is_written_afresh(monkeypatch, tmp_path, turn):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    compiler.compiled(turn)
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(index.read_bytes()[:20])
+    assert not compiler.compiled(turn).stats.cache_hits
+    assert compiler.compiled(turn).stats.cache_hits

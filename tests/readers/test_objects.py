@@ -10,6 +10,7 @@ import pytest
 
 from streamrank import League
 from streamrank._errors import InputError
+from streamrank._readers import ReadOptions, read
 from tests.conftest import ROOT
 from tests.readers.reading import read_all, told
 
