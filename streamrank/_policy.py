@@ -120,9 +120,8 @@ share of those that it was tuned on, or to a value so many times the usual, whic
 RETUNE_AGEING, SETTLED_DAYS = 4, 730
 """Periods and drift that suited a young league's short life no longer do when it is so many times as old."""
 
-OVERDUE, OUTRUN = 1.5, 3.0
-"""Times the size at which a tuning fell due. A process's first write then waits for it, so that it cannot be
-starved. One that has written before has the tuning in hand, and waits only at the second."""
+OVERDUE = 1.5
+"""Times the size at which a tuning fell due. A write then waits for it, so that it cannot be starved."""
 
 # Jobs beside other work
 

@@ -36,7 +36,7 @@ def compiled(kernel: Kernel) -> Callable[..., Any]:
     # The cache goes by this name and by the kernel's own file, and would miss a change in what it calls.
     digest = hashlib.blake2b(repr([signature, *_contents(source)]).encode(), digest_size=6).hexdigest()
     copy.__qualname__ = f"{source.__name__}_{digest}"
-    options = _OPTIONS | {"nogil": kernel.releases_lock}
+    options: Any = _OPTIONS | {"nogil": kernel.releases_lock}
     for is_retry in (False, True):
         try:
             if is_retry:

@@ -21,14 +21,14 @@ class Keeper:
 
     def write(self, work: Callable[[State], Result], create: bool = True, keep: bool = True) -> Result:
         """Durable on return, with its jobs still to come. Without `keep`, it is taken back."""
-        is_starved, is_first = False, not self.transactions.has_written
+        is_starved = False
 
         def started(state: State) -> Result:
             nonlocal is_starved
             if self._preset is not None:
                 settings.start(state, self._preset)
             result = work(state)
-            is_starved = _is_starved(state, is_first)
+            is_starved = _is_starved(state)
             return result
 
         result = self.transactions.write(started, create, keep)
@@ -87,12 +87,9 @@ def _is_behind(published: Published | None, strictly: bool) -> bool:
     return published.lagging_since is not None or (strictly and published.view.due.rebuild)
 
 
-def _is_starved(state: State, is_first_write: bool) -> bool:
-    """True where processes have kept ending before their jobs did, or results far outrun a tuning."""
+def _is_starved(state: State) -> bool:
+    """True where processes have kept ending before their jobs did."""
     engine = state.engine
-    is_under_way = not is_first_write and engine.rules.tuned is not None
-    overdue = policy.OUTRUN if is_under_way else policy.OVERDUE
+    is_overdue = engine.table.count >= policy.OVERDUE * next_tuning(engine.rules).matches
     was_slow, state.is_starved = state.is_starved and not state.is_whole, False
-    return not engine.is_small and (
-        was_slow or engine.table.count >= overdue * next_tuning(engine.rules).matches
-    )
+    return not engine.is_small and (was_slow or is_overdue)

@@ -51,9 +51,15 @@ class Observations:
 
     def energies(self, lengths: Floats) -> Floats:
         """Twice the negative log likelihood of each spring, up to a constant."""
-        odds = self.gain * lengths
-        surprise = 2 * (np.logaddexp(0, odds) - self.target * odds)
-        return self.weight * np.where(self.logistic, surprise, (lengths - self.target) ** 2)
+        return filled(_energies, len(lengths), self.target, self.weight, self.gain, lengths)
+
+
+@long_kernel
+def _energies(energies: Floats, target: Floats, weight: Floats, gain: Floats, lengths: Floats) -> None:
+    for row in every(len(lengths)):
+        odds = gain[row] * lengths[row]
+        surprise = 2 * (np.maximum(odds, 0.0) + np.log1p(np.exp(-np.abs(odds))) - target[row] * odds)
+        energies[row] = weight[row] * where(gain[row] > 0, surprise, (lengths[row] - target[row]) ** 2)
 
 
 @part
