@@ -3,7 +3,8 @@
 import dataclasses
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
-from typing import Any, TypeVar
+from types import GenericAlias
+from typing import Any, TypeVar, get_args
 
 from streamrank._errors import StreamrankError
 from streamrank._installing import install_advice
@@ -17,6 +18,11 @@ class Rows(list[Row]):
     def __init__(self, rows: Iterable[Row] = (), row_type: type = dict) -> None:
         super().__init__(rows)
         self._row_type = row_type
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
+        """Lets the server's OpenAPI description show a field of this type as the list that it is."""
+        return handler.generate_schema(GenericAlias(list, get_args(source) or Any))
 
     def to_frame(self) -> Any:
         """A pandas data frame with a column for each field. A report within a row gives its own fields."""
