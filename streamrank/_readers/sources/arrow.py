@@ -20,6 +20,7 @@ _STRETCH_ROWS = 4_000_000
 
 _FIRST_CHUNK_ROWS, _CHUNK_ROWS = 5_000, 20_000
 _TEXT = pa.large_string()
+_UNREADABLE = (pa.ArrowException, ValueError, OverflowError, KeyError)  # pytz raises the last for a zone
 _RESULT_KEYS = frozenset(("a", "b", "sides", "terms", "winner", "place"))
 
 
@@ -144,11 +145,11 @@ def is_text(kind: Any) -> bool:
 def _coded(table: Any) -> list[Coded]:
     try:
         return _coded_columns(table)
-    except (pa.ArrowException, ValueError, OverflowError):
+    except _UNREADABLE:
         for name in table.column_names:
             try:
                 _coded_columns(table.select([name]))
-            except (pa.ArrowException, ValueError, OverflowError):
+            except _UNREADABLE:
                 raise unreadable_column(name) from None
         raise
 
