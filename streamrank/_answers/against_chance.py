@@ -93,9 +93,8 @@ class _Ladder:
         system.linearise(network.positions)
         system.factorise()
         links = (network.nodes[network.starts[:-1]].repeat(np.diff(network.starts)), network.nodes)
-        pools = connected_components(csr_array((np.ones(len(links[0])), links), shape=(nodes, nodes)), False)[
-            1
-        ]
+        graph = csr_array((np.ones(len(links[0])), links), shape=(nodes, nodes))
+        _, pools = connected_components(graph, directed=False)
         self._grounded = np.unique(pools, return_index=True)[1] if system.can_slide else None
         self.freedom = min(nodes - int(pools.max()) - 1, len(network.sources))
         self.is_dense = nodes <= _DENSE_NODES

@@ -10,6 +10,7 @@ from streamrank._errors import InputError
 from streamrank._records.limits import LARGEST_NUMBER
 from streamrank._records.names import clean_name
 from streamrank._records.text import quoted
+from streamrank._records.times import parse_time
 from streamrank._records.values import parse_number
 
 
@@ -26,6 +27,10 @@ def optional_count(value: Any, what: str) -> int | None:
 
 def optional_number(value: Any, what: str) -> float | None:
     return None if value is None else parse_number(value, what, -LARGEST_NUMBER, LARGEST_NUMBER)
+
+
+def optional_time(value: Any) -> float | None:
+    return None if value is None else parse_time(value)
 
 
 def optional_text(value: Any, what: str) -> str | None:

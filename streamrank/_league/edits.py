@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from streamrank._league.holdings import Held, Holdings
 from streamrank._league.ledger import Ledger
-from streamrank._records.lookalikes import DAY, EDITS, day_of, pair_off, same_day, same_meeting
+from streamrank._records.lookalikes import EDITS, day_of, pair_off, same_day, same_meeting
 from streamrank._records.match import Match
 from streamrank._records.sameness import row_content
 from streamrank._records.text import printable
-from streamrank._records.times import format_time
+from streamrank._records.times import DAY, format_time
 from streamrank._records.writing import describe_match
 from streamrank._reports.reading import FileReport
 

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from streamrank._league.duplicates import Part, replayed_parts
 from streamrank._league.ledger import Ledger
 from streamrank._league.state import State
-from streamrank._records.lookalikes import DAY
 from streamrank._records.match import Match, names_in
+from streamrank._records.times import DAY
 from streamrank._store.log import Stored
 
 _NEAR = 2 * DAY

@@ -222,10 +222,7 @@ class League:
         dimension = arguments.optional_text(dimension, "dimension")
         search = None if search is None else str(search)
         pool = None if pool is None else arguments.count(pool, "pool", 1)
-        start, season = (
-            None if since is None else parse_time(since),
-            arguments.optional_text(season, "season"),
-        )
+        start, season = arguments.optional_time(since), arguments.optional_text(season, "season")
         sort = arguments.choice(sort or "rating", "sort", standings.SORTS)
         has_record = (start, season, sort) != (None, None, "rating")
         is_plain = not has_record and (until, context, dimension, relative_to) == (None, None, None, None)
@@ -418,10 +415,7 @@ class League:
         """
         names, scheme = arguments.several(names, "names"), arguments.choice(scheme, "scheme", SCHEMES)
         size = None if size is None else arguments.count(size, "size", 1)
-        start, context = (
-            None if since is None else parse_time(since),
-            arguments.optional_text(context, "context"),
-        )
+        start, context = arguments.optional_time(since), arguments.optional_text(context, "context")
         with self._reading() as moment:
             return Rows(drawing.pair(moment, names, scheme, size, start, context, allow_new), Fixture)
 
@@ -516,7 +510,7 @@ class League:
         `keep` is the share of each lead over the average that carries over, by default all of it.
         """
         name, keep = clean_name(name, "the season's name"), seasons.parse_keep(keep)
-        when = None if start is None else parse_time(start)
+        when = arguments.optional_time(start)
         entry = self._write(lambda state: audit.entry(state, seasons.start(state, name, when, keep)))
         self._keeper.finish_jobs()
         return entry

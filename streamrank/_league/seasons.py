@@ -126,13 +126,18 @@ def span_of(ledger: Ledger, season: str | None, since: float | None, as_of: floa
     return span
 
 
+def require_dates(view: Ratings) -> None:
+    if view.table.count and not view.table.dated:
+        raise InputError("No match has a time, so none is in a season or since a date. Give them dates.")
+
+
 def sheet(
     moment: ReadMoment, span: Span, context: str | None, dimension: str | None, relative_to: str | None
 ) -> Sheet:
     """Each end is tuned on the matches up to it, so that no later result alters a final table."""
     view = moment.ratings
-    if view.table.count and not view.table.dated and span.since > -math.inf:
-        raise InputError("No match has a time, so none is in a season or since a date. Give them dates.")
+    if span.since > -math.inf:
+        require_dates(view)
     if span.is_over and span.until is not None:
         end = sheet_of(jobs.as_of(view, span.until, retune=True), None, context, dimension, relative_to)
     else:

@@ -22,7 +22,7 @@ from streamrank._records.match import Match, Side, members, names_in
 from streamrank._records.names import name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
-from streamrank._records.times import format_time, parse_time
+from streamrank._records.times import format_time
 from streamrank._reports.outlook import Outlook
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class Simulation:
     @classmethod
     def of(cls, time: Any, context: Any, kind: Any, runs: Any, seed: Any, allow_new: bool) -> "Simulation":
         like = Match(
-            time=None if time is None else parse_time(time),
+            time=arguments.optional_time(time),
             context=arguments.optional_text(context, "context"),
             kind=arguments.optional_text(kind, "kind"),
         )
@@ -93,11 +93,10 @@ class Simulation:
 
 
 def _span(moment: ReadMoment, since: Any, season: Any) -> tuple[float, float] | None:
-    start, name = None if since is None else parse_time(since), arguments.optional_text(season, "season")
+    start, name = arguments.optional_time(since), arguments.optional_text(season, "season")
     if start is None and name is None:
         return None
-    if moment.view.table.count and not moment.view.table.dated:
-        raise InputError("No match has a time, so none is in a season or since a date. Give them dates.")
+    seasons.require_dates(moment.view)
     span = seasons.span_of(moment.ledger, name, start, None)
     return span.since, math.inf if span.until is None else span.until
 

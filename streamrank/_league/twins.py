@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 
 from streamrank._league.holdings import Held
-from streamrank._records.lookalikes import DAY, day_of, result
+from streamrank._records.lookalikes import day_of, result
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
 from streamrank._records.sameness import row_content
+from streamrank._records.times import DAY
 
 # A date on a club's calendar starts up to 14 hours before that date in UTC, and ends up to 12 after.
 _EARLIEST, _LATEST = -14 * 3600.0, DAY + 12 * 3600.0

@@ -125,6 +125,10 @@ def check_width(width: int) -> None:
         raise FileError(f"it has {width:,} columns, over the limit of {limits.COLUMNS:,}.")
 
 
+UNREADABLE_VALUE = (ValueError, OverflowError, KeyError)
+"""Raised when Python cannot hold a value of a typed column. The last is pytz's, for an unknown zone."""
+
+
 def unreadable_column(name: str) -> FileError:
     """Arrow's types hold values that Python's cannot."""
     return FileError(

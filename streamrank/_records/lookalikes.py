@@ -7,8 +7,7 @@ from typing import TypeVar
 from streamrank._records.match import Match, Side, members, names_in
 from streamrank._records.names import name_key
 from streamrank._records.scores import parse_score, winner_of
-
-DAY = 86_400.0
+from streamrank._records.times import DAY
 
 Left = TypeVar("Left")
 Right = TypeVar("Right")

@@ -9,7 +9,7 @@ from streamrank._records.text import quoted
 
 _EPOCH = datetime(1970, 1, 1)
 _EPOCH_UTC = _EPOCH.replace(tzinfo=UTC)
-_DAY = 86_400.0
+DAY = 86_400.0
 _FIRST = (datetime(1, 1, 2) - _EPOCH).total_seconds()
 _LAST = (datetime(9999, 12, 30) - _EPOCH).total_seconds()
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d|\d{8}|\d{4}-W\d\d-\d)([T ]\d.*)?", re.ASCII)
@@ -67,12 +67,12 @@ def _start_and_span(value: Any) -> tuple[datetime, float]:
         # Rebuilt, since a subclass (pandas has one) may hold nanoseconds that the text form cannot.
         return datetime.combine(value.date(), value.timetz()), 0.0
     if isinstance(value, date):
-        return datetime(value.year, value.month, value.day), _DAY
+        return datetime(value.year, value.month, value.day), DAY
     if isinstance(value, str):
         text = value.strip().upper()
         text = plain_clock(text) if len(text) > 10 else text
         if found := _ISO.fullmatch(text):
-            return datetime.fromisoformat(text), 0.0 if found[1] else _DAY
+            return datetime.fromisoformat(text), 0.0 if found[1] else DAY
         if found := _YEAR_OR_MONTH.fullmatch(text):
             start = datetime(int(found[1]), int(found[2] or 1), 1)
             month = start.month if found[2] else 12
@@ -84,4 +84,4 @@ def _start_and_span(value: Any) -> tuple[datetime, float]:
 def format_time(seconds: float) -> str:
     """ISO text that `parse_time` reads back the same: the date alone at midnight, else a UTC time."""
     moment = _EPOCH + timedelta(seconds=seconds)
-    return moment.date().isoformat() if seconds % _DAY == 0 else moment.isoformat() + "Z"
+    return moment.date().isoformat() if seconds % DAY == 0 else moment.isoformat() + "Z"

@@ -1,5 +1,6 @@
 """Past a limit comes a refusal that names it, in bounded memory."""
 
+import gc
 import gzip
 import json
 import subprocess
@@ -78,6 +79,8 @@ def test_a_json_document_too_large_to_parse_whole(saved, monkeypatch):
 
 
 def peak_bytes(path):
+    """With garbage in cycles counted too, so that the figure does not depend on when the collector runs."""
+    gc.disable()
     tracemalloc.start()
     try:
         with suppress(InputError):
@@ -86,6 +89,7 @@ def peak_bytes(path):
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+        gc.enable()
 
 
 def test_memory_does_not_grow_with_a_line_that_is_refused(saved):
@@ -100,6 +104,7 @@ def test_memory_does_not_grow_with_the_rows(saved, monkeypatch):
             f"2024-03-25,Player {n:09},Rival {n:09},a\n" for n in range(count)
         )
 
+    peak_bytes(saved(rows(6_000)))  # the first read also imports the readers
     assert peak_bytes(saved(rows(24_000))) < 1.3 * peak_bytes(saved(rows(6_000)))
 
 

@@ -11,7 +11,15 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv, types
 
-from streamrank._readers.grid import HEAD_ROWS, Chunk, Grid, Row, check_width, unreadable_column
+from streamrank._readers.grid import (
+    HEAD_ROWS,
+    UNREADABLE_VALUE,
+    Chunk,
+    Grid,
+    Row,
+    check_width,
+    unreadable_column,
+)
 from streamrank._readers.sources.typed_values import cell_text
 from streamrank._records.coded import Coded, Dictionary
 
@@ -20,7 +28,7 @@ _STRETCH_ROWS = 4_000_000
 
 _FIRST_CHUNK_ROWS, _CHUNK_ROWS = 5_000, 20_000
 _TEXT = pa.large_string()
-_UNREADABLE = (pa.ArrowException, ValueError, OverflowError, KeyError)  # pytz raises the last for a zone
+_UNREADABLE = (pa.ArrowException, *UNREADABLE_VALUE)
 _RESULT_KEYS = frozenset(("a", "b", "sides", "terms", "winner", "place"))
 
 
@@ -50,10 +58,11 @@ class PlainBlocks:
             table = csv.read_csv(io.BytesIO(block.encode()), **self._options)
         except (pa.ArrowException, UnicodeError):
             return False
-        if len(table) == len(lines):
-            self._blocks.append((lines, done, table))
-            self._rows += len(lines)
-        return len(table) == len(lines)
+        if len(table) != len(lines):
+            return False
+        self._blocks.append((lines, done, table))
+        self._rows += len(lines)
+        return True
 
     def chunks(self) -> Iterator[Chunk]:
         """One for each block that was taken since the last call."""

@@ -9,7 +9,7 @@ from typing import Any
 
 from streamrank._errors import InputError
 from streamrank._readers import grid
-from streamrank._readers.grid import CHUNK_ROWS, FileError, Grid, unreadable_column
+from streamrank._readers.grid import CHUNK_ROWS, UNREADABLE_VALUE, FileError, Grid, unreadable_column
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.sources.typed_values import as_mapping
 
@@ -103,7 +103,7 @@ def _arrow_records(batches: Iterable[Any]) -> Iterator[dict[str, Any]]:
 def _listed(name: str, column: Any) -> tuple[str, list[Any]]:
     try:
         return name, column.to_pylist()
-    except (ValueError, OverflowError, KeyError):
+    except UNREADABLE_VALUE:
         raise unreadable_column(name) from None
 
 
@@ -147,5 +147,5 @@ def _damage_explained() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (pyarrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
+    except (pyarrow.ArrowException, OSError, *UNREADABLE_VALUE) as error:
         raise FileError(f"it is damaged, or is not Parquet ({error}). Save it again.") from None
