@@ -75,6 +75,12 @@ def assert_fits_the_screen(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
+def route_once(page, url, handle):
+    """The route stays after its one use, since a request can hang if the last route goes while it is made."""
+    handlers = [handle]
+    page.route(url, lambda route: handlers.pop()(route) if handlers else route.fallback())
+
+
 def lose_the_answer(page, url):
     """The next such request reaches the server, and its answer never comes back."""
 
@@ -82,13 +88,13 @@ def lose_the_answer(page, url):
         route.fetch()
         route.abort()
 
-    page.route(url, lose, times=1)
+    route_once(page, url, lose)
 
 
 def hold(page, url):
     """Holds up the next such request. Gives a function that waits for it, and then returns its route."""
     held = []
-    page.route(url, lambda route: held.append(route), times=1)
+    route_once(page, url, held.append)
 
     def arrived():
         for _ in range(3000):
