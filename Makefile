@@ -47,5 +47,5 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.tests: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[web,plot,frames,test,lint]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[web,plot,frames,redis,cluster,test,lint]"
 	@touch $@

@@ -6,7 +6,14 @@ import shlex
 import sys
 from pathlib import Path
 
-_EXTRAS = {"frames": "pyarrow", "plot": "matplotlib", "web": "fastapi"}  # each with a package that shows it
+# Each extra, with a package that shows it to be installed.
+_EXTRAS = {
+    "cluster": "distributed",
+    "frames": "pyarrow",
+    "plot": "matplotlib",
+    "redis": "redis",
+    "web": "fastapi",
+}
 
 
 def install_advice(extra: str) -> str:
