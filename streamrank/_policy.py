@@ -198,6 +198,9 @@ EXACT_CHANGE_ROWS = 500
 TUNE_ALL_ENTRIES, TUNING_SAMPLE_ENTRIES = 300_000, 200_000
 """A league with more entries than the first is tuned on a sample of the second, which pins every setting."""
 
+STATS_TUNING_ENTRIES = 1_000_000
+"""The worth of a stat is learned from the earliest matches that have it, up to so many entries."""
+
 UNFOLDED_ROWS = 20_000
 """For tuning, weighted rows are split into their games. Past so many more rows, each stands for several."""
 

@@ -37,7 +37,10 @@ def add(engine: Engine, match: Match) -> list[RatingChange]:
     """One live result's receipt. The solve or refresh that it makes due is then done at once."""
     stage(engine, [match])
     moves = engine.update(watched=True)
-    (receipt,) = rating_changes(engine.view(), 1, moves * engine.view().board.summary.points)
+    unshown = [0] * len(moves)  # shown ratings belong to the store
+    (receipt,) = rating_changes(
+        engine.view(), 1, moves * engine.view().board.summary.points, unshown, unshown
+    )
     if (due := engine.due()).solve:
         engine.solve(due.refresh)
     return receipt

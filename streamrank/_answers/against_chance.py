@@ -15,6 +15,7 @@ from scipy.special import fdtrc
 from streamrank._engine.posterior import Posterior
 from streamrank._model.design import Design
 from streamrank._model.flips import Flipped, Flips
+from streamrank._model.members import results_among
 from streamrank._model.rows import rows_of
 from streamrank._model.table import TERMS
 from streamrank._network.arrays import Floats
@@ -88,6 +89,7 @@ class _Ladder:
 
     def __init__(self, design: Design) -> None:
         network = design.network()
+        network = network.only(results_among(design.table, network.sources))
         self._matrix, nodes = network.matrix(), len(network.keys)
         self.system = system = network.system(design.dynamics)
         system.linearise(network.positions)
@@ -120,18 +122,21 @@ class _Ladder:
 def energy_by_chance(posterior: Posterior) -> float:
     """The mean energy that coin flips would leave in the results, under the league's own springs."""
     design, system, table = posterior.design, posterior.system, posterior.design.table
-    rows, real = rows_of(table, 0, len(table)), np.flatnonzero(posterior.network.sources >= 0)
+    rows, real = rows_of(table, 0, len(table)), results_among(table, posterior.network.sources)
     given, flips = system.observations[real], Flips(table, rows)
     mirrored = Observations(np.where(given.logistic, 1, 0) - given.target, given.weight, given.gain)
     offset = design.results_in(rows, given)[1].sum()
     count = int(np.clip(_REFIT_WORK // len(real), 1, _MOST_REFITS))
+    # Stats would go on telling who is better, whatever the coins said.
+    weights = system.observations.weight * (posterior.network.sources < 0)
+    weights[real] = given.weight
     tolerance, energies = 0.03 * posterior.board.summary.unit, []
     for share, outcomes in zip(*flips.draw(count), strict=True):
         kept = given.target.copy()
         kept[flips.in_fields] = np.where(given.logistic[flips.in_fields], outcomes, 2 * outcomes - 1)
         targets = system.observations.target.copy()
         targets[real] = kept + share * (mirrored.target - kept)
-        springs = Observations(targets, system.observations.weight, system.observations.gain)
+        springs = Observations(targets, weights, system.observations.gain)
         refit = System(system.keys, system.prior, system.matrix, springs)
         refit.coarse = system.coarse
         newton_solve(refit, np.zeros(len(posterior.network.positions)), tolerance)

@@ -9,6 +9,7 @@ from streamrank._engine.energies import energies_of
 from streamrank._engine.ratings import Ratings
 from streamrank._model.design import Design
 from streamrank._model.designs import design_of
+from streamrank._model.members import results_among
 from streamrank._model.presets import PAPER
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules
@@ -37,7 +38,8 @@ def fit(view: Ratings, top: int, id_at: Callable[[int], str]) -> LadderFit:
     rows = rows_of(table, 0, len(table))
     decided = (rows.outcome != 0.5) & (table.matches["shape"][rows.match] != TERMS)
     weights = table.matches["weight"][rows.match] * rows.weight * decided
-    right = (1 + np.sign(posterior.system.lengths[posterior.network.sources >= 0] * (rows.outcome - 0.5))) / 2
+    lengths = posterior.system.lengths[results_among(table, posterior.network.sources)]
+    right = (1 + np.sign(lengths * (rows.outcome - 0.5))) / 2
     agreement = float(weights @ right / weights.sum()) if decided.any() else None
     tested = verdict(_papers_design(view, table))
     return LadderFit(

@@ -1,15 +1,17 @@
 """One competitor: their matches, their record, and their rating in each facet."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from streamrank._answers import own_tracks
+from streamrank._answers.sheet import Sheet, ShownOf
 from streamrank._answers.standings import amount, standing_of
 from streamrank._engine.ratings import Ratings
 from streamrank._model.table import DUEL, FIELD_OF_SIDES, MatchTable
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Floats, Ints, distinct
 from streamrank._network.uncertainty import covariances_with
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Profile
@@ -27,7 +29,12 @@ def log_positions(view: Ratings, name: str | None, limit: int | None = None) -> 
     return found[np.lexsort((found, times))[::-1]][:limit]
 
 
-def profile(view: Ratings, name: str) -> Profile:
+def names_at(view: Ratings, log_positions: Sequence[int]) -> list[str]:
+    """Of everybody in the matches that count at these log positions."""
+    return list(view.roster.of(distinct(view.table.competitors_of(view.table.at(log_positions))).tolist()))
+
+
+def profile(view: Ratings, name: str, shown_of: ShownOf) -> Profile:
     table, number = view.table, view.roster.require(name)
     appearances = view.appearances(np.array([number]))
     entries, matches = appearances.entry, appearances.match
@@ -38,12 +45,15 @@ def profile(view: Ratings, name: str) -> Profile:
     in_contexts = _estimates(view, number, contexts)
     in_dimensions = _estimates(view, number, table.entries["dimension"][entries])
     first_played = None if math.isnan(first) else format_time(first)
-    standing = standing_of(view.board, number)
+    standing = standing_of(replace(Sheet.of(view.board), shown_of=shown_of), number)
     return Profile(standing, wins, draws, losses, first_played, in_contexts, in_dimensions)
 
 
 def outcomes_of(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
-    """1, 0.5 or 0 for each entry, and NaN for terms. To share first place in a field is to draw."""
+    """1, 0.5 or 0 for each entry, and NaN for terms. To share first place in a field is to draw.
+
+    Whoever left has lost.
+    """
     shapes, outcomes = table.matches["shape"][matches], table.as_finished("outcome", matches)
     result = np.where(shapes == DUEL, np.abs(table.entries["side"][entries] - outcomes), math.nan)
     for at in np.flatnonzero(shapes == FIELD_OF_SIDES):
@@ -51,7 +61,7 @@ def outcomes_of(table: MatchTable, matches: Ints, entries: Ints) -> np.ndarray:
         places, sides = table.entries["place"][field], table.entries["side"][field]
         leaders = set(sides[places == places.min()].tolist())
         result[at] = (table.entries["side"][entries[at]] in leaders) / min(len(leaders), 2)
-    return result
+    return np.where(table.entries["left"][entries], 0.0, result)
 
 
 def _estimates(view: Ratings, number: int, facets: Ints) -> dict[str, tuple[float, float]]:

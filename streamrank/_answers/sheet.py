@@ -1,5 +1,6 @@
 """The columns of a table of ratings: overall, as of a time, in a facet, or against one competitor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,9 +12,12 @@ from streamrank._engine.board import EVERYBODY, Board
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Flags, Floats, sums
+from streamrank._network.arrays import Flags, Floats, Ints, sums
 from streamrank._network.keys import MAIN
 from streamrank._network.uncertainty import covariances_with
+
+ShownOf = Callable[[Board, Ints, Floats], Ints]
+"""Gives the ratings that some competitors see, from their board, their numbers and their ratings."""
 
 
 class Record(NamedTuple):
@@ -41,6 +45,11 @@ class Sheet:
     changes: Floats
     relative_uncertainties: Floats | None = None  # of each difference from a competitor who is held fixed
     record: Record | None = None
+    shown_of: ShownOf | None = None  # None in a table of the past or of a facet, which no player was shown
+
+    def shown(self, who: Ints) -> Ints:
+        ratings = self.ratings[who]
+        return self.shown_of(self.board, who, ratings) if self.shown_of else np.rint(ratings).astype(int)
 
     @property
     def uncertainties(self) -> Floats:

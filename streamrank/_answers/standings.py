@@ -4,6 +4,7 @@ Ratings from different pools share no scale, so a table has a section for each p
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,15 +16,16 @@ from streamrank._answers.sheet import Sheet, facet_of
 from streamrank._engine.board import Board
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import NotFoundError
-from streamrank._network.arrays import Floats, Ints
+from streamrank._network.arrays import Floats, Ints, among
 from streamrank._network.keys import MAIN
 from streamrank._network.uncertainty import covariances
 from streamrank._records.names import search_key
 from streamrank._records.times import format_time
 from streamrank._reports.ratings import Comparison, Standing
 
-SORTS = ("rating", "points", "gained")
+SORTS = ("rating", "points", "gained", "shown")
 
+_AROUND = 11  # rows, with the one that they are around
 _LARGEST_POOLS = 12  # enough for a choice of divisions, where a league may have countless stray pairs
 
 
@@ -48,8 +50,12 @@ def table(
     search: str | None = None,
     pool: int | None = None,
     sort: str = "rating",
+    only: Sequence[int] | None = None,
+    around: int | None = None,
 ) -> Table:
+    """`only` and `around` pick rows by competitors' numbers. An idle one is ranked among everybody."""
     sheet = source if isinstance(source, Sheet) else Sheet.of(source)
+    include_idle |= around is not None and bool(sheet.board.idle(np.array([around]))[0])
     board, names = sheet.board, sheet.board.roster
     pools, sections = _pools_and_sections(board)
     games = sheet.games if sheet.record is None else sheet.record.played
@@ -60,17 +66,25 @@ def table(
         eligible &= pools == pool
     hidden = eligible & board.idle() & (not include_idle)
     shown, wanted = np.flatnonzero(eligible & ~hidden), search_key((search or "").strip())
+    needs_all = wanted or top is None or only is not None or around is not None
     order = in_order(
-        shown, sections, _merit(sheet, sort), names, None if wanted or top is None else offset + top
+        shown, sections, _merit(sheet, sort, shown), names, None if needs_all else offset + (top or 0)
     )
-    places = np.arange(len(order))
+    places: Ints = np.arange(len(order))
+    if around is not None:
+        places = _places_around(order, sections, around, _AROUND if top is None else top)
+    if only is not None:
+        places = places[among(order[places], np.array(only, int))]
     if wanted:
-        places = np.flatnonzero([wanted in search_key(names[number]) for number in order.tolist()])
-    places = places[offset:][:top]
+        places = places[np.flatnonzero([wanted in search_key(names[n]) for n in order[places].tolist()])]
+    rows = _rows(sheet, pools, shown, order[places[offset:][:top]], places[offset:][:top])
+    if idle := [number for number in only or () if hidden[number]]:
+        skipped, room = max(offset - len(places), 0), None if top is None else top - len(rows)
+        rows += table(sheet, room, True, min_games, skipped, search, pool, sort, idle).rows
     sizes = np.bincount(pools[shown], board.games[shown] > 0).astype(int)
     played, unplayed = np.flatnonzero(sizes), len(shown) - int(sizes.sum())
     return Table(
-        _rows(sheet, pools, shown, order[places], places),
+        rows,
         total=len(shown),
         idle_hidden=int(hidden.sum()),
         pools=len(played) + unplayed,
@@ -80,8 +94,20 @@ def table(
     )
 
 
-def _merit(sheet: Sheet, sort: str) -> Floats:
-    """Higher is better. Equal points go by score difference, and then by rating."""
+def _places_around(order: Ints, sections: Ints, number: int, count: int) -> Ints:
+    """So many in a row within one section, with this competitor as near their middle as can be."""
+    places = np.flatnonzero(sections[order] == sections[number])
+    if not len(own := np.flatnonzero(order[places] == number)):
+        return own
+    return places[max(min(own[0] - count // 2, len(places) - count), 0) :][:count]
+
+
+def _merit(sheet: Sheet, sort: str, who: Ints) -> Floats:
+    """Higher is better, among `who`. Equal points go by score difference, and any last tie by rating."""
+    if sort == "shown":
+        merit, shown = np.zeros(len(sheet.ratings)), sheet.shown(who)
+        merit[who] = shown + np.arctan(sheet.ratings[who] - shown) / 4
+        return merit
     if (record := sheet.record) is None or sort == "rating":
         return sheet.ratings
     if sort == "gained":
@@ -90,9 +116,9 @@ def _merit(sheet: Sheet, sort: str) -> Floats:
     return np.unique(np.column_stack(keys), axis=0, return_inverse=True)[1].ravel().astype(float)
 
 
-def standing_of(board: Board, number: int) -> Standing:
+def standing_of(sheet: Sheet, number: int) -> Standing:
     """One row, ranked in the default table, or among everybody if the competitor is idle."""
-    sheet, idle = Sheet.of(board), board.idle()
+    board, idle = sheet.board, sheet.board.idle()
     pools, sections = _pools_and_sections(board)
     shown = sheet.listed & (~idle | idle[number])
     shown[number] = True
@@ -141,6 +167,7 @@ def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> li
         [rank or None for rank in (pool_ranks * ~unplayed).tolist()],
         unplayed.tolist(),
         reasons,
+        sheet.shown(who).tolist(),
         *_record_columns(sheet, who),
     )
     return [Standing(*row) for row in zip(*columns, strict=True)]

@@ -92,6 +92,10 @@ match_fields = together(
     click.option("--variance", type=float, metavar="V", help="The result's relative variance."),
     click.option("--cluster", metavar="LABEL", help="A prompt, judge or day shared with other results."),
     click.option(
+        "--stat", "stats", metavar="NAME=X", multiple=True, help="A member's own showing. Repeatable."
+    ),
+    click.option("--left", metavar="NAME", multiple=True, help="A member who quit. Repeatable."),
+    click.option(
         "--side", "sides", metavar="SIDE", multiple=True, help="One side of a free-for-all. Repeatable."
     ),
     click.option("--places", metavar="1,2,2", help="The sides' places, in the order of --side."),
@@ -108,9 +112,20 @@ def match_from(options: dict[str, Any]) -> dict[str, Any]:
         fields["winner"] = "draw"
     if "places" in fields:
         fields["places"] = _places(fields["places"])
-    if "sides" in fields:
-        fields["sides"] = list(fields["sides"])
-    return fields
+    if "stats" in fields:
+        fields["stats"] = _stats(fields["stats"])
+    return fields | {name: list(fields[name]) for name in ("sides", "left") if name in fields}
+
+
+def _stats(texts: Iterable[str]) -> dict[str, str]:
+    """A name may hold an equals sign, and a number cannot."""
+    stats: dict[str, str] = {}
+    for text in texts:
+        name, _, number = text.rpartition("=")
+        if not name or name in stats:
+            raise click.UsageError(f"--stat takes each member once, as in Ada=7, and not {text!r}.")
+        stats[name] = number
+    return stats
 
 
 def _places(text: str) -> list[float]:

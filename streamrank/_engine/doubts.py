@@ -8,6 +8,7 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._model.design import Design
+from streamrank._model.members import results_among
 from streamrank._network.arrays import Floats
 from streamrank._network.chains import Chain
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
@@ -45,6 +46,8 @@ def _of_margins(design: Design, network: Network, system: System) -> Floats | No
     if (doubts := design.margin_doubts()) is None:
         return None
     observations, sources = network.observations, network.sources
-    is_margin = (sources >= 0) & ~observations.logistic
+    is_margin = np.zeros(len(sources), bool)
+    is_margin[results_among(design.table, sources)] = True
+    is_margin &= ~observations.logistic
     tensions = is_margin * doubts[np.maximum(sources, 0)] * observations.weight * observations.target
     return system.add_forces(tensions, np.zeros(len(network.positions)))

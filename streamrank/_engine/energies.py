@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._engine.posterior import Posterior
+from streamrank._model.members import results_among
 from streamrank._model.rows import rows_of
 from streamrank._network.arrays import Floats, sums
 
@@ -17,7 +18,7 @@ class Energies(NamedTuple):
 
 def energies_of(posterior: Posterior) -> Energies:
     table, sources = posterior.design.table, posterior.network.sources
-    real = np.flatnonzero(sources >= 0)
+    real = results_among(table, sources)
     observations = posterior.system.observations[real]
     results, offset = posterior.design.results_in(rows_of(table, 0, len(table)), observations)
     left = np.maximum(observations.energies(posterior.system.lengths[real]) + offset, 0)

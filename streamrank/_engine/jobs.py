@@ -8,7 +8,7 @@ from streamrank._engine.backlog import Due
 from streamrank._engine.engine import Engine
 from streamrank._engine.ratings import Ratings
 from streamrank._kernels.loading import loader
-from streamrank._model.content import match_seeds
+from streamrank._model.content import match_seeds, member_checksum
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.table import MatchTable
 from streamrank._network.interruption import on_checkpoint
@@ -68,7 +68,9 @@ def as_of(ratings: Ratings, time: float, retune: bool = False) -> Ratings:
 
 def tuned_past(past: MatchTable, rules: Rules) -> Tuning | None:
     """`tuned`, remembered by content, since a season's table asks about the same past after every result."""
-    key = len(past), int(match_seeds(past).sum()), replace(rules, tuned=None, anchors={}).checksum
+    seeds = match_seeds(past)
+    content = int(seeds.sum()) ^ member_checksum(past, seeds)
+    key = len(past), content, replace(rules, tuned=None, anchors={}).checksum
     slot = _slot_for(key)
     if not slot:
         slot.append(tuned(past, rules))

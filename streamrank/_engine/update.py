@@ -17,7 +17,7 @@ from streamrank._kernels.types import FloatColumn, Int32Column, Int64s
 from streamrank._model.design import Design
 from streamrank._model.experience import Appearances, Careers, Experience
 from streamrank._model.facets import FIELD
-from streamrank._model.rows import rows_of
+from streamrank._model.rows import parts_by_match, rows_of
 from streamrank._network.arrays import Floats, Ints, among, distinct, offsets, sums
 from streamrank._network.growing import GrowingNetwork
 from streamrank._network.keys import LEAGUE, MAIN, OWNER_SHIFT, facet_of, is_skill, owner_of, pack, track_of
@@ -166,16 +166,19 @@ class Updater:
         if not len(matches):
             return matches
         rows = rows[among(network.sources[rows], matches)]
-        parts, all_entries = rows_of(table.subset(matches), 0, len(matches)), table.entries_of(matches)
+        some, all_entries = table.subset(matches), table.entries_of(matches)
+        part_row, part_entry, shares = parts_by_match(
+            [rows_of(some, 0, len(some)), *design.member_rows(some)]
+        )
         # In a free-for-all, the rows between two others are not among those given.
-        is_theirs = among(table.entries["competitor"][all_entries[parts.part_entry]], who)
-        theirs, stretch = distinct(parts.part_row[is_theirs]), np.zeros(len(rows))
+        is_theirs = among(table.entries["competitor"][all_entries[part_entry]], who)
+        theirs, stretch = distinct(part_row[is_theirs]), np.zeros(len(rows))
         for (facet, old), (_, new) in zip(
             was.terms(design.settings), now.terms(design.settings), strict=True
         ):
             by_entry = np.zeros(len(all_entries))
             by_entry[all_entries.searchsorted(entries)] = (new - old)[differs]
-            amounts = sums(parts.part_row, parts.part_share * by_entry[parts.part_entry])[theirs]
+            amounts = sums(part_row, shares * by_entry[part_entry])[theirs]
             stretch += network.add_to_coefficients(rows, int(pack(LEAGUE, facet, 0)), amounts)
         return distinct(network.sources[rows[np.abs(stretch) > policy.FELT_STRETCH]])
 

@@ -165,7 +165,7 @@ class _Stage:
             sides = table.entries["side"][table.entry_range(match, match + 1)][-1] + 1
             # The first rows of a paired field set its first side against each of the others.
             result[match] = (
-                means
+                means[:sides]
                 if len(rows_of(table, match, match + 1).against_field)
                 else np.append(0, -means[: sides - 1])
             )

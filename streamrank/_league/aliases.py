@@ -14,6 +14,12 @@ def renamed(match: Match, rename: Callable[[str], str]) -> Match:
     if match.terms:
         terms = tuple((rename(name), dimension, c) for name, dimension, c in match.terms)
         return match if terms == match.terms else match._replace(terms=terms)
+    if match.stats or match.left:
+        stats = match.stats and tuple((rename(name), number) for name, number in match.stats)
+        left = match.left and tuple(map(rename, match.left))
+        match = (
+            match if (stats, left) == (match.stats, match.left) else match._replace(stats=stats, left=left)
+        )
     if match.a is not None and match.b is not None:
         a, b = _side(match.a, rename), _side(match.b, rename)
         return match if (a, b) == (match.a, match.b) else match._replace(a=a, b=b)

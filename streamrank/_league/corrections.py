@@ -6,6 +6,7 @@ from typing import Any
 from streamrank._answers import profile
 from streamrank._answers.slips import slips
 from streamrank._errors import ConflictError, InputError, NotFoundError
+from streamrank._league import shown
 from streamrank._league.moment import Moment
 from streamrank._league.state import State
 from streamrank._records.fields import parse_match
@@ -70,7 +71,10 @@ def void(state: State, id: Any, competitor: Any, reason: str | None) -> Event:
             "matches": sorted(map(int, profile.log_positions(state.engine.view(), name))),
             "competitor": name,
         }
-    return state.correct("void", data | ({"reason": reason} if reason else {}), data["matches"])
+    earlier = state.engine.view()
+    event = state.correct("void", data | ({"reason": reason} if reason else {}), data["matches"])
+    shown.after_correction(state, earlier, profile.names_at(earlier, data["matches"]), data["matches"])
+    return event
 
 
 def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, list[str]]:
@@ -88,10 +92,11 @@ def amend(state: State, id: Any, changes: Mapping[str, Any]) -> tuple[Event, lis
     # The names are compared first, as the amendment may remove the very one that a new name is a slip for.
     new = [name for name in dict.fromkeys(names_in(after)) if state.roster.find(name) is None]
     warnings = state.spelling.warnings_before(state.roster, new)
-    earlier = state.engine.view().table
+    earlier = state.engine.view()
     event, view = state.correct("amend", data, [stored.log_position]), state.engine.view()
+    shown.after_correction(state, earlier, names_in(before) + names_in(after))
     amended = view.table.at([stored.log_position])
-    return event, warnings + [text for _, text in slips(view.table, view.settings, amended, earlier)]
+    return event, warnings + [text for _, text in slips(view.table, view.settings, amended, earlier.table)]
 
 
 def merge(state: State, source: Any, into: Any) -> Event:
@@ -111,7 +116,9 @@ def merge(state: State, source: Any, into: Any) -> Event:
             f"({ids}{', ...' if len(met) > _SHOWN_IDS else ''}), so they look like two competitors. "
             "If they are one, first void or amend each match that has both."
         )
-    return state.correct("merge", {"source": source, "into": into}, moved)
+    event = state.correct("merge", {"source": source, "into": into}, moved)
+    shown.after_joining(state, view, source, into)
+    return event
 
 
 def rename(state: State, old: Any, new: Any) -> Event:
@@ -126,4 +133,7 @@ def rename(state: State, old: Any, new: Any) -> Event:
             raise InputError(
                 f"There is a competitor named {quoted(new)} already. To join the two, use merge."
             )
-    return state.correct("rename", {"source": old, "into": new})
+    earlier = state.engine.view()
+    event = state.correct("rename", {"source": old, "into": new})
+    shown.after_joining(state, earlier, old, new)
+    return event

@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from streamrank._league import shown
 from streamrank._league.aliases import renamed
 from streamrank._league.keeper import Keeper
 from streamrank._league.ledger import Ledger
+from streamrank._league.moment import Published, ReadMoment
 from streamrank._league.transactions import Need, Transactions
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
@@ -14,6 +16,7 @@ from streamrank._records.writing import match_fields
 from streamrank._store.ids import id_of
 
 _PAGE_ROWS = 5_000
+_SHOWN_IN_A_LINE = 500  # so that the longest names keep within the limit on a line
 
 
 def fields_of(
@@ -57,3 +60,11 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
     for name, start, keep, average in ledger.seasons_in_order():
         carry_over = {"keep": keep, "average": average} if keep < 1 else {}
         yield {"event": "season", "name": name, "start": format_time(start), **carry_over}
+    keys = list(spellings)
+    for first in range(0, len(keys), _SHOWN_IN_A_LINE):
+        with transactions.log() as log:
+            found = shown.stored(
+                ReadMoment(log, Published(ledger, end, None, None)), keys[first : first + _SHOWN_IN_A_LINE]
+            )
+        if found:
+            yield {"event": "shown", "ratings": {spellings[key]: found[key] for key in sorted(found)}}

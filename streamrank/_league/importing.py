@@ -14,6 +14,7 @@ from streamrank._model.settings import CENTRE, Settings
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
 from streamrank._records.times import parse_time
+from streamrank._records.values import parse_number
 
 
 def fingerprint(event: dict[str, Any]) -> str:
@@ -21,8 +22,13 @@ def fingerprint(event: dict[str, Any]) -> str:
     return hashlib.blake2b(text.encode(), digest_size=8).hexdigest()
 
 
-def apply(state: State, events: Sequence[tuple[str, dict[str, Any]]], was_empty: bool) -> list[str]:
-    """Logs the events, each with its file's label, that change anything. Gives warnings."""
+def apply(
+    state: State, events: Sequence[tuple[str, dict[str, Any]]], was_empty: bool
+) -> tuple[list[str], dict[str, int]]:
+    """Logs the events, each with its file's label, that change anything.
+
+    Gives warnings, and the shown ratings that are to be restored once the matches are rated.
+    """
     importer = _Importer(state, was_empty)
     # An event that an earlier replay brought may since have been corrected, and the correction stands.
     replays = (event for event in state.ledger.standing_events() if event.event == "replay")
@@ -39,7 +45,7 @@ def apply(state: State, events: Sequence[tuple[str, dict[str, Any]]], was_empty:
         except InputError as error:
             raise type(error)(f"{label}, in a {quoted(event['event'])} event: {error}") from None
     importer.log_seeds()
-    return importer.warnings
+    return importer.warnings, importer.shown
 
 
 class _Importer:
@@ -48,6 +54,7 @@ class _Importer:
         self._shares_preset = True
         self._seeds: dict[str, dict[str, Any]] = {}  # by name key; they are logged together
         self.warnings: list[str] = []
+        self.shown: dict[str, int] = {}
 
     def take(self, event: dict[str, Any]) -> None:
         kind = event["event"]
@@ -69,9 +76,11 @@ class _Importer:
             self._belief("anchor", event, {})
         elif kind == "season":
             self._season(event)
+        elif kind == "shown":
+            self._shown(event["ratings"])
         else:
             raise InputError(
-                "there is no such event. The events are preset, setting, tuning, seed, anchor and season."
+                "there is no such event. They are preset, setting, tuning, seed, anchor, season and shown."
             )
 
     def log_seeds(self) -> None:
@@ -100,6 +109,16 @@ class _Importer:
         keep, average = 1.0 if keep is None else keep, settings.parse_rating(event.get("average"))
         if self._state.ledger.seasons.get(name_key(name), ())[1:3] != (start, keep):
             seasons.record(self._state, name, start, keep, average)
+
+    def _shown(self, ratings: Any) -> None:
+        if not isinstance(ratings, dict):
+            raise InputError(f"ratings must map names to whole numbers, not {quoted(ratings)}.")
+        checked = {clean_name(name): round(parse_number(x, "a rating")) for name, x in ratings.items()}
+        # Like a tuning, they belong to the matches that they came with.
+        if self._was_empty and self._shares_preset:
+            self.shown |= {
+                name: x for name, x in checked.items() if self._state.roster.find(name) is not None
+            }
 
     def _member(self, name: str) -> None:
         """Of a matrix or a graph. Only a seed can hold the place of somebody who has no match."""

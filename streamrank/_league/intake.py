@@ -10,6 +10,7 @@ import numpy as np
 from streamrank._answers.receipts import rating_changes
 from streamrank._answers.slips import slips
 from streamrank._errors import InputError
+from streamrank._league import shown
 from streamrank._league.duplicates import KnownIds
 from streamrank._league.state import State
 from streamrank._records.batch import MatchBatch
@@ -82,7 +83,7 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
     moves = moves * state.engine.view().board.summary.points
     tuned = state.retune_if_due()
     view = state.engine.view()
-    changes = rating_changes(view, len(matches), moves)
+    changes = rating_changes(view, len(matches), moves, *shown.after_results(state, earlier, len(matches)))
     warnings: list[list[str]] = [[] for _ in matches]
     _warn_of_names(warnings, changes, state.spelling.warnings(view.roster, earlier.roster))
     new = np.arange(len(view.table) - len(matches), len(view.table))

@@ -21,6 +21,8 @@ class _Details(TypedDict, total=False):
     variance: Any
     cluster: Any
     head_start: Any
+    stats: Any
+    left: Any
 
 
 class AddFields(_Details, total=False):

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Self, Unpack
 
@@ -23,7 +24,6 @@ from streamrank._answers import (
 )
 from streamrank._answers.draws.rounds import SCHEMES
 from streamrank._answers.sheet import Sheet
-from streamrank._engine.board import Board
 from streamrank._errors import InputError, StoreError
 from streamrank._league import (
     arguments,
@@ -37,6 +37,7 @@ from streamrank._league import (
     queries,
     seasons,
     settings,
+    shown,
 )
 from streamrank._league.keeper import Keeper
 from streamrank._league.keywords import AddFields, AmendFields
@@ -205,15 +206,18 @@ class League:
         since: Any = None,
         season: str | None = None,
         sort: str | None = "rating",
+        names: Iterable[str] | None = None,
+        around: str | None = None,
     ) -> Standings:
         """The competitors, best first in each pool. Idle ones are left out unless `all` is true.
 
         The largest pool comes first, and the unplayed last. `pool` gives one pool's table alone.
         `as_of` uses only the matches up to a time, or to the end of a date. `relative_to` holds one
-        competitor fixed. `offset` and `search` pick rows of the table, and keep their ranks.
+        competitor fixed. `offset`, `search`, `names` and `around` pick rows, and keep their ranks.
+        Around one competitor there are `top` rows, by default 11.
 
         `since` or `season` gives those who played in that span, with their records, points and gains.
-        `sort` is "rating", "points" or "gained"; without a span, the last two cover all time.
+        `sort` is "rating", "shown", "points" or "gained"; without a span, the last two cover all time.
         """
         top, offset = arguments.optional_count(top, "top"), arguments.count(offset, "offset")
         min_games = parse_number(min_games, "min_games", 0.0, 1e18)
@@ -224,25 +228,31 @@ class League:
         pool = None if pool is None else arguments.count(pool, "pool", 1)
         start, season = arguments.optional_time(since), arguments.optional_text(season, "season")
         sort = arguments.choice(sort or "rating", "sort", standings.SORTS)
-        has_record = (start, season, sort) != (None, None, "rating")
+        names = None if names is None else arguments.several(names, "names")
+        if names is not None and around is not None:
+            raise InputError("Ask for some names, or for the rows around one. Leave out one of the two.")
+        has_record = (start, season) != (None, None) or sort in ("points", "gained")
         is_plain = not has_record and (until, context, dimension, relative_to) == (None, None, None, None)
         with self._reading(Need.BOARD if is_plain else Need.HISTORY) as moment:
-            board: Board | Sheet
             fixed = None if relative_to is None else moment.competitor(relative_to)
             if is_plain:
-                board = moment.board
+                rated = Sheet.of(moment.board)
             elif has_record:
                 span = seasons.span_of(moment.ledger, season, start, until)
-                board = seasons.sheet(moment, span, context, dimension, fixed)
+                rated, until = seasons.sheet(moment, span, context, dimension, fixed), span.until
                 all = all or (start, season) != (None, None)
             else:
-                board = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
-            return Standings(*standings.table(board, top, all, min_games, offset, search, pool, sort))
+                rated = sheet.sheet_of(moment.ratings, until, context, dimension, fixed)
+            if (until, context, dimension) == (None, None, None):
+                rated = replace(rated, shown_of=partial(shown.of, moment))
+            only = None if names is None else list(map(moment.number, names))
+            picks = (search, pool, sort, only, None if around is None else moment.number(around))
+            return Standings(*standings.table(rated, top, all, min_games, offset, *picks))
 
     def show(self, name: str) -> Profile:
         """One competitor's standing and record, and their ratings in each context and dimension."""
         with self._reading() as moment:
-            return profile.profile(moment.ratings, moment.competitor(name))
+            return profile.profile(moment.ratings, moment.competitor(name), partial(shown.of, moment))
 
     def history(self, name: str, exact: bool | None = None) -> History:
         """A competitor's rating over time, with hindsight and as it was believed then.

@@ -76,6 +76,7 @@ class Lookups:
             seen = moment.view.appearances(np.array([moment.roster.require(moment.spelt(name))]))
             shapes, weights = table.matches["shape"][seen.match], table.matches["weight"][seen.match]
             outcomes = np.abs(table.entries["side"][seen.entry] - table.as_finished("outcome", seen.match))
+            outcomes[table.entries["left"][seen.entry]] = 0
             places = table.entries["place"][seen.entry][shapes == FIELD_OF_SIDES]
         wins, draws, losses = (
             amount(float(weights @ ((shapes == DUEL) & (outcomes == outcome)))) for outcome in (1, 0.5, 0)

@@ -41,7 +41,10 @@ class Moment(ABC):
 
     def competitor(self, text: Any) -> str:
         """The spelling of a name that the league must have."""
-        return self.roster[self.roster.require(self.spelt(text))]
+        return self.roster[self.number(text)]
+
+    def number(self, text: Any) -> int:
+        return self.roster.require(self.spelt(text))
 
 
 @dataclass

@@ -7,9 +7,10 @@ import numpy as np
 
 from streamrank._answers.slips import slips
 from streamrank._engine import jobs
+from streamrank._engine.ratings import Ratings
 from streamrank._errors import ConflictError
 from streamrank._kernels.loading import LOADING, loader
-from streamrank._league import importing, settings
+from streamrank._league import importing, settings, shown
 from streamrank._league.bulk import collector_paused
 from streamrank._league.duplicates import KnownIds, KnownRows, Part, part_of
 from streamrank._league.holdings import Holdings
@@ -50,6 +51,7 @@ class Replay:
         self._sources: list[str] = []
         self._events: list[tuple[str, dict[str, Any]]] = []
         self._warnings: list[str] = []
+        self._corrected: list[str] = []  # the names in matches that have been amended or voided
         self._added = self._duplicates = 0
 
     def run(self, sources: Iterable[Callable[[], Source]], preset: str | None) -> ReplayReport:
@@ -61,10 +63,12 @@ class Replay:
         if preset is not None:
             settings.start(state, preset, undoable=True)
         earlier, earlier_table = state.roster.frozen(), state.engine.table.frozen()
+        rated = None if dry_run or self._was_empty else state.engine.view()
         with collector_paused():
             self._load_all(sources)
         self._warnings += self._name_warnings(earlier)
-        self._warnings += importing.apply(state, self._events, self._was_empty)
+        warnings, shown_before = importing.apply(state, self._events, self._was_empty)
+        self._warnings += warnings
         tuned, log_position = False, None
         if state.end != self._start:
             parts = [list(part) for part in self._parts]
@@ -73,6 +77,8 @@ class Replay:
             state.record("replay", {"first": self._start + 1, **summary, "parts": parts, "events": events})
             log_position = None if dry_run else state.end
             tuned = not dry_run and self._rate()
+            if not dry_run:
+                self._move_shown(rated, shown_before)
             self._warnings += self._slips(earlier_table)
         return ReplayReport(
             files=Rows(self._files, FileReport),
@@ -111,6 +117,12 @@ class Replay:
             state.engine.solve(refresh=True, exactly=True)  # which spares the next process doing so
         self._report("Saving", 0)
         return tuned
+
+    def _move_shown(self, earlier: Ratings | None, exported: dict[str, int]) -> None:
+        if earlier is not None and self._corrected:
+            shown.after_correction(self._state, earlier, self._corrected)
+        shown.after_replay(self._state, earlier, self._start)
+        shown.restore(self._state, exported)
 
     def _slips(self, earlier: MatchTable) -> list[str]:
         """The first few, each with the id of its match."""

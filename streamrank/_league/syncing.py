@@ -17,7 +17,7 @@ from streamrank._league.twins import twins
 from streamrank._model.roster import Roster
 from streamrank._readers.problems import NO_NAME
 from streamrank._records.batch import MatchBatch
-from streamrank._records.match import Match
+from streamrank._records.match import Match, names_in
 from streamrank._records.text import printable
 from streamrank._records.writing import describe_change, describe_match, match_fields
 from streamrank._reports.ledger import ReplayReport, RowChange
@@ -203,6 +203,12 @@ class Sync(Replay):
         }
         if voided or amended:
             fields = [[position, stored_rows.to_data(match)] for position, match in sorted(amended.items())]
+            held_before = (*paired.values(), *differences.gone.values())
+            for match in [
+                *(held.current for held in held_before),
+                *map(differences.rows.__getitem__, paired),
+            ]:
+                self._corrected += names_in(match)
             self._is_swayed |= self._state.sways_tuning([*voided, *amended])
             self._state.record("sync", {"voided": sorted(voided), "amended": fields})
 

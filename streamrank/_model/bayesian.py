@@ -11,8 +11,9 @@ from streamrank._kernels.types import Int32Column, Int64s
 from streamrank._model.design import Design, Terms
 from streamrank._model.dynamics import dynamics_of
 from streamrank._model.experience import Experience
-from streamrank._model.facets import CLUSTER, HOME, NUMBERS, OWN_HOME
+from streamrank._model.facets import CLUSTER, HOME, NUMBERS, OWN_HOME, RESULT_IN_STATS, STYLE
 from streamrank._model.link import MarginScale
+from streamrank._model.members import StatScales, quitting_rows, result_leads, showing_rows
 from streamrank._model.observations import (
     UNTUNED_DOUBT,
     Scales,
@@ -24,17 +25,30 @@ from streamrank._model.observations import (
     strengths_of,
 )
 from streamrank._model.rows import Rows
-from streamrank._network.arrays import Floats, Ints
+from streamrank._model.settings import Settings
+from streamrank._model.table import MatchTable
+from streamrank._network.arrays import Floats, Ints, distinct
 from streamrank._network.keys import LEAGUE, MAIN, key_of, owner_of, pack
-from streamrank._network.springs import Observations
+from streamrank._network.springs import Observations, Springs
+
+_SURE, _FAR = 4.0, 1e4  # log-odds: a lead that wins 98 times in 100, and far more than any lead
 
 
 class BayesianDesign(Design):
     def _derive(self) -> None:
         self.dynamics = dynamics_of(self.table, self.settings, self.timeline, self._beliefs)
         self._scales = Scales.of(self.table, self.settings)
+        self._stat_scales = StatScales.of(self.table, self.settings)
 
     def _competitors(self, rows: Rows, steps: Ints) -> Iterator[Terms]:
+        yield from self._strengths(rows, steps)
+        if self.table.matches.has("home") and self.settings.home_spread:
+            row, share = rows.part_row, rows.part_share
+            hosts = self.table.matches["home"][rows.match[row]] & (share > 0)
+            owners = self.table.entries["competitor"][rows.part_entry[hosts]] + 1
+            yield row[hosts], pack(owners, OWN_HOME, 0), share[hosts]
+
+    def _strengths(self, rows: Rows, steps: Ints) -> Iterator[Terms]:
         table, row, share = self.table, rows.part_row, rows.part_share
         main = _main_keys(table.entries["competitor"], rows.part_entry, row, steps)
         owners = owner_of(main)
@@ -52,9 +66,6 @@ class BayesianDesign(Design):
             cluster = table.matches["cluster"][rows.match[row]]
             placed = cluster > 0
             yield row[placed], pack(owners[placed], CLUSTER, cluster[placed]), share[placed]
-        if table.matches.has("home") and self.settings.home_spread:
-            hosts = table.matches["home"][rows.match[row]] & (share > 0)
-            yield row[hosts], pack(owners[hosts], OWN_HOME, 0), share[hosts]
 
     def _effects(
         self, rows: Rows, steps: Ints, start: int, end: int, experience: Experience | None
@@ -72,15 +83,58 @@ class BayesianDesign(Design):
             )
             uneven = np.abs(totals) > 1e-12
             yield row[uneven], keys[uneven], totals[uneven]
-        if experience is not None:
-            first_entry = table.entry_range(start, end).start
-            # Every row has these entries, even at zero, so that a recount can revise them in place.
-            for facet, counted in experience.terms(self.settings):
-                yield _effect(facet, counted, first_entry, *parts)
+        yield from self._experience(rows, start, experience)
         if table.covariates.size:
             given = slice(*table.covariates["match"].searchsorted([start, end]))
             row = rows.match.searchsorted(table.covariates["match"][given])
             yield row, pack(LEAGUE, table.covariates["facet"][given], 0), table.covariates["value"][given]
+
+    def _experience(self, rows: Rows, start: int, experience: Experience | None) -> Iterator[Terms]:
+        """Every row has these entries, even at zero, so that a recount can revise them in place."""
+        if experience is not None:
+            parts = rows.part_row, rows.part_entry, rows.part_share, len(rows.match)
+            for facet, counted in experience.terms(self.settings):
+                yield _effect(facet, counted, self.table.entry_range(start, start).start, *parts)
+
+    def _member_terms(self, rows: Rows, start: int, experience: Experience | None) -> list[Terms]:
+        steps = self.timeline.steps(self.table.times(rows.match))
+        return [*self._strengths(rows, steps), *self._experience(rows, start, experience)]
+
+    def member_rows(self, table: MatchTable) -> list[Rows]:
+        showings = showing_rows(table, 0, len(table), self._stat_scales)
+        return [*filter(None, [showings]), *super().member_rows(table)]
+
+    def _member_springs(self, start: int, end: int, experience: Experience | None) -> Iterator[Springs]:
+        if showings := self.showing_springs(start, end, experience):
+            yield showings
+        if rows := quitting_rows(self.table, start, end):
+            yield self._springs_of(rows, self._member_terms(rows, start, experience), self._quitting(rows))
+
+    def showing_springs(self, start: int, end: int, experience: Experience | None) -> Springs | None:
+        table, scales = self.table, self._stat_scales
+        if (rows := showing_rows(table, start, end, scales)) is None:
+            return None
+        pieces, kinds = self._member_terms(rows, start, experience), table.matches["kind"][rows.match]
+        leads = result_leads(table, start, end, rows)
+        for kind in distinct(kinds).tolist():
+            label = table.kinds[kind]
+            if self.settings.of(Settings.stats_spread, label):
+                parts = np.flatnonzero(kinds[rows.part_row] == kind)
+                owners = table.entries["competitor"][rows.part_entry[parts]] + 1
+                keys = pack(owners, table.facets.require(f"{STYLE}:{label}"), 0)
+                pieces.append((rows.part_row[parts], keys, rows.part_share[parts]))
+            # Winners' stats are higher by the very luck that won, which the result has counted already.
+            own = np.flatnonzero((kinds == kind) & (np.abs(leads) > 1e-9))
+            key = pack(LEAGUE, table.facets.require(f"{RESULT_IN_STATS}:{label}"), 0)
+            pieces.append((own, np.full(len(own), key), leads[own]))
+        stiffness = strengths_of(table, self.settings, rows) / scales.noise[kinds] ** 2
+        return self._springs_of(rows, pieces, Observations(rows.outcome, stiffness, np.zeros(len(kinds))))
+
+    def _quitting(self, rows: Rows) -> Observations:
+        """So long and so soft a spring pulls alike at any length: as a loss pulls on a sure favourite."""
+        result = self.observations(rows)
+        pulls = result.weight * np.where(result.logistic, result.gain, np.abs(result.target) + _SURE)
+        return Observations(np.full(len(pulls), -_FAR), pulls / _FAR, np.zeros(len(pulls)))
 
     def observations(self, rows: Rows) -> Observations:
         table, scales, matches = self.table, self._scales, rows.match

@@ -25,6 +25,15 @@ def match_seeds(table: MatchTable) -> Seeds:
     return tell_apart(seeds)
 
 
+def member_checksum(table: MatchTable, seeds: Seeds) -> int:
+    """Of the stats and the quitters. Seeds leave those out, so that a worthless stat changes nothing."""
+    if not table.entries.has("stat") and not table.entries.has("left"):
+        return 0
+    entries = table.entries
+    names = table.roster.hashes()[entries["competitor"]]
+    return int(mix(seeds[table.entry_matches()], names, entries["stat"], entries["left"].astype(int)).sum())
+
+
 def _contents(table: MatchTable, start: int, end: int) -> Seeds:
     """A column adds nothing where it has its default, so that it does not matter whether it is held."""
     span, facets = table.entry_range(start, end), table.facets.hashes()

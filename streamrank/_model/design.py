@@ -18,6 +18,7 @@ from streamrank._kernels.types import Int64s
 from streamrank._model.experience import Appearances, Experience, experience_of
 from streamrank._model.facets import FIELD
 from streamrank._model.link import MarginScale
+from streamrank._model.members import quitting_rows
 from streamrank._model.pairings import first_meetings
 from streamrank._model.rows import Rows, rows_of
 from streamrank._model.settings import Settings
@@ -100,7 +101,10 @@ class Design(ABC):
         """The springs that these matches would be. Every name in them must be known to the table."""
         design = shallow_copy(self)
         design.table = MatchTable(self.table)
-        design.table.append(MatchBatch.of(matches), [0] * len(matches))
+        batch = MatchBatch.of(matches)
+        if batch.has("stats") or batch.has("left"):  # which nobody knows before a match
+            batch = MatchBatch.of([match._replace(stats=None, left=None) for match in matches])
+        design.table.append(batch, [0] * len(matches))
         counted = experience(design.table.entries["competitor"]) if self.counts_experience else None
         return design.springs(0, len(matches), counted)
 
@@ -114,13 +118,23 @@ class Design(ABC):
             number = table.matches["large_field"][rows.match[rows.against_field]] % STEPS
             pieces.append((rows.against_field, pack(LEAGUE, FIELD, number), np.full(len(number), -1.0)))
         pieces += self._effects(rows, steps, start, end, experience)
+        results = self._springs_of(rows, pieces, self.observations(rows))
+        if not table.has_member_rows or not (more := list(self._member_springs(start, end, experience))):
+            return results
+        return Springs.by_source([results, *more])
+
+    def _springs_of(self, rows: Rows, pieces: list[Terms], observations: Observations) -> Springs:
         row, keys, coefficients = (
             pieces[0] if len(pieces) == 1 else map(np.concatenate, zip(*pieces, strict=True))
         )
-        if table.entries.has("dimension"):
+        if self.table.entries.has("dimension"):
             row, keys, coefficients = _merged(row, keys, coefficients)
-        widths, keys, coefficients = _by_row(row, keys, coefficients, len(steps))
-        return Springs(widths, keys, coefficients, self.observations(rows), rows.match)
+        widths, keys, coefficients = _by_row(row, keys, coefficients, len(rows.match))
+        return Springs(widths, keys, coefficients, observations, rows.match)
+
+    def member_rows(self, table: MatchTable) -> list[Rows]:
+        """Behind `_member_springs`, for all of a table that numbers its names alike."""
+        return list(filter(None, [quitting_rows(table, 0, len(table))]))
 
     def margin_doubts(self) -> Floats | None:
         """For each match, the share by which the worth of its margin is in doubt. None if none is."""
@@ -143,6 +157,10 @@ class Design(ABC):
         self, rows: Rows, steps: Ints, start: int, end: int, experience: Experience | None
     ) -> Iterator[Terms]:
         """The entries on league-wide effects."""
+
+    @abstractmethod
+    def _member_springs(self, start: int, end: int, experience: Experience | None) -> Iterator[Springs]:
+        """Those of single members' stats, and those on quitters."""
 
     @abstractmethod
     def observations(self, rows: Rows) -> Observations:

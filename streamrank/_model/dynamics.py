@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from streamrank._model.definitions import Definition
-from streamrank._model.facets import HOME, LAYOFF, NEWCOMER, NUMBERS
+from streamrank._model.facets import HOME, LAYOFF, NEWCOMER, NUMBERS, RESULT_IN_STATS, STYLE
 from streamrank._model.settings import CENTRE, POINTS, SEED_ERROR, Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
@@ -30,6 +30,7 @@ TRACK_SETTINGS = {
     "newcomer": TrackSettings(Settings.newcomer_spread),
     "layoff": TrackSettings(Settings.layoff_spread),
     "covariate": TrackSettings(Settings.covariate_spread),
+    STYLE: TrackSettings(Settings.stats_spread),
 }
 
 EFFECT_SETTINGS = {
@@ -39,7 +40,13 @@ EFFECT_SETTINGS = {
     LAYOFF: Settings.layoff_effect,
 }
 
-_FIXED_PRIORS = {"home": 0.5**2, "numbers": 1.5**2, "field": 10.0**2, "level": 100.0**2}
+_FIXED_PRIORS = {
+    "home": 0.5**2,
+    "numbers": 1.5**2,
+    "field": 10.0**2,
+    "level": 100.0**2,
+    RESULT_IN_STATS: 30.0**2,
+}
 _LEAST_DRIFT = 1e-8  # per period; it keeps a timed track in one piece
 
 

@@ -15,6 +15,10 @@ OWN_HOME, CLUSTER, HOME, NUMBERS, NEWCOMER, LAYOFF, FIELD = range(1, len(_FIXED)
 EXPERIENCE_KEYS = pack(LEAGUE, [NEWCOMER, LAYOFF], 0)
 """The nodes of the two league-wide effects that are part of every rating."""
 
+OF_STATS = STYLE, RESULT_IN_STATS = ("style", "result_in_stats")
+"""Types that are labelled by a kind of match. Each competitor has a style: what lasts in their stats, and
+is not skill. The league has the other: what the result itself adds to a side's stats."""
+
 
 def cluster_number(label: str) -> int:
     """It takes the place of a period in the keys of a competitor's nodes, one for each of their clusters.

@@ -8,12 +8,13 @@ from streamrank import _policy as policy
 from streamrank._model.design import Design, Terms
 from streamrank._model.experience import Experience
 from streamrank._model.link import MarginScale
+from streamrank._model.members import quitting_rows
 from streamrank._model.observations import margins_of, matches_on_scale, strengths_of
 from streamrank._model.rows import Rows
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import FLAT, VAST, Beliefs, Dynamics
 from streamrank._network.keys import pack
-from streamrank._network.springs import Observations
+from streamrank._network.springs import Observations, Springs
 
 
 class PaperDesign(Design):
@@ -54,6 +55,13 @@ class PaperDesign(Design):
         self, rows: Rows, steps: Ints, start: int, end: int, experience: Experience | None
     ) -> Iterator[Terms]:
         return iter(())
+
+    def _member_springs(self, start: int, end: int, experience: Experience | None) -> Iterator[Springs]:
+        """Stats have no worth without tuning. A quitter gets their part of a loss by the match's margin."""
+        if rows := quitting_rows(self.table, start, end):
+            given = self.observations(rows)
+            lost = Observations(-np.maximum(np.abs(given.target), 1), given.weight, given.gain)
+            yield self._springs_of(rows, list(self._competitors(rows, np.zeros_like(rows.match))), lost)
 
     def observations(self, rows: Rows) -> Observations:
         margins = margins_of(self.table, self.settings, rows.match)

@@ -50,6 +50,26 @@ def rows_of(table: MatchTable, start: int, end: int) -> Rows:
     return _joined([*pieces, _cut(plain, done - start, end - start)]) if pieces else plain
 
 
+def result_counts(table: MatchTable) -> Ints:
+    """How many rows each match has."""
+    sides = table.entries["side"][table.matches["start"] + table.matches["width"] - 1].astype(np.int64) + 1
+    pairs = np.where(sides > LARGEST_PAIRED_FIELD, sides, sides * (sides - 1) // 2)
+    return np.where(table.matches["shape"] == FIELD_OF_SIDES, pairs, 1)
+
+
+def parts_by_match(pieces: list[Rows]) -> tuple[Ints, Ints, Floats]:
+    """The row, entry and share of every part, with the pieces' rows put in order of match."""
+    places = np.concatenate([piece.match for piece in pieces]).argsort(kind="stable").argsort()
+    firsts = offsets(np.array([len(piece.match) for piece in pieces]))
+    return (
+        places[
+            np.concatenate([piece.part_row + first for piece, first in zip(pieces, firsts, strict=False)])
+        ],
+        np.concatenate([piece.part_entry for piece in pieces]),
+        np.concatenate([piece.part_share for piece in pieces]),
+    )
+
+
 @long_kernel
 def _plain_rows(
     start: int,

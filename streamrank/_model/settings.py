@@ -70,6 +70,16 @@ class Settings:
     margin_doubt = _doubt("The doubt about the worth of a margin, which widens errors")
     terms_points = _worth("The worth of one unit measured by terms")
     terms_noise = _noise("The luck in one result with terms")
+    stats_points = _Learned(
+        None, -1e15, 1e15, "points", "The worth of one unit of a member's stat; 0 ignores it", per="kind"
+    )
+    stats_noise = _Number(400, 0.1, 1e6, "points", "The luck in one member's stat", per="kind")
+    stats_spread = _Number(
+        0, 0, 1e6, "points", "How far a member's stats stay from what their skill would give", per="kind"
+    )
+    stats_limit = _Learned(
+        None, 1e-15, 1e15, "stat", "A stat counts as at most this far from its match's median", per="kind"
+    )
     win_scale = _Number(1, 0.01, 100, "times", "How much skill counts toward winning", per="kind")
     win_weight = _Number(1, 0.01, 100, "times", "The weight of a result without a margin; draws raise it")
     forecast_slope = _shown(

@@ -10,7 +10,8 @@ import numpy as np
 from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import every, largest, total, where
 from streamrank._kernels.types import Float32Column, FloatColumn, Int8Column
-from streamrank._model.facets import Facets, cluster_number
+from streamrank._model.facets import OF_STATS, Facets, cluster_number
+from streamrank._model.quitting import forfeited, parts_in
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster
 from streamrank._network.arrays import (
@@ -64,6 +65,10 @@ _ENTRIES = Columns(
     size=np.float64(1),  # of their side: the sum of its members' shares of play
     place=np.float64(0),
     dimension=np.int16(0),
+    stat=np.float64(math.nan),
+    left=np.False_,
+    stake=np.float64(0),  # a quitter's share of their side had they stayed, if somebody else did
+    played=np.float64(1),  # their share of play, where they have a stat
 )
 _COVARIATES = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
 
@@ -135,7 +140,13 @@ class MatchTable:
     @property
     def has_partners(self) -> bool:
         """True if a result may hold a competitor's track together with team-mates', or another of theirs."""
-        return self.has_groups or self.matches.has("context") or self.matches.has("cluster")
+        has_labels = self.matches.has("context") or self.matches.has("cluster")
+        return self.has_groups or has_labels or self.entries.has("stat")
+
+    @property
+    def has_member_rows(self) -> bool:
+        """True if a match may have springs beside those of its result."""
+        return self.entries.has("stat") or self.entries.has("stake")
 
     @property
     def now(self) -> float:
@@ -202,6 +213,8 @@ class MatchTable:
         count, start, first = len(batch), len(self), self.entries.size
         if not count:
             return
+        if batch.has("left"):
+            batch = MatchBatch.of(list(map(forfeited, batch.matches())))
         columns = {
             "log_position": as_array(log_positions),
             "time": as_array(batch["time"]),
@@ -225,7 +238,7 @@ class MatchTable:
             self._append_covariates(batch["covariates"])
 
         sides = interleaved(batch["a"], batch["b"])
-        if are_all_text(sides):
+        if are_all_text(sides) and not (batch.has("stats") or batch.has("left")):
             pairs = {"competitor": self.roster.enter_all(sides), "side": np.arange(len(sides)) & 1}
             self.entries.append(len(sides), pairs)
             columns["start"] = np.arange(first, first + 2 * count, 2)
@@ -303,11 +316,35 @@ class MatchTable:
             ends.append(len(rows))
         names = ("competitor", "side", "share", "size", "place", "dimension")
         columns = dict(zip(names, np.array(rows).T, strict=True))
+        for match, start in zip(matches, ends, strict=False):
+            if match.stats or match.left:
+                self._note_members(match, start, columns)
         for name, default in (("share", 1), ("size", 1), ("place", 0), ("dimension", 0)):
             if (columns[name] == default).all():
                 del columns[name]
         self.entries.append(len(rows), columns)
         return np.diff(ends)
+
+    def _note_members(self, match: Match, start: int, columns: dict[str, Floats]) -> None:
+        """Puts a match's stats and quitters into the columns of new entries, in which its own `start`."""
+        stats, left = dict(match.stats or ()), frozenset(match.left or ())
+        teams = list(map(members, sides_of(match)))
+        everybody = [member for team in teams for member in team]
+        given: dict[str, list[Any]] = {}
+        if stats:
+            for type_ in OF_STATS:
+                self.facets.number(type_, match.kind or "")
+            given["stat"] = [stats.get(name, math.nan) for name, _ in everybody]
+            if any(share != 1 for _, share in everybody):
+                given["played"] = [share for _, share in everybody]
+        if left:
+            given["left"] = [name in left for name, _ in everybody]
+            parts = [part for team in teams for part in parts_in(team, left)]
+            given |= dict(zip(("share", "size", "stake"), map(list, zip(*parts, strict=True)), strict=True))
+        for name, values in given.items():
+            if name not in columns:
+                columns[name] = np.full(len(columns["side"]), _ENTRIES.default(name))
+            columns[name][start : start + len(values)] = values
 
     def _append_covariates(self, given: Sequence[Any]) -> None:
         rows = [

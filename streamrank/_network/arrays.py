@@ -149,6 +149,9 @@ class Columns:
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._buffers[name][: self.size]
 
+    def default(self, name: str) -> np.generic:
+        return self._defaults[name]
+
     def has(self, name: str) -> bool:
         """False if every value is certainly the default."""
         return name in self._held

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from streamrank._network.arrays import Arrays, Columns, Floats, Ints, distinct, offsets, run_starts
+from streamrank._network.arrays import Arrays, Columns, Floats, Ints, distinct, offsets, run_starts, spans
 from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.interruption import checkpoint
 from streamrank._network.keys import track_of
@@ -74,6 +74,17 @@ class Network:
         """With only so many of its springs. It shares the nodes and their positions."""
         entries, rows = slice(self.starts[count]), slice(count)
         springs = self.starts[: count + 1], self.nodes[entries], self.coefficients[entries]
+        return Network(
+            self.lanes, self.keys, self.positions, *springs, self.observations[rows], self.sources[rows]
+        )
+
+    def only(self, rows: Ints) -> "Network":
+        """With only these of its springs, which are sorted. It shares the nodes and their positions."""
+        if len(rows) == len(self.sources):
+            return self
+        widths = np.diff(self.starts)[rows]
+        entries = spans(self.starts[rows], widths)
+        springs = offsets(widths), self.nodes[entries], self.coefficients[entries]
         return Network(
             self.lanes, self.keys, self.positions, *springs, self.observations[rows], self.sources[rows]
         )

@@ -1,5 +1,6 @@
 """Springs between tracks: sparse rows over nodes, each normal or logistic."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from streamrank._kernels.kernel import filled, long_kernel, part
 from streamrank._kernels.steps import every, expit, where
-from streamrank._network.arrays import Flags, Floats, Ints
+from streamrank._network.arrays import Flags, Floats, Ints, offsets, spans
 
 ANCHORS, PAIRING = -1, -2
 """The sources of springs that are of no match."""
@@ -32,6 +33,16 @@ class Observations:
 
     def __add__(self, more: "Observations") -> "Observations":
         return Observations(*map(np.append, vars(self).values(), vars(more).values()))
+
+    def replaced(self, rows: Ints, others: "Observations") -> "Observations":
+        """A copy that has the others in these rows."""
+        result = Observations(self.target.copy(), self.weight.copy(), self.gain.copy())
+        result.target[rows], result.weight[rows], result.gain[rows] = (
+            others.target,
+            others.weight,
+            others.gain,
+        )
+        return result
 
     @property
     def logistic(self) -> Flags:
@@ -87,3 +98,15 @@ class Springs:
     coefficients: Floats
     observations: Observations
     source: Ints  # the caller's label for each row, such as its match
+
+    @classmethod
+    def by_source(cls, pieces: Sequence["Springs"]) -> "Springs":
+        """All their rows in order of source, and within one source in the order of the pieces."""
+        widths, keys, coefficients, sources = (
+            np.concatenate([getattr(piece, name) for piece in pieces])
+            for name in ("widths", "keys", "coefficients", "source")
+        )
+        observations = sum((piece.observations for piece in pieces[1:]), pieces[0].observations)
+        order = sources.argsort(kind="stable")
+        entries = spans(offsets(widths)[order], widths[order])
+        return cls(widths[order], keys[entries], coefficients[entries], observations[order], sources[order])

@@ -17,7 +17,8 @@ from streamrank._records.times import format_time
 from streamrank._reports.reading import FileReport
 
 _RESULTS = ("score", "margin", "winner")
-_OF_AN_EDGE = tuple(name for name in FIELDS if name not in ("a", "b", "sides", "places", "terms"))
+_OF_SIDES = ("a", "b", "sides", "places", "terms", "stats", "left")
+_OF_AN_EDGE = tuple(name for name in FIELDS if name not in _OF_SIDES)
 _NEVER_MET = Problem("with a count of zero")
 
 Edge = tuple[int, int, dict[str, Any]]

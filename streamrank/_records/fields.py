@@ -10,6 +10,7 @@ from streamrank._records import limits
 from streamrank._records.match import Match, Side, Term, Winner, members
 from streamrank._records.names import clean_cluster, clean_name, name_key
 from streamrank._records.scores import parse_score, sets_without
+from streamrank._records.showings import with_showings
 from streamrank._records.sides import format_side, parse_side
 from streamrank._records.suggestions import nearest_names
 from streamrank._records.text import quoted
@@ -42,6 +43,9 @@ _OTHER_WORDS = {
     "loser": "b",
     "away": "b",
     "handicap": "head_start",
+    "quit": "left",
+    "quitters": "left",
+    "leavers": "left",
 }
 
 
@@ -80,9 +84,12 @@ def parse_match(fields: Mapping[str, Any], split: bool = True) -> Match:
         parsed["variance"] = parse_number(given["variance"], "variance", *limits.VARIANCE)
     if "cluster" in given:
         parsed["cluster"] = clean_cluster(given["cluster"])
+    match = Match(**parsed)
     if "head_start" in given and (head_start := parse_number(given["head_start"], "head_start")):
-        return check_head_start(Match(**parsed, head_start=head_start))
-    return Match(**parsed)
+        match = check_head_start(match._replace(head_start=head_start))
+    if "stats" in given or "left" in given:
+        match = with_showings(match, given.get("stats"), given.get("left"), split)
+    return match
 
 
 def check_head_start(match: Match) -> Match:

@@ -35,6 +35,8 @@ class Match(NamedTuple):
     variance: float | None = None
     cluster: str | None = None  # results with one label share a prompt, a judge or a day
     head_start: float | None = None  # a's points before play, in each set; negative if they were b's
+    stats: tuple[tuple[str, float], ...] | None = None  # members' own showings, in the order of the sides
+    left: tuple[str, ...] | None = None  # the members who quit, in the same order
 
 
 def members(side: Side) -> Team:

@@ -38,6 +38,8 @@ def content(match: Match) -> Hashable:
         match.variance,
         match.cluster and name_key(match.cluster),
         _exact(match.head_start),
+        match.stats and frozenset((name_key(name), _exact(value)) for name, value in match.stats),
+        match.left and frozenset(map(name_key, match.left)),
     )
 
 
@@ -53,10 +55,10 @@ def _exact(number: float | None) -> str | None:
 def row_content(match: Match) -> Hashable:
     """`content`, without what a reader decides for a whole file and may decide otherwise once it grows.
 
-    The cluster is left out too, as the same file may be read with that column and without it.
+    The cluster, the stats and who left are left out too, as a file may be read with those and without.
     """
-    if match.cluster is not None:
-        match = match._replace(cluster=None)
+    if match.cluster or match.stats or match.left:
+        match = match._replace(cluster=None, stats=None, left=None)
     if match.kind and match.id and match.id.startswith(PGN_ID):
         match = match._replace(kind=None)  # a league may hold the game with neither its id nor its variant
     if match.score is None:

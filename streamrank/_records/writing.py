@@ -31,6 +31,8 @@ def match_fields(match: Match) -> dict[str, Any]:
         "variance": match.variance and plain_number(match.variance),
         "cluster": match.cluster,
         "head_start": match.head_start and plain_number(match.head_start),
+        "stats": match.stats and {name: plain_number(number) for name, number in match.stats},
+        "left": match.left and list(match.left),
     }
     return {key: value for key, value in fields.items() if value is not None}
 

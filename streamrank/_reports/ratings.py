@@ -29,6 +29,7 @@ class Standing:
     pool_rank: int | None  # None for the unplayed
     unplayed: bool  # they have a seed, and no match
     provisional_reason: ProvisionalReason | None
+    shown: int  # for players to see: it moves only at their own matches, and never against the result
     # The rest is None but in a table for a season, since a time, or sorted by one of them.
     played: int | float | None = None
     won: int | float | None = None
@@ -47,6 +48,9 @@ class RatingChange:
     rating: float
     error: float
     change: float
+    # These two are in a receipt, and None in an explanation.
+    shown: int | None = None
+    shown_change: int | None = None
 
 
 @dataclass(frozen=True)

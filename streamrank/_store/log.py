@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, partial
 from itertools import chain, islice
@@ -88,19 +88,25 @@ class Log:
             self._queue.wait()
         write()
 
-    def _execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+    def execute(self, sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
         if self._queue:
             self._queue.wait()
         with self._lock:
             return self.database.connection.execute(sql, parameters).fetchall()
 
+    def execute_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> None:
+        if self._queue:
+            self._queue.wait()
+        with self._lock:
+            self.database.connection.executemany(sql, rows)
+
     def end(self) -> int:
         """The last log position in use, or 0."""
-        return int(self._execute(f"SELECT {LOG_END}")[0][0])
+        return int(self.execute(f"SELECT {LOG_END}")[0][0])
 
     def faults(self, limit: int) -> list[str]:
         """What SQLite's own check finds wrong with the file."""
-        return [fault for (fault,) in self._execute(f"PRAGMA integrity_check({limit})") if fault != "ok"]
+        return [fault for (fault,) in self.execute(f"PRAGMA integrity_check({limit})") if fault != "ok"]
 
     def append_matches(
         self, end: int, matches: MatchBatch, recorded: float | None = None, stamped: Sequence[int] = ()
@@ -145,7 +151,7 @@ class Log:
         return Event(end + 1, recorded, event, json.loads(text))
 
     def events(self, after: int, until: int) -> list[Event]:
-        found = self._execute(f"SELECT * FROM events WHERE {_BETWEEN} ORDER BY 1", (after, until))
+        found = self.execute(f"SELECT * FROM events WHERE {_BETWEEN} ORDER BY 1", (after, until))
         try:
             return [Event(position, when, event, json.loads(data)) for position, when, event, data in found]
         except (ValueError, TypeError) as error:
@@ -164,7 +170,7 @@ class Log:
 
     def positions(self, after: int, until: int, limit: int) -> list[int]:
         """Of some of the matches between two log positions."""
-        found = self._execute(
+        found = self.execute(
             f"SELECT log_position FROM matches WHERE {_BETWEEN} LIMIT ?", (after, until, limit)
         )
         return [position for (position,) in found]
@@ -207,7 +213,7 @@ class Log:
 
     def _select(self, where: str, parameters: Sequence[Any]) -> tuple[list[Any], MatchBatch]:
         select = _select_matches(self.database.missing_columns)
-        columns = list(zip(*self._execute(f"{select} WHERE {where}", parameters), strict=True))
+        columns = list(zip(*self.execute(f"{select} WHERE {where}", parameters), strict=True))
         try:
             return columns, rows.decode(columns[3:]) if columns else MatchBatch.of([])
         except (ValueError, TypeError) as error:

@@ -13,7 +13,7 @@ from streamrank._records.match import Match
 
 COLUMNS = (*Match._fields, "a_team", "b_team")
 
-_NESTED = frozenset({"sides", "places", "terms", "covariates"})
+_NESTED = frozenset({"sides", "places", "terms", "covariates", "stats", "left"})
 _DEFAULTS = tuple(Match())
 _encode_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), allow_nan=False).encode
 

@@ -45,8 +45,18 @@ _LOG = (
     "CREATE TABLE cursors (source TEXT PRIMARY KEY, place TEXT NOT NULL)",
 )
 
-ADDED_COLUMNS = {"cluster": "TEXT", "head_start": "REAL"}
+ADDED_COLUMNS = {"cluster": "TEXT", "head_start": "REAL", "stats": "TEXT", "left": "TEXT"}
 """What format 2 adds to `matches`, with the types. NULL means "not given"."""
+
+SHOWN_CAME_WITH = "left"
+"""A file that has this column has the table `shown` too."""
+
+_SHOWN = """CREATE TABLE IF NOT EXISTS shown (
+        name TEXT NOT NULL,
+        log_position INTEGER NOT NULL,
+        rating INTEGER,
+        PRIMARY KEY (name, log_position)
+    ) WITHOUT ROWID"""
 
 LOG_END = (
     "max(ifnull((SELECT max(log_position) FROM matches), 0), "
@@ -110,3 +120,4 @@ def migrate(connection: sqlite3.Connection) -> None:
     missing = missing_columns(connection)
     for name in filter(missing.__contains__, ADDED_COLUMNS):
         connection.execute(f"ALTER TABLE matches ADD COLUMN {name} {ADDED_COLUMNS[name]}")
+    connection.execute(_SHOWN)

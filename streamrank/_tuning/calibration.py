@@ -7,6 +7,7 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._model.design import Design
 from streamrank._model.link import chances, moderated
+from streamrank._model.members import results_among
 from streamrank._model.observations import LUCK
 from streamrank._model.rows import rows_of
 from streamrank._model.table import DUEL, TERMS
@@ -28,7 +29,10 @@ def calibrate(design: Design, network: Network) -> Calibration:
     """The table is in order of time."""
     table, sources = design.table, network.sources[network.sources >= 0]
     rows = rows_of(table, 0, len(table))
-    first = max(len(sources) // 4, len(sources) - int(policy.CALIBRATION_ROWS / np.mean(rows.weight)))
+    results = results_among(table, sources)
+    first = results[
+        max(len(results) // 4, len(results) - int(policy.CALIBRATION_ROWS / np.mean(rows.weight)))
+    ]
     starts = np.append(np.flatnonzero(run_starts(sources)), len(sources))
     steps = min(_STEPS, 8 + len(table) // 50)
     stops = np.unique(starts[starts.searchsorted(np.linspace(first, len(sources), steps + 1))])
@@ -36,16 +40,17 @@ def calibrate(design: Design, network: Network) -> Calibration:
         return Calibration()
     stride = max(policy.WALK_STRIDE, (len(sources) - first) // 3)
     means, variances = design.walk(network).forecasts(stops, stride, lambda _: None)
-    scored = slice(stops[0], len(sources))
+    scored = slice(results.searchsorted(stops[0]), len(results))
+    means, variances = means[results[scored] - stops[0]], variances[results[scored] - stops[0]]
     shape = table.matches["shape"][rows.match]
     weights = table.matches["weight"][rows.match] * rows.weight * (shape != TERMS)
     weights[rows.against_field] = 0.0
     weights *= (shape == DUEL) | (rows.outcome != 0.5)
-    odds = moderated(means, variances, design.gains(table.matches["kind"][sources[scored]]))
+    odds = moderated(means, variances, design.gains(table.matches["kind"][rows.match[scored]]))
     # A result that stands for many is still one forecast.
     weights = weights[scored] / max(weights.max(), 1.0) ** 0.5
     # Chance makes forecasts look too bold or too shy for margins and for wins alike, so the ratio is steady.
-    observations = network.observations[scored]
+    observations = network.observations[results[scored]]
     pulls = weights * means * ~observations.logistic
     evidence = pulls @ means / LUCK**2
     if evidence < 1 / _SLOPE_PRIOR or np.mean(observations.logistic) > 0.5:

@@ -6,13 +6,12 @@ import numpy as np
 
 from streamrank._model.definitions import Role
 from streamrank._model.observations import LUCK, MEASURES, scale_of
-from streamrank._model.rows import Rows
 from streamrank._model.rules import Rules
 from streamrank._model.settings import POINTS, Settings, definition_of
-from streamrank._model.table import MatchTable
-from streamrank._network.arrays import Flags, Floats, sums
+from streamrank._network.arrays import Floats, sums
 from streamrank._network.system import System
 from streamrank._tuning.starting_values import FEWEST_OF_A_KIND
+from streamrank._tuning.trial import Trial
 
 _SCALES = (Settings.margin_points, Settings.terms_points, Settings.win_scale)
 """The setting for each of a kind's three groups of rows."""
@@ -25,13 +24,15 @@ _HEAVIEST_WIN = 3.0
 
 
 class Kinds:
-    """Edits the settings in `values`."""
+    """Edits the trial's settings."""
 
-    def __init__(
-        self, table: MatchTable, rows: Rows, logistic: Flags, rules: Rules, values: dict[str, float]
-    ) -> None:
-        scales = scale_of(table, rows.match)
-        self._values, self._labels, self._logistic = values, table.kinds.names(), logistic
+    def __init__(self, trial: Trial, rules: Rules) -> None:
+        table, values, self._results = trial.table, trial.values, trial.results
+        scales, logistic = (
+            scale_of(table, trial.rows.match),
+            trial.network.observations.logistic[trial.results],
+        )
+        self._values, self._labels = values, table.kinds.names()
         self._groups = 3 * (scales >> 1) + np.where(logistic, _WINS, scales & 1)
         self._counts = np.bincount(self._groups, minlength=3 * len(self._labels)).reshape(-1, 3)
         self._names = np.array([[scale.named(label) for scale in _SCALES] for label in self._labels], object)
@@ -45,7 +46,8 @@ class Kinds:
         self._following = (
             self._free_wins & ~self._scaled.any(axis=1, keepdims=True) & (np.mean(logistic) < 0.5)
         )
-        self._measured = float(np.sum(~logistic) / self._counts[~self._following].sum())
+        of_members = np.count_nonzero(trial.network.sources >= 0) - len(logistic)
+        self._measured = float(np.sum(~logistic) / (self._counts[~self._following].sum() + of_members))
 
     @property
     def has_free_worth(self) -> bool:
@@ -54,7 +56,7 @@ class Kinds:
 
     def rescale(self, settings: Settings, system: System, length_variance: Floats) -> float:
         """Fit how strongly each kind follows the ratings, against the others. Gives the step's size."""
-        results, count = slice(len(self._groups)), self._counts.size
+        results, count = self._results, self._counts.size
         lengths, tension, stiffness, length_variance = (
             values[results] for values in (system.lengths, system.tension, system.stiffness, length_variance)
         )
@@ -75,7 +77,7 @@ class Kinds:
 
     def weigh_wins(self, system: System) -> None:
         """A draw scatters less than the coin that half a win stands for, so results with draws tell more."""
-        observations = system.observations[np.flatnonzero(self._logistic)]
+        observations = system.observations[np.flatnonzero(system.observations.logistic)]
         if draws := float(observations.weight @ (observations.target == 0.5)):
             coin = float(
                 np.sum(system.stiffness[system.observations.logistic] / observations.gain**2)

@@ -8,6 +8,8 @@ from streamrank import _policy as policy
 from streamrank._model.definitions import Role
 from streamrank._model.design import Design
 from streamrank._model.dynamics import TRACK_SETTINGS, TrackSettings
+from streamrank._model.facets import STYLE
+from streamrank._model.members import results_among
 from streamrank._model.observations import MEASURES, scale_of
 from streamrank._model.settings import DAY, Settings, definition_of
 from streamrank._network.arrays import Ints
@@ -17,7 +19,8 @@ from streamrank._network.network import Network
 from streamrank._network.springs import PAIRING
 
 HALF_LIFE = Settings.form_half_life_days.name
-_SINGLE_NODES = ("newcomer", "layoff", "covariate")  # one value says too little about its own prior
+# One value says too little about its own prior. Style is learned from wins, with the worth of its stat.
+_UNTUNED = ("newcomer", "layoff", "covariate", STYLE)
 
 
 def families_of(
@@ -29,15 +32,15 @@ def families_of(
     """
     table, settings, lanes = design.table, design.settings, network.lanes
     types = (table.facets.describe(facet)[0] for facet in range(len(table.facets)))
-    tracks = (TRACK_SETTINGS.get(t) if t not in _SINGLE_NODES else None for t in types)
+    tracks = (TRACK_SETTINGS.get(t) if t not in _UNTUNED else None for t in types)
     names = [setting.name if setting else None for track in tracks for setting in track or TrackSettings()]
     of_lanes = 3 * facet_of(network.keys).repeat(lanes)
     of_lanes[::lanes] += ~chain.first
     of_lanes[1::2] += 2 * (lanes - 1)
     of_lanes[::lanes][chain.first & design.dynamics.has_seed(network.keys)] = -1
-    of_rows = np.where(
-        network.observations.logistic, -1, len(names) + scale_of(table, np.maximum(network.sources, 0))
-    )
+    of_rows, results = np.full(len(network.sources), -1), results_among(table, network.sources)
+    measured = results[~network.observations.logistic[results]]
+    of_rows[measured] = len(names) + scale_of(table, network.sources[measured])
     noises = [measure.noise.named(kind) for kind in table.kinds.names() for measure in MEASURES]
     names += [name if name in started else None for name in noises]
     of_rows[network.sources == PAIRING] = len(names)

@@ -3,14 +3,17 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from streamrank import _policy as policy
 from streamrank._model.content import noise_of
 from streamrank._model.design import Design
 from streamrank._model.designs import design_of
+from streamrank._model.members import results_among
 from streamrank._model.rows import rows_of
 from streamrank._model.rules import Rules, Tuning
 from streamrank._model.settings import Settings
-from streamrank._network.arrays import Floats
+from streamrank._network.arrays import Floats, Ints
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
 from streamrank._network.network import Network
@@ -37,6 +40,7 @@ class Trial:
         self.table, self.rows = sample.table, rows_of(sample.table, 0, len(sample.table))
         self.network: Network
         self.noise: Noise
+        self.results: Ints  # the springs that are `rows`
         self.propagation: Propagation | None = None
         self._sample, self._rules, self._outsiders = sample, rules, sample.outsiders
         self._shape: tuple[Any, ...] = ()
@@ -52,9 +56,13 @@ class Trial:
             if self._shape:
                 network.warm_start(self.network.keys, self.network.positions)
             self.network, self._shape, self.propagation = network, shape, None
+            self.results = results_among(self.table, network.sources)
             self.noise = noise_of(design, network, self._sample.seeds)
         else:
             observations = design.observations(self.rows)
+            if self.table.has_member_rows:
+                of_matches = self.network.observations[np.flatnonzero(self.network.sources >= 0)]
+                observations = of_matches.replaced(self.results, observations)
             if settings.pairing_spread:
                 observations += design.meetings().springs().observations
             self.network.observations = observations

@@ -5,6 +5,7 @@ Newton's method on the logarithms of the variances climbs it, as in average-info
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,6 +29,7 @@ from streamrank._tuning.games import games_of
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, sample_of
 from streamrank._tuning.spring_families import HALF_LIFE, families_of
+from streamrank._tuning.stats import Worth, worth_of_stats
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Solved, Trial
 
@@ -57,11 +59,17 @@ def tune(table: MatchTable, rules: Rules) -> Tuning | None:
 def _values(table: MatchTable, rules: Rules) -> dict[str, float]:
     if len(table) < 0.9 * policy.FEWEST_TO_TUNE:  # a few heavy rows made it look larger
         return {}
+    # A league that cannot be tuned must still take results.
+    stats = Worth({}, None)
+    with suppress(UnsolvableError, np.linalg.LinAlgError):
+        stats = worth_of_stats(table, rules)
+    rules = replace(rules, pinned={**stats.values, **rules.pinned})
     sample = sample_of(table, rules)
-    try:
-        return _Tuner(sample, rules).run()
-    except (UnsolvableError, np.linalg.LinAlgError):
-        return sample.values  # a league that cannot be tuned must still take results
+    if stats.spread and "spread" not in sample.values:
+        sample.values["spread"] = stats.spread
+    with suppress(UnsolvableError, np.linalg.LinAlgError):
+        return _Tuner(sample, rules).run() | stats.values
+    return sample.values | stats.values
 
 
 class _Tuner:
@@ -75,8 +83,7 @@ class _Tuner:
         )
         self._usual = {name: values[name] for name in started} | _OPTIONAL
         self._uncertainties: dict[str, float] = {}  # the variance of the logarithm of each
-        logistic = trial.network.observations.logistic[: len(trial.rows.match)]
-        self._kinds = Kinds(trial.table, trial.rows, logistic, rules, values)
+        self._kinds = Kinds(trial, rules)
 
     def run(self) -> dict[str, float]:
         for round_ in range(_ROUNDS):

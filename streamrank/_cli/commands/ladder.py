@@ -17,6 +17,7 @@ TERMINAL_ROWS = 50
     streamrank standings --top 10 --min-games 5
     streamrank standings --as-of 2024-12-31 --context clay
     streamrank standings --season 2025/26 --sort points
+    streamrank standings --sort shown --around Ada
     streamrank standings --all --format csv > ratings.csv
     streamrank standings --watch
 """)
@@ -30,12 +31,17 @@ TERMINAL_ROWS = 50
 @click.option("--since", metavar="TIME", help="Only those who played from this time on, with their records.")
 @click.option("--season", metavar="NAME", help="The same for a season.")
 @click.option(
-    "--sort", type=click.Choice(["rating", "points", "gained"]), default="rating", help="Default: rating."
+    "--sort",
+    type=click.Choice(["rating", "shown", "points", "gained"]),
+    default="rating",
+    help="Default: rating.",
 )
 @options.context
 @click.option("--dimension", metavar="D", help="One dimension of skill, such as attack.")
 @click.option("--relative-to", metavar="NAME", help="Hold this competitor fixed, and measure from them.")
 @click.option("--search", metavar="TEXT", help="Only the names that hold this text.")
+@click.option("--name", "names", metavar="NAME", multiple=True, help="Only this competitor. Repeatable.")
+@click.option("--around", metavar="NAME", help="The rows near this competitor: 11, or as many as --top.")
 @click.option("--watch", is_flag=True, help="Stay open and show results as they arrive. Ctrl-C ends.")
 @options.rows_format
 def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
@@ -55,11 +61,13 @@ def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
     from streamrank._cli.views import standings as views
     from streamrank._reports.ratings import Standing
 
-    league = open_league()
+    league, view["names"] = open_league(), view["names"] or None
+    is_picked = bool(view["search"] or view["names"] or view["around"])
 
     def draw(screen: terminal.Screen, height: int | None, most_rows: int | None = None) -> Iterable[str]:
-        rows = league.standings(top or height or most_rows, **view)
-        lines = partial(views.standings, screen, rows, league.info().preset == "paper", bool(view["search"]))
+        rows = league.standings(top or (None if view["around"] else height or most_rows), **view)
+        has_positions, has_shown = league.info().preset == "paper", view["sort"] == "shown"
+        lines = partial(views.standings, screen, rows, has_positions, is_picked, has_shown)
         # Titles and notes take lines too, and how many depends on the rows.
         while height and not top and len(rows) > 1 and len(list(lines())) > height:
             rows.pop()
@@ -69,7 +77,7 @@ def standings(top: int | None, watch: bool, format: str, **view: Any) -> None:
         watching.watch(league._log_position, draw)
     elif format == "table":
         screen = terminal.Screen()
-        is_cut = screen.width and not (view["all"] or view["search"])
+        is_cut = screen.width and not (view["all"] or is_picked)
         screen.write(draw(screen, None, TERMINAL_ROWS if is_cut else None))
     else:
         rows = league.standings(top, **view)

@@ -18,11 +18,17 @@ REASONS: dict[ProvisionalReason, str] = {
 
 
 def standings(
-    screen: Screen, rows: Standings, positions: bool = False, searched: bool = False
+    screen: Screen, rows: Standings, positions: bool = False, searched: bool = False, shown: bool = False
 ) -> Iterator[str]:
-    """With `positions`, the table also has the paper's positions, in the results' own units."""
+    """With `positions`, the table also has the paper's positions, in the results' own units.
+
+    With `shown`, it has the ratings that players see.
+    """
     # The pools are laid out together, so that their columns line up and a great many stay quick.
-    lines = table(screen, _columns(screen, rows, positions))
+    columns = _columns(screen, rows, positions)
+    if shown:
+        columns.insert(2, Column("Shown", [str(row.shown) for row in rows], style="bold"))
+    lines = table(screen, columns)
     yield from islice(lines, 1)
     for number, (title, section) in enumerate(sections(rows, is_divided(rows))):
         if title:

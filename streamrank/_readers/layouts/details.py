@@ -35,6 +35,9 @@ def guess_details(plan: Plan) -> Plan:
     _guess_weight(plan)
     for role in ("kind", "variance", "covariates", "cluster", "head_start", *_REFERENCES):
         plan.guess(role, [v.phrase(role)])
+    # Elsewhere "left" is a side of a vote or a hand, and "stats" a whole record.
+    plan.guess("stats", ["stats"], lambda column: column.mostly(lambda cell: cell.lstrip()[:1] == "{", 0.5))
+    plan.guess("left", ["left"], lambda column: plan.own and not _are_flags(column))
     if plan.has("reference_a") and _are_odds(plan["reference_a"]):
         _convert_odds(plan)
     _note_head_start(plan)
@@ -51,6 +54,10 @@ def guess_details(plan: Plan) -> Plan:
     if not plan.own and len(others := _unread_names(plan)) > 1:
         plan.notes.append(f"{others[0]} and {others[1]} name other competitors, and are not read.")
     return plan
+
+
+def _are_flags(column: Column) -> bool:
+    return bool(column.values) and all(read_flag(cell) is not None for cell in column.values)
 
 
 def _note_head_start(plan: Plan) -> None:

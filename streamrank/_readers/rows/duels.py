@@ -21,6 +21,7 @@ from streamrank._records.batch import MatchBatch
 from streamrank._records.coded import mapped, picked
 from streamrank._records.fields import check_head_start, parse_match, parse_sides
 from streamrank._records.match import Match, Winner
+from streamrank._records.showings import with_showings
 
 REPEATED = Problem("repeating an id")
 _SHAPE_ROLES = ("a", "b", "score", "margin", "winner", "sides", "places", "terms")
@@ -94,7 +95,8 @@ class DuelReader(RowReader):
         if hosts is not None or plan.home:
             fields["home"] = [True] * len(chunk.lines) if hosts is None else mapped(bool, hosts)
         columns = MatchBatch(fields, len(chunk.lines))
-        if not others and not columns.has("head_start"):
+        showings = self._showings(chunk)
+        if not others and not showings and not columns.has("head_start"):
             return columns, hosts, _references(details)
         matches = columns.matches()
         for row, cells in others.items():
@@ -105,7 +107,23 @@ class DuelReader(RowReader):
                     check_head_start(matches[row]._replace(head_start=details["head_start"][row]))
             except InputError as error:
                 record(problems, row, unreadable(error))
+        for row, (stats, left) in showings.items():
+            try:
+                if row not in problems:
+                    matches[row] = with_showings(matches[row], stats, left, self.options.split_teams)
+            except InputError as error:
+                record(problems, row, unreadable(error))
         return MatchBatch.of(matches), hosts, _references(details)
+
+    def _showings(self, chunk: Chunk) -> dict[int, tuple[str | None, str | None]]:
+        """The `stats` and `left` of the rows that have either."""
+        if not self.plan.has("stats", "left"):
+            return {}
+        stats, left = (
+            [cell.strip() or None for cell in chunk[self.plan[role]]] if self.plan.has(role) else repeat(None)
+            for role in ("stats", "left")
+        )
+        return {row: cells for row, cells in enumerate(zip(stats, left, strict=False)) if any(cells)}
 
     def _other_shapes(self, chunk: Chunk) -> dict[int, dict[str, str]]:
         """The cells of the rows that are free-for-alls or general linear results."""

@@ -84,7 +84,7 @@ def _pandas_records(frame: Any, keys: list[str]) -> Iterator[dict[str, Any]]:
 
 
 def _with_mappings(record: dict[str, Any]) -> dict[str, Any]:
-    for key in record.keys() & {"a", "b", "covariates"}:
+    for key in record.keys() & {"a", "b", "covariates", "stats"}:
         record[key] = as_mapping(record[key])
     return record
 

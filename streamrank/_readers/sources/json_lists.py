@@ -86,7 +86,11 @@ def _gather(
             return
         for key, inner in value.items():
             # Outside any record, "home" may be a club's home matches, and "a" a group.
-            if key not in FIELDS or ("[]" not in path and key in ("home", "a", "b")):
+            if (
+                key not in FIELDS
+                or key in ("stats", "left")
+                or ("[]" not in path and key in ("home", "a", "b"))
+            ):
                 _gather(inner, f"{path}.{key}", inherited, found, numbers)
 
 

@@ -1,6 +1,7 @@
 """Records with named fields, from JSON, PGN or Python, as a grid with a column for every key."""
 
 import marshal
+import re
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
@@ -16,6 +17,7 @@ from streamrank._readers.sources.typed_values import cell_text
 from streamrank._records import limits
 from streamrank._records.fields import FIELDS
 from streamrank._records.match import Match
+from streamrank._records.names import name_key
 from streamrank._records.text import quoted
 from streamrank._records.writing import match_fields
 
@@ -26,6 +28,7 @@ _FLATTENED_KEYS = 200
 # An export has no init, config, settings or tune. They are near misses, which the importer refuses with a
 # list of the real events. As rows they would be skipped for having no names, and the setting lost.
 _EVENTS = ("init", "preset", "config", "setting", "settings", "tune", "tuning", "seed", "anchor")
+_OWN_LISTS = frozenset(FIELDS) - {"stats", "left"}  # elsewhere those two may list members
 _KEPT_WHOLE = ("a", "b", "covariates", "winner")
 
 _Part = tuple[list[int], list[dict[str, str]], dict[int, str]]
@@ -126,6 +129,8 @@ def _is_event(record: Any) -> bool:
         return False
     if record["event"] == "season":  # which may as well be said of a match that is no play-off
         return {"name", "start"} <= record.keys() <= {"event", "name", "start", "keep", "average"}
+    if record["event"] == "shown":
+        return record.keys() == {"event", "ratings"}
     return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
@@ -142,8 +147,20 @@ def _flatten(record: Any) -> dict[str, str]:
                 f'a match must be an object with fields such as "a" and "b", not {quoted(record)}.'
             )
     row: dict[str, str] = {}
+    if isinstance(record.get("stats"), Mapping) and _are_stats_of_members(record):
+        record = {**record, "stats": cell_text(record["stats"])}
     _add_fields(row, "", record, 1)
     return row
+
+
+def _are_stats_of_members(record: Mapping[Any, Any]) -> bool:
+    """As our own field is. Others keep a match's shots or scores under that word."""
+    sides = name_key("+".join(cell_text(record.get(key)) for key in ("a", "b", "sides")))
+    return any(
+        re.search(rf"(?<!\w){re.escape(name_key(spelling))}(?!\w)", sides)
+        for name in map(str, record["stats"])
+        for spelling in (name, cell_text([name])[2:-2])  # the second is as inside JSON
+    )
 
 
 def _has_name(value: Mapping[Any, Any]) -> bool:
@@ -166,7 +183,7 @@ def _add_fields(row: dict[str, str], prefix: str, fields: Mapping[Any, Any], dep
             row[name] = value[0]  # a match over several days counts on its first
         elif type(value) is list and len(value) == 1 and type(value[0]) is int:
             row[name] = cell_text(value[0])  # a team of one, by id. As text, [7] would be a name.
-        elif name not in FIELDS and isinstance(value, list) and value and isinstance(value[0], dict):
+        elif name not in _OWN_LISTS and isinstance(value, list) and value and isinstance(value[0], dict):
             # Members are worth keeping. Moves and conversations are not.
             if all(isinstance(item, dict) and isinstance(item.get("name"), str) for item in value):
                 row[name] = cell_text([item["name"] for item in value])
