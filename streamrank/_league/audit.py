@@ -63,6 +63,8 @@ def _words(moment: Moment, event: Event) -> str:
         return f"Merged {data['source']} into {data['into']}"
     if kind == "rename":
         return f"Renamed {data['source']} to {data['into']}"
+    if kind == "erase":
+        return f"Erased the name of the competitor who is now {data['into']}"
     if kind in ("seed", "anchor"):
         if data["rating"] is None:
             return f"Removed the {kind} of {data['name']}"

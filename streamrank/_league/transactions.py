@@ -20,6 +20,7 @@ from streamrank._errors import InputError, StoreError
 from streamrank._league import cache
 from streamrank._league.moment import Published, ReadMoment
 from streamrank._league.state import State
+from streamrank._store import rewriting
 from streamrank._store.connections import Connections
 from streamrank._store.database import Database
 from streamrank._store.failures import error_code, explained
@@ -52,6 +53,7 @@ class Transactions:
         self._writing_thread: int | None = None
         self._committing: int | None = None  # the log's end, from just before a commit until it is published
         self.file = 0  # which file at the path the state is of
+        self._searched = 0  # the log position up to which erasures have been noticed
 
     # Writing
 
@@ -111,18 +113,33 @@ class Transactions:
                 for saving in plan.savings():
                     saving.run(self.database)
         self._committing, state.is_whole = state.end, False
+        if any(last.event == "erase" and last.log_position > previous for last in state.ledger.events[-1:]):
+            # The view from before does not fit the rewritten log, and no job may save its snapshot.
+            self._connections.note_other_file()
+            self._committing, self.file = None, self._connections.file
         self.database.commit()
         self.has_written |= state.end != previous
+        self._searched = state.end
         self.publish(state)
 
     @contextmanager
     def saving(self, file: int) -> Iterator[Database]:
         """A transaction on the cache alone, of what was derived from this `file`."""
         with self._locked(False, policy.JOB_LOCK_SECONDS) as database:
-            if file != self._connections.file:
-                raise StoreError(f"{database.label} is now another file.")
+            log = self._connections.log(database)
+            if log.has_erasure(self._searched, log.end()) or file != self._connections.file:
+                raise StoreError(f"{database.label} is now another file, or has had a name erased.")
             yield database
             database.commit()
+
+    def wipe(self, log_position: int) -> None:
+        """Clears the file and its WAL of what the erasure at this log position has replaced."""
+        with self._turn, self._connections.statement_lock, self._explained():
+            self.refuse_misuse()
+            try:
+                rewriting.wipe(self.database, log_position)
+            finally:
+                self.database.end()
 
     @contextmanager
     def _locked(self, create: bool, wait_seconds: float | None) -> Iterator[Database]:
@@ -221,6 +238,9 @@ class Transactions:
 
     def _catch_up(self, log: Log, end: int, need: Need) -> State:
         state, published = self._state, self.published
+        if log.has_erasure(self._searched, end):  # all that this process knows may hold the name
+            self._connections.note_other_file()
+        self._searched = end
         if state is None or self.file != self._connections.file or end < state.end:
             self.file = self._connections.file
             self._state, published = State(log), None

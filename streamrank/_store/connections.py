@@ -23,10 +23,10 @@ class Connections:
         self._identity: tuple[int, int] | None = None
         self._idle: list[Database] = []
         self._lock = threading.Lock()
-        self._statement_lock = threading.Lock() if path is None else nullcontext()
+        self.statement_lock = threading.Lock() if path is None else nullcontext()
 
     def log(self, database: Database) -> Log:
-        return Log(database, self._statement_lock)
+        return Log(database, self.statement_lock)
 
     def begin_write(self, create: bool, wait_seconds: float | None) -> None:
         with self._watched(self.writer):

@@ -17,6 +17,7 @@ READ_WAIT_SECONDS = 30.0  # readers wait only while a file is being created, rec
 WAL_BYTES = 4 * 2**20
 _INDEX_WAIT_SECONDS = 1.0
 _RETRY_SECONDS = 0.002
+_PAGES_OF_ONE_COMMIT = 4  # a commit of one page, with headers and padding; any league has more
 _CACHE_KIB, _WIDE_CACHE_KIB = 2_000, 2**18
 
 
@@ -104,6 +105,55 @@ class Database:
         with suppress(OSError, sqlite3.Error):
             if os.stat(self._opening.file.wal_path).st_size > WAL_BYTES:
                 self._checkpoint(self._opening.file)
+
+    def vacuum(self) -> None:
+        """Writes the file anew from its rows. In WAL mode, the new pages go to the WAL."""
+        while True:
+            self.begin_write(create=False)  # for the waiting and the checks
+            self._let_go()
+            try:
+                self.connection.execute("VACUUM")
+                return
+            except sqlite3.Error as error:
+                if not failures.is_busy(error):  # another writer slipped in
+                    raise
+
+    def empty_wal(self, pause_seconds: float) -> bool:
+        """One attempt to move the WAL into the file and cut it off. False if somebody was in the way.
+
+        SQLite's own truncating checkpoint can't be guarded as `_checkpoint` is. But the first commit after a
+        whole checkpoint starts the WAL again, unless it has readers, and then cuts it to the size limit.
+        Writers are kept out for `pause_seconds`, so that those readers can finish.
+        """
+        if self._opening is None or not self._opening.has_wal:
+            return True
+        file = self._opening.file
+        self.begin_write(create=False)
+        self._let_go()
+        try:
+            if not self._checkpoint(file, pause_seconds):
+                return False
+        except sqlite3.Error as error:
+            if failures.is_busy(error):
+                return False
+            raise
+        self.begin_write(create=False)
+        self.connection.execute("PRAGMA journal_size_limit = 0")
+        try:
+            (page_bytes,) = self.connection.execute("PRAGMA page_size").fetchone()
+            self.connection.execute(
+                f"PRAGMA user_version = {self.format_version}"
+            )  # to have a page to commit
+            self.commit()
+            return os.stat(file.wal_path).st_size < _PAGES_OF_ONE_COMMIT * page_bytes
+        finally:
+            self.connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
+
+    def _let_go(self) -> None:
+        """Ends a write transaction that wrote nothing, and keeps the connection in use."""
+        self.connection.execute("ROLLBACK")
+        if self._opening is not None:
+            self._opening.locks.end_transaction()
 
     def confirm_read(self) -> None:
         """Refuses a read that may have seen two moments, as only one without the right to write can."""
@@ -238,7 +288,8 @@ class Database:
         migrate(self.connection)
         self.connection.execute("COMMIT")
 
-    def _checkpoint(self, file: LeagueFile) -> None:
+    def _checkpoint(self, file: LeagueFile, pause_seconds: float = 0.0) -> bool:
+        """True if the whole WAL is now in the file. Writers are then kept out for `pause_seconds` more."""
         # Up to version 3.51.2, SQLite can corrupt a file if one connection commits just as another starts
         # a checkpoint (its "WAL-reset bug"). So a second connection holds the write lock meanwhile.
         # The only other checkpoint is on closing, which SQLite does only with the file to itself.
@@ -247,7 +298,11 @@ class Database:
             guard.connection.execute("PRAGMA user_version").fetchall()
             guard.join_wal()
             guard.begin_write()
-            self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            [(is_busy, frames, copied)] = self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            if is_busy or copied < frames:
+                return False
+            time.sleep(pause_seconds)
+            return True
 
     def _remove_if_unused(self, opening: Opening) -> None:
         opening.resume()

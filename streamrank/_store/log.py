@@ -151,6 +151,11 @@ class Log:
         except (ValueError, TypeError) as error:
             raise damaged(self.database.label, "an event in its log cannot be read") from error
 
+    def has_erasure(self, after: int, until: int) -> bool:
+        """Whether one was logged between two log positions. It has rewritten the entries before it."""
+        query = f"SELECT 1 FROM events WHERE {_BETWEEN} AND event = 'erase' LIMIT 1"
+        return after < until and bool(self._execute(query, (after, until)))
+
     def pages(self, after: int, until: int) -> Iterator[tuple[Sequence[int], MatchBatch]]:
         """The matches between two log positions, in order, a bounded number at a time."""
         while after < until and (page := self.page(after, until, PAGE_ROWS))[0]:

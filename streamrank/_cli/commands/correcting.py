@@ -1,11 +1,13 @@
 """Corrections, and the audit trail that they are appended to."""
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from streamrank._cli import options, terminal
 from streamrank._cli.parsing import command, open_league
+from streamrank._errors import InputError
 
 if TYPE_CHECKING:
     from streamrank._reports.ledger import LogEntry
@@ -26,7 +28,7 @@ def report_entry(entry: "LogEntry", format: str) -> None:
 def undo(format: str) -> None:
     """Take back the latest result, replay, correction or setting.
 
-    Run it again to go further back. Nothing is erased: `log` shows the undo and what it undid.
+    Run it again to go further back. Nothing is lost: `log` shows the undo and what it undid.
     """
     report_entry(open_league().undo(), format)
 
@@ -99,6 +101,39 @@ def merge(source: str, into: str, format: str) -> None:
 def rename(old: str, new: str, format: str) -> None:
     """Give a competitor another name or spelling."""
     report_entry(open_league().rename(old, new), format)
+
+
+@command("""
+    streamrank erase Cy --yes
+""")
+@click.argument("name")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+@options.report_format
+def erase(name: str, yes: bool, format: str) -> None:
+    """Replace a competitor's name with an anonymous one, for good.
+
+    Their earlier names go too, from everywhere in the league's file. Their matches stay, so nobody's rating
+    moves. This can't be undone, and it does not reach backups, exports or the files that were replayed.
+    """
+    league = open_league()
+    if not yes:
+        _confirm_erasure(league._lookups.known_as(name) or name)
+    report_entry(league.erase(name), format)
+
+
+def _can_ask() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stderr))
+
+
+def _confirm_erasure(name: str) -> None:
+    from streamrank._records.text import quoted
+
+    if not _can_ask():
+        raise InputError("Erasing can't be undone, and there is no terminal to ask in. Confirm with --yes.")
+    terminal.warn(f"This erases the name {quoted(name)}, and their earlier names. It can't be undone.")
+    print("Erase? Type yes, or just Enter for no: ", end="", file=sys.stderr, flush=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise InputError("Nothing was erased.")
 
 
 @command("""
