@@ -91,7 +91,7 @@ def test_the_public_names_are_exactly_the_promised_ones():
         *("standings", "show", "history", "compare", "explain", "effects", "upsets", "jacobi"),
         *("predict", "predict_field", "teams", "suggest", "pair"),
         *("covariance", "sample", "predict_fixtures", "simulate"),
-        *("undo", "void", "amend", "merge", "rename"),
+        *("undo", "void", "amend", "merge", "rename", "erase"),
         *("init", "seed", "seed_all", "season", "seasons", "anchor", "tune", "config"),
         *("matches", "log", "info", "check", "export", "backup"),
     }

@@ -46,6 +46,7 @@ SECTIONS: dict[str, list[click.Command]] = {
         correcting.amend,
         correcting.merge,
         correcting.rename,
+        correcting.erase,
         correcting.log,
     ],
     "Adjust": [settings.seed, settings.anchor, settings.tune, settings.config],

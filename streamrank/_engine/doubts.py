@@ -9,8 +9,8 @@ import numpy as np
 from streamrank import _policy as policy
 from streamrank._model.design import Design
 from streamrank._model.members import results_among
-from streamrank._network.arrays import Floats
-from streamrank._network.chains import Chain
+from streamrank._network.arrays import Floats, Ints
+from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.keys import LEAGUE, MAIN, facet_of, owner_of
 from streamrank._network.network import Network
 from streamrank._network.solver import conjugate_gradients
@@ -29,19 +29,36 @@ def doubts_of(design: Design, network: Network, system: System) -> Floats:
 
 
 def _of_spread(design: Design, network: Network, system: System) -> Floats | None:
-    """A wider spread loosens the springs on first nodes. Their stiffness goes with its inverse square."""
+    """A wider spread loosens the springs on first nodes, and the pairing springs."""
     if not (doubt := design.settings.spread_doubt):
         return None
-    keys, chain = system.keys, Chain.of(system.keys, design.dynamics)
-    starts = chain.first & (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
-    lanes = np.flatnonzero(starts & ~design.dynamics.has_seed(keys)) * system.lanes
-    forces, tensions = np.zeros(len(network.positions)), np.zeros(len(network.sources))
-    forces[lanes] = -chain.stiffness[lanes] * network.positions[lanes]
+    tensions = np.zeros(len(network.sources))
     tensions[system.pairing_rows] = system.tension[system.pairing_rows]
-    return -2 * doubt * system.add_forces(tensions, forces)
+    forces = system.add_forces(tensions, spread_forces(system.keys, design.dynamics, network.positions))
+    return loosening(doubt) * forces
+
+
+def loosening(doubt: float) -> float:
+    """The change in a spring's force, as a share of it. Stiffness goes with a spread's inverse square."""
+    return -2 * doubt
+
+
+def spread_forces(keys: Ints, dynamics: Dynamics, positions: Floats) -> Floats:
+    """On each lane, the force of the prior that `spread` sets."""
+    chain, forces = Chain.of(keys, dynamics), np.zeros(len(positions))
+    starts = chain.first & (facet_of(keys) == MAIN) & (owner_of(keys) != LEAGUE)
+    lanes = np.flatnonzero(starts & ~dynamics.has_seed(keys)) * dynamics.lanes
+    forces[lanes] = -chain.stiffness[lanes] * positions[lanes]
+    return forces
 
 
 def _of_margins(design: Design, network: Network, system: System) -> Floats | None:
+    if (tensions := margin_tensions(design, network)) is None:
+        return None
+    return system.add_forces(tensions, np.zeros(len(network.positions)))
+
+
+def margin_tensions(design: Design, network: Network) -> Floats | None:
     """If a unit of margin is worth more, the rest length of every margin grows in proportion."""
     if (doubts := design.margin_doubts()) is None:
         return None
@@ -49,5 +66,4 @@ def _of_margins(design: Design, network: Network, system: System) -> Floats | No
     is_margin = np.zeros(len(sources), bool)
     is_margin[results_among(design.table, sources)] = True
     is_margin &= ~observations.logistic
-    tensions = is_margin * doubts[np.maximum(sources, 0)] * observations.weight * observations.target
-    return system.add_forces(tensions, np.zeros(len(network.positions)))
+    return is_margin * doubts[np.maximum(sources, 0)] * observations.weight * observations.target

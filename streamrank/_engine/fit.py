@@ -77,7 +77,8 @@ class Fit:
         """Gives the competitors whose seeds have changed."""
         before, table = self.design.dynamics.seeds, self.design.table
         is_current = self.rules.has_settings_of(rules)
-        self.rules = rules if is_current else replace(self.rules, seeds=rules.seeds, anchors=rules.anchors)
+        beliefs = {name: getattr(rules, name) for name in ("seeds", "context_seeds", "anchors")}
+        self.rules = rules if is_current else replace(self.rules, **beliefs)
         self.design = design_of(table, Settings(self.rules, table.games), self.design.timeline)
         old, new = (
             set(zip(*(column.tolist() for column in seeds), strict=True))

@@ -27,6 +27,16 @@ def is_cheap_to_invert(design: Design, lanes: int, ratings: int) -> bool:
     return lanes**2 * (lanes / 3 + ratings) <= limit
 
 
+def gauge_of(board: Board, among: Flags | None = None) -> Gauge:
+    """Relative to the mean of a pool's active competitors, or of all if under two are active."""
+    pool = board.pool[:].astype(int)
+    members = np.ones(len(pool), bool) if among is None else among
+    active = members & ~board.idle()
+    chosen = np.where(np.bincount(pool, active)[pool] >= 2, active, members)
+    peers = np.bincount(pool, chosen)[pool]
+    return Gauge(pool, (chosen & (peers >= 2)) / np.maximum(peers, 1))
+
+
 def posterior_of(design: Design, board: Board, network: Network, system: System) -> "Posterior":
     """The table has no removed matches, and the system is linearised at the network's positions."""
     return (FlatPosterior if design.dynamics.flat else Posterior)(design, board, network, system)
@@ -72,13 +82,7 @@ class Posterior:
         return RatingRows(own.matrix, shared, variance, unseen, doubts), values
 
     def gauge(self, among: Flags | None = None) -> Gauge:
-        """Relative to the mean of a pool's active competitors, or of all if under two are active."""
-        pool = self.board.pool[:].astype(int)
-        members = np.ones(len(pool), bool) if among is None else among
-        active = members & ~self.board.idle()
-        chosen = np.where(np.bincount(pool, active)[pool] >= 2, active, members)
-        peers = np.bincount(pool, chosen)[pool]
-        return Gauge(pool, (chosen & (peers >= 2)) / np.maximum(peers, 1))
+        return gauge_of(self.board, among)
 
     def placed_in(self, facet: int) -> tuple[RatingRows, Gauge, Floats, Flags]:
         """`ratings_in`, with its gauge, and with who has a rating in the facet at all."""

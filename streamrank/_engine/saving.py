@@ -1,7 +1,7 @@
 """A view as plain arrays, for a snapshot; and the board alone, with patches that follow it."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,6 +56,17 @@ def load_engine(arrays: Mapping[str, np.ndarray], rules: Rules) -> Engine:
     board = Board(settings, table.roster, summary, arrays["board"].view(ROW))
     network = GrowingNetwork(Network.loaded(section(arrays, "network."), settings.lanes))
     return Engine.resumed(design, board, network, Backlog(*state["backlog"]), rules)
+
+
+def load_renamed(arrays: Mapping[str, np.ndarray], rename: Callable[[str], str], rules: Rules) -> Engine:
+    """The same ratings under other names. `rules` are the ones in force, with the new names."""
+    roster = Roster()
+    roster.load(section(arrays, "roster."))
+    for number, name in enumerate(roster.names()):
+        if (new := rename(name)) != name:
+            roster.rename(number, new)
+    state = _packed(_unpacked(arrays["state"]) | {"rules": rules.to_json()})
+    return load_engine({**arrays, "state": state, **prefixed(roster.save(), "roster.")}, rules)
 
 
 def save_board(ratings: Ratings) -> Arrays:

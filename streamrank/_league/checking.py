@@ -8,6 +8,7 @@ from streamrank._league.moment import ReadMoment
 from streamrank._league.state import engine_from_log
 from streamrank._records.text import quoted
 from streamrank._reports.ledger import Check
+from streamrank._store import rewriting
 
 SMALL_LEAGUE_POINTS = 0.1
 _SHOWN_PROBLEMS = 10
@@ -17,6 +18,10 @@ def check(moment: ReadMoment) -> Check:
     problems = [f"The file is damaged: {fault}" for fault in moment.log.faults(_SHOWN_PROBLEMS)]
     if problems:
         problems.append("Make a backup and check that: it leaves out any damage that is only in the cache.")
+    if moment.log.database.path is not None and rewriting.unwiped(moment.log.database):
+        problems.append(
+            "An erasure is unfinished, so the file may still hold old copies of the name. Repeat that erase."
+        )
     rebuilt, largest_gap = engine_from_log(moment).view().board, 0.0
     database = moment.log.database
     stored = None if database.path is None else cache.stored_board(database, moment.ledger, moment.end)

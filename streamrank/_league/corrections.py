@@ -43,6 +43,11 @@ def undo(state: State, only: int | None = None) -> Event:
     span = undo_span(state)
     if only is not None and (span is None or span[1] != only):
         raise ConflictError("That is no longer the latest change, so nothing was undone.")
+    if span is None and any(event.event == "erase" for event in state.ledger.events):
+        raise InputError(
+            "The latest change is an erasure, which can't be undone. To correct something from before it, "
+            "use void or amend."
+        )
     if span is None:
         raise InputError("There is nothing to undo.")
     return state.correct("undo", {"first": span[0], "target": span[1]})
@@ -54,7 +59,9 @@ def undo_span(state: Moment) -> tuple[int, int] | None:
     event, match = next(done, None), state.ledger.latest_match(state.log, state.end)
     if match is not None and (event is None or match.log_position > event.log_position):
         return match.log_position, match.log_position
-    return None if event is None else (event.data.get("first", event.log_position), event.log_position)
+    if event is None or event.event == "erase":
+        return None
+    return (event.data.get("first", event.log_position), event.log_position)
 
 
 def _is_deliberate(event: Event) -> bool:

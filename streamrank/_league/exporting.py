@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from streamrank._errors import StoreError
 from streamrank._league import shown
 from streamrank._league.aliases import renamed
 from streamrank._league.keeper import Keeper
@@ -28,7 +29,7 @@ def fields_of(
 
 
 def export(keeper: Keeper) -> Iterator[dict[str, Any]]:
-    """The league as it is at this call. No transaction lasts between pages: the log's past never changes."""
+    """The league as it is at this call. No transaction lasts between pages: only `erase` changes the past."""
     with keeper.reading(Need.LOG, ratings=False) as moment:
         return _records(keeper.transactions, moment.ledger, moment.end)
 
@@ -39,8 +40,9 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
         yield {"event": "setting", "name": name, "value": value}
     if ledger.tuned is not None:
         yield {"event": "tuning", "tuning": ledger.tuned.to_json()}
-    for name, rating, error in ledger.seeds.values():
-        yield {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
+    for key, (name, rating, error) in ledger.seeds.items():
+        seed = {"event": "seed", "name": name, "rating": rating} | ({} if error is None else {"error": error})
+        yield seed | ({"contexts": ledger.context_seeds[key][1]} if key in ledger.context_seeds else {})
     # Spellings are worked out here and not asked of the engine, so that an export needs nothing but the log.
     spellings = {key: name for key, (name, _, _) in ledger.seeds.items()}
 
@@ -50,6 +52,8 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
     for after, until in ledger.spans(0, end):
         while after < until:
             with transactions.log() as log:
+                if log.has_erasure(end, log.end()):
+                    raise StoreError("A name was erased during this export. Discard it, and export again.")
                 log_positions, matches = log.page(after, until, _PAGE_ROWS)
             after = log_positions[-1] if matches else until
             for log_position, match in zip(log_positions, matches.matches(), strict=True):

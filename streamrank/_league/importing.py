@@ -68,8 +68,9 @@ class _Importer:
         elif kind == "tuning":
             self._tuning(check_tuning(event["tuning"]))
         elif kind == "seed":
-            error = settings.parse_error(event.get("error"))
-            self._belief("seed", event, {"error": error})
+            error, contexts = settings.parse_error(event.get("error")), event.get("contexts")
+            more = {"contexts": settings.parse_context_seeds(contexts)} if contexts else {}
+            self._belief("seed", event, {"error": error, **more})
         elif kind == "member":
             self._member(self._state.spelt(event["name"]))
         elif kind == "anchor":
@@ -134,7 +135,8 @@ class _Importer:
             self.log_seeds()
             name = self._state.spelt(name)
         table = self._state.ledger.seeds if kind == "seed" else self._state.ledger.anchors
-        if table.get(name_key(name), ())[1:] == (rating, *more.values()):
+        contexts = self._state.ledger.context_seeds.get(name_key(name), ())[1:] if kind == "seed" else ()
+        if (*table.get(name_key(name), ())[1:], *contexts) == (rating, *more.values()):
             return
         if kind == "seed" and not self._state.ledger.rules.preset.has_priors:
             self.warnings.append(f"The seed of {quoted(name)} has no effect under the paper preset.")

@@ -31,6 +31,7 @@ from streamrank._league import (
     checking,
     corrections,
     drawing,
+    erasing,
     exporting,
     intake,
     looking_ahead,
@@ -485,6 +486,14 @@ class League:
         return self._write(
             lambda state: audit.entry(state, corrections.rename(state, old, new)), create=False
         )
+
+    def erase(self, name: str) -> LogEntry:
+        """Replaces a competitor's name, and their earlier names, with an anonymous one throughout the file.
+
+        Their matches stay. It can't be undone, and `undo` goes back no further. If it is cut short, or
+        refused because another program is reading, repeat it to finish.
+        """
+        return erasing.erase(self._keeper, name)
 
     # Settings
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from streamrank._errors import StoreError
 from streamrank._league.aliases import Aliases
 from streamrank._model.presets import PRESETS
-from streamrank._model.rules import OWN_VARIANCE, CarryOver, Rules, Tuning
+from streamrank._model.rules import OWN_VARIANCE, CarryOver, ContextSeeds, Rules, Tuning
 from streamrank._records.batch import MatchBatch
 from streamrank._records.match import Match
 from streamrank._records.names import name_key
@@ -56,6 +56,7 @@ class Ledger:
         self.pinned: dict[str, Any] = {}
         self.tuned: Tuning | None = None
         self.seeds: dict[str, tuple[str, float, float | None]] = {}  # by name key
+        self.context_seeds: dict[str, tuple[str, ContextSeeds]] = {}
         self.anchors: dict[str, tuple[str, float]] = {}
         self.variances: dict[str, tuple[str, float]] = {}
         self.seasons: dict[str, SeasonStart] = {}
@@ -82,6 +83,7 @@ class Ledger:
             self.tuned = data["tuning"] and Tuning.from_json(data["tuning"])
         elif event == "seed":
             _set(self.seeds, data["name"], data["rating"], data["error"])
+            _set(self.context_seeds, data["name"], data.get("contexts"))
         elif event == "anchor":
             _set(self.anchors, data["name"], data["rating"])
         elif event == "season":
@@ -89,7 +91,7 @@ class Ledger:
         elif event == "void":
             self.voided.update(data["matches"])
             if data.get("competitor"):
-                for table in (self.seeds, self.anchors, self.variances):
+                for table in (self.seeds, self.context_seeds, self.anchors, self.variances):
                     _set(table, data["competitor"], None)
         elif event == "amend":
             self._amend(data["match"], data["fields"])
@@ -100,7 +102,7 @@ class Ledger:
                 self._amend(log_position, fields)
         elif event in ("merge", "rename"):
             self._join(data["source"], data["into"])
-        elif event != "replay":
+        elif event not in ("replay", "erase"):
             raise StoreError(f"The league's log holds an event, {event!r}, that needs a newer streamrank.")
 
     def _amend(self, log_position: int, fields: dict[str, Any]) -> None:
@@ -120,6 +122,9 @@ class Ledger:
 
     def _join(self, source: str, into: str) -> None:
         self.aliases = self.aliases.joined(source, into)
+        if name_key(into) != name_key(source) and name_key(into) in self.seeds:
+            _set(self.context_seeds, source, None)  # they go with the seed that gives way
+        self.context_seeds = _joined(self.context_seeds, source, into)
         self.seeds = _joined(self.seeds, source, into)
         self.anchors = _joined(self.anchors, source, into)
         self.variances = _joined(self.variances, source, into)
@@ -162,6 +167,7 @@ class Ledger:
                 for _, start, keep, average in self.seasons_in_order()
                 if keep < 1 and average is not None
             ),
+            context_seeds=dict(self.context_seeds.values()),
         )
 
     def is_undone(self, log_position: int) -> bool:
@@ -213,7 +219,7 @@ class Ledger:
                     yield log_positions, batch
 
 
-def _set(table: dict[str, Any], name: str, value: float | None, *more: float | None) -> None:
+def _set(table: dict[str, Any], name: str, value: Any, *more: float | None) -> None:
     if value is None:
         table.pop(name_key(name), None)
     else:

@@ -12,7 +12,7 @@ from streamrank._model.definitions import Role
 from streamrank._model.rules import OWN_VARIANCE, Rules, Tuning
 from streamrank._model.setting_input import parse_preset, parse_setting
 from streamrank._model.settings import definition_of
-from streamrank._records.names import name_key
+from streamrank._records.names import clean_name, name_key
 from streamrank._records.text import quoted
 from streamrank._records.values import parse_number
 from streamrank._store.log import Event
@@ -27,6 +27,20 @@ def parse_rating(value: Any) -> float | None:
 
 def parse_error(value: Any) -> float | None:
     return None if value is None else parse_number(value, "the error", *ERROR)
+
+
+def parse_context_seeds(value: Any) -> dict[str, list[float]]:
+    if not isinstance(value, dict) or not all(isinstance(v, list) and len(v) == 2 for v in value.values()):
+        raise InputError(
+            f'"contexts" gives each one points and an error, as in {{"clay": [25, 30]}}, not {quoted(value)}.'
+        )
+    return {
+        clean_name(label, "a context"): [
+            parse_number(points, "a context's points", *RATING),
+            parse_number(error, "a context's error", *ERROR),
+        ]
+        for label, (points, error) in value.items()
+    }
 
 
 def parse_changes(changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ Every change takes one path, whether this process writes it or finds it written:
 into a `Change`, and staged in the engine.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ from streamrank._league.ledger import Ledger
 from streamrank._league.moment import Moment
 from streamrank._league.spelling import Spelling
 from streamrank._model.roster import Roster
-from streamrank._model.rules import Tuning
+from streamrank._model.rules import Rules, Tuning
 from streamrank._records.batch import MatchBatch
 from streamrank._store.failures import damaged
 from streamrank._store.log import Event, Log
@@ -185,6 +185,13 @@ class State(Moment):
     def _unload(self, needs_snapshot_from: int) -> None:
         self._engine, self.journal, self.spelling = None, None, Spelling()
         self._needs_snapshot_from = needs_snapshot_from
+
+    def restart(self, engine_under: Callable[[Rules], Engine] | None) -> None:
+        """In a write that has rewritten the log and emptied the cache. By default the log is rated afresh."""
+        self.end = self.log.end()
+        self._unload(self.end)
+        self.ledger, self.cache, self.is_whole = Ledger(self.log.events(0, self.end)), cache.Cache(None), True
+        self._engine = engine_under(self.ledger.rules) if engine_under else engine_from_log(self)
 
     def _load(self) -> None:
         """From the snapshot and what was logged after it, or failing that from the log alone."""

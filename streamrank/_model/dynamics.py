@@ -1,5 +1,6 @@
 """Settings to the prior, the random walk and the decaying form of every type of track."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Floats
 from streamrank._network.chains import NEGLIGIBLE, Beliefs, Dynamics
-from streamrank._network.keys import LEAGUE, MAIN, pack, track_of
+from streamrank._network.keys import LEAGUE, MAIN, key_of, track_of
 
 
 class TrackSettings(NamedTuple):
@@ -73,12 +74,24 @@ def dynamics_of(table: MatchTable, settings: Settings, timeline: Timeline, known
     for name, (rating, error) in settings.rules.seeds.items():
         variance = max(((SEED_ERROR if error is None else error) / POINTS) ** 2, NEGLIGIBLE)
         seeds[_track(table.roster.require(name) + 1, MAIN)] = ((rating - CENTRE) / POINTS, variance)
+    seeds |= _context_seeds(table, settings)
     tracks = sorted(seeds)
     means, variances = np.array([seeds[track] for track in tracks], float).reshape(-1, 2).T.copy()
     beliefs = Beliefs(np.array(tracks, np.int64), means, variances)
     beliefs = beliefs if known is None else known.over(beliefs)
     shrinkings = _shrinkings(settings, timeline)
     return Dynamics(prior, drift, form, settings.decay**stretch, settings.lanes, beliefs, shrinkings)
+
+
+def _context_seeds(table: MatchTable, settings: Settings) -> dict[int, tuple[float, float]]:
+    """A context with no match yet is left out. Its first brings a new facet, and so new dynamics."""
+    find, seeds = cache(table.facets.find), {}
+    for name, contexts in settings.rules.context_seeds.items():
+        owner = table.roster.require(name) + 1
+        for label, (points, error) in contexts.items():
+            if (facet := find(f"context:{label}")) is not None:
+                seeds[_track(owner, facet)] = (points / POINTS, max((error / POINTS) ** 2, NEGLIGIBLE))
+    return seeds
 
 
 def _shrinkings(settings: Settings, timeline: Timeline) -> Floats:
@@ -93,4 +106,4 @@ def _shrinkings(settings: Settings, timeline: Timeline) -> Floats:
 
 
 def _track(owner: int, facet: int) -> int:
-    return int(track_of(pack(owner, facet, 0)))
+    return track_of(key_of(owner, facet, 0))

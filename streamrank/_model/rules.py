@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,6 +12,9 @@ from streamrank._records.names import name_key
 
 OWN_VARIANCE = "variance."
 """With a competitor's name after it, the setting that pins their own variance."""
+
+ContextSeeds = Mapping[str, Sequence[float]]
+"""For each of a competitor's contexts, the points that it adds to their seed, and the error of that."""
 
 
 class Tuning(NamedTuple):
@@ -49,6 +52,7 @@ class Rules:
     seeds: Mapping[str, tuple[float, float | None]] = field(default_factory=dict)  # a rating and its error
     anchors: Mapping[str, float] = field(default_factory=dict)  # in the order set
     carry_overs: tuple[CarryOver, ...] = ()  # in order of time
+    context_seeds: Mapping[str, ContextSeeds] = field(default_factory=dict)  # of some who have a seed
 
     def has_pins_of(self, other: "Rules") -> bool:
         """True if the preset, the pinned settings and the carry-overs are the same."""
@@ -77,14 +81,15 @@ class Rules:
             "seeds": dict(self.seeds),
             "anchors": list(self.anchors.items()),
             "carry_overs": self.carry_overs,
-        }
+        } | ({"context_seeds": dict(self.context_seeds)} if self.context_seeds else {})
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Rules":
         tuned = data["tuned"] and Tuning.from_json(data["tuned"])
         seeds = {name: (rating, error) for name, (rating, error) in data["seeds"].items()}
         carry_overs = tuple(CarryOver(*each) for each in data["carry_overs"])
-        return cls(PRESETS[data["preset"]], data["pinned"], tuned, seeds, dict(data["anchors"]), carry_overs)
+        preset, anchors = PRESETS[data["preset"]], dict(data["anchors"])
+        return cls(preset, data["pinned"], tuned, seeds, anchors, carry_overs, data.get("context_seeds", {}))
 
     @cached_property
     def checksum(self) -> int:

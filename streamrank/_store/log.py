@@ -160,7 +160,7 @@ class Log:
     def has_erasure(self, after: int, until: int) -> bool:
         """Whether one was logged between two log positions. It has rewritten the entries before it."""
         query = f"SELECT 1 FROM events WHERE {_BETWEEN} AND event = 'erase' LIMIT 1"
-        return after < until and bool(self._execute(query, (after, until)))
+        return after < until and bool(self.execute(query, (after, until)))
 
     def pages(self, after: int, until: int) -> Iterator[tuple[Sequence[int], MatchBatch]]:
         """The matches between two log positions, in order, a bounded number at a time."""

@@ -1,16 +1,18 @@
 """Whether a league's pairings can say anything about skill that its results do not."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
 from streamrank._model.experience import Appearances
+from streamrank._model.members import over_median
 from streamrank._model.pairings import first_meetings
 from streamrank._model.rows import rows_of
 from streamrank._model.settings import Settings
 from streamrank._model.table import MatchTable
-from streamrank._network.arrays import sums
+from streamrank._network.arrays import Floats, sums
 from streamrank._network.noise import mix
 
 _EARLY_MEETINGS = 8  # in which a record still says most of what a matchmaker knows
@@ -41,7 +43,7 @@ def groups_in(table: MatchTable) -> Groups | None:
     Where pairing follows earlier results, a spring to many opponents would count those results twice.
     """
     appearances = Appearances.of_all(table)
-    if _record_correlation(table, appearances) > _FOLLOWING:
+    if max(_record_correlation(table, appearances, each) for each in _leads(table)) > _FOLLOWING:
         separation = _separation(table, appearances, _STEPS_IF_FOLLOWING, _FEWEST_IF_FOLLOWING)
         least, meetings = _APART_IF_FOLLOWING, float(_MEETINGS_IF_FOLLOWING)
     else:
@@ -50,14 +52,22 @@ def groups_in(table: MatchTable) -> Groups | None:
     return Groups(1 + max(separation**2, 1), meetings) if separation > least else None
 
 
-def _record_correlation(table: MatchTable, appearances: Appearances) -> float:
-    """Between newcomers' wins less losses so far and those of the others in their next match.
+def _leads(table: MatchTable) -> Iterator[Floats]:
+    """For each entry, what a matchmaker may go by: the win less the loss, and whether the stat was high."""
+    rows = rows_of(table, 0, len(table))
+    leads = ((2 * rows.outcome - 1) * rows.weight)[rows.part_row] * np.sign(rows.part_share)
+    yield sums(rows.part_entry, leads, table.entries.size)
+    if table.entries.has("stat"):
+        given = np.flatnonzero(~np.isnan(table.entries["stat"]))
+        leads = over_median(table.entries["stat"][given], table.entry_matches()[given])
+        yield sums(given, np.sign(leads), table.entries.size)
+
+
+def _record_correlation(table: MatchTable, appearances: Appearances, each: Floats) -> float:
+    """Between the sum of newcomers' leads so far and that of the others in their next match.
 
     Matches at one time may have been paired in any order, so each counts as coming after the rest.
     """
-    rows = rows_of(table, 0, len(table))
-    leads = ((2 * rows.outcome - 1) * rows.weight)[rows.part_row] * np.sign(rows.part_share)
-    each = sums(rows.part_entry, leads, len(appearances.entry))
     # A row that stands for many games leaves out only one of them.
     last = np.minimum(appearances.games, 1)
     games = appearances.totals(appearances.games)[1] - last

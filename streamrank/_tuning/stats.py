@@ -6,12 +6,14 @@ and the wins are then regressed on those levels. The part of a level that wins d
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from streamrank import _policy as policy
+from streamrank._errors import UnsolvableError
 from streamrank._model.bayesian import BayesianDesign
 from streamrank._model.content import match_seeds, noise_of
 from streamrank._model.experience import Experience
@@ -72,9 +74,10 @@ def worth_of_stats(table: MatchTable, rules: Rules) -> Worth:
         label, matches = table.kinds[kind], np.flatnonzero(has_stats & (kinds == kind))
         pinned = rules.pinned.get(Settings.stats_points.named(label))
         if len(matches) >= _FEWEST and pinned != 0:
-            own, spread = _of_kind(*_earliest(table.subset(matches)), label, pinned)
-            values |= own
-            spreads += [(len(matches), spread)] if spread else []
+            with suppress(UnsolvableError, np.linalg.LinAlgError):  # and the stat then does not count
+                own, spread = _of_kind(*_earliest(table.subset(matches)), label, pinned)
+                values |= own
+                spreads += [(len(matches), spread)] if spread else []
     return Worth(values, max(spreads)[1] if spreads else None)
 
 

@@ -5,7 +5,6 @@ Newton's method on the logarithms of the variances climbs it, as in average-info
 """
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -29,7 +28,7 @@ from streamrank._tuning.games import games_of
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, sample_of
 from streamrank._tuning.spring_families import HALF_LIFE, families_of
-from streamrank._tuning.stats import Worth, worth_of_stats
+from streamrank._tuning.stats import worth_of_stats
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Solved, Trial
 
@@ -46,30 +45,41 @@ def tune(table: MatchTable, rules: Rules) -> Tuning | None:
         return None
     # A carry-over is the league's own decree, and no evidence of how skills behave.
     rules = replace(rules, tuned=None, carry_overs=())
-    values = _values(games_of(table, Settings(rules, 0)), rules)
+    games = games_of(table, Settings(rules, 0))
+    is_enough = len(games) >= 0.9 * policy.FEWEST_TO_TUNE  # or a few heavy rows made it look larger
+    tuned = _of_games(games, rules) if is_enough else {}
+    return Tuning(tuned, table.count, round(table.span / DAY, 6), table.games)
+
+
+def _of_games(games: MatchTable, rules: Rules) -> dict[str, float]:
+    """The worth of stats is learned first, and held still while the rest is tuned."""
+    stats = worth_of_stats(games, rules)
+    learned = _unpinned(stats.values, rules)
+    rules = replace(rules, pinned={**learned, **rules.pinned})
+    sample = sample_of(games, rules)
+    if stats.spread:
+        sample.values.setdefault("spread", stats.spread)
+    return dict(sorted((learned | tuned_values(sample, rules)).items()))
+
+
+@one_blas_thread()
+def tuned_values(sample: Sample, rules: Rules) -> dict[str, float]:
+    """The settings that are not pinned. `rules` have no tuning and no carry-overs."""
+    try:
+        values = _Tuner(sample, rules).run()
+    except (UnsolvableError, np.linalg.LinAlgError):
+        values = sample.values  # a league that cannot be tuned must still take results
+    return _unpinned(values, rules)
+
+
+def _unpinned(values: dict[str, float], rules: Rules) -> dict[str, float]:
     tuned = {}
     for name, value in sorted(values.items()):
         definition = definition_of(name)
         if name not in rules.pinned and math.isfinite(value):
             # Five digits hide the rounding errors that depend on the order of a sum.
             tuned[name] = min(max(float(f"{value:.5g}"), definition.low), definition.high)
-    return Tuning(tuned, table.count, round(table.span / DAY, 6), table.games)
-
-
-def _values(table: MatchTable, rules: Rules) -> dict[str, float]:
-    if len(table) < 0.9 * policy.FEWEST_TO_TUNE:  # a few heavy rows made it look larger
-        return {}
-    # A league that cannot be tuned must still take results.
-    stats = Worth({}, None)
-    with suppress(UnsolvableError, np.linalg.LinAlgError):
-        stats = worth_of_stats(table, rules)
-    rules = replace(rules, pinned={**stats.values, **rules.pinned})
-    sample = sample_of(table, rules)
-    if stats.spread and "spread" not in sample.values:
-        sample.values["spread"] = stats.spread
-    with suppress(UnsolvableError, np.linalg.LinAlgError):
-        return _Tuner(sample, rules).run() | stats.values
-    return sample.values | stats.values
+    return tuned
 
 
 class _Tuner:
