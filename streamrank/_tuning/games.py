@@ -18,6 +18,10 @@ def games_of(table: MatchTable, settings: Settings) -> MatchTable:
     vast form could explain, so it stays one row: a plain win, or a margin whose noise then takes up the
     weight.
     """
+    if table.entries.has("stake"):
+        # The pull on quitters is the league's decree. Taken as evidence, it would favour any wider spread.
+        table = table.thawed()
+        table.entries["stake"][:] = 0
     matches = table.counting()
     matches = matches[~wild_among(table, matches).any]
     games, weights = table.games_in(matches), table.matches["weight"][matches]

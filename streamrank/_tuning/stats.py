@@ -25,14 +25,16 @@ from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._model.wild import usual_limit
-from streamrank._network.arrays import Floats, Seeds
+from streamrank._network.arrays import Floats, Seeds, distinct, place_in
 from streamrank._network.chains import Chain
 from streamrank._network.coarse import common_drift
+from streamrank._network.influence import Influence
 from streamrank._network.keys import is_skill, owner_of
 from streamrank._network.marginal_likelihood import likelihood_derivatives
 from streamrank._network.network import Network
 from streamrank._network.projection import project
 from streamrank._network.solver import newton_solve
+from streamrank._network.system import System
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.sample import Sample
 from streamrank._tuning.spring_families import families_of
@@ -42,6 +44,7 @@ from streamrank._tuning.trial import Trial
 _FEWEST = 30  # matches of a kind with stats
 _ROUNDS = 8
 _SETTLED = 0.3  # standard errors
+_STEADY = 0.02  # of the slope
 _CLEAR = 3.0  # standard errors. A league is tuned dozens of times, and each is a chance to be fooled.
 _LIMIT = 3.0  # times what all but the few largest leads stay within
 _MISSED = 0.5
@@ -59,7 +62,7 @@ class Worth(NamedTuple):
 class _Levels(NamedTuple):
     """Each player's lasting level of a stat, in standard deviations of the true levels."""
 
-    means: Floats  # by competitor
+    means: Floats  # by entry
     unit: float  # that standard deviation, in the stat's own units
     noise: float  # of one showing, in the same
 
@@ -151,8 +154,25 @@ def _levels(table: MatchTable, seeds: Seeds, kind: str, limit: float, typical: f
             break
         values = values * np.exp(step.changes / 2)
     means = np.zeros(len(table.roster))
-    means[owner_of(network.keys[is_level]) - 1] = network.positions[is_level] * POINTS / values[0]
-    return _Levels(means, *(values * typical / _UNIT).tolist())
+    means[owner_of(network.keys[is_level]) - 1] = network.positions[is_level]
+    means = means[table.entries["competitor"]] - _moves_between_sides(table, network, system)
+    return _Levels(means * POINTS / values[0], *(values * typical / _UNIT).tolist())
+
+
+def _moves_between_sides(table: MatchTable, network: Network, system: System) -> Floats:
+    """For each entry, what comparing the sides' stats in that match did to the level.
+
+    It shares its luck with the result, and so is kept out of the level that the result is regressed on.
+    """
+    of_league = np.flatnonzero(~is_skill(network.keys)[network.nodes])
+    rows = distinct(network.starts.searchsorted(of_league, "right") - 1)
+    if not len(rows):
+        return np.zeros(table.entries.size)
+    parts = Influence.of(system, rows)
+    groups, parts = parts.summed(network.sources[rows[parts.row]].astype(np.int64) << 32 | parts.competitor)
+    entries = table.entry_matches().astype(np.int64) << 32 | table.entries["competitor"]
+    places = place_in(groups, entries)
+    return np.where(groups[places] == entries, parts.moves()[places], 0.0)
 
 
 def _regressed(table: MatchTable, seeds: Seeds, levels: Floats) -> tuple[float, float, float]:
@@ -160,15 +180,15 @@ def _regressed(table: MatchTable, seeds: Seeds, levels: Floats) -> tuple[float, 
 
     The newcomer term is a league-wide effect on a number for each player in a match, so the levels go there.
     """
-    own = levels[table.entries["competitor"]]
-    unknown = max(1 - float(own.var()), 0.0)  # the share of the levels' variance that the stats leave open
+    unknown = max(1 - float(levels.var()), 0.0)  # the share of the levels' variance that the stats leave open
     pins = {"wins_only": True, "drift_per_year": 0, "home_spread": 0, "newcomer_spread": 1e3}
-    sample = Sample(table, Experience(own, own), seeds, {"spread": Settings.spread.default}, None)
+    sample = Sample(table, Experience(levels, levels), seeds, {"spread": Settings.spread.default}, None)
     trial = Trial(sample, Rules(LIVE, pins))
+    slope = 0.0
     for _ in range(_ROUNDS):
-        design, _, system, chain, positions = trial.solve()
+        design, laplace, system, chain, positions = trial.solve()
         effect = project(system.keys, design.dynamics, EXPERIENCE_KEYS[:1])
-        slope = POINTS * effect.values(positions).item()
+        before, slope = slope, POINTS * effect.values(positions).item()
         names, families = families_of(design, trial.network, chain, ())
         values = np.array([design.settings.named(name) for name in names], float)
         usual, at = values.copy(), names.index("spread")
@@ -176,12 +196,16 @@ def _regressed(table: MatchTable, seeds: Seeds, levels: Floats) -> tuple[float, 
         found = likelihood_derivatives(
             system, chain, positions, trial.noise, _samples(table), families, len(names)
         )
+        if trial.propagation is not None:
+            trial.propagation.correct(float(system.stiffness @ found.length_variance))
         step = newton_step(names, values, usual, found, design.settings)
-        trial.values |= dict(zip(names, (values * np.exp(step.changes / 2)).tolist(), strict=True))
-        if step.size < _SETTLED:
+        values *= np.exp(step.changes / 2)
+        # The spread holds the doubt about the levels, at the least.
+        values[at] = max(values[at], abs(slope) * math.sqrt(unknown))
+        trial.values |= dict(zip(names, values.tolist(), strict=True))
+        if step.size < _SETTLED and abs(slope - before) < _STEADY * abs(slope):
             break
     error = POINTS * math.sqrt(covariances(system, effect.matrix, 1e-3)[0, 0])
-    # The spread holds the doubt about the levels too.
     return slope, error, math.sqrt(max(trial.values["spread"] ** 2 - slope**2 * unknown, 0.0))
 
 
