@@ -11,11 +11,12 @@ from streamrank._model.members import over_median
 from streamrank._model.pairings import first_meetings
 from streamrank._model.rows import rows_of
 from streamrank._model.settings import Settings
-from streamrank._model.table import MatchTable
+from streamrank._model.table import LARGEST_PAIRED_FIELD, MatchTable
 from streamrank._network.arrays import Floats, sums
 from streamrank._network.noise import mix
 
 _EARLY_MEETINGS = 8  # in which a record still says most of what a matchmaker knows
+_EARLY_MATCHES = 4  # the same for teams, whose first match alone is so many meetings
 _FOLLOWING = 0.2
 """Newcomers' records correlate with their opponents' by under 0.1 in divisions and ladders by skill, by
 0.1 to 0.3 in knockouts, and by 0.4 to 1 under matchmaking."""
@@ -72,7 +73,8 @@ def _record_correlation(table: MatchTable, appearances: Appearances, each: Float
     last = np.minimum(appearances.games, 1)
     games = appearances.totals(appearances.games)[1] - last
     records = (appearances.totals(each * appearances.games)[1] - each * last) / np.sqrt(games + 1)
-    own, others, weights = first_meetings(table, appearances, _EARLY_MEETINGS)
+    met = min(table.entries.size / len(table), LARGEST_PAIRED_FIELD) - 1  # in one match
+    own, others, weights = first_meetings(table, appearances, max(_EARLY_MEETINGS, _EARLY_MATCHES * met))
     weights = weights * (games[own] > 0)
     if not weights.any():
         return 0.0

@@ -186,7 +186,7 @@ def _regressed(table: MatchTable, seeds: Seeds, levels: Floats) -> tuple[float, 
     trial = Trial(sample, Rules(LIVE, pins))
     slope = 0.0
     for _ in range(_ROUNDS):
-        design, laplace, system, chain, positions = trial.solve()
+        design, _, system, chain, positions = trial.solve()
         effect = project(system.keys, design.dynamics, EXPERIENCE_KEYS[:1])
         before, slope = slope, POINTS * effect.values(positions).item()
         names, families = families_of(design, trial.network, chain, ())
