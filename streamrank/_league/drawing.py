@@ -14,6 +14,7 @@ from streamrank._league import seasons
 from streamrank._league.looking_ahead import checked
 from streamrank._league.moment import ReadMoment
 from streamrank._model.settings import DAY
+from streamrank._records import limits
 from streamrank._records.match import Match, members
 from streamrank._records.names import name_key
 from streamrank._records.sides import parse_side
@@ -27,12 +28,8 @@ def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool) -> list
     """Each entry is a name, or names as in a team. Text that is somebody's whole name is never split."""
     found, seen = [], set()
     for entry in entries:
-        is_known = isinstance(entry, str) and moment.roster.find(moment.spelt(entry)) is not None
-        names = [entry] if is_known else [name for name, _ in members(parse_side(entry))]
-        if not is_known and len(names) == 1 and _is_spaced_party(moment, names[0]):
-            raise InputError(f"{quoted(entry)} looks like a party. Write it with no spaces around the plus.")
         try:
-            found.append(tuple(map(moment.spelt if allow_new else moment.competitor, names)))
+            found.append(_party(moment, entry, allow_new))
         except NotFoundError as error:
             raise NotFoundError(f"{error} For somebody new, pass --allow-new.") from None
         for name in found[-1]:
@@ -42,10 +39,26 @@ def parties(moment: ReadMoment, entries: Sequence[Any], allow_new: bool) -> list
     return found
 
 
+def _party(moment: ReadMoment, entry: Any, allow_new: bool) -> Party:
+    is_text = isinstance(entry, str)
+    could_be_a_name = is_text and len(entry) <= limits.NAME_LENGTH
+    if could_be_a_name and moment.roster.find(spelt := moment.spelt(entry)) is not None:
+        return (spelt,)
+    names = [name for name, _ in members(parse_side(entry))]
+    if is_text and len(names) == 1 and _is_spaced_party(moment, entry):
+        raise InputError(f"{quoted(entry)} looks like a party. Write it with no spaces around the plus.")
+    return tuple(_as_it_stands(moment, name) if allow_new else moment.competitor(name) for name in names)
+
+
+def _as_it_stands(moment: ReadMoment, name: str) -> str:
+    """A name whose escapes have been read already, so that a backslash in it is a newcomer's own."""
+    number = moment.roster.find(current := moment.ledger.aliases.name(name))
+    return current if number is None else moment.roster[number]
+
+
 def _is_spaced_party(moment: ReadMoment, name: str) -> bool:
     parts = [part for part in name.split("+") if part.strip()]
-    is_new = moment.roster.find(moment.spelt(name)) is None
-    return is_new and len(parts) > 1 and all(moment.roster.find(moment.spelt(x)) is not None for x in parts)
+    return len(parts) > 1 and all(moment.roster.find(moment.spelt(x)) is not None for x in parts)
 
 
 def teams(
@@ -78,4 +91,5 @@ def pair(
     # A bracket must not change as its results move the ratings.
     seeding = seasons.at_start(view, since) if scheme == "knockout" and since is not None else view
     names = [name for party in entrants for name in party]
-    return rounds.fixtures(with_newcomers(view, [names]), request, with_newcomers(seeding, [names]))
+    current = with_newcomers(view, [names])
+    return rounds.fixtures(current, request, current if seeding is view else with_newcomers(seeding, [names]))

@@ -137,9 +137,9 @@ def test_doubles_are_level_keep_parties_together_and_change_partners():
     entries = ["P0+P8", *names[1:8]]
     first = league.pair(entries, size=2)
     assert_each_once(first, names)
-    # The eight who play hold an odd number of the ladder's steps, so one court must be out by a step.
+    # Both courts can be level only if the bye leaves an even number of the ladder's steps.
     steps = [[sum(map(names.index, side)) for side in (row.a, row.b)] for row in first if row.b]
-    assert sorted(abs(a - b) for a, b in steps) == [0, 1]
+    assert sorted(abs(a - b) for a, b in steps) == [0, 0]
     play(league, first)
     second = league.pair(entries)
     teams = [

@@ -5,19 +5,23 @@ from typing import NamedTuple
 
 from streamrank._answers.draws import schedules
 from streamrank._answers.draws.courts import make_teams
+from streamrank._answers.draws.lobbies import Team, make_lobbies
 from streamrank._answers.draws.matching import Pair, even_round, swiss_round
 from streamrank._answers.draws.meetings import Meetings, Party, meetings
 from streamrank._answers.forecasts import predict_all
 from streamrank._answers.strengths import against_nobody, strengths
 from streamrank._engine.ratings import Ratings
 from streamrank._errors import InputError
+from streamrank._model.settings import POINTS
+from streamrank._network.arrays import Floats
 from streamrank._records.match import Match, Side
 from streamrank._records.text import quoted
 from streamrank._reports.forecasts import Fixture
 
-SCHEMES = ("even", "swiss", "round-robin", "knockout")
+SCHEMES = ("even", "swiss", "round-robin", "knockout", "queue")
 
 _MOST_NAMES = 1_000
+_MOST_IN_QUEUE = 2_000
 _MOST_IN_ROUND_ROBIN = 200
 _LARGEST_TEAM = 50
 
@@ -35,9 +39,20 @@ class Request(NamedTuple):
     season: float  # when the present season began
 
     def checked(self) -> "Request":
+        """More names than any club night has are a queue."""
         people, largest = sum(map(len, self.parties)), max(self.parties, key=len, default=())
+        if self.scheme == "even" and self.since is None and people > _MOST_NAMES:
+            return self._replace(scheme="queue").checked()
         most = _MOST_IN_ROUND_ROBIN * self.size if self.scheme == "round-robin" else _MOST_NAMES
-        if len(self.parties) < 2 or people > most:
+        if self.scheme == "queue":
+            if self.since is not None:
+                raise InputError("A queue takes no account of who has met whom. Leave out --since.")
+            if people > _MOST_IN_QUEUE:
+                raise InputError(
+                    f"A queue of {people:,} names is over the limit of {_MOST_IN_QUEUE:,}. "
+                    "Give those who have waited longest."
+                )
+        elif len(self.parties) < 2 or people > most:
             raise InputError(f"Give at least two entrants to pair, and at most {most:,} names.")
         if self.size > _LARGEST_TEAM:
             raise InputError(
@@ -48,7 +63,7 @@ class Request(NamedTuple):
                 f"The party {quoted('+'.join(largest))} is too large for a team of {self.size}. "
                 "Split it, or give a larger --size."
             )
-        if self.scheme != "even" and people < self.size * len(self.parties):
+        if self.scheme not in ("even", "queue") and people < self.size * len(self.parties):
             raise InputError(
                 f"A tournament keeps its teams from round to round, so give each whole, as in Ada+Bo. "
                 f"The scheme even makes up teams of {self.size} for one round."
@@ -62,6 +77,8 @@ def fixtures(view: Ratings, request: Request, seeding: Ratings) -> list[Fixture]
         games = _round_robin(view, request)
     elif request.scheme == "knockout":
         games = _knockout(view, request, seeding)
+    elif request.scheme == "queue":
+        games = _queue(view, request)
     else:
         games = _one_round(view, request)
     duels = [Match(_side(a), _side(b), context=request.context) for _, a, b in games if b]
@@ -74,20 +91,25 @@ def fixtures(view: Ratings, request: Request, seeding: Ratings) -> list[Fixture]
     return found
 
 
+def _queue(view: Ratings, request: Request) -> list[_Game]:
+    if not request.parties:
+        return []
+    made = make_lobbies(list(map(len, request.parties)), _ratings(view, request), request.size)
+    return [(1, a, b) for a, b in _team_sides(request.parties, *made)]
+
+
 def _one_round(view: Ratings, request: Request) -> list[_Game]:
-    parties, skills = request.parties, _skills(view, request)
-    since = request.since
+    parties, since = request.parties, request.since
     if since is None:
         since = request.season if request.scheme == "swiss" else request.tonight
     played, latest = meetings(view, [name for party in parties for name in party], since)
     if request.scheme == "swiss":
+        skills = _skills(view, request)
         sides = _sides(parties, swiss_round(parties, skills, played, played.since(request.tonight)))
     elif all(len(party) == request.size for party in parties):
-        sides = _sides(parties, even_round(parties, skills, played, latest))
+        sides = _sides(parties, even_round(parties, _skills(view, request), played, latest))
     else:
-        teams, waiting = make_teams(parties, skills, request.size, played)
-        named = [tuple(name for i in sorted(team) for name in parties[i]) for team in teams]
-        sides = [*zip(named[::2], named[1::2], strict=True), *((parties[i], ()) for i in waiting)]
+        sides = _team_sides(parties, *make_teams(parties, _ratings(view, request), request.size, played))
     number = 1 if request.since is None else 1 + _rounds_played(played, parties, sides)
 
     def turn(party: Party) -> tuple[int, int]:
@@ -146,6 +168,18 @@ def _skills(view: Ratings, request: Request) -> list[float]:
     like = Match(context=request.context)
     found = strengths(view, [against_nobody(_side(party), like) for party in request.parties])
     return list(map(float, found.means * found.log_odds))
+
+
+def _ratings(view: Ratings, request: Request) -> Floats:
+    """Of each player, party by party, in points from any origin."""
+    like = Match(context=request.context)
+    found = strengths(view, [against_nobody(name, like) for party in request.parties for name in party])
+    return found.means * found.log_odds * POINTS
+
+
+def _team_sides(parties: Sequence[Party], teams: list[Team], out: list[int]) -> list[tuple[Party, Party]]:
+    named = [tuple(name for i in sorted(team) for name in parties[i]) for team in teams]
+    return [*zip(named[::2], named[1::2], strict=True), *((parties[i], ()) for i in out)]
 
 
 def _sides(parties: Sequence[Party], pairs: Sequence[Pair]) -> list[tuple[Party, Party]]:

@@ -1,6 +1,6 @@
 """Commands that run a club's year: `season` and `pair`."""
 
-from typing import Any
+from typing import Any, BinaryIO
 
 import click
 
@@ -49,11 +49,18 @@ def season(name: str | None, start: str | None, keep: float | None, format: str)
     streamrank pair Ada+Bo Cy Dara --size 2
     streamrank pair Ada Bo Cy Dara --scheme swiss --since 2025-03-14
     streamrank pair Ada Bo Cy Dara --scheme round-robin --format csv > fixtures.csv
+    streamrank pair --file waiting.txt --scheme queue --size 5 --allow-new --format json
 """)
-@click.argument("names", metavar="NAME...", nargs=-1, required=True)
+@click.argument("names", metavar="[NAME]...", nargs=-1)
+@click.option(
+    "--file",
+    type=click.File("rb"),
+    metavar="FILE",
+    help="A name or a party on each line; - for standard input.",
+)
 @click.option(
     "--scheme",
-    type=click.Choice(["even", "swiss", "round-robin", "knockout"]),
+    type=click.Choice(["even", "swiss", "round-robin", "knockout", "queue"]),
     default="even",
     help="Default: even.",
 )
@@ -62,7 +69,7 @@ def season(name: str | None, start: str | None, keep: float | None, format: str)
 @options.allow_new
 @options.context
 @options.rows_format
-def pair(names: tuple[str, ...], format: str, **how: Any) -> None:
+def pair(names: tuple[str, ...], file: BinaryIO | None, format: str, **how: Any) -> None:
     """Say who plays whom, with nobody booked twice in a round.
 
     \b
@@ -70,18 +77,27 @@ def pair(names: tuple[str, ...], format: str, **how: Any) -> None:
     swiss        one round between those with like scores, without rematches
     round-robin  every round, until all have met
     knockout     a seeded draw; with --since, the matches that are due now
+    queue        a game's closest matches, from up to 2,000 names in order of waiting
 
-    Ada+Bo is a party that stays together. Enter a round's results, and ask again for the next. The CSV is a
-    fixture list that replay reads once its times and scores are filled in.
+    Ada+Bo, or ["Ada", "Bo"], is a party that stays together. Enter a round's results, and ask again for the
+    next. Whoever is left out has a bye: in a queue, put them first next time. Over 1,000 names, even is a
+    queue. The CSV is a fixture list that replay reads once its times and scores are filled in.
     """
     from streamrank._cli import formats
     from streamrank._cli.views import club
+    from streamrank._readers.entrants import read_entrants
     from streamrank._reports.forecasts import Fixture
 
+    if bool(names) == (file is not None):
+        raise click.UsageError("Give the names, or --file" + (", not both." if names else "."))
+    entries = list(names) if file is None else read_entrants(file)
     league = open_league()
-    fixtures = league.pair(list(names), **how)
+    fixtures = league.pair(entries, **how)
     if how["allow_new"]:
         tell_newcomers(league, [name for row in fixtures for name in row.a + row.b])
+    if format == "table" and not entries:
+        terminal.say("Nobody is waiting.")
+        return
     if format != "csv":
         formats.report_rows(fixtures, format, Fixture, club.fixtures)
         return
