@@ -49,7 +49,7 @@ def season(name: str | None, start: str | None, keep: float | None, format: str)
     streamrank pair Ada+Bo Cy Dara --size 2
     streamrank pair Ada Bo Cy Dara --scheme swiss --since 2025-03-14
     streamrank pair Ada Bo Cy Dara --scheme round-robin --format csv > fixtures.csv
-    streamrank pair --file waiting.txt --scheme queue --size 5 --allow-new --format json
+    streamrank pair --file waiting.txt --scheme queue --size 5 --allow-new
 """)
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option(
@@ -77,7 +77,7 @@ def pair(names: tuple[str, ...], file: BinaryIO | None, format: str, **how: Any)
     swiss        one round between those with like scores, without rematches
     round-robin  every round, until all have met
     knockout     a seeded draw; with --since, the matches that are due now
-    queue        a game's closest matches, from up to 2,000 names in order of waiting
+    queue        a game's closest matches, from names in order of waiting
 
     Ada+Bo, or ["Ada", "Bo"], is a party that stays together. Enter a round's results, and ask again for the
     next. Whoever is left out has a bye: in a queue, put them first next time. Over 1,000 names, even is a
