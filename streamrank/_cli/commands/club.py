@@ -49,7 +49,7 @@ def season(name: str | None, start: str | None, keep: float | None, format: str)
     streamrank pair Ada+Bo Cy Dara --size 2
     streamrank pair Ada Bo Cy Dara --scheme swiss --since 2025-03-14
     streamrank pair Ada Bo Cy Dara --scheme round-robin --format csv > fixtures.csv
-    streamrank pair --file waiting.txt --scheme queue --size 5 --allow-new
+    cat waiting.txt | streamrank pair --file - --scheme queue --size 5
 """)
 @click.argument("names", metavar="[NAME]...", nargs=-1)
 @click.option(
