@@ -228,3 +228,18 @@ WALK_STRIDE, WALK_STRIDE_SHARE = 2_000, 0.02
 
 EXACT_HISTORY_WORK = 40_000
 """Points times matches. Under this, solving the league afresh for each point of a history is quick."""
+
+# Archives on a cluster
+
+ARCHIVE_BLOCK = 400_000
+"""Rows of a file are checked so many at a time, which bounds the memory of reading it."""
+
+PARTITION_BYTES_PER_MATCH, LARGEST_PARTITION, SMALLEST_PARTITION = 1_000, 20_000_000, 100
+"""A thread's memory over the first is the size of a partition, within the other two. Building one takes about
+a third of that memory. Fewer are quicker, as an iteration has two tasks for each pair of partitions."""
+
+SAVE_EVERY_ITERATIONS = 20
+"""A linear solve saves its vectors this often. It is the most that a lost worker makes Dask do again."""
+
+STACKED_LANES = 2_000_000
+"""Noise samples are solved together, up to so many lanes in a partition, so that they share their tasks."""

@@ -419,10 +419,11 @@ class League:
         context: str | None = None,
         allow_new: bool = False,
     ) -> Rows[Fixture]:
-        """Who plays whom. `scheme` is "even", "swiss", "round-robin" or "knockout". Nothing is stored.
+        """Who plays whom. `scheme` is "even", "swiss", "round-robin", "knockout" or "queue".
 
         "Ada+Bo", or a list of names, is a party that stays together, in teams of `size`. `since` is when
-        the night or the tournament began: the results from then on decide the next round.
+        the night or the tournament began: the results from then on decide the next round. A queue's
+        names are in order of waiting. Nothing is stored.
         """
         names, scheme = arguments.several(names, "names"), arguments.choice(scheme, "scheme", SCHEMES)
         size = None if size is None else arguments.count(size, "size", 1)

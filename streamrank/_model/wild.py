@@ -32,26 +32,32 @@ class Wild(NamedTuple):
         return self.margin | self.strength | self.time
 
 
-def wild_among(table: MatchTable, matches: Ints, factor: float = WILD) -> Wild:
-    """Each is judged by the others given."""
-    times = table.matches["time"][matches]
-    return Wild(_margins(table, matches, factor), _strengths(table, matches, factor), _times(times))
+def wild_among(
+    table: MatchTable, matches: Ints, factor: float = WILD, usual: MatchTable | None = None
+) -> Wild:
+    """Each is judged by the others given. With `usual`, its margin and time are judged by that table's."""
+    by, others = (table, matches) if usual is None else (usual, np.arange(len(usual)))
+    times = _times(table.matches["time"][matches], by.matches["time"][others])
+    return Wild(_margins(table, matches, factor, by, others), _strengths(table, matches, factor), times)
 
 
 def strengths_given(table: MatchTable, matches: Ints) -> Floats:
     return table.matches["weight"][matches] / np.nan_to_num(table.matches["variance"][matches], nan=1.0)
 
 
-def _margins(table: MatchTable, matches: Ints, factor: float) -> Flags:
+def _margins(table: MatchTable, matches: Ints, factor: float, by: MatchTable, others: Ints) -> Flags:
     wild = np.zeros(len(matches), bool)
     if table.matches.has("margin"):
         margins, scales = table.matches["margin"][matches], scale_of(table, matches)
+        their_margins, their_scales = by.matches["margin"][others], scale_of(by, others)
         is_measured = ~np.isnan(margins)
         for scale in distinct(scales[is_measured]).tolist():
             own = np.flatnonzero(is_measured & (scales == scale))
+            theirs = their_margins[~np.isnan(their_margins) & (their_scales == scale)]
             # Terms measure a level, which may be far from zero.
-            sizes = np.abs(margins[own] - (np.median(margins[own]) if scale & 1 else 0.0))
-            wild[own] = sizes > factor * usual_limit(sizes[sizes > 0])
+            level = np.median(theirs) if scale & 1 else 0.0
+            sizes = np.abs(theirs - level)
+            wild[own] = np.abs(margins[own] - level) > factor * usual_limit(sizes[sizes > 0])
     return wild
 
 
@@ -62,9 +68,9 @@ def _strengths(table: MatchTable, matches: Ints, factor: float) -> Flags:
     return (strengths > factor * usual_limit(strengths)) & (strengths >= factor * _HEAVY)
 
 
-def _times(times: Floats) -> Flags:
+def _times(times: Floats, others: Floats) -> Flags:
     """A wrong year leaves a gap longer than the whole life of the rest."""
-    dated = times[~np.isnan(times)]
+    dated = others[~np.isnan(others)]
     if len(dated) < _FEWEST:
         return np.zeros(len(times), bool)
     first, last = -usual_limit(-dated), usual_limit(dated)
