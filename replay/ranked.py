@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain
 from typing import Any, Protocol
 
 import click
@@ -12,6 +14,7 @@ from scipy.stats import spearmanr
 from replay.command import print_table, run
 from replay.ranked_world import NUMBERS, OWN_LUCK, SIZE, SPREAD, Floats, Stat, World, number_of
 from streamrank import League
+from streamrank._model.observations import LUCK
 from streamrank._model.settings import CENTRE
 
 STOPS = (5, 10, 20, 30, 40, 80)
@@ -52,46 +55,53 @@ class Ours:
 
 
 class Peer:
-    """It is told the true spread, luck and worth of a missing member, and that skills never change."""
+    """Those who stayed are rated as the sides that they were. A quitter takes a loss with the whole side."""
 
     def __init__(self, players: int, rating: Callable[..., Any], rate: Callable[..., Any]) -> None:
-        self._rating, self._rate = rating, rate
-        self._means, self._deviations = np.zeros(players), np.full(players, SPREAD)
+        self._rating, self._rate, start = rating, rate, rating()
+        self._means, self._deviations = np.full(players, start.mu), np.full(players, start.sigma)
+        self._points = SPREAD / start.sigma
 
     def learn(self, matches: list[dict[str, Any]]) -> None:
         for match in matches:
-            sides = [[number_of(name) for name in match[side] if name not in match["left"]] for side in "ab"]
-            teams = self._rate(
-                list(map(self._team, sides)), ranks=[0, 1] if match["winner"] == "a" else [1, 0]
-            )
-            for side, team in zip(sides, teams, strict=True):
-                for number, member in zip(side, team, strict=False):
-                    self._means[number], self._deviations[number] = member.mu, member.sigma
+            left = set(map(number_of, match["left"]))
+            sides = [list(map(number_of, match[side])) for side in "ab"]
+            stayed = [[number for number in side if number not in left] for side in sides]
+            rated = self._rated(stayed, loser=int(match["winner"] == "a"))
+            for at, side in enumerate(sides):
+                if quitters := left.intersection(side):
+                    lost = self._rated(sides, loser=at)
+                    rated |= {number: lost[number] for number in quitters}
+            for number, member in rated.items():
+                self._means[number], self._deviations[number] = member.mu, member.sigma
 
-    def _team(self, side: list[int]) -> list[Any]:
-        """Both packages sum a side, so stand-ins bring a short one to its true strength."""
-        team = [self._rating(self._means[number], self._deviations[number]) for number in side]
-        if missing := SIZE - len(side):
-            mean = self._means[side].mean() + NUMBERS * math.log(len(side) / SIZE) * SIZE / missing
-            team += [self._rating(mean, 1.0) for _ in range(missing)]
-        return team
+    def _rated(self, sides: list[list[int]], loser: int) -> dict[int, Any]:
+        teams = [[self._rating(self._means[n], self._deviations[n]) for n in side] for side in sides]
+        rated = self._rate(teams, ranks=[1 - loser, loser])
+        return dict(zip(chain(*sides), chain(*rated), strict=True))
 
     def beliefs(self) -> tuple[Floats, Floats]:
-        return self._means, self._deviations
+        return self._points * self._means, self._points * self._deviations
 
 
-def true_skill(players: int) -> Peer:
+# Both packages sum a side, so the mean that they start from is also what a missing member costs.
+_TRUE_START = {"mu": NUMBERS * SIZE * math.log(SIZE / (SIZE - 1)), "sigma": SPREAD, "tau": 1e-9}
+
+
+def true_skill(players: int, is_told: bool = False) -> Peer:
+    """With `is_told`, it has the world's true settings in place of its defaults."""
     import trueskill
 
-    system = trueskill.TrueSkill(0, SPREAD, OWN_LUCK, tau=0, draw_probability=0)
+    system = trueskill.TrueSkill(draw_probability=0, **(_TRUE_START | {"beta": OWN_LUCK} if is_told else {}))
     return Peer(players, system.create_rating, system.rate)
 
 
-def open_skill(players: int) -> Peer:
+def open_skill(players: int, is_told: bool = False) -> Peer:
     from openskill.models import PlackettLuce
 
-    # Its luck is a whole side's, and logistic where the world's is normal.
-    system = PlackettLuce(0, SPREAD, OWN_LUCK * math.sqrt(SIZE) / 1.7, tau=1e-9)
+    # Its beta is a whole side's luck, and logistic where the world's is normal.
+    told: dict[str, Any] = _TRUE_START | {"beta": OWN_LUCK * math.sqrt(SIZE) / LUCK} if is_told else {}
+    system = PlackettLuce(**told)
     return Peer(players, system.rating, system.rate)
 
 
@@ -133,6 +143,8 @@ def play(system: System, world: World, rounds: int, until_found: bool = False) -
 CASES: dict[str, tuple[str, Callable[[int], System], Stat | None]] = {
     "trueskill": ("TrueSkill", true_skill, None),
     "openskill": ("OpenSkill", open_skill, None),
+    "trueskill-told": ("TrueSkill, told the true settings", partial(true_skill, is_told=True), None),
+    "openskill-told": ("OpenSkill, told the true settings", partial(open_skill, is_told=True), None),
     "wins": ("streamrank, wins alone", Ours, None),
     "stats": ("streamrank, with stats", Ours, Stat()),
     "style": ("The same, where a fifth of what lasts is style", Ours, Stat(style=0.5)),
