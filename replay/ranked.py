@@ -12,7 +12,7 @@ import numpy as np
 from scipy.stats import spearmanr
 
 from replay.command import print_table, run
-from replay.ranked_world import NUMBERS, OWN_LUCK, SIZE, SPREAD, Floats, Stat, World, number_of
+from replay.ranked_world import NUMBERS, OWN_LUCK, QUITTING, SIZE, SPREAD, Floats, Stat, World, number_of
 from streamrank import League
 from streamrank._model.observations import LUCK
 from streamrank._model.settings import CENTRE
@@ -161,12 +161,18 @@ def _cells(values: list[list[float]], stops: list[int], form: str) -> Iterator[s
 @click.option("--players", default=2000, type=click.IntRange(40), show_default=True)
 @click.option("--games", default=STOPS[-1], type=click.IntRange(STOPS[0]), show_default=True)
 @click.option("--seeds", default=1, type=click.IntRange(1), show_default=True, help="Runs of each case.")
+@click.option("--quitting", default=QUITTING[0], type=click.Choice(QUITTING), show_default=True)
 @click.option("--short", is_flag=True, help="Stop at --games, even if skill is not yet found.")
-def main(cases: tuple[str, ...], players: int, games: int, seeds: int, short: bool) -> None:
+def main(cases: tuple[str, ...], players: int, games: int, seeds: int, quitting: str, short: bool) -> None:
     """Five a side, with parties and quitters. A game is one round, in which nearly everybody plays."""
     runs = {
         title: [
-            play(system(players), World(seed, players, stat), games, not short and case != "worthless")
+            play(
+                system(players),
+                World(seed, players, stat, quitting),
+                games,
+                not short and case != "worthless",
+            )
             for seed in range(seeds)
         ]
         for case in cases or CASES

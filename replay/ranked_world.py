@@ -20,6 +20,9 @@ SPREAD = 600.0  # points; a side is as strong as its members' mean, so one membe
 OWN_LUCK = LUCK * POINTS * math.sqrt(SIZE / 2)  # which makes a lead of 400 points odds of about ten to one
 NUMBERS = 1500.0  # points for each unit of log(size), so four are 335 points behind five
 
+QUITTING = ("outplayed", "at-random", "never")
+"""When players leave: only in matches where they play worse than the other side's mean, or in any."""
+
 _PARTY_SIZES, _PARTY_SHARES = (1, 2, 3), (0.75, 0.2, 0.05)
 _QUITTERS, _QUITS, _OTHERS_QUIT = 0.05, 0.1, 0.003
 _QUEUE_NOISE = 0.1  # of the ratings' spread; a matchmaker also minds who is waiting
@@ -42,13 +45,15 @@ class Stat:
 class World:
     """Worlds of one seed have the same players and parties. Skills never change."""
 
-    def __init__(self, seed: int, players: int, stat: Stat | None = None) -> None:
+    def __init__(
+        self, seed: int, players: int, stat: Stat | None = None, quitting: str = QUITTING[0]
+    ) -> None:
         self._rng = rng = np.random.default_rng(seed)
         self.skills, self._styles = rng.normal(0, SPREAD, (2, players))
         self._quit_rates = np.where(rng.random(players) < _QUITTERS, _QUITS, _OTHERS_QUIT)
         ends = rng.choice(_PARTY_SIZES, players, p=_PARTY_SHARES).cumsum()
         self._parties = [party.tolist() for party in np.split(np.arange(players), ends[ends < players])]
-        self._stat, self._rounds = stat, 0
+        self._stat, self._quitting, self._rounds = stat, quitting, 0
 
     def lobbies(self, ratings: Floats) -> list[Lobby]:
         """Parties are taken in order of rating, each onto the weaker side that has room for it."""
@@ -77,7 +82,9 @@ class World:
         """One round, in the fields of a match."""
         rng, members = self._rng, np.array(lobbies)
         performances = self.skills[members] + rng.normal(0, OWN_LUCK, members.shape)
-        stays = rng.random(members.shape) >= self._quit_rates[members]
+        is_outplayed = performances < performances.mean(axis=2, keepdims=True)[:, ::-1]
+        moods = {"outplayed": 2 * is_outplayed, "at-random": 1, "never": 0}
+        stays = rng.random(members.shape) >= self._quit_rates[members] * moods[self._quitting]
         stays[:, :, 0] |= ~stays.any(axis=2)
         sizes = stays.sum(axis=2)
         strengths = (performances * stays).sum(axis=2) / sizes + NUMBERS * np.log(sizes)

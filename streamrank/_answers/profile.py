@@ -34,7 +34,7 @@ def names_at(view: Ratings, log_positions: Sequence[int]) -> list[str]:
     return list(view.roster.of(distinct(view.table.competitors_of(view.table.at(log_positions))).tolist()))
 
 
-def profile(view: Ratings, name: str, shown_of: ShownOf) -> Profile:
+def profile(view: Ratings, name: str, shown_of: ShownOf | None = None) -> Profile:
     table, number = view.table, view.roster.require(name)
     appearances = view.appearances(np.array([number]))
     entries, matches = appearances.entry, appearances.match

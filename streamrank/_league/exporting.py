@@ -71,4 +71,6 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
                 ReadMoment(log, Published(ledger, end, None, None)), keys[first : first + _SHOWN_IN_A_LINE]
             )
         if found:
-            yield {"event": "shown", "ratings": {spellings[key]: found[key] for key in sorted(found)}}
+            # Not as a new kind of event, which a program that reads exports might refuse.
+            ratings = {spellings[key]: found[key] for key in sorted(found)}
+            yield {"event": "preset", "preset": ledger.preset_name, "shown": ratings}

@@ -60,7 +60,9 @@ class _Importer:
         kind = event["event"]
         if kind not in ("seed", "member"):
             self.log_seeds()
-        if kind == "preset":
+        if kind == "preset" and "shown" in event:
+            self._shown(event["shown"])
+        elif kind == "preset":
             self._preset(parse_preset(event["preset"]))
         elif kind == "setting":
             changes = settings.parse_changes({clean_name(event["name"]): event["value"]})
@@ -77,11 +79,9 @@ class _Importer:
             self._belief("anchor", event, {})
         elif kind == "season":
             self._season(event)
-        elif kind == "shown":
-            self._shown(event["ratings"])
         else:
             raise InputError(
-                "there is no such event. They are preset, setting, tuning, seed, anchor, season and shown."
+                "there is no such event. The events are preset, setting, tuning, seed, anchor and season."
             )
 
     def log_seeds(self) -> None:
@@ -113,7 +113,7 @@ class _Importer:
 
     def _shown(self, ratings: Any) -> None:
         if not isinstance(ratings, dict):
-            raise InputError(f"ratings must map names to whole numbers, not {quoted(ratings)}.")
+            raise InputError(f"shown must map names to whole numbers, not {quoted(ratings)}.")
         checked = {clean_name(name): round(parse_number(x, "a rating")) for name, x in ratings.items()}
         # Like a tuning, they belong to the matches that they came with.
         if self._was_empty and self._shares_preset:

@@ -6,8 +6,10 @@ correction to one of their matches does the same, in the direction in which it m
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from streamrank._answers.receipts import directions_of
 from streamrank._engine.board import Board
@@ -15,9 +17,11 @@ from streamrank._engine.ratings import Ratings
 from streamrank._league.moment import Moment
 from streamrank._league.state import State
 from streamrank._model.settings import CENTRE
-from streamrank._network.arrays import Floats, Ints, distinct, sums
 from streamrank._records.names import name_key
 from streamrank._store import shown as table
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
 
 _UNMOVED = 0.5  # points; a correction that does less to a rating leaves the shown one alone
 
@@ -51,7 +55,7 @@ def after_results(state: State, earlier: Ratings, count: int) -> tuple[list[int]
     view = state.engine.view()
     matches = np.arange(len(view.table) - count, len(view.table))
     entrants = view.table.competitors_from(len(view.table) - count)
-    who = distinct(entrants)
+    who = np.unique(entrants)
     keys = _keys(view.board, who)
     current = _before_playing(state, earlier, keys)
     has_row = [value is not None for value in current]
@@ -87,8 +91,8 @@ def after_replay(state: State, earlier: Ratings | None, start: int) -> None:
     matches = view.table.counting()
     matches = matches[view.table.matches["log_position"][matches] > start]
     entrants, directions = view.table.competitors_of(matches), directions_of(view.table, matches)
-    who = distinct(entrants)
-    may_rise, may_fall = (sums(entrants, sign * directions >= 0)[who] > 0 for sign in (1, -1))
+    who = np.unique(entrants)
+    may_rise, may_fall = (np.bincount(entrants, sign * directions >= 0)[who] > 0 for sign in (1, -1))
     keys = _keys(view.board, who)
     olds, targets = _before_playing(state, earlier, keys), _whole(view.board.ratings(who))
     table.add(

@@ -28,6 +28,7 @@ TRACK_SETTINGS = {
     "home": TrackSettings(drift=Settings.home_drift_per_year),
     "context": TrackSettings(Settings.context_spread),
     "dimension": TrackSettings(Settings.dimension_spread, Settings.dimension_drift_per_year),
+    "numbers": TrackSettings(Settings.numbers_spread),
     "newcomer": TrackSettings(Settings.newcomer_spread),
     "layoff": TrackSettings(Settings.layoff_spread),
     "covariate": TrackSettings(Settings.covariate_spread),
@@ -43,7 +44,6 @@ EFFECT_SETTINGS = {
 
 _FIXED_PRIORS = {
     "home": 0.5**2,
-    "numbers": 1.5**2,
     "field": 10.0**2,
     "level": 100.0**2,
     RESULT_IN_STATS: 30.0**2,

@@ -52,6 +52,7 @@ class Settings:
     dimension_spread = _spread(200, 0.01, 1e6, "points", "How far a dimension is from overall skill")
     dimension_drift_per_year = _drift(30, 0, 1e6, "points", "How far a dimension wanders in one year")
     numbers_effect = _Learned(None, -1e4, 1e4, "points", "The gain per unit of log(size of the side)")
+    numbers_spread = _Number(1.5 * POINTS, 1, 1e6, "points", "The prior on the effect of numbers")
     newcomer_effect = _Learned(
         None, -1e3, 1e3, "points", "The gain per unit of log(1 + games / 2)", needs=Needs.TIME
     )

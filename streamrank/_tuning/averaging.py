@@ -11,9 +11,9 @@ from collections.abc import Callable
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._model.settings import Settings
 from streamrank._network.marginal_likelihood import chain_slope
 from streamrank._tuning.spring_families import families_of
+from streamrank._tuning.starting_values import usual_spread
 from streamrank._tuning.steps import LONGEST_STEP, prior_precision
 from streamrank._tuning.trial import Trial
 
@@ -31,7 +31,7 @@ def average_spread(trial: Trial, variance: float) -> float:
     """
     start = trial.values["spread"]
     # The prior is taken as normal from here on. Under its heavy tails a flat likelihood would have no mean.
-    offset = 2 * math.log(start / Settings.spread.default)
+    offset = 2 * math.log(start / usual_spread(trial.table))
     precision = prior_precision(offset)
     rows = len(trial.rows.match)
     is_faint = rows < min(_FEW_GAMES * trial.table.roster.count, policy.LARGE_SAMPLE_ROWS)

@@ -20,7 +20,7 @@ from streamrank._network.springs import PAIRING
 
 HALF_LIFE = Settings.form_half_life_days.name
 # One value says too little about its own prior. Style is learned from wins, with the worth of its stat.
-_UNTUNED = ("newcomer", "layoff", "covariate", STYLE)
+_UNTUNED = ("numbers", "newcomer", "layoff", "covariate", STYLE)
 
 
 def families_of(

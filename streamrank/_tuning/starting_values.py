@@ -7,11 +7,13 @@ import numpy as np
 from streamrank._model.observations import LUCK, MARGIN, MEASURES, SOFTENING, margins_of, scale_of, soften
 from streamrank._model.settings import DAY, POINTS, YEAR, Settings
 from streamrank._model.table import MatchTable
+from streamrank._network.arrays import run_starts
 
 FEWEST_OF_A_KIND = 10
 
 _WITHIN_GROUPS, _BETWEEN_GROUPS = 120.0, 150.0  # points
 _PERIOD_DAYS = (1 / 1440, 1 / 144, 1 / 24, 1 / 4, 1, 7, 30)
+_NUMBERS_IN_SPREADS = 4.0
 _FEWEST_PERIODS = 20
 _LIFETIME_DRIFT = 40.0  # points over the whole of a short league
 
@@ -22,6 +24,9 @@ def starting_values(table: MatchTable, settings: Settings) -> dict[str, float]:
         given = table.covariates["value"][table.covariates["facet"] == facet]
         if given.any():
             values[Settings.covariate_spread.named(label)] = settings.covariate_spread / _rms(given)
+    if table.entries.has("size") and _uneven(table) >= FEWEST_OF_A_KIND:
+        # The results can now tell the effect, and the cautious default would only hold it back.
+        values["numbers_spread"] = _NUMBERS_IN_SPREADS * usual_spread(table)
     if settings.preset.has_time:
         days = table.span / DAY
         values["period_days"] = max(
@@ -35,6 +40,19 @@ def starting_values(table: MatchTable, settings: Settings) -> dict[str, float]:
             )
             values |= {"form": 35.0, "newcomer_spread": 30.0, "layoff_spread": 30.0}
     return values
+
+
+def usual_spread(table: MatchTable) -> float:
+    """Members' luck averages out in a side, so on the scale of its odds their skills lie wider apart."""
+    sides = np.count_nonzero(run_starts(table.entry_matches()) | run_starts(table.entries["side"]))
+    size = 1.0 if table.entries.has("dimension") else table.entries.size / max(sides, 1)
+    return Settings.spread.default * math.sqrt(size)
+
+
+def _uneven(table: MatchTable) -> int:
+    """The matches whose sides differ in size."""
+    sizes, starts = table.entries["size"], table.matches["start"]
+    return int(np.count_nonzero(np.maximum.reduceat(sizes, starts) > np.minimum.reduceat(sizes, starts)))
 
 
 def paired_values(group_size: float) -> dict[str, float]:

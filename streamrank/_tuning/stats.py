@@ -38,6 +38,7 @@ from streamrank._network.system import System
 from streamrank._network.uncertainty import covariances
 from streamrank._tuning.sample import Sample
 from streamrank._tuning.spring_families import families_of
+from streamrank._tuning.starting_values import usual_spread
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Trial
 
@@ -182,7 +183,8 @@ def _regressed(table: MatchTable, seeds: Seeds, levels: Floats) -> tuple[float, 
     """
     unknown = max(1 - float(levels.var()), 0.0)  # the share of the levels' variance that the stats leave open
     pins = {"wins_only": True, "drift_per_year": 0, "home_spread": 0, "newcomer_spread": 1e3}
-    sample = Sample(table, Experience(levels, levels), seeds, {"spread": Settings.spread.default}, None)
+    pins["numbers_spread"] = 1e3
+    sample = Sample(table, Experience(levels, levels), seeds, {"spread": usual_spread(table)}, None)
     trial = Trial(sample, Rules(LIVE, pins))
     slope = 0.0
     for _ in range(_ROUNDS):

@@ -28,6 +28,7 @@ from streamrank._tuning.games import games_of
 from streamrank._tuning.kinds import Kinds
 from streamrank._tuning.sample import Sample, sample_of
 from streamrank._tuning.spring_families import HALF_LIFE, families_of
+from streamrank._tuning.starting_values import usual_spread
 from streamrank._tuning.stats import worth_of_stats
 from streamrank._tuning.steps import newton_step
 from streamrank._tuning.trial import Solved, Trial
@@ -57,8 +58,7 @@ def _of_games(games: MatchTable, rules: Rules) -> dict[str, float]:
     learned = _unpinned(stats.values, rules)
     rules = replace(rules, pinned={**learned, **rules.pinned})
     sample = sample_of(games, rules)
-    if stats.spread:
-        sample.values.setdefault("spread", stats.spread)
+    sample.values.setdefault("spread", stats.spread or usual_spread(sample.table))
     return dict(sorted((learned | tuned_values(sample, rules)).items()))
 
 

@@ -129,8 +129,6 @@ def _is_event(record: Any) -> bool:
         return False
     if record["event"] == "season":  # which may as well be said of a match that is no play-off
         return {"name", "start"} <= record.keys() <= {"event", "name", "start", "keep", "average"}
-    if record["event"] == "shown":
-        return record.keys() == {"event", "ratings"}
     return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
