@@ -115,6 +115,24 @@ class Anonymiser:
             data["parts"] = [[*p[:2], self._text(p[2], "file name"), *p[3:]] for p in data["parts"]]
         return event._replace(data=data)
 
+    def receipt(self, receipt: dict[str, Any]) -> dict[str, Any]:
+        """One that waits to be sent to a broker."""
+        new = dict(receipt)
+        is_theirs = any(name_key(row["name"]) in self._names for row in receipt.get("ratings", ()))
+        if (
+            receipt["id"]
+            and (is_theirs or receipt["status"] != "added")
+            and not positions_named([receipt["id"]])
+        ):
+            new["id"] = self._mentions.replaced(receipt["id"], self.anonymous)
+        if "reason" in receipt:
+            new["reason"] = self._mentions.replaced(receipt["reason"], self.anonymous)
+        if "warnings" in receipt:
+            new["warnings"] = [self._mentions.replaced(text, self.anonymous) for text in receipt["warnings"]]
+        if "ratings" in receipt:
+            new["ratings"] = [row | {"name": self.name(row["name"])} for row in receipt["ratings"]]
+        return new
+
     def _fields(self, log_position: int, fields: dict[str, Any]) -> dict[str, Any]:
         old = rows.from_data(fields)
         return fields if (new := self._match(log_position, old)) == old else rows.to_data(new)

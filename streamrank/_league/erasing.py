@@ -21,7 +21,7 @@ from streamrank._league.state import State
 from streamrank._records.match import names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._reports.ledger import LogEntry
-from streamrank._store import cursors, rewriting
+from streamrank._store import cursors, outbox, rewriting
 
 
 def erase(keeper: Keeper, name: Any) -> LogEntry:
@@ -72,6 +72,7 @@ def _rewrite(state: State, name: str) -> LogEntry:
     changed = [after for event in events if (after := anonymiser.event(event)) != event]
     rewriting.rewrite(log.database, matches, changed)
     cursors.conceal(log.database, mentions.are_in)
+    outbox.rewrite(log.database, anonymiser.receipt)
     event = log.append_event(state.end, "erase", {"into": anonymiser.anonymous})
     rewriting.note_unwiped(log.database, event.log_position)
     _start_again(state, anonymiser)

@@ -5,6 +5,7 @@ A record is one line. So a stray quote spoils its own record only, and no line w
 
 import codecs
 import csv
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -130,11 +131,31 @@ def _cells(text: str, separator: str) -> list[str]:
     raise InputError("its quotes do not pair up. Keep a row on one line, and double inner quotes.")
 
 
+def record_of_fields(fields: list[str]) -> Record:
+    """From a broker's entry, given as names and values in turn: a match's fields, or one field `json`."""
+    record = dict(zip(fields[::2], fields[1::2], strict=True))
+    if 2 * len(record) < len(fields):
+        twice = Counter(fields[::2]).most_common(1)[0][0]
+        return InputError(f"it has the field {quoted(twice)} twice. Keep one.")
+    if "json" not in record:
+        return record
+    if len(record) > 1:
+        return InputError('it has other fields beside "json". Put them all inside it.')
+    if len(record["json"]) > LINE_BYTES:
+        return InputError(
+            f"it is longer than the limit of {LINE_BYTES // 2**20} MB. Send one match an entry."
+        )
+    try:
+        return _json_object(record["json"])
+    except InputError as error:
+        return error.with_traceback(None)
+
+
 def _json_object(text: str) -> dict[str, Any]:
     fields = parse_json(text)
     if not isinstance(fields, dict):
         raise InputError(
-            'it is not a JSON object. Send one a line, such as {"a": "Ada", "b": "Bo", "score": "3-1"}.'
+            'it is not a JSON object. Send one match, such as {"a": "Ada", "b": "Bo", "score": "3-1"}.'
         )
     if "event" in fields:
         raise InputError("it is an event from an export, not a match. Load an export with replay.")

@@ -1,9 +1,12 @@
 """How far each followed file or stream has been read. A cursor is saved in the same commit as its matches."""
 
+import re
 from collections.abc import Callable
 from hashlib import sha256
 
 from streamrank._store.database import Database
+
+_DIGEST = re.compile(r"\w+:[0-9a-f]{64}")
 
 
 def load(database: Database, source: str) -> str | None:
@@ -28,8 +31,8 @@ def remove(database: Database, source: str) -> None:
 def conceal(database: Database, is_private: Callable[[str], bool]) -> None:
     """Keeps the cursors of such sources under a digest, so that their feeds still go on where they were."""
     execute = database.connection.execute
-    for (key,) in execute("SELECT source FROM cursors WHERE source NOT GLOB 'sha256:*'").fetchall():
-        if is_private(key):
+    for (key,) in execute("SELECT source FROM cursors").fetchall():
+        if not _DIGEST.fullmatch(key) and is_private(key):
             execute("UPDATE cursors SET source = ? WHERE source = ?", (_digest(key), key))
 
 

@@ -20,7 +20,7 @@ from streamrank._store.schema import CACHE_TABLES
 
 READERS_WAIT_SECONDS = 15.0
 
-_UNWIPED = "erase"  # among the cursors, whose other keys are absolute paths and URLs
+_UNWIPED = "erase"  # among the cursors, whose other keys have a slash or a colon
 _ESCAPED_IN_JSON = re.compile(r'["\\\x00-\x1f]')
 
 
