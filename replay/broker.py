@@ -38,8 +38,11 @@ class Ordeal(NamedTuple):
 
 
 def results(count: int) -> list[Record]:
-    """Simulated wins without ids. Each has a time of its own, by which it can be told in the league."""
-    records = simulate(max(count // 50, 10), count, scores=False, pairing=0.1, activity=1).records()
+    """Simulated wins without ids. Each has a time of its own, by which it can be told in the league.
+
+    Opponents meet at random, which is the quickest league to rate, and so shows the broker's cost the most.
+    """
+    records = simulate(max(count // 100, 10), count, scores=False).records()
     start = 1_700_000_000
     return [
         {"a": record["a"], "b": record["b"], "winner": record["winner"], "time": _stamp(start + 30 * number)}

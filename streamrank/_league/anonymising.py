@@ -45,7 +45,13 @@ class Anonymiser:
     not be able to take that away with them.
     """
 
-    def __init__(self, names: Mapping[str, str], mentions: Mentions, versions: Sequence[Version]) -> None:
+    def __init__(
+        self,
+        names: Mapping[str, str],
+        mentions: Mentions,
+        versions: Sequence[Version],
+        events: Sequence[Event],
+    ) -> None:
         """`names` has a new name for each key, the present one first. `versions` are all that hold any."""
         self._names, self._mentions = names, mentions
         self.anonymous = next(iter(names.values()))
@@ -59,6 +65,9 @@ class Anonymiser:
             for field, text in _texts(match)
             if mentions.are_in(text)
         }
+        seeds = (e.data for e in events if e.event == "seed" and name_key(e.data["name"]) not in names)
+        contexts = {name_key(label) for seed in seeds for label in seed.get("contexts") or ()}
+        self.kept.update(("context", key) for key in contexts if mentions.are_in(key))
         self.has_new_labels = False
         self._shared_labels = {key for field, key in self.kept if field != "id"}
         self._ids = self._new_ids((p, match) for p, match in versions if p in theirs)
@@ -100,6 +109,7 @@ class Anonymiser:
         if kind in ("merge", "rename", "void", "seed", "anchor"):
             data |= {key: self.name(data[key]) for key in _NAME_KEYS if key in data}
             data |= {"reason": self._text(data["reason"], "reason")} if "reason" in data else {}
+            data |= {"contexts": _with_keys(data["contexts"], self._label)} if data.get("contexts") else {}
         elif kind == "amend":
             data |= {key: self._fields(data["match"], data[key]) for key in ("before", "fields")}
         elif kind == "sync":

@@ -21,7 +21,7 @@ from streamrank._league.state import State
 from streamrank._records.match import names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._reports.ledger import LogEntry
-from streamrank._store import cursors, outbox, rewriting
+from streamrank._store import cursors, outbox, rewriting, shown
 
 
 def erase(keeper: Keeper, name: Any) -> LogEntry:
@@ -67,10 +67,12 @@ def _rewrite(state: State, name: str) -> LogEntry:
 
     keys = _their_keys(state, name_key(current), versions)
     mentions = Mentions(keys, named.union(map(name_key, state.roster.names())).difference(keys))
-    anonymiser = Anonymiser(_anonymous_names(keys), mentions, versions)
+    names = _anonymous_names(keys)
+    anonymiser = Anonymiser(names, mentions, versions, events)
     matches = {one.log_position: new for one in stored if (new := anonymiser.stored(one)) != one.match}
     changed = [after for event in events if (after := anonymiser.event(event)) != event]
     rewriting.rewrite(log.database, matches, changed)
+    shown.rename(log, names)
     cursors.conceal(log.database, mentions.are_in)
     outbox.rewrite(log.database, anonymiser.receipt)
     event = log.append_event(state.end, "erase", {"into": anonymiser.anonymous})

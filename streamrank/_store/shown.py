@@ -4,7 +4,7 @@ They depend on the order in which results came, so no rebuild could find them ag
 """
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from streamrank._store.log import Log
 from streamrank._store.schema import SHOWN_CAME_WITH
@@ -33,3 +33,8 @@ def is_empty(log: Log) -> bool:
 
 def add(log: Log, rows: Iterable[Row]) -> None:
     log.execute_many("INSERT OR REPLACE INTO shown VALUES (?, ?, ?)", rows)
+
+
+def rename(log: Log, keys: Mapping[str, str]) -> None:
+    """Gives every row of each key to a new one, for an erasure."""
+    log.execute_many("UPDATE shown SET name = ? WHERE name = ?", ((new, old) for old, new in keys.items()))

@@ -95,7 +95,15 @@ def test_bad_entries_are_reported_and_the_rest_count(server):
     server.client.xadd(
         "results", {"json": json.dumps({"a": ["Zoë", "A+B"], "b": ["Bo"], "score": "2-1"}, indent=1)}
     )
-    send(server, 2, a='["Cy", "Dara"]', home="true", time="2025-01-01")
+    send(
+        server,
+        2,
+        a='["Cy", "Dara"]',
+        stats='{"Cy": 3, "Bo": 1}',
+        left='["Dara"]',
+        home="true",
+        time="2025-01-01",
+    )
     outcome = drain(server, "--answers", "receipts")
     *rejected, team, _, other = outcome.json_lines()
     for words, answer in zip(bad, rejected, strict=True):

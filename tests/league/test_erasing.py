@@ -55,13 +55,15 @@ def live_a_full_life(league, folder, matches=30):
     """Zebulon, once Quixote, who took in Xanthe, and was Yggdrasil until that was undone."""
     league.replay(season(matches))
     league.seed("Quixote", 1600, 80)
-    league.seed("Xanthe", 1400)
+    league.replay([{"event": "seed", "name": "Xanthe", "rating": 1400, "contexts": {"clay": [20, 30]}}])
     day = {"time": "2024-01-05"}
+    showings = {"stats": {"quixote": 3, "P3": 1, "P4": 0}, "left": ["Quixote"]}
     league.add_all(
         [
             {"a": "QUIXOTE", "b": "P1", "score": "3-1", "id": "g1", **day},
             {"a": "P2", "b": "Xanthe", "score": "1-1", **day},
             {"a": ["Quixote", "P3"], "b": {"P4": 1, "P5": 0.5}, "winner": "b", **day},
+            {"a": ["Quixote", "P3"], "b": ["P4", "P5"], "winner": "b", **showings, **day},
             {"sides": ["P1", ["P2", "xanthe"], "P3"], "places": [1, 2, 2], **day},
             {"terms": [["Quixote", "attack", 1], ["P1", "defence", -1]], "margin": 2, **day},
             {"a": "P6", "b": "P7", "winner": "a", "id": "g2", **day},
@@ -95,11 +97,14 @@ def test_every_name_is_gone_and_all_else_is_as_it_was(path, size, monkeypatch):
         live_a_full_life(league, path.parent, 30 if size == "small" else 120)
         jobs.finish(league)
         before, ids, entries = table(league), [m["id"] for m in league.matches()], len(league.log())
+        shown = {row.name: row.shown for row in league.standings(all=True)}
         assert traces(path) == list(NAMES)
         entry = league.erase("xanthe")
         assert traces(path) == []
         expected = with_new_name(before, "Zebulon", anonymous(entry))
         assert_same(league, expected, points=1e-3 if size == "small" else 1e-9)
+        shown = with_new_name(shown, "Zebulon", anonymous(entry))
+        assert {row.name: row.shown for row in league.standings(all=True)} == shown
         assert [match["id"] for match in league.matches()] == ids
         assert all(league.explain(id) for id in ids[:10])
         assert len(league.log()) == entries + 1
