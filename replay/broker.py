@@ -1,6 +1,7 @@
 """`feed` from a real Redis or Valkey server: that each entry counts once through kills, and how fast."""
 
 import json
+import os
 import random
 import shutil
 import statistics
@@ -115,14 +116,14 @@ def _wait_for_answer(server: Server, entry: str, feed: subprocess.Popen[bytes]) 
         time.sleep(0.002)
 
 
-def _seconds(folder: Path, arguments: list[str], lines: Path | None, count: int) -> float:
-    """Of a whole process that feeds a new league."""
+def _seconds(folder: Path, arguments: list[str], lines: Path | None, count: int) -> tuple[float, float]:
+    """Of a whole process that feeds a new league: on the clock, and of the processor."""
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
-        path, started = Path(scratch) / "league.db", time.perf_counter()
+        path, started, used = Path(scratch) / "league.db", time.perf_counter(), sum(os.times()[2:4])
         with subprocess.Popen(["cat", lines or "/dev/null"], stdout=subprocess.PIPE) as source:
             command = [*_PROGRAM, "--db", str(path), "feed", *arguments]
             subprocess.run(command, stdin=source.stdout, stdout=subprocess.DEVNULL, check=True)
-        seconds = time.perf_counter() - started
+        seconds = time.perf_counter() - started, sum(os.times()[2:4]) - used
         with League(path) as league:
             if league.info().matches != count:
                 raise click.ClickException(f"{league.info().matches:,} of {count:,} results were stored.")
@@ -141,21 +142,20 @@ def _speeds(server: Server, folder: Path, records: list[Record], rounds: int) ->
         "A stream of `json`": [*drain, "json"],
         "Fields, with `--answers`": [*drain, "fields", "--answers", "receipts"],
     }
-    seconds: dict[str, list[float]] = {way: [] for way in ways}
+    seconds: dict[str, list[tuple[float, float]]] = {way: [] for way in ways}
     for _ in range(rounds):
         for way, arguments in ways.items():
             piped = None if arguments else folder / "results.jsonl"
             seconds[way].append(_seconds(folder, arguments, piped, len(records)))
             server.client.delete("receipts")
     for way, times in seconds.items():
-        shares = [pipe / own for pipe, own in zip(seconds["A pipe"], times, strict=True)]
-        spread = f"{min(shares):.0%} to {max(shares):.0%}"
-        yield [
-            way,
-            f"{len(records) / statistics.median(times):,.0f}",
-            f"{statistics.median(shares):.0%}",
-            spread,
-        ]
+        row: list[object] = [way, f"{len(records) / statistics.median(clock for clock, _ in times):,.0f}"]
+        for measure in range(2):
+            shares = [
+                pipe[measure] / own[measure] for pipe, own in zip(seconds["A pipe"], times, strict=True)
+            ]
+            row.append(f"{statistics.median(shares):.0%} ({min(shares):.0%} to {max(shares):.0%})")
+        yield row
 
 
 @click.command()
@@ -170,7 +170,7 @@ def main(entries: int, kills: int, rounds: int, program: str) -> None:
     records = results(entries)
     with tempfile.TemporaryDirectory() as name, Server(program, folder := Path(name), *DURABLE) as server:
         if rounds:
-            header = ["Through", "Results a second", "Share of the pipe's", "Range"]
+            header = ["Through", "Results a second", "Share of the pipe's", "By processor time"]
             print_table(header, _speeds(server, folder, records, rounds))
         if kills:
             outcome = ordeal(server, folder, records, kills)

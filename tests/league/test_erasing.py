@@ -224,6 +224,24 @@ def test_a_later_result_is_a_newcomers_and_a_corrected_file_is_known(path):
         assert (len(league.matches("Zebulon")), len(league.matches(new))) == (1, 2)
 
 
+@pytest.mark.parametrize(("sync", "is_void"), [(False, False), (False, True), (True, False), (True, True)])
+@pytest.mark.parametrize("day", ["2024-01-06", ""])
+def test_a_file_that_still_has_the_name_is_refused(path, sync, is_void, day):
+    sheet = path.with_name("games.csv")
+    rows = ["time,a,b,score", f"{day},Cy,Bo,1-0", f"{day},Zebulon,Bo,2-1"]
+    sheet.write_text("\n".join(rows if day else (row.partition(",")[2] for row in rows)))
+    with League(path) as league:
+        league.replay(sheet)
+        if is_void:
+            league.void(competitor="Zebulon")
+        new = anonymous(league.erase("Zebulon"))
+        with pytest.raises(InputError, match=f"games.csv, line 3, .* Replace that name with {new}"):
+            league.replay(sheet, sync=sync)
+        assert traces(path) == []
+        league.replay(sheet, sync=True, yes=True)
+        assert "Zebulon" in table(league)
+
+
 def test_a_followed_file_keeps_its_place_under_a_digest(path):
     with League(path) as league:
         league._feed([{"a": "Zebulon", "b": "Bo", "winner": "a"}], ("/logs/zebulon.jsonl", "here"))
