@@ -13,27 +13,28 @@ from streamrank._simulation import simulate
 
 def _row(matches: int, folder: Path) -> list[object]:
     simulate(max(matches // 10, 10), matches, activity=1).write_csv(folder / "results.csv")
-    path = folder / f"{matches}.db"
-    with League(path) as league:
+    with League(folder / f"{matches}.db") as league:
         started = time.perf_counter()
         league.replay(folder / "results.csv")
         replayed = time.perf_counter() - started
+        league.tune()  # so that the later tuning differs in nothing but the name
         before = {row.name: row for row in league.standings(all=True)}
+
+        def moves(now: League) -> str:
+            pairs = [(before[row.name], row) for row in now.standings(all=True) if row.name in before]
+            points = max(abs(new.rating - old.rating) for old, new in pairs)
+            return f"{points:.3f}, {max(abs(new.error / old.error - 1) for old, new in pairs):.1%}"
+
         started = time.perf_counter()
         league.erase(max(before, key=lambda name: before[name].games))
-        erased = time.perf_counter() - started
-        at_once = [(before[row.name], row) for row in league.standings(all=True) if row.name in before]
+        erased, at_once = time.perf_counter() - started, moves(league)
         if problems := league.check().problems:
             raise click.ClickException(problems[0])
         with League() as fresh:
             fresh.replay(list(league.export()))
-            rebuilt = [(before[row.name], row) for row in fresh.standings(all=True) if row.name in before]
-    gaps = (
-        f"{max(abs(new.rating - old.rating) for old, new in pairs):.3f}, "
-        f"{max(abs(new.error / old.error - 1) for old, new in pairs):.1%}"
-        for pairs in (at_once, rebuilt)
-    )
-    return [f"{matches:,}", *gaps, f"{erased:.2f}", f"{replayed:.2f}"]
+            rebuilt = moves(fresh)
+        league.tune()
+        return [f"{matches:,}", at_once, rebuilt, moves(league), f"{erased:.2f} s", f"{replayed:.2f} s"]
 
 
 @click.command()
@@ -43,7 +44,7 @@ def main(sizes: tuple[int, ...]) -> None:
 
     Gives the largest move of anybody else's rating, in points, and of their error.
     """
-    header = ["Matches", "Rating and error, at once", "After a rebuild", "`erase`, s", "`replay`, s"]
+    header = ["Matches", "At once", "After a rebuild", "After `tune`", "`erase`", "`replay`"]
     with tempfile.TemporaryDirectory() as folder:
         print_table(header, (_row(size, Path(folder)) for size in sizes or (400, 9_000, 100_000, 1_000_000)))
 
