@@ -14,7 +14,7 @@ from typing import Any
 from streamrank._engine import saving
 from streamrank._errors import NotFoundError, StoreError
 from streamrank._league import audit
-from streamrank._league.anonymising import Anonymiser, Version, names_in_event, versions_in
+from streamrank._league.anonymising import Anonymiser, names_in_event, versions_in
 from streamrank._league.keeper import Keeper
 from streamrank._league.mentions import Mentions
 from streamrank._league.state import State
@@ -22,6 +22,7 @@ from streamrank._records.match import names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._reports.ledger import LogEntry
 from streamrank._store import cursors, outbox, rewriting, shown
+from streamrank._store.log import Stored
 
 
 def erase(keeper: Keeper, name: Any) -> LogEntry:
@@ -65,7 +66,7 @@ def _rewrite(state: State, name: str) -> LogEntry:
     if name_key(current) not in named:
         state.competitor(name)  # which refuses, with the nearest names
 
-    keys = _their_keys(state, name_key(current), versions)
+    keys = _their_keys(state, name_key(current), stored)
     mentions = Mentions(keys, named.union(map(name_key, state.roster.names())).difference(keys))
     names = _anonymous_names(keys)
     anonymiser = Anonymiser(names, mentions, versions, events)
@@ -95,12 +96,13 @@ def _linked_keys(state: State, key: str, others: Collection[str] = ()) -> list[s
     return found
 
 
-def _their_keys(state: State, key: str, versions: list[Version]) -> list[str]:
+def _their_keys(state: State, key: str, stored: list[Stored]) -> list[str]:
     """A name from an undone merge or renaming is theirs too, unless it now stands for somebody else."""
     ledger = state.ledger
     names = [name for event in ledger.standing_events() for name in names_in_event(event)]
-    names += [name for at, match in versions if not ledger.is_undone(at) for name in names_in(match)]
-    # An undone amendment counts here too, which errs toward leaving another's name alone.
+    names += [
+        name for one in stored if not ledger.is_undone(one.log_position) for name in names_in(one.match)
+    ]
     others = {name_key(name) for name in set(names) if name_key(ledger.aliases.name(name)) != key}
     return _linked_keys(state, key, others)
 

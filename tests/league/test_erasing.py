@@ -76,8 +76,9 @@ def live_a_full_life(league, folder, matches=30):
     league.merge("Xanthe", "Quixote")
     league.rename("Quixote", "Yggdrasil")
     league.add("Yggdrasil", "P1", **day)
-    league.undo()
-    league.undo()
+    league.amend("g1", score="3-2")
+    for _ in range(3):
+        league.undo()
     league.rename("Quixote", "zebulon")
     league.rename("zebulon", "Zebulon")
     league.add("ＺＥＢＵＬＯＮ", "P8", **day)
