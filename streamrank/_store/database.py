@@ -13,7 +13,7 @@ from streamrank._store.opening import Opening
 from streamrank._store.schema import FORMAT_VERSION, migrate, missing_columns
 
 LOCK_WAIT_SECONDS = 900.0  # long enough to sit out another process's largest replay
-READ_WAIT_SECONDS = 30.0  # readers wait only while a file is being created, recovered or closed
+READ_WAIT_SECONDS = 30.0  # readers wait only while a file is created, recovered, wiped or closed
 WAL_BYTES = 4 * 2**20
 _INDEX_WAIT_SECONDS = 1.0
 _RETRY_SECONDS = 0.002
@@ -118,12 +118,12 @@ class Database:
                 if not failures.is_busy(error):  # another writer slipped in
                     raise
 
-    def empty_wal(self, pause_seconds: float) -> bool:
+    def empty_wal(self, wait_seconds: float) -> bool:
         """One attempt to move the WAL into the file and cut it off. False if somebody was in the way.
 
         SQLite's own truncating checkpoint can't be guarded as `_checkpoint` is. But the first commit after a
         whole checkpoint starts the WAL again, unless it has readers, and then cuts it to the size limit.
-        Writers are kept out for `pause_seconds`, so that those readers can finish.
+        New reads and writes are held back for up to `wait_seconds`, so that the present readers can finish.
         """
         if self._opening is None or not self._opening.has_wal:
             return True
@@ -131,7 +131,7 @@ class Database:
         self.begin_write(create=False)
         self._let_go()
         try:
-            if not self._checkpoint(file, pause_seconds):
+            if not self._checkpoint(file, wait_seconds):
                 return False
         except sqlite3.Error as error:
             if failures.is_busy(error):
@@ -288,8 +288,8 @@ class Database:
         migrate(self.connection)
         self.connection.execute("COMMIT")
 
-    def _checkpoint(self, file: LeagueFile, pause_seconds: float = 0.0) -> bool:
-        """True if the whole WAL is now in the file. Writers are then kept out for `pause_seconds` more."""
+    def _checkpoint(self, file: LeagueFile, wait_seconds: float = 0.0) -> bool:
+        """True if the whole WAL is now in the file. Readers who are in the way get so long to finish."""
         # Up to version 3.51.2, SQLite can corrupt a file if one connection commits just as another starts
         # a checkpoint (its "WAL-reset bug"). So a second connection holds the write lock meanwhile.
         # The only other checkpoint is on closing, which SQLite does only with the file to itself.
@@ -298,11 +298,14 @@ class Database:
             guard.connection.execute("PRAGMA user_version").fetchall()
             guard.join_wal()
             guard.begin_write()
-            [(is_busy, frames, copied)] = self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
-            if is_busy or copied < frames:
-                return False
-            time.sleep(pause_seconds)
-            return True
+            deadline = time.monotonic() + wait_seconds
+            if wait_seconds:
+                guard.locks.hold_back_readers()
+            while True:
+                [(is_busy, frames, copied)] = self.connection.execute("PRAGMA wal_checkpoint(PASSIVE)")
+                if (is_whole := not is_busy and copied == frames) or time.monotonic() >= deadline:
+                    return is_whole
+                time.sleep(_RETRY_SECONDS)
 
     def _remove_if_unused(self, opening: Opening) -> None:
         opening.resume()

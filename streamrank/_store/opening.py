@@ -108,6 +108,7 @@ class Opening:
                 raise failures.busy()
         else:
             self.locks.keep_index()
+            self.locks.wait_if_held_back()
             self.locks.keep_moment()
         self.connection.execute("BEGIN")
 

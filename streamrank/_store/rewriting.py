@@ -20,6 +20,7 @@ from streamrank._store.schema import CACHE_TABLES
 
 READERS_WAIT_SECONDS = 15.0
 
+_LONGEST_HOLD_SECONDS = 1.0
 _UNWIPED = "erase"  # among the cursors, whose other keys have a slash or a colon
 _ESCAPED_IN_JSON = re.compile(r'["\\\x00-\x1f]')
 
@@ -85,12 +86,12 @@ def wipe(database: Database, log_position: int) -> None:
     SQLite's `secure_delete` would not do: it knows nothing of the pages and cells that were freed earlier.
     """
     database.vacuum()
-    deadline, attempt = time.monotonic() + READERS_WAIT_SECONDS, 0
-    while not database.empty_wal(pause_seconds=min(0.005 * attempt, 0.25)):
+    deadline, wait_seconds = time.monotonic() + READERS_WAIT_SECONDS, 0.0
+    while not database.empty_wal(wait_seconds):
         if time.monotonic() > deadline:
             raise StoreError(f"Another program is in the middle of reading {database.label}.")
-        attempt += 1
-        time.sleep(0.005)
+        time.sleep(wait_seconds)  # whoever was held back has as long again
+        wait_seconds = min(2 * wait_seconds + 0.01, _LONGEST_HOLD_SECONDS)
     database.begin_write(create=False)
     if unwiped(database) == log_position:  # or another process has erased somebody else meanwhile
         cursors.remove(database, _UNWIPED)

@@ -17,6 +17,7 @@ from streamrank._store.locks import Lockable, Span
 _JOURNAL_MODE = Span(JOURNAL_MODE_OFFSET, len(WAL_MODE))
 _OPEN = Span(0x40000002, 510)  # whoever gets this exclusively on closing deletes the WAL
 _ENTRANCE = Span(0x40000200)  # our own: SQLite's locks while it rebuilds the index cannot be doubled
+_QUIET = Span(0x40000201)  # our own: while an erasure holds this, no new read starts
 
 # In its -shm file, which is the index of the WAL.
 _LATEST_COMMIT = Span(0, 48)
@@ -106,6 +107,15 @@ class WalLocks:
         # A checkpoint may be under way, which is not worth waiting for.
         self._require(index, _READING_TO_MARK)
         if _READING not in self._held and index.read(_MARK) == _NO_MARK:
+            raise failures.busy()
+
+    def hold_back_readers(self) -> None:
+        """Until `close`. Reads that always overlap would keep every checkpoint out."""
+        if self._league is not None:
+            self._hold(self._league, _QUIET, exclusive=True)
+
+    def wait_if_held_back(self) -> None:
+        if self._league is not None and (self._league.is_held(_QUIET) or self._league.is_locked(_QUIET)):
             raise failures.busy()
 
     def end_transaction(self) -> None:

@@ -300,6 +300,32 @@ def test_a_reader_that_holds_the_wal_gets_the_erasure_refused_until_it_is_repeat
         assert traces(path) == []
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the locks that hold readers back")
+def test_reads_that_always_overlap_do_not_keep_it_from_finishing(path):
+    with League(path) as league, League(path) as other:
+        league.add("Zebulon", "Bo")
+        done, begun = threading.Event(), threading.Semaphore(0)
+
+        def read(seconds):
+            while not done.is_set():
+                with other._transactions.log() as log:
+                    log.end()
+                    begun.release()
+                    done.wait(seconds)
+
+        threads = [threading.Thread(target=read, args=[seconds]) for seconds in (0.031, 0.043, 0.059)]
+        for thread in threads:
+            thread.start()
+            begun.acquire()
+        try:
+            league.erase("Zebulon")
+        finally:
+            done.set()
+            for thread in threads:
+                thread.join()
+        assert traces(path) == []
+
+
 def test_readers_and_writers_go_on_meanwhile(path):
     with League(path) as league, League(path) as other:
         league.replay([*season(20), {"a": "Zebulon", "b": "P1", "winner": "a", "time": "2023-05-05"}])
