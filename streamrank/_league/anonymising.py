@@ -45,7 +45,13 @@ class Anonymiser:
     not be able to take that away with them.
     """
 
-    def __init__(self, names: Mapping[str, str], mentions: Mentions, versions: Sequence[Version]) -> None:
+    def __init__(
+        self,
+        names: Mapping[str, str],
+        mentions: Mentions,
+        versions: Sequence[Version],
+        events: Sequence[Event],
+    ) -> None:
         """`names` has a new name for each key, the present one first. `versions` are all that hold any."""
         self._names, self._mentions = names, mentions
         self.anonymous = next(iter(names.values()))
@@ -59,6 +65,9 @@ class Anonymiser:
             for field, text in _texts(match)
             if mentions.are_in(text)
         }
+        seeds = (e.data for e in events if e.event == "seed" and name_key(e.data["name"]) not in names)
+        contexts = {name_key(label) for seed in seeds for label in seed.get("contexts") or ()}
+        self.kept.update(("context", key) for key in contexts if mentions.are_in(key))
         self.has_new_labels = False
         self._shared_labels = {key for field, key in self.kept if field != "id"}
         self._ids = self._new_ids((p, match) for p, match in versions if p in theirs)
@@ -100,6 +109,7 @@ class Anonymiser:
         if kind in ("merge", "rename", "void", "seed", "anchor"):
             data |= {key: self.name(data[key]) for key in _NAME_KEYS if key in data}
             data |= {"reason": self._text(data["reason"], "reason")} if "reason" in data else {}
+            data |= {"contexts": _with_keys(data["contexts"], self._label)} if data.get("contexts") else {}
         elif kind == "amend":
             data |= {key: self._fields(data["match"], data[key]) for key in ("before", "fields")}
         elif kind == "sync":
@@ -114,6 +124,24 @@ class Anonymiser:
             data["sources"] = [self._text(source, "file name") for source in data["sources"]]
             data["parts"] = [[*p[:2], self._text(p[2], "file name"), *p[3:]] for p in data["parts"]]
         return event._replace(data=data)
+
+    def receipt(self, receipt: dict[str, Any]) -> dict[str, Any]:
+        """One that waits to be sent to a broker."""
+        new = dict(receipt)
+        is_theirs = any(name_key(row["name"]) in self._names for row in receipt.get("ratings", ()))
+        if (
+            receipt["id"]
+            and (is_theirs or receipt["status"] != "added")
+            and not positions_named([receipt["id"]])
+        ):
+            new["id"] = self._mentions.replaced(receipt["id"], self.anonymous)
+        if "reason" in receipt:
+            new["reason"] = self._mentions.replaced(receipt["reason"], self.anonymous)
+        if "warnings" in receipt:
+            new["warnings"] = [self._mentions.replaced(text, self.anonymous) for text in receipt["warnings"]]
+        if "ratings" in receipt:
+            new["ratings"] = [row | {"name": self.name(row["name"])} for row in receipt["ratings"]]
+        return new
 
     def _fields(self, log_position: int, fields: dict[str, Any]) -> dict[str, Any]:
         old = rows.from_data(fields)

@@ -55,13 +55,15 @@ def live_a_full_life(league, folder, matches=30):
     """Zebulon, once Quixote, who took in Xanthe, and was Yggdrasil until that was undone."""
     league.replay(season(matches))
     league.seed("Quixote", 1600, 80)
-    league.seed("Xanthe", 1400)
+    league.replay([{"event": "seed", "name": "Xanthe", "rating": 1400, "contexts": {"clay": [20, 30]}}])
     day = {"time": "2024-01-05"}
+    showings = {"stats": {"quixote": 3, "P3": 1, "P4": 0}, "left": ["Quixote"]}
     league.add_all(
         [
             {"a": "QUIXOTE", "b": "P1", "score": "3-1", "id": "g1", **day},
             {"a": "P2", "b": "Xanthe", "score": "1-1", **day},
             {"a": ["Quixote", "P3"], "b": {"P4": 1, "P5": 0.5}, "winner": "b", **day},
+            {"a": ["Quixote", "P3"], "b": ["P4", "P5"], "winner": "b", **showings, **day},
             {"sides": ["P1", ["P2", "xanthe"], "P3"], "places": [1, 2, 2], **day},
             {"terms": [["Quixote", "attack", 1], ["P1", "defence", -1]], "margin": 2, **day},
             {"a": "P6", "b": "P7", "winner": "a", "id": "g2", **day},
@@ -74,8 +76,9 @@ def live_a_full_life(league, folder, matches=30):
     league.merge("Xanthe", "Quixote")
     league.rename("Quixote", "Yggdrasil")
     league.add("Yggdrasil", "P1", **day)
-    league.undo()
-    league.undo()
+    league.amend("g1", score="3-2")
+    for _ in range(3):
+        league.undo()
     league.rename("Quixote", "zebulon")
     league.rename("zebulon", "Zebulon")
     league.add("ＺＥＢＵＬＯＮ", "P8", **day)
@@ -95,11 +98,14 @@ def test_every_name_is_gone_and_all_else_is_as_it_was(path, size, monkeypatch):
         live_a_full_life(league, path.parent, 30 if size == "small" else 120)
         jobs.finish(league)
         before, ids, entries = table(league), [m["id"] for m in league.matches()], len(league.log())
+        shown = {row.name: row.shown for row in league.standings(all=True)}
         assert traces(path) == list(NAMES)
         entry = league.erase("xanthe")
         assert traces(path) == []
         expected = with_new_name(before, "Zebulon", anonymous(entry))
         assert_same(league, expected, points=1e-3 if size == "small" else 1e-9)
+        shown = with_new_name(shown, "Zebulon", anonymous(entry))
+        assert {row.name: row.shown for row in league.standings(all=True)} == shown
         assert [match["id"] for match in league.matches()] == ids
         assert all(league.explain(id) for id in ids[:10])
         assert len(league.log()) == entries + 1
@@ -219,6 +225,24 @@ def test_a_later_result_is_a_newcomers_and_a_corrected_file_is_known(path):
         assert (len(league.matches("Zebulon")), len(league.matches(new))) == (1, 2)
 
 
+@pytest.mark.parametrize(("sync", "is_void"), [(False, False), (False, True), (True, False), (True, True)])
+@pytest.mark.parametrize("day", ["2024-01-06", ""])
+def test_a_file_that_still_has_the_name_is_refused(path, sync, is_void, day):
+    sheet = path.with_name("games.csv")
+    rows = ["time,a,b,score", f"{day},Cy,Bo,1-0", f"{day},Zebulon,Bo,2-1"]
+    sheet.write_text("\n".join(rows if day else (row.partition(",")[2] for row in rows)))
+    with League(path) as league:
+        league.replay(sheet)
+        if is_void:
+            league.void(competitor="Zebulon")
+        new = anonymous(league.erase("Zebulon"))
+        with pytest.raises(InputError, match=f"games.csv, line 3, .* Replace that name with {new}"):
+            league.replay(sheet, sync=sync)
+        assert traces(path) == []
+        league.replay(sheet, sync=True, yes=True)
+        assert "Zebulon" in table(league)
+
+
 def test_a_followed_file_keeps_its_place_under_a_digest(path):
     with League(path) as league:
         league._feed([{"a": "Zebulon", "b": "Bo", "winner": "a"}], ("/logs/zebulon.jsonl", "here"))
@@ -273,6 +297,32 @@ def test_a_reader_that_holds_the_wal_gets_the_erasure_refused_until_it_is_repeat
         reader.execute("COMMIT")
         assert "Finished an earlier erasure" in league.erase("Zebulon").text
         assert league.check().ok
+        assert traces(path) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the locks that hold readers back")
+def test_reads_that_always_overlap_do_not_keep_it_from_finishing(path):
+    with League(path) as league, League(path) as other:
+        league.add("Zebulon", "Bo")
+        done, begun = threading.Event(), threading.Semaphore(0)
+
+        def read(seconds):
+            while not done.is_set():
+                with other._transactions.log() as log:
+                    log.end()
+                    begun.release()
+                    done.wait(seconds)
+
+        threads = [threading.Thread(target=read, args=[seconds]) for seconds in (0.031, 0.043, 0.059)]
+        for thread in threads:
+            thread.start()
+            begun.acquire()
+        try:
+            league.erase("Zebulon")
+        finally:
+            done.set()
+            for thread in threads:
+                thread.join()
         assert traces(path) == []
 
 
