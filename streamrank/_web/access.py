@@ -18,6 +18,8 @@ class Access:
     loopback: bool = True
     token: str | None = None
     proxied_hosts: frozenset[str] = frozenset()  # public names that a reverse proxy passes on
+    origins: frozenset[str] = frozenset()  # other sites whose pages may read, or "*"
+    is_proxied: bool = False  # known to be, even where a request shows no sign of it
 
     def check_host(self, headers: Headers) -> None:
         # Any site can point its own name at 127.0.0.1 (DNS rebinding), and the browser then takes this
@@ -35,7 +37,7 @@ class Access:
         if self.token:
             return "token"
         proxied = any(name in headers for name in _PROXY_HEADERS) or not _is_direct(_host_name(headers))
-        return "open" if self.loopback and not proxied else "closed"
+        return "open" if self.loopback and not (proxied or self.is_proxied) else "closed"
 
     def check_write(self, headers: Headers) -> None:
         if _is_cross_site(headers):

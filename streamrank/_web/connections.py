@@ -5,25 +5,44 @@ import socket
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import h11
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
+from streamrank._errors import InputError
+
 SILENCE_SECONDS = 30.0
 _GRACE_SECONDS = 1.0  # before a connection may be closed to make room
 _SPARE_DESCRIPTORS = 64  # for the league's files and the page's
+_LEAGUE_DESCRIPTORS = 24  # SQLite keeps one for each thread that has read at once, and more for the WAL
 _MOST_CONNECTIONS = 10_000
 _BACKLOG = 2_048
 
 
-def connection_limit() -> int:
+def connection_limit(leagues: int = 0) -> int:
+    """What is left beside a folder's open `leagues`. For those, the process first raises its own limit."""
     if sys.platform == "win32":
         return _MOST_CONNECTIONS
     import resource
 
-    descriptors, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    descriptors, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
     if descriptors == resource.RLIM_INFINITY:
         return _MOST_CONNECTIONS
+    if leagues:
+        needed = leagues * _LEAGUE_DESCRIPTORS
+        wanted = (
+            descriptors + needed if ceiling == resource.RLIM_INFINITY else min(descriptors + needed, ceiling)
+        )
+        with suppress(OSError, ValueError, OverflowError):  # the system may have a lower ceiling of its own
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, ceiling))
+            descriptors = wanted
+        if descriptors < needed + 2 * _SPARE_DESCRIPTORS:
+            raise InputError(
+                f"{leagues:,} open leagues need {needed + 2 * _SPARE_DESCRIPTORS:,} file descriptors, and "
+                f"this process may have {descriptors:,}. Lower --max-open, or raise ulimit -n."
+            )
+        descriptors -= needed
     return min(_MOST_CONNECTIONS, max(descriptors - _SPARE_DESCRIPTORS, descriptors // 2))
 
 
@@ -52,7 +71,7 @@ class Connection(H11Protocol):
 
     @property
     def is_listening(self) -> bool:
-        return self.conn.our_state is h11.SEND_BODY and self.scope["path"] == "/api/events"
+        return self.conn.our_state is h11.SEND_BODY and self.scope["path"].endswith("/api/events")
 
     def silence(self, now: float) -> float:
         """For how long the client has neither sent what it owes nor taken what it is owed."""

@@ -3,9 +3,8 @@
 import asyncio
 import json
 from collections.abc import AsyncIterator, Callable
-from contextlib import suppress
 
-from streamrank._errors import StoreError
+from streamrank._errors import NotFoundError, StoreError
 
 _POLL_SECONDS = 0.25
 _KEEP_ALIVE_SECONDS = 15  # proxies drop a connection that stays silent
@@ -19,7 +18,7 @@ class Changes:
         self._position: int | None = None
         self._listeners: set[asyncio.Event] = set()
         self._watcher: asyncio.Task[None] | None = None
-        self._closed = False
+        self.is_closed = False
 
     async def stream(self) -> AsyncIterator[str]:
         """The current position, then each new one. A slow listener skips straight to the latest."""
@@ -30,7 +29,7 @@ class Changes:
             self._watcher = asyncio.create_task(self._watch())
         try:
             sent = None
-            while not self._closed:
+            while not self.is_closed:
                 wake.clear()
                 if self._position != sent:
                     sent = self._position
@@ -44,13 +43,18 @@ class Changes:
 
     def close(self) -> None:
         """End every stream, so that the server need not wait for them as it stops."""
-        self._closed = True
+        self.is_closed = True
         self._wake_all()
 
     async def _watch(self) -> None:
-        while self._listeners and not self._closed:
-            with suppress(StoreError):  # a busy or moved file may be back at the next look
+        while self._listeners and not self.is_closed:
+            try:
                 position = await asyncio.to_thread(self._read_position)
+            except NotFoundError:  # the league has left its folder
+                self.close()
+            except StoreError:
+                pass  # a busy or moved file may be back at the next look
+            else:
                 if position != self._position:
                     self._position = position
                     self._wake_all()

@@ -10,14 +10,13 @@ from typing import Any, TypeVar
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 
-from streamrank._web.answers import Answer
-
 T = TypeVar("T")
 Work = Callable[[list[Any]], list[Any]]  # for each item, its result or its exception
 
 MOST_WAITING = 1_024
 MOST_WAITING_COSTLY = 64
 RETRY_SECONDS = 5
+KINDS = ("reads", "costly reads", "writes")
 
 
 @dataclass(eq=False)
@@ -30,17 +29,14 @@ class _Job:
 class Lane:
     """First come, first served. A job that has started is always seen to its end, so its answer is true."""
 
-    def __init__(self, kind: str, threads: int, most_waiting: int) -> None:
-        self._kind = kind
+    def __init__(self, kind: str, threads: int, most_waiting: Callable[[], int]) -> None:
+        self.kind = kind
         self._threads = threads
         self._most_waiting = most_waiting
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix=kind)
         self._is_closed = False
         self.waiting: list[_Job] = []
         self.running = 0
-
-    async def answer(self, request: Request, report: Callable[[], Any]) -> Answer:
-        return await self.run(request, lambda: Answer(report()))
 
     async def run(self, request: Request, call: Callable[[], T]) -> T:
         return await self.share(request, lambda _: [call()], None)
@@ -49,9 +45,9 @@ class Lane:
         """The result for `item`. All that are waiting for the same `work` are done in one call of it."""
         spare = self._threads - self.running - len(self.waiting)
         if self._is_closed:
-            raise _stopping()
-        if spare <= -self._most_waiting:
-            raise _not_now(f"The server is busy: {self._most_waiting:,} {self._kind} are waiting already")
+            raise stopping()
+        if spare <= 0 and -spare >= (most := self._most_waiting()):
+            raise not_now(f"The server is busy: {most:,} {self.kind} are waiting already")
         loop = asyncio.get_running_loop()
         job = _Job(work, item, loop.create_future())
         self.waiting.append(job)
@@ -70,7 +66,7 @@ class Lane:
         """Refuses whatever has not started."""
         self._is_closed = True
         while self.waiting:
-            self.waiting.pop().outcome.set_result(_stopping())
+            self.waiting.pop().outcome.set_result(stopping())
         self._pool.shutdown(wait=False)
 
     async def _watch(self, request: Request, job: _Job) -> None:
@@ -78,7 +74,7 @@ class Lane:
             pass
         if job in self.waiting:
             self.waiting.remove(job)
-            job.outcome.set_result(_not_now("The connection closed"))
+            job.outcome.set_result(not_now("The connection closed"))
 
     def _start(self) -> None:
         while self.waiting and self.running < self._threads:
@@ -98,12 +94,31 @@ class Lane:
 
 
 class Lanes:
+    """All leagues share the lanes for reads. Each has its own for writes, which may wait for minutes."""
+
     def __init__(self, connections: int = 2 * MOST_WAITING) -> None:
-        self.quick = Lane("reads", 8, MOST_WAITING)
-        self.costly = Lane("costly reads", 2, MOST_WAITING_COSTLY)
-        # A league takes one write at a time. Those that wait may do so for minutes, each on a connection.
-        self.writes = Lane("writes", 1, min(MOST_WAITING, connections // 2))
-        self._all = (self.quick, self.costly, self.writes)
+        self.quick = Lane("reads", 8, lambda: MOST_WAITING)
+        self.costly = Lane("costly reads", 2, lambda: MOST_WAITING_COSTLY)
+        self._connections = connections
+        self._all = {self.quick, self.costly}
+
+    def for_writes(self) -> Lane:
+        def most_waiting() -> int:
+            """Each holds a connection, so a league gets half of those that other leagues' writes leave."""
+            others = self.waiting("writes") - len(lane.waiting)
+            return min(MOST_WAITING, (self._connections - others) // 2)
+
+        lane = Lane("writes", 1, most_waiting)  # a league takes one write at a time
+        self._all.add(lane)
+        return lane
+
+    def retire(self, lane: Lane) -> None:
+        """Ends the thread of a lane that has no work left."""
+        self._all.remove(lane)
+        lane.close()
+
+    def waiting(self, kind: str) -> int:
+        return sum(len(lane.waiting) for lane in self._all if lane.kind == kind)
 
     @property
     def are_busy(self) -> bool:
@@ -114,11 +129,11 @@ class Lanes:
             lane.close()
 
 
-def _stopping() -> HTTPException:
-    return _not_now("The server is stopping")
+def stopping() -> HTTPException:
+    return not_now("The server is stopping")
 
 
-def _not_now(cause: str) -> HTTPException:
+def not_now(cause: str) -> HTTPException:
     return HTTPException(
         503, f"{cause}, so nothing was done. Try again shortly.", {"Retry-After": str(RETRY_SECONDS)}
     )

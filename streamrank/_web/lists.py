@@ -6,45 +6,47 @@ from typing import Any, NoReturn
 from starlette.requests import Request
 
 from streamrank._errors import InputError
+from streamrank._league import League
 from streamrank._reports.tables import Standings
 from streamrank._web.answers import Answer
-from streamrank._web.lanes import Lanes
+from streamrank._web.context import costly, peek
 
 LONG = 2_000
 MOST_MATCHES = 250_000
 MOST_STANDINGS = 1_000_000
 
-Fetch = Callable[[int, int], list[Any]]  # from a limit and an offset
+Fetch = Callable[[League, int, int], list[Any]]  # with a limit and an offset
 
 
-async def standings(
-    lanes: Lanes, request: Request, fetch: Fetch, top: int | None, offset: int, is_costly: bool
-) -> Answer:
-    def whole() -> Answer:
-        rows = fetch(min(top or MOST_STANDINGS + 1, MOST_STANDINGS + 1), offset)
+async def standings(request: Request, fetch: Fetch, top: int | None, offset: int, is_costly: bool) -> Answer:
+    def whole(league: League) -> Answer:
+        rows = fetch(league, min(top or MOST_STANDINGS + 1, MOST_STANDINGS + 1), offset)
         return _answer(rows) if len(rows) <= MOST_STANDINGS else _refuse(MOST_STANDINGS, "top")
 
-    short = None if is_costly else await lanes.quick.run(request, lambda: _if_short(fetch, top, offset))
-    return short or await lanes.costly.run(request, whole)
+    short = None if is_costly else await _if_short(request, fetch, top, offset)
+    return short or await costly(request, whole)
 
 
-async def matches(lanes: Lanes, request: Request, fetch: Fetch, limit: int | None, offset: int) -> Answer:
-    def whole() -> Answer:
+async def matches(request: Request, fetch: Fetch, limit: int | None, offset: int) -> Answer:
+    def whole(league: League) -> Answer:
         wanted = min(limit or MOST_MATCHES + 1, MOST_MATCHES + 1)
         # Looking just past the bound spares reading all that comes before it.
-        if wanted > MOST_MATCHES and fetch(1, offset + MOST_MATCHES):
+        if wanted > MOST_MATCHES and fetch(league, 1, offset + MOST_MATCHES):
             _refuse(MOST_MATCHES, "limit")
-        rows = fetch(wanted, offset)
+        rows = fetch(league, wanted, offset)
         return _answer(rows) if len(rows) <= MOST_MATCHES else _refuse(MOST_MATCHES, "limit")
 
-    short = await lanes.quick.run(request, lambda: _if_short(fetch, limit, offset))
-    return short or await lanes.costly.run(request, whole)
+    return await _if_short(request, fetch, limit, offset) or await costly(request, whole)
 
 
-def _if_short(fetch: Fetch, limit: int | None, offset: int) -> Answer | None:
+async def _if_short(request: Request, fetch: Fetch, limit: int | None, offset: int) -> Answer | None:
     """What counts is how many rows there are, since a client may ask for a billion to get a dozen."""
-    rows = fetch(min(limit or LONG + 1, LONG + 1), offset)
-    return _answer(rows) if len(rows) <= LONG else None
+
+    def short(league: League) -> Answer | None:
+        rows = fetch(league, min(limit or LONG + 1, LONG + 1), offset)
+        return _answer(rows) if len(rows) <= LONG else None
+
+    return await peek(request, short)
 
 
 def _answer(rows: list[Any]) -> Answer:

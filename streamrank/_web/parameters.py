@@ -1,9 +1,9 @@
-"""Checks of a request's parameters. A misspelt one is refused, since ignoring it would mislead."""
+"""Checks of a request's parameters. A misspelt or repeated one is refused, as ignoring it misleads."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, get_args, get_origin
 
-from fastapi import Query, Request
+from fastapi import Depends, Query, Request
 
 from streamrank._errors import InputError
 from streamrank._records.text import quoted
@@ -25,6 +25,27 @@ async def check_query(request: Request) -> None:
     """Names that start with an underscore pass, as some clients add one to get past caches."""
     known = [field.name for field in request.scope["route"].dependant.query_params]
     refuse_unknown((name for name in request.query_params if not name.startswith("_")), known, "parameter")
+
+
+KNOWN_ONLY = [Depends(check_query)]
+
+
+async def refuse_repeats(request: Request) -> None:
+    """FastAPI would keep the last value alone. The same value twice loses nothing, and passes."""
+    query = request.query_params
+    if len(query.multi_items()) == len(query):
+        return
+    for field in request.scope["route"].dependant.query_params:
+        values = list(dict.fromkeys(query.getlist(field.name)))
+        if len(values) > 1 and not _is_list(field.field_info.annotation):
+            raise InputError(
+                f'Parameter "{field.name}" takes one value, and was given {quoted(values[0])} and '
+                f"{quoted(values[1])}. Give it once."
+            )
+
+
+def _is_list(annotation: Any) -> bool:
+    return get_origin(annotation) is list or any(map(_is_list, get_args(annotation)))
 
 
 def text_fields(body: Any, required: Collection[str], optional: Collection[str] = ()) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def publish(
     league: League, path: str | os.PathLike[str], title: str | None = None, top: int | None = None
 ) -> str:
     """Write the file, with everyone or the best `top`, and return a sentence on what it holds."""
-    title = title or views.default_title(league)
+    title = title or views.default_title(league.path)
     active = league.standings(top)
     everyone = league.standings(all=True) if active.idle_hidden and top is None else None
     listed = everyone or active

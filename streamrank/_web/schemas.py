@@ -5,9 +5,11 @@ from typing import Any, Literal
 
 from streamrank._reports.ledger import Receipt, ReplayReport
 from streamrank._reports.reading import FileReport
+from streamrank._web.folder import NAME_PATTERN, NAME_RULE
 
 MAX_UPLOAD_BYTES = 4 * 2**20
-MOST_SIDES = 256  # in a round, or in a knockout
+MOST_SIDES = 256  # in a tournament
+MOST_WAITING = 2_000  # players and parties, in a queue
 MOST_FIXTURES = 2_000
 MOST_RUNS = 20_000
 
@@ -18,6 +20,21 @@ class Refusal:
 
     status: Literal["rejected"]
     reason: str
+
+
+@dataclass
+class ListedLeague:
+    """A league of the folder. Its page and its routes are under /leagues/NAME/."""
+
+    name: str
+
+
+@dataclass
+class Health:
+    """Whether the store works. Unless it is "ok", there is a `reason`."""
+
+    status: Literal["ok", "degraded", "failing"]
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,6 +50,7 @@ def _typed(kind: str | list[str], description: str, **more: Any) -> dict[str, An
 
 TEXT = {"type": "string"}
 _NUMBER = {"type": "number"}
+ID = {"type": ["string", "integer"]}
 _SIDE = {
     "description": "A name, a team such as Ada+Bo, a list of names, or a map from name to share played.",
     "anyOf": [TEXT, {"type": "array", "items": TEXT}, {"type": "object", "additionalProperties": _NUMBER}],
@@ -51,7 +69,7 @@ MATCH_FIELDS = {
     "terms": _typed(
         "array", "[name, dimension, coefficient] items whose sum `margin` measures.", items=_TERM
     ),
-    "id": _typed("string", "Makes a retry safe: the same id and content count once."),
+    "id": _typed(["string", "integer"], "Makes a retry safe: the same id and content count once."),
     "time": _typed("string", "ISO 8601, in UTC without an offset. The default is now."),
     "home": _typed("boolean", "Whether a has the home or first-move advantage."),
     "context": _typed("string", "A surface, map or category."),
@@ -63,6 +81,10 @@ MATCH_FIELDS = {
         "description": "A label for results that are not independent: one prompt, judge or day.",
         "anyOf": [TEXT, _NUMBER],
     },
+    "stats": _typed(
+        "object", "Each member's own showing, such as kills less deaths.", additionalProperties=_NUMBER
+    ),
+    "left": _typed("array", "The members who quit.", items=TEXT),
 }
 
 
@@ -70,20 +92,53 @@ def fields(properties: dict[str, Any], *required: str) -> dict[str, Any]:
     return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
 
 
-MATCH = fields(MATCH_FIELDS) | {"title": "Match", "examples": [{"a": "Ada", "b": "Bo", "score": "3-1"}]}
+def nullable_fields(properties: dict[str, Any], *required: str) -> dict[str, Any]:
+    """An object in which any optional field may be null."""
+    return fields(
+        {name: kind if name in required else _or_null(kind) for name, kind in properties.items()}, *required
+    )
+
+
+def _or_null(schema: dict[str, Any]) -> dict[str, Any]:
+    if "anyOf" in schema:
+        return schema | {"anyOf": [*schema["anyOf"], {"type": "null"}]}
+    kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+    return (
+        schema | {"type": [*kinds, "null"]} | ({"enum": [*schema["enum"], None]} if "enum" in schema else {})
+    )
+
+
+MATCH = nullable_fields(MATCH_FIELDS) | {
+    "title": "Match",
+    "examples": [{"a": "Ada", "b": "Bo", "score": "3-1"}],
+}
 MATCHES = {"type": "array", "items": MATCH}
+AMENDMENT = nullable_fields(MATCH_FIELDS, "id")
+STORED_MATCHES = {"type": "array", "items": fields(MATCH_FIELDS | {"id": TEXT}, "id")}
 RECEIPTS = Receipt | list[Receipt]
+TOTAL_COUNT = {"X-Total-Count": {"description": "The whole table's length.", "schema": {"type": "integer"}}}
+HEALTH: dict[int | str, dict[str, Any]] = {
+    200: {"model": Health, "description": "The store works."},
+    503: {"model": Health | Refusal, "description": "The store is broken."},
+}
 
 _FLAG = {"type": "boolean"}
 _SINCE = _typed("string", "When the night or the tournament began. Results since then count.")
 _ALLOW_NEW = _typed("boolean", "Take an unknown name for a newcomer, and an unknown context for neutral.")
 
-SEED = fields(
+NEW_LEAGUE = nullable_fields(
+    {
+        "name": _typed("string", NAME_RULE, pattern=f"^{NAME_PATTERN}$"),
+        "preset": _typed("string", 'The default is "live".', enum=["live", "static", "paper"]),
+    },
+    "name",
+)
+SEED = nullable_fields(
     {"name": TEXT, "rating": _typed(["number", "null"], "Null removes the seed."), "error": _NUMBER},
     "name",
     "rating",
 )
-SEASON = fields(
+SEASON = nullable_fields(
     {
         "name": TEXT,
         "start": _typed("string", "ISO 8601. The default is today."),
@@ -93,9 +148,14 @@ SEASON = fields(
     },
     "name",
 )
-PAIRING = fields(
+PAIRING = nullable_fields(
     {
-        "names": _typed("array", "Who is here. A team stays together.", items=_SIDE, maxItems=MOST_SIDES),
+        "names": _typed(
+            "array",
+            f'Who is here. A party stays together. Schemes other than "even" take {MOST_SIDES}.',
+            items=_SIDE,
+            maxItems=MOST_WAITING,
+        ),
         "scheme": TEXT | {"enum": ["even", "swiss", "round-robin", "knockout"]},
         "size": _typed("integer", "The members of each side."),
         "since": _SINCE,
@@ -104,7 +164,7 @@ PAIRING = fields(
     },
     "names",
 )
-SIMULATION = fields(
+SIMULATION = nullable_fields(
     {
         "fixtures": _typed(
             "array",
@@ -139,8 +199,8 @@ TAKES_A_FILE = {
 }
 
 
-def answers(model: Any) -> dict[int | str, dict[str, Any]]:
-    return {200: {"model": model}}
+def answers(model: Any, **more: Any) -> dict[int | str, dict[str, Any]]:
+    return {200: {"model": model, **more}}
 
 
 def takes(schema: dict[str, Any], required: bool = True) -> dict[str, Any]:

@@ -9,29 +9,24 @@ from collections.abc import Callable
 from typing import cast
 
 import uvicorn
-from fastapi import FastAPI
 
+from streamrank._web.app import App
 from streamrank._web.connections import Connection, Doorkeeper
-from streamrank._web.lanes import Lanes
+from streamrank._web.site import Site
 
 _FAREWELL_SECONDS = 5.0  # for clients to take their last answers
 _FORCED_SECONDS = 1.0
 
 
 class Server(uvicorn.Server):
-    """`wind_down` ends whatever would otherwise go on waiting."""
-
-    def __init__(
-        self, app: FastAPI, listener: socket.socket, limit: int, lanes: Lanes, wind_down: Callable[[], None]
-    ) -> None:
+    def __init__(self, site: Site, listener: socket.socket, limit: int) -> None:
         super().__init__(
             uvicorn.Config(
-                app, log_level="warning", lifespan="off", loop="asyncio", ws="none", proxy_headers=False
+                App(site), log_level="warning", lifespan="off", loop="asyncio", ws="none", proxy_headers=False
             )
         )
         self._listener = listener
-        self._lanes = lanes
-        self._wind_down = wind_down
+        self._lanes, self._leagues = site.lanes, site.leagues
         self._connections = cast(set[Connection], self.server_state.connections)
         self._doorkeeper = Doorkeeper(
             self._connections, lambda: Connection(self.config, self.server_state, {}), limit
@@ -45,7 +40,7 @@ class Server(uvicorn.Server):
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup([])
-        duties = self._doorkeeper.admit(self._listener), self._doorkeeper.drop_silent()
+        duties = self._doorkeeper.admit(self._listener), self._doorkeeper.drop_silent(), self._leagues.tend()
         self._duties = [asyncio.create_task(duty) for duty in duties]
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
@@ -55,7 +50,7 @@ class Server(uvicorn.Server):
         await asyncio.wait(self._duties)
         self._listener.close()
         self._lanes.close()
-        self._wind_down()
+        self._leagues.wind_down()
         for connection in list(self._connections):
             if connection.is_receiving:
                 connection.transport.abort()

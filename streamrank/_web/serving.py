@@ -1,4 +1,4 @@
-"""Listen on an address and serve a league until interrupted."""
+"""Listen on an address and serve until interrupted."""
 
 import ipaddress
 import os
@@ -6,9 +6,11 @@ import signal
 import socket
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from streamrank._errors import InputError, StreamrankError
@@ -17,49 +19,76 @@ from streamrank._installing import install_advice
 if TYPE_CHECKING:
     from streamrank._league import League
 
-
-def serve(league: "League", host: str, port: int, token: str | None, title: str | None = None) -> None:
-    """Serve the page and the API, and return after Ctrl-C or SIGTERM. Port 0 takes any free port."""
-    with suppress(KeyboardInterrupt), _stopped_by(signal.default_int_handler):
-        _serve(league, host, port, _checked_token(token), title)
-    league._abandon_jobs()
+MOST_OPEN = 32  # leagues of a folder
 
 
-def _serve(league: "League", host: str, port: int, token: str | None, title: str | None) -> None:
+@dataclass(frozen=True)
+class Options:
+    host: str = "127.0.0.1"
+    port: int = 8000  # 0 takes any that is free
+    token: str | None = None
+    title: str | None = None
+    root_path: str | None = None
+    origins: Sequence[str] = ()
+    most_open: int = MOST_OPEN
+
+
+def serve(served: "League | Path", options: Options) -> None:
+    """Serve a league or a folder of them, and return after Ctrl-C or SIGTERM."""
+    with suppress(KeyboardInterrupt), _stopped_by(signal.default_int_handler), ExitStack() as afterwards:
+        _require_extra()
+        _serve(served, options, afterwards)
+
+
+def _require_extra() -> None:
     try:
         import_module("uvicorn")
-        from streamrank._web.app import create_app
+        import_module("streamrank._web.server")
     except ModuleNotFoundError as error:
         raise StreamrankError(
             f'Serving needs the extra "web" ({error.name} is missing). {install_advice("web")}'
         ) from None
+
+
+def _serve(served: "League | Path", options: Options, afterwards: ExitStack) -> None:
+    from prometheus_client import disable_created_metrics
+
     from streamrank._web.access import Access
+    from streamrank._web.addresses import parse_root_path
     from streamrank._web.connections import connection_limit
-    from streamrank._web.events import Changes
+    from streamrank._web.cors import parse_origin
+    from streamrank._web.folder import Folder
     from streamrank._web.lanes import Lanes
+    from streamrank._web.many_leagues import ManyLeagues
+    from streamrank._web.one_league import OneLeague
     from streamrank._web.server import Server
+    from streamrank._web.site import Site
 
-    league._log_position()  # a file that is no league is refused here, not at the first visit
-    changes, limit = Changes(league._log_position), connection_limit()
+    token, root_path = _checked_token(options.token), parse_root_path(options.root_path)
+    origins = frozenset(map(parse_origin, options.origins))
+    limit = connection_limit(options.most_open if isinstance(served, Path) else 0)
     lanes = Lanes(limit)
+    leagues: OneLeague | ManyLeagues
+    if isinstance(served, Path):
+        leagues = ManyLeagues(Folder(served), lanes, options.most_open)
+        notes = leagues.folder.summary()
+    else:
+        leagues, notes = OneLeague(served, lanes), []
+    afterwards.callback(leagues.close)
+    disable_created_metrics()  # in the text format, each would be one more series
 
-    def wind_down() -> None:
-        changes.close()
-        league._transactions.database.stop_waiting()
-
-    with _listen(host, port) as listener:
+    with _listen(options.host, options.port) as listener:
         address, port = listener.getsockname()[:2]
-        access = Access(ipaddress.ip_address(address).is_loopback, token, _host_names(host))
-        server = Server(create_app(league, access, changes, lanes, title), listener, limit, lanes, wind_down)
+        is_loopback = ipaddress.ip_address(address).is_loopback
+        access = Access(is_loopback, token, _host_names(options.host), origins, is_proxied=bool(root_path))
+        server = Server(Site(leagues, lanes, access, options.title, root_path), listener, limit)
+        if token:
+            notes.append("Writes need the token in STREAMRANK_TOKEN.")
+        elif root_path or not is_loopback:
+            notes.append("Read-only, as other machines can reach it. Set STREAMRANK_TOKEN for writes.")
         with _stopped_by(server.handle_exit):
-            print(f"Serving at {_url(address, port)} (Ctrl-C stops it)", file=sys.stderr)
-            if token:
-                print("Writes need the token in STREAMRANK_TOKEN.", file=sys.stderr)
-            elif not access.loopback:
-                print(
-                    "Read-only, as other machines can reach it. Set STREAMRANK_TOKEN for writes.",
-                    file=sys.stderr,
-                )
+            greeting = f"Serving at {_url(address, port)}{root_path}/ (Ctrl-C stops it)"
+            print(greeting, *notes, sep="\n", file=sys.stderr)
             server.run()
 
 
@@ -99,4 +128,4 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _url(address: str, port: int) -> str:
-    return f"http://[{address}]:{port}/" if ":" in address else f"http://{address}:{port}/"
+    return f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"

@@ -1,6 +1,7 @@
 """The page's uploads. They do what the API does, and answer in a club member's words."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request
@@ -10,42 +11,41 @@ from streamrank._league import League
 from streamrank._reports.tables import plain
 from streamrank._web import wording
 from streamrank._web.answers import Answer
-from streamrank._web.lanes import Lane
+from streamrank._web.context import write
 from streamrank._web.uploads import read_upload
 
 _SHEET_ADVICE = "A sheet reads best with a first row of headings, such as Date, Player 1, Player 2 and Score."
 _LIST_ADVICE = "A list reads best with a first row of headings, such as Name and Rating."
 
 
-def upload_routes(league: League, lane: Lane) -> APIRouter:
-    router = APIRouter(prefix="/page", include_in_schema=False)
+router = APIRouter(prefix="/page", include_in_schema=False)
 
-    @router.post("/sheet")
-    async def sheet(
-        request: Request, name: str, source: str, options: str, dry_run: bool = False, yes: bool = False
-    ) -> Answer:
-        upload = await read_upload(request, name, options)
 
-        def sync() -> dict[str, Any]:
-            how = {"source": source, "dry_run": dry_run, "yes": yes, **upload.options}
-            report = league.replay(upload.file, sync=True, **how)
-            [file] = report.files
-            skipped = [line.strip().capitalize() for line in file.summary() if line.startswith("  skipped")]
-            return _with_notes(report, [*report.warnings, *file.warnings, *file.notes, *skipped])
+@router.post("/sheet")
+async def sheet(
+    request: Request, name: str, source: str, options: str, dry_run: bool = False, yes: bool = False
+) -> Answer:
+    upload = await read_upload(request, name, options)
 
-        return await lane.run(request, lambda: _answer(sync, name, _SHEET_ADVICE))
+    def sync(league: League) -> dict[str, Any]:
+        how = {"source": source, "dry_run": dry_run, "yes": yes, **upload.options}
+        report = league.replay(upload.file, sync=True, **how)
+        [file] = report.files
+        skipped = [line.strip().capitalize() for line in file.summary() if line.startswith("  skipped")]
+        return _with_notes(report, [*report.warnings, *file.warnings, *file.notes, *skipped])
 
-    @router.post("/members")
-    async def members(request: Request, name: str, options: str, dry_run: bool = False) -> Answer:
-        upload = await read_upload(request, name, options)
+    return await write(request, lambda league: _answer(partial(sync, league), name, _SHEET_ADVICE))
 
-        def seed() -> dict[str, Any]:
-            report = league.seed_all(upload.file, dry_run=dry_run, **upload.options)
-            return _with_notes(report, report.warnings)
 
-        return await lane.run(request, lambda: _answer(seed, name, _LIST_ADVICE))
+@router.post("/members")
+async def members(request: Request, name: str, options: str, dry_run: bool = False) -> Answer:
+    upload = await read_upload(request, name, options)
 
-    return router
+    def seed(league: League) -> dict[str, Any]:
+        report = league.seed_all(upload.file, dry_run=dry_run, **upload.options)
+        return _with_notes(report, report.warnings)
+
+    return await write(request, lambda league: _answer(partial(seed, league), name, _LIST_ADVICE))
 
 
 def _with_notes(report: Any, notes: list[str]) -> dict[str, Any]:

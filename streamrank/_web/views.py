@@ -24,9 +24,9 @@ _LISTED_MEETINGS = 8
 _LISTED_CHANGES = 15
 
 
-def default_title(league: League) -> str:
+def default_title(path: Path | None) -> str:
     """`tuesday-ladder.db` is "Tuesday ladder"."""
-    words = Path(league.path or "").stem.replace("_", " ").replace("-", " ").strip()
+    words = Path(path or "").stem.replace("_", " ").replace("-", " ").strip()
     return "Leaderboard" if words in ("", "streamrank") else words[0].upper() + words[1:]
 
 

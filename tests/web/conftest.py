@@ -1,5 +1,5 @@
 import shutil
-from functools import cache
+from contextlib import ExitStack
 
 import pytest
 
@@ -21,39 +21,13 @@ def league(tmp_path):
         yield league
 
 
-class PresentLeague:
-    """Stands for the running test's league, so that one application can serve every test."""
-
-    league = None
-
-    def __getattr__(self, name):
-        if not callable(getattr(League, name)):
-            return getattr(self.league, name)
-        return lambda *arguments, **keywords: getattr(self.league, name)(*arguments, **keywords)
-
-
-PRESENT = PresentLeague()
-
-
-@cache
-def application(**rules):
-    """Building one costs more than most tests do."""
-    from streamrank._web.access import Access
-    from streamrank._web.app import create_app
-    from streamrank._web.events import Changes
-    from streamrank._web.lanes import Lanes
-
-    return create_app(PRESENT, Access(**rules), Changes(PRESENT._log_position), Lanes())
-
-
 @pytest.fixture
 def client_for(league):
-    """Makes a client of an in-process server with the given access rules."""
-    pytest.importorskip("fastapi", reason='needs the extra "web"')
-    from fastapi.testclient import TestClient
+    """Makes a client of an in-process server. The arguments are those of `site_of`."""
+    from tests.web.servers import client_of
 
-    PRESENT.league = league
-    return lambda **rules: TestClient(application(**rules), base_url="http://127.0.0.1:8000")
+    with ExitStack() as stack:
+        yield lambda served=league, **options: stack.enter_context(client_of(served, **options))
 
 
 @pytest.fixture

@@ -1,12 +1,11 @@
 """What the tests of the page share: a server in a thread, and a club member's usual moves."""
 
-import socket
-import threading
 from contextlib import contextmanager
 
 import pytest
 
-pytest.importorskip("fastapi", reason='needs the extra "web"')
+from tests.web.servers import running, site_of
+
 expect = pytest.importorskip("playwright.sync_api", reason='needs the extra "test"').expect
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -17,27 +16,10 @@ def phone(width=360, height=740):
 
 
 @contextmanager
-def served(league, **rules):
-    """The address of a real server of this very league object. It starts far sooner than a process."""
-    from streamrank._web.access import Access
-    from streamrank._web.app import create_app
-    from streamrank._web.events import Changes
-    from streamrank._web.lanes import Lanes
-    from streamrank._web.server import Server
-
-    changes, lanes = Changes(league._log_position), Lanes()
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        server = Server(
-            create_app(league, Access(**rules), changes, lanes), listener, 200, lanes, changes.close
-        )
-        thread = threading.Thread(target=server.run)
-        thread.start()
-        try:
-            yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
-        finally:
-            server.should_exit = True
-            thread.join()
+def served(league, **options):
+    """The address of a real server of this very league object, or of a folder."""
+    with running(site_of(league, **options)) as server:
+        yield server.url + "/"
 
 
 def box(page, label):

@@ -49,7 +49,7 @@ def test_other_sites_and_proxied_visitors_cannot_write(client, tmp_path, headers
 def test_every_write_route_is_guarded(client):
     paths = [path for path, item in client.get("/openapi.json").json()["paths"].items() if "post" in item]
     statuses = [client.post(path, headers={"origin": "https://other.example"}).status_code for path in paths]
-    assert statuses == [403] * 11
+    assert statuses == [403] * 12
 
 
 @pytest.mark.parametrize("host", ["other.example", "localhost.other.example", "127.0.0.1.other.example:8000"])

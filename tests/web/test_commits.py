@@ -12,7 +12,7 @@ from streamrank._web.lanes import Lanes
 
 def post_together(add_all, posts):
     async def run():
-        commits = SharedCommits(add_all, Lanes().writes)
+        commits = SharedCommits(add_all, Lanes().for_writes())
         return await asyncio.gather(*map(commits.add, posts), return_exceptions=True)
 
     return asyncio.run(run())

@@ -4,43 +4,31 @@ import http.client
 import json
 import socket
 import threading
-import time
 from contextlib import ExitStack, closing, suppress
+from types import SimpleNamespace
 
 import pytest
 
 pytest.importorskip("fastapi", reason='needs the extra "web"')
 
-from streamrank._web.access import Access
-from streamrank._web.app import create_app
-from streamrank._web.events import Changes
-from streamrank._web.lanes import MOST_WAITING_COSTLY, Lanes
-from streamrank._web.server import Server
+from streamrank._web.lanes import MOST_WAITING_COSTLY
 from tests.league.samples import season
+from tests.web import servers
+from tests.web.servers import site_of, until
 
 MATCH = {"a": "P1", "b": "P2", "score": "1-0"}
 
 
-def until(is_so):
-    deadline = time.monotonic() + 60
-    while not is_so():
-        assert time.monotonic() < deadline
-        time.sleep(0.002)
-
-
 class Running:
     def __init__(self, league, stack, limit):
-        self._league, self._stack = league, stack
-        self.lanes, self.go_on, self.calls = Lanes(limit), threading.Event(), []
-        listener = stack.enter_context(socket.create_server(("127.0.0.1", 0)))
-        self.address = listener.getsockname()
-        changes = Changes(league._log_position)
-        app = create_app(league, Access(), changes, self.lanes)
-        self.server = Server(app, listener, limit, self.lanes, changes.close)
-        self.thread = threading.Thread(target=self.server.run)
-        self.thread.start()
-        stack.callback(self.thread.join)
-        stack.callback(self.stop)
+        self._stack = stack
+        site = site_of(league, connections=limit)
+        self.lanes = SimpleNamespace(
+            quick=site.lanes.quick, costly=site.lanes.costly, writes=site.leagues.opened.writes
+        )
+        self.go_on, self.calls = threading.Event(), []
+        started = stack.enter_context(servers.running(site, limit))
+        self.server, self.address = started.server, ("127.0.0.1", started.port)
         stack.callback(self.go_on.set)
 
     def stop(self):

@@ -13,7 +13,7 @@ import pytest
 from replay.http_load import measure
 from replay.http_server import serving
 from streamrank import League, StreamrankError
-from streamrank._web.serving import serve
+from streamrank._web.serving import Options, serve
 
 pytest.importorskip("fastapi", reason='needs the extra "web"')
 
@@ -129,16 +129,16 @@ def test_every_acknowledged_result_survives_a_kill(tmp_path):
 
 def test_a_port_in_use_is_a_plain_refusal(league):
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(StreamrankError, match="--port"):
-        serve(league, "127.0.0.1", taken.getsockname()[1], None)
+        serve(league, Options(port=taken.getsockname()[1]))
 
 
 def test_a_file_that_is_no_league_is_refused_before_listening(tmp_path):
     (tmp_path / "notes.db").write_text("not a league " * 100)
     with pytest.raises(StreamrankError, match=r"notes\.db"):
-        serve(League(tmp_path / "notes.db"), "127.0.0.1", 0, None)
+        serve(League(tmp_path / "notes.db"), Options(port=0))
 
 
 def test_a_missing_extra_gives_the_command_that_installs_it(league, monkeypatch):
     monkeypatch.setitem(sys.modules, "uvicorn", None)
     with pytest.raises(StreamrankError, match=r"install .*\[web\]"):
-        serve(league, "127.0.0.1", 0, None)
+        serve(league, Options(port=0))

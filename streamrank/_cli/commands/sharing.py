@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import click
@@ -15,20 +16,42 @@ from streamrank._cli.parsing import command, open_league
 @command("""
     streamrank serve
     STREAMRANK_TOKEN=a-long-secret streamrank serve --host 0.0.0.0 --port 8080
+    streamrank serve --folder leagues --root-path /ratings --allow-origin https://game.example
 """)
 @click.option("--host", default="127.0.0.1", metavar="H", help="Default: 127.0.0.1, this machine only.")
 @click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="P", help="Default: 8000.")
 @click.option("--title", metavar="TEXT", help="The page's heading.")
-def serve(host: str, port: int, title: str | None) -> None:
+@click.option("--folder", metavar="DIR", help="Serve each NAME.db in it, under /leagues/NAME/.")
+@click.option(
+    "--max-open", type=click.IntRange(1), metavar="N", help="Leagues held open at once. Default: 32."
+)
+@click.option("--root-path", metavar="PREFIX", help="The path under which a reverse proxy shows the server.")
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="ORIGIN",
+    help="Let this site's pages read the API (CORS). Repeatable; * for any.",
+)
+def serve(folder: str | None, max_open: int | None, **given: Any) -> None:
     """Serve the live web page and the HTTP API.
 
     With STREAMRANK_TOKEN set, writes need that token. Without it, a server that other machines can reach is
-    read-only. Needs the extra `web`.
+    read-only. /healthz and /metrics are for monitoring. Needs the extra `web`.
     """
     from streamrank._web import serving
 
+    if folder is None and max_open is not None:
+        raise click.UsageError("--max-open is only for --folder.")
+    if folder is not None and "streamrank.path" in click.get_current_context().meta:
+        raise click.UsageError("Give either --db for one league, or --folder for all in a folder.")
+    if folder == "":
+        raise click.UsageError("The name after --folder is empty. For the current folder, give a dot.")
+    how = serving.Options(
+        token=os.environ.get("STREAMRANK_TOKEN") or None, most_open=max_open or serving.MOST_OPEN, **given
+    )
     with suppress(KeyboardInterrupt):  # Ctrl-C is the usual way to end it
-        serving.serve(open_league(), host, port, os.environ.get("STREAMRANK_TOKEN") or None, title)
+        serving.serve(open_league() if folder is None else Path(folder), how)
 
 
 @command("""

@@ -9,7 +9,7 @@ import { address, day, played } from "./format.js";
 import { loader } from "./loader.js";
 import { matchForm } from "./match_form.js";
 import { linkButton } from "./parts.js";
-import { nameField } from "./pickers.js";
+import { membersOf, nameField } from "./pickers.js";
 import { read, write } from "./server.js";
 
 const RESULT = ["score", "margin", "winner"];
@@ -42,6 +42,30 @@ function changesFrom(before, after) {
   return Object.fromEntries(names.map((name) => [name, after[name] ?? null]));
 }
 
+const sidesOf = (match) => (match.sides ?? [match.a, match.b]).map((side) => membersOf(side));
+
+/** The form shows neither `stats` nor `left`. They follow a corrected name, and go with a removed one. */
+function carriedOver({ stats, left }, before, after) {
+  const [old, now] = [sidesOf(before), sidesOf(after)];
+  const notIn = (sides, side = []) => side.filter((name) => !sides.flat().includes(name));
+  const successors = new Map(
+    old.flatMap((side, at) => {
+      const [gone, come] = [notIn(now, side), notIn(old, now[at])];
+      return gone.map((name, place) => [name, gone.length === come.length ? [come[place]] : []]);
+    }),
+  );
+  if (!successors.size) return {};
+  const follow = (name) => successors.get(name) ?? [name];
+  const showings = Object.entries(stats ?? {}).flatMap(([name, value]) =>
+    follow(name).map((member) => [member, value]),
+  );
+  const quitters = (left ?? []).flatMap(follow);
+  return {
+    ...(stats && { stats: showings.length ? Object.fromEntries(showings) : null }),
+    ...(left && { left: quitters.length ? quitters : null }),
+  };
+}
+
 export function amendView({ source, overview, choices }) {
   const { id } = choices({ id: "" });
   const element = html("div", { class: "single" });
@@ -55,7 +79,8 @@ export function amendView({ source, overview, choices }) {
     async function save() {
       const settled = await settleDoubts(fields.read(), id);
       if (!settled) return;
-      const entry = await write("api/amend", { ...changesFrom(before, settled.match), id });
+      const carried = carriedOver(stored.fields, before, settled.match);
+      const entry = await write("api/amend", { ...changesFrom(before, settled.match), ...carried, id });
       toast(`Amended: ${settled.row.text}`, entry.log_position);
       moveOn(element, address("match", { id }));
     }

@@ -43,8 +43,12 @@ export function afterPause(action, milliseconds = 150) {
   };
 }
 
-/** A stored JSON value. Browsers may forbid storage, and the page then keeps it only until a reload. */
-export function remembered(area, key, fallback = null) {
+/**
+ * A stored JSON value. Browsers may forbid storage, and the page then keeps it only until a reload.
+ * Many leagues may share a host, and so its storage. The value is only for the pages that give this `path`.
+ */
+export function remembered(area, name, fallback = null, path = location.pathname) {
+  const key = path === "/" ? name : `${name} ${path}`;
   let unstored;
   return {
     get() {

@@ -5,18 +5,30 @@ import { loader } from "./loader.js";
 import { movesList } from "./parts.js";
 import { circumstances, resultLine, winnerWords } from "./results.js";
 
+/** A line such as "Stats: Ada 12, Bo 7", if there is anybody to list. */
+function memberLine(label, entries) {
+  const listed = entries.map(([name, value], at) => [
+    at > 0 && ", ",
+    html("bdi", {}, name),
+    value !== undefined && ` ${value}`,
+  ]);
+  return entries.length > 0 && html("p", { class: "lead" }, `${label}: `, listed);
+}
+
 export function matchView({ source, overview, choices }) {
   const { id } = choices({ id: "" });
   const [summary, reasons] = [html("section", { class: "card padded match" }), html("div")];
   const why = html("section", { class: "card padded", hidden: true }, html("h3", {}, "What it did"), reasons);
 
-  function showMatch({ row }) {
+  function showMatch({ row, fields: { stats = {}, left = [] } = {} }) {
     const facts = [circumstances(row), row.home && "first side at home"].filter(Boolean).join(" · ");
     fill(
       summary,
       html("h2", {}, winnerWords(row)),
       html("p", { class: "lead" }, facts),
       resultLine(source, row),
+      memberLine("Stats", Object.entries(stats)),
+      memberLine("Left early", left.map((name) => [name])),
       overview().writing !== "closed" && source.corrections(row),
     );
   }

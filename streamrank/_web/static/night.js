@@ -15,7 +15,7 @@ import { nightTables } from "./night_tables.js";
 import { forget, sendResult } from "./outbox.js";
 import { announceOutcome, isCounted, outcomeWords } from "./receipts.js";
 import { habitsOf } from "./results.js";
-import { post, read } from "./server.js";
+import { compute, read } from "./server.js";
 
 const FRESH = {
   entrants: [],
@@ -57,7 +57,7 @@ export function nightView(context) {
     const { entrants, scheme, size } = night;
     const since = night.since ?? clock;
     const request = { names: entrants, scheme, since, context: night.context || null, allow_new: true };
-    const fixtures = await post("api/pair", {
+    const fixtures = await compute("api/pair", {
       ...request,
       size: scheme === "even" && size > 1 ? size : null,
     });

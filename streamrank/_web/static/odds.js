@@ -4,7 +4,7 @@ import { fill, html } from "./dom.js";
 import { percent } from "./format.js";
 import { loader } from "./loader.js";
 import { card } from "./parts.js";
-import { post } from "./server.js";
+import { compute } from "./server.js";
 
 const RUNS = 4000;
 const LISTED = 8;
@@ -26,7 +26,7 @@ export function oddsCard() {
 
   // Nobody asked for these, so they are no reason to ask for the password.
   const simulate = ({ request }) =>
-    post("api/simulate", { ...request, runs: RUNS, allow_new: true }, { asksPassword: false });
+    compute("api/simulate", { ...request, runs: RUNS, allow_new: true }, { asksPassword: false });
   const load = loader(
     box,
     () => asked,

@@ -8,7 +8,13 @@ import { html, remembered } from "./dom.js";
 import { queryText } from "./format.js";
 
 const NO_ANSWER = "The server did not answer. Check the connection, then try again.";
-const passwords = ["sessionStorage", "localStorage"].map((area) => remembered(area, "token"));
+const READ_SECONDS = 15;
+const MOST_READ_SECONDS = 240;
+const SERVER_PATH = location.pathname.replace(/leagues\/[^/]+\/$/, ""); // its leagues share a password
+const passwords = ["sessionStorage", "localStorage"].map((area) =>
+  remembered(area, "token", null, SERVER_PATH),
+);
+const patience = new Map(); // seconds, for each route whose reads have lately run out of time
 
 /** For a request that is safe to repeat, so that a stalled connection ends in an offer to try again. */
 export const IMPATIENT = { seconds: 30 };
@@ -25,7 +31,7 @@ async function request(url, { headers, ...options } = {}) {
     });
     body = await response.json();
   } catch {
-    throw Object.assign(new Error(NO_ANSWER), { unanswered: true });
+    throw Object.assign(new Error(NO_ANSWER), { unanswered: true, timedOut: options.signal?.aborted });
   }
   if (response.ok) return body;
   // Anything but our own kind of refusal comes from a proxy, which can't know what the server did.
@@ -34,7 +40,30 @@ async function request(url, { headers, ...options } = {}) {
   throw Object.assign(new Error(body.reason), { status, refused: status < 500, readings: body.readings });
 }
 
-export const read = (route, parameters = {}) => request(`page/${route}${queryText(parameters)}`);
+/**
+ * Calls `send(seconds)`, which must give up after that long, or one lost answer would stop every refresh.
+ * The limit doubles after each time that it is reached, so an answer that is merely slow does come.
+ */
+async function inTime(route, send) {
+  const [seconds, began] = [patience.get(route) ?? READ_SECONDS, performance.now()];
+  try {
+    const answer = await send(seconds);
+    if (performance.now() - began < 1000 * READ_SECONDS) patience.delete(route);
+    return answer;
+  } catch (error) {
+    if (error.timedOut) patience.set(route, Math.min(2 * seconds, MOST_READ_SECONDS));
+    throw error;
+  }
+}
+
+export const read = (route, parameters = {}) =>
+  inTime(route, (seconds) =>
+    request(`page/${route}${queryText(parameters)}`, { signal: AbortSignal.timeout(1000 * seconds) }),
+  );
+
+/** A post that changes nothing, and so is given up like a read. */
+export const compute = (url, content, options) =>
+  inTime(url, (seconds) => post(url, content, { ...options, seconds }));
 
 async function askForPassword(fault) {
   // A header holds only plain ASCII, and so does every token.

@@ -3,7 +3,7 @@
 import { byId, remembered } from "./dom.js";
 
 export function setUpTheme() {
-  const stored = remembered("localStorage", "theme");
+  const stored = remembered("localStorage", "theme", null, "/");
   const system = matchMedia("(prefers-color-scheme: dark)");
   const apply = (theme) => {
     document.documentElement.dataset.theme = theme;
