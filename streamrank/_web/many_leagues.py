@@ -112,7 +112,7 @@ class ManyLeagues:
                         await self._room_changed.wait()
         except TimeoutError:
             raise not_now(
-                f"The server is busy: its limit of open leagues (--max-open {self.most_open}) is in use"
+                f"The server is busy: every league that it may hold open ({self.most_open}) is in use"
             ) from None
 
     def _make_room(self) -> None:

@@ -1,6 +1,7 @@
 """Servers inside the tests' own process, which start far sooner than another process does."""
 
 import http.client
+import json
 import socket
 import threading
 import time
@@ -82,6 +83,19 @@ def running(site, connections=200, port=0):
             server.should_exit = True
             thread.join()
             _close(site)
+
+
+def answer_of(server, path, body=None):
+    """The status and the JSON. The path is sent just as it is given."""
+    with closing(server.connect()) as connection:
+        connection.request("GET" if body is None else "POST", path, body and json.dumps(body))
+        answer = connection.getresponse()
+        return answer.status, json.load(answer)
+
+
+def next_event(stream):
+    line = next(line for line in stream if line.startswith(b"data:"))
+    return json.loads(line.removeprefix(b"data:"))
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 import pytest
 
+from streamrank import InputError
+
 MATCH = '{"a": "Ada", "b": "Bo", "score": "3-1"}'
 FORM = "application/x-www-form-urlencoded"
 
@@ -91,3 +93,64 @@ def test_with_a_token_writes_need_it_and_reads_do_not(client_for, headers, words
 def test_the_page_cannot_be_framed_or_load_from_elsewhere(client):
     policy = client.get("/").headers["content-security-policy"]
     assert "default-src 'self'" in policy and "frame-ancestors 'none'" in policy
+
+
+GAME = "https://game.example"
+
+
+def test_allowed_sites_can_read_the_api_and_nothing_else(client_for):
+    def allowed(client, path, origin=GAME):
+        return client.get(path, headers={"origin": origin}).headers.get("access-control-allow-origin")
+
+    client = client_for(origins=frozenset({GAME}))
+    assert [allowed(client, path) for path in ("/api/standings", "/api/show?name=x", "/openapi.json")] == [
+        GAME
+    ] * 3
+    assert [allowed(client, path) for path in ("/", "/page/overview", "/metrics", "/healthz")] == [None] * 4
+    assert [allowed(client, "/api/info", other) for other in (f"{GAME}.other.example", "null")] == [None] * 2
+    assert allowed(client_for(), "/api/info") is None
+    assert allowed(client_for(origins=frozenset("*")), "/api/info") == "*"
+    headers = client.get("/api/standings", headers={"origin": GAME}).headers
+    assert "X-Total-Count" in headers["access-control-expose-headers"]
+    assert "access-control-allow-credentials" not in headers
+
+
+@pytest.mark.parametrize("origin", [GAME, "*"])
+def test_an_allowed_site_gets_past_no_guard(client_for, tmp_path, origin):
+    client = client_for(origins=frozenset({origin}), token="secret")
+
+    def preflight(method):
+        return client.options(
+            "/api/matches", headers={"origin": GAME, "access-control-request-method": method}
+        )
+
+    assert preflight("GET").headers["access-control-allow-methods"] == "GET, HEAD"
+    refusals = [
+        preflight("POST"),
+        write(client, origin=GAME, authorization="Bearer secret"),
+        write(client, origin=GAME, authorization="Bearer secret", access_control_request_method="GET"),
+        client.get("/api/standings", headers={"origin": GAME, "host": "game.example"}),
+    ]
+    assert [(each.status_code, "access-control-allow-origin" in each.headers) for each in refusals] == [
+        (403, False)
+    ] * 4
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_origin_is_spelt_as_a_browser_would_or_refused():
+    cors = pytest.importorskip("streamrank._web.cors", reason='needs the extra "web"')
+    assert list(map(cors.parse_origin, ["HTTPS://Game.example:443/", "http://[::1]:3000"])) == [
+        GAME,
+        "http://[::1]:3000",
+    ]
+    for text in (
+        "game.example",
+        f"{GAME}/play",
+        "https://*.example",
+        "null",
+        f"{GAME},{GAME}",
+        f"{GAME}:x",
+        "",
+    ):
+        with pytest.raises(InputError, match="--allow-origin"):
+            cors.parse_origin(text)

@@ -204,3 +204,26 @@ def test_a_forecast_for_a_past_time_leaves_out_later_results(client, league):
     assert client.get(address + "2024-02-01").json() == pytest.approx(then)
     assert client.get(address + "2024-02-02").json()["p_a"] < then["p_a"]
     assert client.get(address + "soon").status_code == client.get("/api/standings?as_of=soon").status_code
+
+
+def test_no_route_drops_a_repeated_parameter(client, league):
+    from streamrank._web import club_routes, page_routes, read_routes, upload_routes
+
+    league.add(**ADA_BO)
+    taken = set()
+    for module in (read_routes, club_routes, page_routes, upload_routes):
+        for route in module.router.routes:
+            [method] = route.methods
+            for name in (field.name for field in route.dependant.query_params):
+                answer = client.request(method, f"{route.path}?{name}=1&{name}=2")
+                if (answer.status_code, f'"{name}" takes one value' in answer.text) != (422, True):
+                    taken.add(f"{route.path} {name}")
+    lists = {
+        "/api/standings name",
+        "/api/teams name",
+        "/api/suggest name",
+        "/page/versus a",
+        "/page/versus b",
+    }
+    assert taken == lists
+    assert len(client.get("/api/standings?top=1&top=1").json()) == 1
