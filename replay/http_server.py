@@ -30,6 +30,10 @@ def serving(path: Path, *options: str, **environment: str) -> AbstractContextMan
     return running(["streamrank", "--db", str(path), "serve", "--port", "0", *options], environment)
 
 
+def serving_folder(folder: Path, *options: str) -> AbstractContextManager[Server]:
+    return running(["streamrank", "serve", "--folder", str(folder), "--port", "0", *options], {})
+
+
 @contextmanager
 def running(module: list[str], environment: dict[str, str]) -> Iterator[Server]:
     """Any module that starts by printing its address."""

@@ -7,7 +7,6 @@ from streamrank._errors import InputError
 from streamrank._records.text import quoted
 
 _PREFIX = re.compile(r"(/(?!\.\.?(/|$))[\w.~-]+)*", re.ASCII)
-_OURS = re.compile(r"/?|/(api|page|static|leagues)/.*|/(leagues|healthz|metrics|openapi\.json)/?", re.DOTALL)
 _IN_A_LEAGUE = re.compile(r"/leagues/([^/]+)(.*)", re.DOTALL)
 
 
@@ -28,9 +27,8 @@ def parse_root_path(text: str | None) -> str:
 
 def address_of(path: str, root_path: str, has_folder: bool) -> Address:
     """The prefix may be there or not, as some proxies strip it and a probe comes without."""
-    rest = path.removeprefix(root_path)
-    if _OURS.fullmatch(rest):  # under the prefix /api, the path /api/info has lost it already
-        path = rest
+    if f"{path}/".startswith(f"{root_path}/"):
+        path = path.removeprefix(root_path)
     if has_folder and (found := _IN_A_LEAGUE.fullmatch(path)):
         return Address(found[1], found[2])
     return Address(None, path)

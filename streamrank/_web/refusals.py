@@ -59,6 +59,6 @@ def explain_refusals(app: FastAPI) -> None:
     async def from_routing(request: Request, error: HTTPException) -> Answer:
         if error.status_code in (404, 405):
             base = context_of(request).base
-            path = base + request.scope["path"].removeprefix(context_of(request).site.root_path)
+            path = base + request.scope["path"]
             error.detail = f"There is no {request.method} {path}. {base}/openapi.json lists the routes."
         return refusal(request, error)

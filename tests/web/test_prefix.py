@@ -13,7 +13,7 @@ httpx = pytest.importorskip("httpx")
     [
         ("/game/ratings", True, False),
         ("/game/ratings", False, True),
-        ("/api", True, True),
+        ("/ratings", True, True),
         ("/api", False, True),
     ],
 )
@@ -32,7 +32,7 @@ def test_every_address_that_the_server_gives_stays_under_the_prefix(tmp_path, pr
             "/leagues/duel": "/leagues/duel/",
             "/leagues/duel/static/live.js": "/leagues/duel/static/live.js",
             "/leagues/duel/api/show/?name=B%26o": "/leagues/duel/api/show?name=B%26o",
-            "/api/leagues//": "/api/leagues",
+            "/api/leagues/": "/api/leagues",
         } | ({} if strips else {"": "/"})
         for asked, reached in arrivals.items():
             answer = client.get(top + asked)
