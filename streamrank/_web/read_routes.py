@@ -55,22 +55,33 @@ async def standings(
     pool: Annotated[int | None, Query(ge=1)] = None,
     since: str | None = None,
     season: str | None = None,
-    sort: Literal["rating", "points", "gained"] = "rating",
+    sort: Literal["rating", "shown", "points", "gained"] = "rating",
+    name: Annotated[list[str] | None, Query()] = None,
+    around: str | None = None,
 ) -> Answer:
     """Competitors, best first in each pool; with `all`, the idle too.
 
     The largest pool comes first, and the unplayed last. X-Total-Count is the whole table's length.
     With `since` or `season`, it lists those who played in that span, with their records and points.
+    Repeat `name` for those competitors alone. `around` gives the `top` rows near one, by default 11.
     """
-    view = {"as_of": as_of, "context": context, "dimension": dimension, "relative_to": relative_to}
+    view: dict[str, Any] = {
+        "as_of": as_of,
+        "context": context,
+        "dimension": dimension,
+        "relative_to": relative_to,
+    }
     view |= {"since": since, "season": season}
 
-    def fetch(league: League, top: int, offset: int) -> list[Standing]:
+    picks: dict[str, Any] = {"search": search, "pool": pool, "names": name, "around": around}
+
+    def fetch(league: League, most: int, offset: int) -> list[Standing]:
+        count = None if top is None and around is not None else most  # which leaves the league its default
         return league.standings(
-            top, offset=offset, search=search, all=all, min_games=min_games, pool=pool, sort=sort, **view
+            count, offset=offset, all=all, min_games=min_games, sort=sort, **picks, **view
         )
 
-    is_costly = sort != "rating" or any(value is not None for value in view.values())
+    is_costly = sort in ("points", "gained") or any(value is not None for value in view.values())
     return await lists.standings(request, fetch, top, offset, is_costly)
 
 

@@ -48,6 +48,10 @@ def test_other_sites_and_proxied_visitors_cannot_write(client, tmp_path, headers
     assert list(tmp_path.iterdir()) == []
 
 
+def test_a_server_that_knows_of_its_proxy_trusts_no_client_that_looks_local(client_for):
+    assert write(client_for(is_proxied=True)).status_code == 403
+
+
 def test_every_write_route_is_guarded(client):
     paths = [path for path, item in client.get("/openapi.json").json()["paths"].items() if "post" in item]
     statuses = [client.post(path, headers={"origin": "https://other.example"}).status_code for path in paths]

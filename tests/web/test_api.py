@@ -229,3 +229,48 @@ def test_no_route_drops_a_repeated_parameter(client, league):
     }
     assert taken == lists
     assert len(client.get("/api/standings?top=1&top=1").json()) == 1
+
+
+def test_many_names_or_the_rows_around_one_keep_their_ranks(client, league):
+    league.replay({"a": f"P{n}", "b": f"P{n + 1}", "margin": 3} for n in range(14))
+    table = client.get("/api/standings").json()
+    second, middle, last = (table[at]["name"] for at in (1, 7, 14))
+    assert client.get("/api/standings", params={"name": [last, second]}).json() == [table[1], table[14]]
+    assert client.get("/api/standings", params={"around": middle}).json() == table[2:13]
+    assert client.get("/api/standings", params={"around": middle, "top": 3}).json() == table[6:9]
+    by_shown = [row["shown"] for row in client.get("/api/standings?sort=shown").json()]
+    assert by_shown == sorted((row["shown"] for row in table), reverse=True)
+    assert client.get("/api/standings?name=P1&name=Nobody").status_code == 404
+
+
+def test_stats_and_quitters_are_taken_and_amended_and_a_receipt_has_the_shown_rating(client):
+    fields = {"stats": {"Ada": 7, "Bo": -2}, "left": ["Bo"]}
+    receipt = post(client, "matches", ADA_BO | fields | {"id": "m"}).json()
+    assert [row["shown"] for row in receipt["ratings"]] == [
+        r["shown"] for r in client.get("/api/standings").json()
+    ]
+    assert fields.items() <= client.get("/api/matches").json()[0].items()
+    post(client, "amend", {"id": "m", "stats": {"Ada": 1, "Bo": 2}, "left": None})
+    [stored] = client.get("/api/matches").json()
+    assert (stored["stats"], "left" in stored) == ({"Ada": 1, "Bo": 2}, False)
+
+
+def test_an_erased_name_is_in_no_answer_and_no_file(client, tmp_path):
+    def everything():
+        routes = [
+            "api/standings",
+            "api/matches",
+            "api/explain?id=m",
+            "page/overview",
+            "page/changes",
+            "metrics",
+        ]
+        answers = [client.get(f"/{route}").content for route in [*routes, "page/names?search=zeb"]]
+        return b"".join(answers + [path.read_bytes() for path in tmp_path.iterdir()]).lower()
+
+    post(client, "matches", ADA_BO | {"id": "m", "a": "Zebedee", "stats": {"Zebedee": 1, "Bo": 0}})
+    assert client.get("/api/show?name=Zebedee").headers["cache-control"] == "no-store"
+    assert b"zebedee" in everything()
+    assert post(client, "erase", {"name": "Zebedee"}).json()["event"] == "erase"
+    assert b"zebedee" not in everything()
+    assert post(client, "erase", {"name": "Zebedee"}).status_code == 404

@@ -8,7 +8,6 @@ from threading import Thread
 
 import pytest
 
-from replay.http_server import serving
 from streamrank._simulation import simulate
 from streamrank._web import publishing
 from streamrank._web.publishing import publish
@@ -26,6 +25,7 @@ from tests.web.pages import (
     press,
     served,
 )
+from tests.web.servers import running, site_of
 
 
 @pytest.fixture(params=["served", "published"])
@@ -200,25 +200,32 @@ def test_head_to_head_gives_the_record_of_teams_and_never_a_stale_forecast(open_
 
 def test_an_open_page_outlasts_a_restart_of_its_server(open_page, league):
     league.add("Ada", "Bo")
-    with serving(league.path) as server:
+    with running(site_of(league)) as server:
         page = open_page(server.url)
         expect(page.locator("#connection")).to_have_text("Live")
         expect(names_on(page)).to_have_count(2)
     expect(page.locator("#connection")).to_have_text("Reconnecting")
     expect(names_on(page)).to_have_count(2)
     league.add("Cy", "Bo")
-    with serving(league.path, "--port", str(server.port)):
+    with running(site_of(league), port=server.port):
         expect(names_on(page)).to_have_count(3)
         expect(page.locator("#connection")).to_have_text("Live")
 
 
-def test_a_page_on_another_site_cannot_write(browser, league, tmp_path):
+def test_a_page_on_another_site_reads_if_allowed_and_cannot_write(browser, league, tmp_path):
     post = """url => fetch(url, {method: "POST", mode: "no-cors", body: '{"a":"A","b":"B","margin":1}'})"""
     other_site = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
-    with other_site, served(league) as own_site, browser.new_page() as page:
-        Thread(target=other_site.serve_forever, daemon=True).start()
+    read = "url => fetch(url).then(answer => answer.headers.get('X-Total-Count'), () => 'blocked')"
+    origin = f"http://127.0.0.1:{other_site.server_port}"
+    with other_site, served(league, origins=frozenset({origin})) as own_site, browser.new_page() as page:
+        Thread(target=other_site.serve_forever, args=[0.02], daemon=True).start()
+        page.goto(origin)
+        assert [page.evaluate(read, own_site + route) for route in ("api/standings", "metrics")] == [
+            "0",
+            "blocked",
+        ]
         statuses = []
-        for site in (f"http://127.0.0.1:{other_site.server_port}", own_site):
+        for site in (origin, f"{own_site}healthz"):
             page.goto(site)
             with page.expect_response("**/api/matches") as answer:
                 page.evaluate(post, f"{own_site}api/matches")

@@ -1,4 +1,4 @@
-"""A real server in a process of its own."""
+"""A real server, in a process of its own wherever signals or limits are the point."""
 
 import json
 import os
@@ -10,23 +10,25 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from replay import http_folder
 from replay.http_load import measure
 from replay.http_server import serving
 from streamrank import League, StreamrankError
 from streamrank._web.serving import Options, serve
-
-pytest.importorskip("fastapi", reason='needs the extra "web"')
-
-
-def next_event(stream):
-    line = next(line for line in stream if line.startswith(b"data:"))
-    return json.loads(line.removeprefix(b"data:"))
+from tests.web.servers import next_event, running, site_of
 
 
 def test_events_follow_another_process_and_do_not_hold_up_ctrl_c(league):
-    with serving(league.path) as server, closing(server.connect()) as connection:
-        connection.request("GET", "/api/events")
+    options = ["--root-path", "ratings/", "--allow-origin", "https://Game.example/"]
+    with (
+        serving(league.path, *options, STREAMRANK_TOKEN="secret") as server,
+        closing(server.connect()) as connection,
+    ):
+        assert "need the token" in server.process.stderr.readline()
+        assert status_of(server, "POST", "/api/matches", MATCH) == 401
+        connection.request("GET", "/ratings/api/events", headers={"Origin": "https://game.example"})
         stream = connection.getresponse()
+        assert stream.headers["access-control-allow-origin"] == "https://game.example"
         assert stream.headers.get_content_type() == "text/event-stream"
         assert next_event(stream) == {"log_position": 0}
         league.add("Ada", "Bo")
@@ -46,38 +48,30 @@ def status_of(server, *request):
         return connection.getresponse().status
 
 
-def test_sigterm_leaves_one_whole_file(league):
-    with serving(league.path) as server:
-        assert status_of(server, "POST", "/api/matches", MATCH) == 200
-        with socket.create_connection(("127.0.0.1", server.port)) as unfinished:
-            unfinished.sendall(b"POST /api/matches HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{")
-            assert status_of(server, "GET", "/api/info") == 200
-            server.process.terminate()
-            assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
-    assert os.listdir(league.path.parent) == ["club.db"]
-    assert league.info().matches == 1
+def test_sigterm_closes_every_league_of_a_folder_with_each_result_in_its_own(tmp_path):
+    load = http_folder.measure(tmp_path, leagues=4, most_open=2, clients=4, each=4)
+    assert (load.failures, load.miscounted, load.leftovers, load.most_open) == (0, 0, 0, 2)
 
 
 @pytest.mark.parametrize("request_", [("/api/matches", MATCH), ("/api/undo", b"")], ids=["add", "undo"])
-def test_ctrl_c_refuses_a_write_that_waits_for_another_process(league, request_):
+def test_stopping_refuses_a_write_that_waits_for_another_process(league, request_, capfd):
     league.add("Ada", "Bo")
     with (
-        serving(league.path) as server,
+        running(site_of(league)) as server,
         closing(server.connect()) as connection,
         closing(sqlite3.connect(league.path, isolation_level=None)) as other,
     ):
         other.execute("BEGIN IMMEDIATE")
         connection.request("POST", *request_)
         assert status_of(server, "GET", "/") == 200  # so the post has arrived
-        server.process.send_signal(signal.SIGINT)
+        server.server.handle_exit(signal.SIGINT, None)
         answer = connection.getresponse()
         other.execute("ROLLBACK")
         assert (answer.status, "stopping" in json.load(answer)["reason"]) == (503, True)
-        assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
-    assert league.info().matches == 1
+    assert (league.info().matches, capfd.readouterr().err) == (1, "")
 
 
-def test_more_half_requests_than_descriptors_stop_no_write(league):
+def test_more_half_requests_than_descriptors_stop_no_write_and_sigterm_leaves_one_whole_file(league):
     resource = pytest.importorskip("resource")
     _, most = limits = resource.getrlimit(resource.RLIMIT_NOFILE)
     with ExitStack() as stack:
@@ -93,13 +87,14 @@ def test_more_half_requests_than_descriptors_stop_no_write(league):
         assert status_of(server, "GET", "/static/app.js") == 200
         server.process.terminate()
         assert (server.process.wait(60), server.process.stderr.read()) == (0, "")
+    assert os.listdir(league.path.parent) == ["club.db"]
     assert league.info().matches == 1
 
 
 def test_a_client_that_is_still_sending_gets_to_read_why_it_was_refused(league):
     megabytes = [b" " * 2**20] * 12
     allowed = {"Authorization": "Bearer secret"}
-    with serving(league.path, STREAMRANK_TOKEN="secret") as server:
+    with running(site_of(league, token="secret")) as server:
         for body, headers, status in [
             (b"".join(megabytes), allowed, 413),
             (iter(megabytes), allowed, 413),  # chunked, with no length given
