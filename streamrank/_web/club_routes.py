@@ -79,12 +79,14 @@ async def simulate(request: Request, body: Body) -> Answer:
 
 
 def _pairing(body: Any) -> dict[str, Any]:
-    """Only the scheme "even" is a queue. A round robin of as many would be two million fixtures."""
+    """Only a queue may be long. A round robin of as many would be two million fixtures."""
     given = described_fields(body, schemas.PAIRING)
-    if given.get("scheme", "even") != "even" and len(given["names"]) > schemas.MOST_SIDES:
+    scheme = given.get("scheme", "even")
+    is_queue = scheme == "queue" or (scheme == "even" and "size" in given and "since" not in given)
+    if not is_queue and len(given["names"]) > schemas.MOST_SIDES:
         raise InputError(
-            f'"names" has {len(given["names"]):,} items, over the limit of {schemas.MOST_SIDES:,} '
-            'for any scheme but "even".'
+            f'"names" has {len(given["names"]):,} items, over the limit of {schemas.MOST_SIDES}. '
+            f'The scheme "queue" takes {schemas.MOST_WAITING:,}.'
         )
     return given
 

@@ -81,7 +81,7 @@ async def standings(
             count, offset=offset, all=all, min_games=min_games, sort=sort, **picks, **view
         )
 
-    is_costly = sort in ("points", "gained") or any(value is not None for value in view.values())
+    is_costly = sort != "rating" or any(value is not None for value in view.values())
     return await lists.standings(request, fetch, top, offset, is_costly)
 
 

@@ -152,11 +152,11 @@ PAIRING = nullable_fields(
     {
         "names": _typed(
             "array",
-            f'Who is here. A party stays together. Schemes other than "even" take {MOST_SIDES}.',
+            f"Who is here. A party stays together. Only a queue may have over {MOST_SIDES}.",
             items=_SIDE,
             maxItems=MOST_WAITING,
         ),
-        "scheme": TEXT | {"enum": ["even", "swiss", "round-robin", "knockout"]},
+        "scheme": TEXT | {"enum": ["even", "swiss", "round-robin", "knockout", "queue"]},
         "size": _typed("integer", "The members of each side."),
         "since": _SINCE,
         "context": TEXT,

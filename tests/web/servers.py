@@ -113,7 +113,7 @@ def proxy(upstream, prefix, strips):
                 answer = connection.getresponse()
                 self.send_response_only(answer.status)
                 for name, value in answer.getheaders():
-                    if name != "transfer-encoding":
+                    if name.lower() != "transfer-encoding":
                         self.send_header(name, value)
                 self.end_headers()
                 while part := answer.read1():

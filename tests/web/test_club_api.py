@@ -128,3 +128,10 @@ def test_an_unreadable_sheet_is_refused_in_a_members_words(client, content, word
     reason = client.post("/page/sheet?name=c.csv&source=c.csv&options={}", content=content).json()["reason"]
     assert words in reason
     assert "--" not in reason
+
+
+@pytest.mark.parametrize(("count", "how"), [(2000, {"scheme": "queue"}), (300, {})])
+def test_a_queue_may_be_longer_than_a_round(client, count, how):
+    names = [f"id{n}" for n in range(count)]
+    answer = client.post("/api/pair", json={"names": names, "size": 5, "allow_new": True, **how})
+    assert [len(row["a"] + row["b"]) for row in answer.json()] == [10] * (count // 10)

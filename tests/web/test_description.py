@@ -40,6 +40,7 @@ POSTS = [
     ("season", 200, {"name": "Spring", "start": "2025-01-15", "keep": None}),
     ("pair", 200, {"names": [*NAMES, "New"], "scheme": None, "allow_new": True}),
     ("pair", 200, {"names": NAMES[:3], "scheme": "round-robin"}),
+    ("pair", 200, {"names": ["Ada+Bo", ["Cy", "Di"], "Eve"], "scheme": "queue", "size": 2}),
     ("simulate", 200, {"knockout": ["Ada", [], "Bo", "Cy"], "runs": 20}),
     ("simulate", 200, {"fixtures": [{"a": "Ada", "b": "Bo"}], "season": "Spring", "runs": 20}),
 ]
