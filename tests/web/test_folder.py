@@ -54,6 +54,10 @@ def test_each_league_has_its_own_results_and_title_and_the_list_follows_the_fold
     assert client.post("/leagues/b/api/matches", json=MATCH).status_code == 404
     assert client.get("/api/standings").status_code == 404
 
+    (folder / "a.db").unlink()  # while it is open, with a result in its WAL
+    assert client.post("/api/leagues", json={"name": "a"}).status_code == 201
+    assert client.get("/leagues/a/api/standings").json() == []
+
 
 def test_a_league_is_created_only_on_purpose_and_asking_again_is_safe(client_for, tmp_path):
     client, key = client_for(tmp_path, token="secret"), {"Authorization": "Bearer secret"}
