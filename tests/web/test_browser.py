@@ -8,12 +8,14 @@ from threading import Thread
 
 import pytest
 
+from streamrank import League
 from streamrank._simulation import simulate
 from streamrank._web import publishing
 from streamrank._web.publishing import publish
 from tests.scenarios.test_pools import JUNIORS, fill
 from tests.web.pages import (
     MARKUP,
+    answer,
     assert_fits_the_screen,
     box,
     enter,
@@ -25,7 +27,7 @@ from tests.web.pages import (
     press,
     served,
 )
-from tests.web.servers import running, site_of
+from tests.web.servers import proxy, running, site_of
 
 
 @pytest.fixture(params=["served", "published"])
@@ -212,6 +214,43 @@ def test_an_open_page_outlasts_a_restart_of_its_server(open_page, league):
         expect(page.locator("#connection")).to_have_text("Live")
 
 
+def test_leagues_under_a_prefix_share_the_password_and_nothing_else(open_page, tmp_path):
+    for name in ("duel", "squads"):
+        with League(tmp_path / f"{name}.db") as league:
+            league.init()
+    with running(site_of(tmp_path, token="secret")) as server, proxy(server, "/ratings", strips=True) as top:
+        page = open_page(f"{top}/")
+        follow(page, "duel")
+        follow(page, "Enter the first result")
+        page.route("**/duel/api/matches", lambda route: route.abort())
+        enter(page, "Ada", "Bo", "3-1")
+        box(page, "Password").fill("secret")
+        answer(page, "Continue")
+        expect(page.get_by_role("button", name="Try again")).to_be_visible()
+
+        # The other league must not offer to send that result, which would store it there.
+        page.goto(f"{top}/leagues/squads/#/enter")
+        enter(page, "Cy", "Di", "2-0")
+        expect(page.locator(".receipts")).to_contain_text("Result saved")
+        expect(page.locator(".receipts")).not_to_contain_text("Ada")
+        expect(page.locator("#connection")).to_have_text("Live")
+
+
+def test_a_read_that_never_ends_does_not_stop_the_refresh(open_page, league):
+    league.add("Ada", "Bo")
+    with served(league) as site:
+        page = open_page(site)
+        expect(names_on(page)).to_have_count(2)
+        page.evaluate(
+            "() => { const real = AbortSignal.timeout; AbortSignal.timeout = (ms) => real(ms / 50) }"
+        )
+        never_answered = hold(page, "**/page/overview")
+        league.add("Cy", "Bo")
+        never_answered()
+        expect(names_on(page)).to_have_count(3)
+        expect(page.locator("#problem")).to_be_empty()
+
+
 def test_a_page_on_another_site_reads_if_allowed_and_cannot_write(browser, league, tmp_path):
     post = """url => fetch(url, {method: "POST", mode: "no-cors", body: '{"a":"A","b":"B","margin":1}'})"""
     other_site = ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
@@ -227,9 +266,9 @@ def test_a_page_on_another_site_reads_if_allowed_and_cannot_write(browser, leagu
         statuses = []
         for site in (origin, f"{own_site}healthz"):
             page.goto(site)
-            with page.expect_response("**/api/matches") as answer:
+            with page.expect_response("**/api/matches") as posted:
                 page.evaluate(post, f"{own_site}api/matches")
-            statuses.append(answer.value.status)
+            statuses.append(posted.value.status)
         other_site.shutdown()
     assert statuses == [403, 200]
     assert league.info().matches == 1

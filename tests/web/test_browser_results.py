@@ -237,3 +237,26 @@ def test_renaming_and_merging_behind_a_password(open_page, league):
         page.locator("#toast").get_by_role("button", name="Undo").press("Enter")
         expect(page.locator("#toast")).to_have_text("Undone")
     assert [row.name for row in league.standings()] == ["Ada", "Bo"]
+
+
+def test_stats_and_quitters_survive_an_edit_and_follow_a_corrected_name(open_page, league):
+    stats = {"Ada": 7, "Cy": 0, "Bo": -2, "Di": 1}
+    league.add("Ada+Cy", "Bo+Di", "3-1", id="m", stats=stats, left=["Di"], time="2024-01-01")
+    league.add("Eve", "Bo", time="2024-01-01")
+    with served(league) as site:
+        page = open_page(f"{site}#/amend?id=m")
+        box(page, "Score").fill("3-2")
+        press(page, "Save changes")
+        expect(page.locator(".match")).to_contain_text("Stats: Ada 7, Cy 0, Bo -2, Di 1Left early: Di")
+
+        follow(page, "Amend")
+        box(page, "First side, member 2").fill("")
+        box(page, "Second side, member 2").fill("Eve")
+        box(page, "Score").press("Enter")
+        expect(page.locator(".match")).to_contain_text("Left early: Eve")
+    stored = league._match("m")
+    assert (stored["score"], stored["stats"], stored["left"]) == (
+        "3-2",
+        {"Ada": 7, "Bo": -2, "Eve": 1},
+        ["Eve"],
+    )
