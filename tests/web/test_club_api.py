@@ -97,7 +97,8 @@ BAD_REQUESTS = [
     ("pair", {"names": ["A", "B"], "scheme": "ladder"}, "swiss"),
     ("pair", {"names": ["A", "B"], "rounds": 2}, '"rounds"'),
     ("pair", {"names": ["A", {"B": None}]}, "share"),
-    ("pair", {"names": ["A"] * 257}, "limit of 256"),
+    ("pair", {"names": ["A"] * 257, "scheme": "round-robin"}, "limit of 256"),
+    ("pair", {"names": ["A"] * 2001}, "limit of 2,000"),
     ("season", {"start": "2025-01-01"}, '"name"'),
     ("season", {"name": "S", "keep": 2}, "keep"),
     ("seed", {"name": "E", "rating": "high"}, "must be a number"),
@@ -127,3 +128,10 @@ def test_an_unreadable_sheet_is_refused_in_a_members_words(client, content, word
     reason = client.post("/page/sheet?name=c.csv&source=c.csv&options={}", content=content).json()["reason"]
     assert words in reason
     assert "--" not in reason
+
+
+@pytest.mark.parametrize(("count", "how"), [(2000, {"scheme": "queue"}), (300, {})])
+def test_a_queue_may_be_longer_than_a_round(client, count, how):
+    names = [f"id{n}" for n in range(count)]
+    answer = client.post("/api/pair", json={"names": names, "size": 5, "allow_new": True, **how})
+    assert [len(row["a"] + row["b"]) for row in answer.json()] == [10] * (count // 10)
