@@ -14,7 +14,9 @@ MAY_IMPORT = {
     "types": {"_errors", "_reports"},
     "__main__": {"_cli"},
     "_cli": GROUND
-    | {"__init__", "_files", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"},
+    | {"__init__", "_files", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"}
+    | {"_brokers"},
+    "_brokers": GROUND | {"_league", "_readers"},
     "_web": GROUND | {"_league", "_files"},
     "_figures": GROUND | {"_league"},
     "_league": GROUND | RATING - {"_network"} | {"_answers", "_readers", "_store"},

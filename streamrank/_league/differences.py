@@ -58,6 +58,10 @@ class Differences:
         else:
             self.amended[index] = held
 
+    def left_over(self) -> list[Held]:
+        """The matches that no row was paired with, void ones too."""
+        return [*self.gone.values(), *self._void.values()]
+
     def lost(self) -> tuple[int, int] | None:
         """If the file seems to be another one, or cut short: how many matches it lacks, and of how many.
 

@@ -5,6 +5,8 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from streamrank._errors import InputError
+from streamrank._league import erased_rows
 from streamrank._league.holdings import Held, Holdings
 from streamrank._league.ledger import Ledger
 from streamrank._records.lookalikes import EDITS, day_of, pair_off, same_day, same_meeting
@@ -54,8 +56,16 @@ def warnings(
     missing = {held.log_position: held for held in counting if held.source == source}
     # A file that shares nothing with its namesake is more likely next week's results than a new version.
     is_new_version = not all(row.is_added for row in rows)
+    new = {index: rows[index].match for index in unmatched}
+    added_rows = {index: match for index, match in new.items() if rows[index].is_added}
+    lacking = (h for h in unclaimed if h.source == source and (is_new_version or h.current.time is not None))
+    if erased := erased_rows.first_with_erased_name(ledger, added_rows, lacking):
+        place = f"{printable(source)}, {report.unit} {rows[erased[0]].line},"
+        raise InputError(
+            f"{erased_rows.in_words(place, erased[1])} If it is somebody else, replay with --sync --yes."
+        )
     edited = pair_off(
-        {index: rows[index].match for index in unmatched},
+        new,
         {position: held.current for position, held in missing.items()},
         EDITS if is_new_version else [_same_dated_day],
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from streamrank._errors import ConflictError, InputError, UnconfirmedError
-from streamrank._league import edits
+from streamrank._league import edits, erased_rows
 from streamrank._league.differences import Differences, has_new_id
 from streamrank._league.duplicates import KnownIds
 from streamrank._league.holdings import Held
@@ -146,7 +146,13 @@ class Sync(Replay):
 
     def _confirm(self, sheet: _Sheet, differences: Differences) -> None:
         unreadable = sum(file.skipped.get("unreadable", 0) for file in sheet.files)
-        if lost := differences.lost():
+        changed = differences.amended | differences.restored
+        rows = differences.new | {index: differences.rows[index] for index in changed}
+        gone = [*changed.values(), *differences.left_over()]
+        if erased := erased_rows.first_with_erased_name(self._state.ledger, rows, gone):
+            place = f"{printable(sheet.name)}, {sheet.files[0].unit} {sheet.lines[erased[0]]},"
+            doubt = erased_rows.in_words(place, erased[1])
+        elif lost := differences.lost():
             doubt = (
                 f"{printable(sheet.name)} no longer has {lost[0]:,} of the {lost[1]:,} matches that came "
                 "from it, so it may be the wrong file, or cut short. A new season's sheet needs its own name."

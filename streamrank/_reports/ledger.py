@@ -29,6 +29,7 @@ class Receipt(dict[str, Any]):
         if self.status == "added":
             self["ratings"] = [
                 {"name": r.name, "rating": r.rating, "error": r.error, "change": r.change}
+                | {"shown": r.shown, "shown_change": r.shown_change}
                 for r in self.ratings
             ]
         else:

@@ -44,7 +44,7 @@ def starting_values(table: MatchTable, settings: Settings) -> dict[str, float]:
 
 def usual_spread(table: MatchTable) -> float:
     """Members' luck averages out in a side, so on the scale of its odds their skills lie wider apart."""
-    sides = np.count_nonzero(run_starts(table.entry_matches()) | run_starts(table.entries["side"]))
+    sides = int((run_starts(table.entry_matches()) | run_starts(table.entries["side"])).sum())
     size = 1.0 if table.entries.has("dimension") else table.entries.size / max(sides, 1)
     return Settings.spread.default * math.sqrt(size)
 

@@ -58,13 +58,15 @@ def _of_games(games: MatchTable, rules: Rules) -> dict[str, float]:
     learned = _unpinned(stats.values, rules)
     rules = replace(rules, pinned={**learned, **rules.pinned})
     sample = sample_of(games, rules)
-    sample.values.setdefault("spread", stats.spread or usual_spread(sample.table))
+    if stats.spread:
+        sample.values.setdefault("spread", stats.spread)
     return dict(sorted((learned | tuned_values(sample, rules)).items()))
 
 
 @one_blas_thread()
 def tuned_values(sample: Sample, rules: Rules) -> dict[str, float]:
     """The settings that are not pinned. `rules` have no tuning and no carry-overs."""
+    sample.values.setdefault("spread", usual_spread(sample.table))
     try:
         values = _Tuner(sample, rules).run()
     except (UnsolvableError, np.linalg.LinAlgError):

@@ -216,11 +216,12 @@ def test_the_chances_of_a_field_sum_to_one(club):
 
 def test_serve_hands_over_the_address_and_the_token(club, monkeypatch):
     calls = []
-    monkeypatch.setattr("streamrank._web.serving.serve", lambda league, *rest: calls.append(rest))
+    monkeypatch.setattr("streamrank._web.serving.serve", lambda league, options: calls.append(options))
     ok("serve")
     monkeypatch.setenv("STREAMRANK_TOKEN", "secret")
     ok("serve", "--host", "::1", "--port", 9, "--title", "Club")
-    assert calls == [("127.0.0.1", 8000, None, None), ("::1", 9, "secret", "Club")]
+    given = [(options.host, options.port, options.token, options.title) for options in calls]
+    assert given == [("127.0.0.1", 8000, None, None), ("::1", 9, "secret", "Club")]
 
 
 def test_publish_and_plot_write_their_files(club):
