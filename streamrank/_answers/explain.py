@@ -7,7 +7,7 @@ from streamrank._answers.narration import Facts, narrate
 from streamrank._answers.strengths import against_nobody, strengths
 from streamrank._engine.jobs import fitted
 from streamrank._engine.ratings import Ratings
-from streamrank._model.settings import CENTRE
+from streamrank._model.settings import CENTRE, Settings
 from streamrank._network.arrays import Floats
 from streamrank._records.match import Match, names_in
 from streamrank._reports.forecasts import Explanation
@@ -51,6 +51,7 @@ def explain(view: Ratings, log_position: int, match: Match) -> Explanation:
         expected=expected,
         circumstances=circumstances,
         wins_only=board.settings.wins_only,
+        has_stats=bool(match.stats and board.settings.of(Settings.stats_points, match.kind or "")),
     )
     return Explanation(str(match.id), expected, changes, narrate(facts))
 

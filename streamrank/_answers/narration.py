@@ -1,6 +1,7 @@
 """Why a match moved the ratings, in plain words."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from streamrank._model.results import judge
@@ -23,6 +24,7 @@ class Facts(NamedTuple):
     expected: Forecast | None
     circumstances: dict[str, float]  # what each was worth to side a
     wins_only: bool
+    has_stats: bool  # and they are worth something
 
 
 def narrate(facts: Facts) -> str:
@@ -40,6 +42,13 @@ def narrate(facts: Facts) -> str:
             "Each term's rating moves so as to bring what was expected closer to that.",
             "What all such results have in common goes to the league's own level, and moves nobody.",
         ]
+    if match.left:
+        sentences.append(
+            f"{_listed(match.left)} left, which counts against them as a loss at the least. "
+            "The result is rated for those who stayed."
+        )
+    if facts.has_stats:
+        sentences.append("Each member's own stat counted too, against the others in the match.")
     sentences.append(f"The match moved {_moves(facts.moves)}.")
     if any(
         abs(facts.moves_now[name] - move) > max(0.2 * abs(move), 0.5) for name, move in facts.moves.items()
@@ -83,6 +92,8 @@ def _duel(facts: Facts, side_a: Side, side_b: Side, expected: Forecast) -> list[
 
     lead = _mean(side_a, facts.moves) - _mean(side_b, facts.moves)
     better, worse = (a, b) if lead > 0 else (b, a)
+    if match.left or facts.has_stats:
+        return sentences  # the moves are not the result's alone
     if abs(lead) < _TOO_SMALL:
         sentences.append("The result was about what was expected.")
     elif result.outcome == 0.5:
@@ -105,6 +116,11 @@ def _duel(facts: Facts, side_a: Side, side_b: Side, expected: Forecast) -> list[
         )
         sentences.append(f"The score was not used, as {reason}.")
     return sentences
+
+
+def _listed(names: Sequence[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} others" * (more > 0)
 
 
 def _name(side: Side) -> str:

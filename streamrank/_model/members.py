@@ -100,10 +100,11 @@ def _halvings(matches: Ints, sides: Ints) -> tuple[Ints, Ints, Ints]:
 
 def result_leads(table: MatchTable, start: int, end: int, rows: Rows) -> Floats:
     """For each showing's row, how much better its first half did in the result than its second."""
-    results, first = rows_of(table, start, end), table.entry_range(start, end).start
-    leads = ((2 * results.outcome - 1) * results.weight)[results.part_row] * np.sign(results.part_share)
-    of_entries = sums(results.part_entry - first, leads)
-    return sums(rows.part_row, rows.part_share * of_entries[rows.part_entry - first])
+    results, span = rows_of(table, start, end), table.entry_range(start, end)
+    side_of = (run_starts(table.entry_matches(start, end)) | run_starts(table.entries["side"][span])).cumsum()
+    leads = ((2 * results.outcome - 1) * results.weight)[results.part_row] * results.part_share
+    of_sides = sums(side_of[results.part_entry - span.start], leads)
+    return sums(rows.part_row, rows.part_share * of_sides[side_of[rows.part_entry - span.start]])
 
 
 def quitting_rows(table: MatchTable, start: int, end: int) -> Rows | None:

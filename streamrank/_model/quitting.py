@@ -36,7 +36,9 @@ def parts_in(team: Team, left: frozenset[str]) -> list[tuple[float, float, float
     """
     whole = sum(share for _, share in team)
     stayed = sum(share for name, share in team if name not in left)
-    if stayed in (0, whole):
+    if not stayed:  # so that being short-handed is no excuse for the loss
+        return [(1 / len(team), len(team), 0.0)] * len(team)
+    if stayed == whole:
         return [(share / whole, whole, 0.0) for _, share in team]
     size = stayed + sum(share for name, share in team if name in left and share < 1)
     return [

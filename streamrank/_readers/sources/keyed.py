@@ -79,7 +79,7 @@ class Keyed(Grid):
             if type(record) in (list, tuple) and (self._are_lists or not self._keys):
                 self._are_lists, record = True, dict(enumerate(record))
             try:
-                row = _flatten(record)
+                row = _flatten(record, has_stats="stats" in self._keys)
             except InputError as error:
                 row = {}
                 part[2][len(part[0])] = str(error)
@@ -132,7 +132,8 @@ def _is_event(record: Any) -> bool:
     return record["event"] in _EVENTS and not record.keys() & {"a", "b", "sides", "terms", "winner", "place"}
 
 
-def _flatten(record: Any) -> dict[str, str]:
+def _flatten(record: Any, has_stats: bool) -> dict[str, str]:
+    """`has_stats` is true once an earlier record has shown that field to be our own."""
     if isinstance(record, InputError):
         raise record
     if not isinstance(record, dict):
@@ -145,7 +146,7 @@ def _flatten(record: Any) -> dict[str, str]:
                 f'a match must be an object with fields such as "a" and "b", not {quoted(record)}.'
             )
     row: dict[str, str] = {}
-    if isinstance(record.get("stats"), Mapping) and _are_stats_of_members(record):
+    if isinstance(record.get("stats"), Mapping) and (has_stats or _are_stats_of_members(record)):
         record = {**record, "stats": cell_text(record["stats"])}
     _add_fields(row, "", record, 1)
     return row
