@@ -190,6 +190,9 @@ SAMPLING_WORK, FEWEST_SAMPLES, MOST_SAMPLES = 6e6, 8, 512
 SAMPLING_MEDIAN_ERROR, SAMPLING_TAIL_ERROR = 0.01, 0.04
 """Sampling stops once error bars are this sure, at the median and at the 99th percentile."""
 
+STYLE_ESTIMATED_GAMES = 30
+"""Up to so many games, what a style adds to an error is estimated at each one. Later it changes slowly."""
+
 EXACT_CHANGE_ROWS = 500
 """With more springs at competitors' latest times, the standings' `change` is taken to first order."""
 

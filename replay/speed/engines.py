@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from streamrank._answers import standings
-from streamrank._answers.receipts import rating_changes
+from streamrank._answers.receipts import Entries, rating_changes
 from streamrank._engine import jobs
 from streamrank._engine.change import Change
 from streamrank._engine.engine import Engine
@@ -38,9 +38,9 @@ def add(engine: Engine, match: Match) -> list[RatingChange]:
     stage(engine, [match])
     moves = engine.update(watched=True)
     unshown = [0] * len(moves)  # shown ratings belong to the store
-    (receipt,) = rating_changes(
-        engine.view(), 1, moves * engine.view().board.summary.points, unshown, unshown
-    )
+    view = engine.view()
+    points = moves * view.board.summary.points
+    (receipt,) = rating_changes(view.table, Entries.of_latest(view, 1), points, unshown, unshown)
     if (due := engine.due()).solve:
         engine.solve(due.refresh)
     return receipt

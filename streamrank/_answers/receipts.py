@@ -1,6 +1,7 @@
 """The ratings that the receipts of new results carry."""
 
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,15 +11,29 @@ from streamrank._network.arrays import Floats, Ints, offsets
 from streamrank._reports.ratings import RatingChange
 
 
+class Entries(NamedTuple):
+    """Each competitor in each of the table's matches from `start` on, as they are rated now."""
+
+    start: int
+    names: list[str]
+    ratings: list[float]
+    errors: list[float]
+
+    @classmethod
+    def of_latest(cls, view: Ratings, count: int) -> "Entries":
+        who = view.table.competitors_from(start := len(view.table) - count)
+        ratings, errors = view.board.ratings_and_errors(who)
+        return cls(start, list(view.roster.of(who.tolist())), ratings.tolist(), errors.tolist())
+
+
 def rating_changes(
-    view: Ratings, count: int, moves: Floats, shown: list[int], steps: list[int]
+    table: MatchTable, entries: Entries, moves: Floats, shown: list[int], steps: list[int]
 ) -> list[list[RatingChange]]:
-    """For each of the latest `count` matches in the table. The rest are by entry, and in points."""
-    table, start = view.table, len(view.table) - count
-    who = table.competitors_from(start)
-    columns = (values.tolist() for values in (*view.board.ratings_and_errors(who), moves))
-    changes = list(map(RatingChange, view.roster.of(who.tolist()), *columns, shown, steps))
-    ends = accumulate(table.matches["width"][start:].tolist(), initial=0)
+    """For each match. The last three have an item for each entry, in points."""
+    changes = list(
+        map(RatingChange, entries.names, entries.ratings, entries.errors, moves.tolist(), shown, steps)
+    )
+    ends = accumulate(table.matches["width"][entries.start :].tolist(), initial=0)
     records = [changes[begin:end] for begin, end in pairwise(ends)]
     # Someone who is in several terms of one result is listed once.
     return list(map(_each_once, records)) if table.entries.has("dimension") else records

@@ -7,6 +7,7 @@ import numpy as np
 from streamrank._engine.board import Board
 from streamrank._engine.board_rows import Rows, latest_variance
 from streamrank._engine.lag import cluster_lag
+from streamrank._engine.styles import style_variances
 from streamrank._engine.update import Update
 from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import add_at, every, multiply_at, runs_of, where
@@ -118,7 +119,10 @@ def note_results(
     rows, played, revised = (sources >= start).nonzero()[0], update.played, update.revised
     moves = Moves(system, rows, sources) if len(rows) else None
     if moves is not None and len(played):
-        board.set_results(played, *moves.after_results(board, table, played))
+        changes, variances = moves.after_results(board, table, played)
+        if table.entries.has("stat"):
+            variances = np.maximum(variances, style_variances(board, table, system, played))
+        board.set_results(played, changes, variances)
     if len(revised):
         rows = np.flatnonzero(sources >= 0)
         rows = rows[among(table.matches["time"][sources[rows]], board.last_time[revised])]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from streamrank._answers.receipts import rating_changes
+from streamrank._answers.receipts import Entries, rating_changes
 from streamrank._answers.slips import slips
 from streamrank._errors import InputError
 from streamrank._league import shown
@@ -83,7 +83,8 @@ def _add(state: State, matches: list[Match]) -> list[Receipt]:
     moves = moves * state.engine.view().board.summary.points
     tuned = state.retune_if_due()
     view = state.engine.view()
-    changes = rating_changes(view, len(matches), moves, *shown.after_results(state, earlier, len(matches)))
+    entries = Entries.of_latest(view, len(matches))
+    changes = rating_changes(view.table, entries, moves, *shown.after_results(state, earlier, entries))
     warnings: list[list[str]] = [[] for _ in matches]
     _warn_of_names(warnings, changes, state.spelling.warnings(view.roster, earlier.roster))
     new = np.arange(len(view.table) - len(matches), len(view.table))

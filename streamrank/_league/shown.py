@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from streamrank._answers.receipts import directions_of
+from streamrank._answers.receipts import Entries, directions_of
 from streamrank._engine.board import Board
 from streamrank._engine.ratings import Ratings
 from streamrank._league.moment import Moment
@@ -50,32 +50,26 @@ def of(moment: Moment, board: Board, who: Ints, ratings: Floats) -> Ints:
     return np.array(list(map(found.get, keys, _whole(ratings))), np.int64)
 
 
-def after_results(state: State, earlier: Ratings, count: int) -> tuple[list[int], list[int]]:
-    """Moves them for the latest `count` matches. Gives the value after each entry, and its step."""
-    view = state.engine.view()
-    matches = np.arange(len(view.table) - count, len(view.table))
-    entrants = view.table.competitors_from(len(view.table) - count)
-    who = np.unique(entrants)
-    keys = _keys(view.board, who)
-    current = _before_playing(state, earlier, keys)
-    has_row = [value is not None for value in current]
-    for at in np.flatnonzero(np.logical_not(has_row)).tolist():
-        current[at] = _start(earlier, view, int(who[at]))
-    ratings, errors = view.board.ratings_and_errors(who)
-    # A win is worth at least a point, but that alone takes nobody far above their rating.
-    targets, ceilings = _whole(ratings), (ratings + errors / 2).tolist()
+def after_results(state: State, earlier: Ratings, entries: Entries) -> tuple[list[int], list[int]]:
+    """Moves them for the latest matches. Gives the value after each entry, and its step."""
+    view, keys = state.engine.view(), list(map(name_key, entries.names))
+    current = _before_playing(state, earlier, list(dict.fromkeys(keys)))
+    matches = np.arange(entries.start, len(view.table))
     log_positions = view.table.matches["log_position"][matches].repeat(view.table.matches["width"][matches])
-    entries = (who.searchsorted(entrants), directions_of(view.table, matches), log_positions)
+    directions = directions_of(view.table, matches).tolist()
     values, steps, rows = [], [], []
-    for at, direction, log_position in zip(*(column.tolist() for column in entries), strict=True):
-        old, new = current[at] or 0, targets[at]
+    for key, rating, error, direction, log_position in zip(
+        keys, entries.ratings, entries.errors, directions, log_positions.tolist(), strict=True
+    ):
+        old, new = current[key] if key in current else _start(earlier, view, key), round(rating)
         if direction > 0:
-            new = max(new, old + (old + 1 <= ceilings[at]))
+            # A win is worth at least a point, but that alone takes nobody far above their rating.
+            new = max(new, old + (old + 1 <= rating + error / 2))
         elif direction < 0:
             new = min(new, old)
-        if new != old or not has_row[at]:
-            rows.append((keys[at], log_position, new))
-        current[at], has_row[at] = new, True
+        if new != current.get(key):
+            rows.append((key, log_position, new))
+        current[key] = new
         values.append(new)
         steps.append(new - old)
     table.add(state.log, rows)
@@ -94,7 +88,7 @@ def after_replay(state: State, earlier: Ratings | None, start: int) -> None:
     who = np.unique(entrants)
     may_rise, may_fall = (np.bincount(entrants, sign * directions >= 0)[who] > 0 for sign in (1, -1))
     keys = _keys(view.board, who)
-    olds, targets = _before_playing(state, earlier, keys), _whole(view.board.ratings(who))
+    olds, targets = map(_before_playing(state, earlier, keys).get, keys), _whole(view.board.ratings(who))
     table.add(
         state.log,
         (
@@ -151,11 +145,11 @@ def restore(state: State, ratings: Mapping[str, int]) -> None:
     table.add(state.log, ((name_key(name), state.end, rating) for name, rating in ratings.items()))
 
 
-def _before_playing(state: State, earlier: Ratings, keys: list[str]) -> list[int | None]:
+def _before_playing(state: State, earlier: Ratings, keys: list[str]) -> dict[str, int]:
     found = stored(state, keys)
     if len(found) < len(keys) and _keep_first(state, earlier.board):
         found = stored(state, keys)
-    return list(map(found.get, keys))
+    return found
 
 
 def _keep_first(state: State, board: Board) -> bool:
@@ -170,13 +164,15 @@ def _show_ratings(state: State, board: Board, who: Ints, log_position: int) -> N
     table.add(state.log, ((key, log_position, rating) for key, rating in pairs))
 
 
-def _start(earlier: Ratings, view: Ratings, number: int) -> int:
+def _start(earlier: Ratings, view: Ratings, name: str) -> int:
     """Before a first match: their seed, or else the middle of their pool's scale."""
-    who, board = np.array([number]), view.board
-    if number < len(earlier.board) and number not in earlier.roster.absent:
-        return round(earlier.board.ratings(who).item())
-    is_anchored = view.settings.preset.has_priors and board.has_shifts
-    return round(CENTRE + (board.summary.points * board.shifts(who).item() if is_anchored else 0))
+    if (number := earlier.roster.find(name)) is not None:
+        return round(earlier.board.ratings(np.array([number])).item())
+    if not (view.settings.preset.has_priors and view.board.has_shifts):
+        return round(CENTRE)
+    return round(
+        CENTRE + view.board.summary.points * view.board.shifts(np.array([view.roster.require(name)])).item()
+    )
 
 
 def _ratings_of(board: Board, names: Mapping[str, str]) -> dict[str, float]:

@@ -9,7 +9,7 @@ import pytest
 from replay.ranked_world import Stat, World, number_of
 from streamrank import InputError, League, backtest
 from tests.cli.running import cli
-from tests.league.jobs import assert_within_a_tenth_of_an_error, finish, lower_thresholds
+from tests.league.jobs import assert_within_a_tenth_of_an_error, finish, lower_thresholds, rebuilt
 from tests.scenarios.leagues import changes, day, league_of, table
 
 POINTS = 400 / math.log(10)
@@ -179,6 +179,21 @@ def test_a_large_league_follows_late_results_and_corrections(monkeypatch):
         finish(league)
         assert_within_a_tenth_of_an_error(league)
         assert league.check().ok
+
+
+def test_a_newcomer_s_error_allows_for_their_style_before_any_refresh(monkeypatch):
+    _, matches = simulated(Stat(), players=60, rounds=60)
+    lower_thresholds(monkeypatch)
+    with League() as league:
+        league.config(PINNED, stats_spread=200, spread=300)
+        league.replay(matches)
+        for match in [m for m in matches if "P5" in m["a"]][:12]:
+            league.add(
+                **json.loads(json.dumps(match).replace('"P5"', '"New"')) | {"time": matches[-1]["time"]}
+            )
+        live = league._transactions.published.board
+        true = next(row for row in rebuilt(league) if row.name == "New")
+        assert live.errors(np.array([live.roster.require("New")])) == pytest.approx(true.error, rel=0.1)
 
 
 def test_every_question_can_be_asked_of_such_a_league(game):
