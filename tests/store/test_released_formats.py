@@ -27,7 +27,7 @@ def league(original, tmp_path):
 
 def test_its_matches_ids_and_audit_trail_are_as_they_were(league, original):
     assert contents(league) == json.loads(original.with_suffix(".json").read_text())
-    assert {entry.event for entry in league.log()} - {"season"} == set(EVENTS.split())
+    assert {entry.event for entry in league.log()} - {"season", "erase"} == set(EVENTS.split())
     assert [season.name for season in league.seasons()] == ["Spring"] * (original.stem != "format-1")
     assert league._cursor(CURSOR[0]) == CURSOR[1]
 
