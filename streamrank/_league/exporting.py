@@ -15,6 +15,7 @@ from streamrank._records.names import name_key
 from streamrank._records.times import format_time
 from streamrank._records.writing import match_fields
 from streamrank._store.ids import id_of
+from streamrank._store.shown import keys_after
 
 _PAGE_ROWS = 5_000
 _SHOWN_IN_A_LINE = 500  # so that the longest names keep within the limit on a line
@@ -35,7 +36,7 @@ def export(keeper: Keeper) -> Iterator[dict[str, Any]]:
 
 
 def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[dict[str, Any]]:
-    yield {"event": "preset", "preset": ledger.preset_name}
+    yield from _presets(transactions, ledger, end)
     for name, value in ledger.pins().items():
         yield {"event": "setting", "name": name, "value": value}
     if ledger.tuned is not None:
@@ -64,13 +65,20 @@ def _records(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[d
     for name, start, keep, average in ledger.seasons_in_order():
         carry_over = {"keep": keep, "average": average} if keep < 1 else {}
         yield {"event": "season", "name": name, "start": format_time(start), **carry_over}
-    keys = list(spellings)
-    for first in range(0, len(keys), _SHOWN_IN_A_LINE):
+
+
+def _presets(transactions: Transactions, ledger: Ledger, end: int) -> Iterator[dict[str, Any]]:
+    """The first line, repeated until it has carried all the shown ratings.
+
+    They are no new kind of event, as a program that reads exports might refuse that.
+    """
+    line, after, is_first = {"event": "preset", "preset": ledger.preset_name}, "", True
+    while True:
         with transactions.log() as log:
-            found = shown.stored(
-                ReadMoment(log, Published(ledger, end, None, None)), keys[first : first + _SHOWN_IN_A_LINE]
-            )
-        if found:
-            # Not as a new kind of event, which a program that reads exports might refuse.
-            ratings = {spellings[key]: found[key] for key in sorted(found)}
-            yield {"event": "preset", "preset": ledger.preset_name, "shown": ratings}
+            keys = keys_after(log, after, _SHOWN_IN_A_LINE)
+            found = shown.stored(ReadMoment(log, Published(ledger, end, None, None)), keys)
+        if found or is_first:
+            yield line | ({"shown": dict(sorted(found.items()))} if found else {})
+        if len(keys) < _SHOWN_IN_A_LINE:
+            return
+        after, is_first = keys[-1], False

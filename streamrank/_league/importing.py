@@ -45,7 +45,7 @@ def apply(
         except InputError as error:
             raise type(error)(f"{label}, in a {quoted(event['event'])} event: {error}") from None
     importer.log_seeds()
-    return importer.warnings, importer.shown
+    return list(dict.fromkeys(importer.warnings)), importer.shown
 
 
 class _Importer:
@@ -60,10 +60,9 @@ class _Importer:
         kind = event["event"]
         if kind not in ("seed", "member"):
             self.log_seeds()
-        if kind == "preset" and "shown" in event:
-            self._shown(event["shown"])
-        elif kind == "preset":
+        if kind == "preset":
             self._preset(parse_preset(event["preset"]))
+            self._shown(event.get("shown", {}))
         elif kind == "setting":
             changes = settings.parse_changes({clean_name(event["name"]): event["value"]})
             settings.pin(self._state, changes, check_names=False)
@@ -114,7 +113,7 @@ class _Importer:
     def _shown(self, ratings: Any) -> None:
         if not isinstance(ratings, dict):
             raise InputError(f"shown must map names to whole numbers, not {quoted(ratings)}.")
-        checked = {clean_name(name): round(parse_number(x, "a rating")) for name, x in ratings.items()}
+        checked = {str(name): round(parse_number(x, "a rating")) for name, x in ratings.items()}
         # Like a tuning, they belong to the matches that they came with.
         if self._was_empty and self._shares_preset:
             self.shown |= {

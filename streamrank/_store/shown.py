@@ -27,6 +27,14 @@ def latest(log: Log, keys: Sequence[str], until: int) -> list[Row]:
     return log.execute(_LATEST, (json.dumps(keys, ensure_ascii=False), until))
 
 
+def keys_after(log: Log, key: str, limit: int) -> list[str]:
+    """The next names in the table, in order."""
+    if SHOWN_CAME_WITH in log.database.missing_columns:
+        return []
+    found = log.execute("SELECT DISTINCT name FROM shown WHERE name > ? ORDER BY name LIMIT ?", (key, limit))
+    return [name for (name,) in found]
+
+
 def is_empty(log: Log) -> bool:
     return not log.execute("SELECT 1 FROM shown LIMIT 1")
 

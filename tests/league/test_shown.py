@@ -101,6 +101,15 @@ def test_it_survives_settings_restarts_rebuilds_backups_and_exports(league, tmp_
         assert again.show("P3").standing.shown == before["P3"]
 
 
+def test_an_export_carries_any_number_of_them(league, monkeypatch):
+    monkeypatch.setattr("streamrank._league.exporting._SHOWN_IN_A_LINE", 4)
+    league.rename("P2", "Straße")
+    lines = list(league.export())
+    assert sum("shown" in line for line in lines) == 4
+    with League() as fresh:
+        assert fresh.replay(lines).warnings == [] and shown(fresh) == shown(league)
+
+
 def test_undo_puts_it_back_after_anything(league):
     states = [shown(league)]
     for step in (
