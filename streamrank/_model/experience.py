@@ -162,6 +162,16 @@ class Appearances(NamedTuple):
         )
         return result
 
+    def period_ends(self, steps: Ints) -> tuple[Ints, Floats, Experience]:
+        """By competitor and then step: its last appearance, the games so far, and the experience then."""
+        order, career, moment = self._in_order()
+        is_last = np.ones(len(order), bool)
+        is_last[:-1] = (run_starts(career) | run_starts(steps[order]))[1:]
+        ends, running = np.flatnonzero(is_last), np.append(0.0, self.games[order].cumsum())
+        moment, start = moment[ends], running[career[ends]]
+        idle = self.time[order[ends]] - self.time[order[moment - 1]]
+        return order[ends], running[ends + 1] - start, Experience.of(running[moment] - start, idle)
+
     def totals(self, values: Floats) -> tuple[Floats, Floats]:
         """At each appearance, the sum of its competitor's values before its time, and up to and at it."""
         order, career, moment = self._in_order()

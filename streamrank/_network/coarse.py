@@ -1,6 +1,7 @@
 """Coarse levels for the preconditioner: the slow, smooth moves that no single track can make."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve
@@ -28,25 +29,65 @@ def common_drift(system: System) -> Callable[[Floats, Floats], None] | None:
     main = is_skill(system.keys)
     if not main.any() or np.abs(system.sparse.times(main.astype(float), 1)).max(initial=0) > 1e-9:
         return None
-    steps = step_of(system.keys)
-    periods = distinct(steps[main])
-    # One spare period is for the other tracks.
-    period = np.where(main, periods.searchsorted(steps), len(periods)).astype(np.int32)
-    size = len(periods) + 1
-    knots = min(_KNOTS, len(periods))
-    hats = np.zeros((size, knots))
-    hats[:-1] = np.maximum(1 - np.abs(np.linspace(0, knots - 1, size - 1)[:, None] - np.arange(knots)), 0)
-    band = system.prior.band
-    links = coo_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
-    between = hats.T @ ((links.tocsr() if len(period) > _MANY_NODES else links) @ hats)
-    laplacian = between + between.T + hats.T * sums(period, band[0, ::lanes], size) @ hats
-    inverse = np.linalg.inv(laplacian + _across_periods(system, period, hats))
+    hats = Hats.over(periods_in(system.keys))
+    period, rows = hats.period_of(system.keys), system.pairing_rows
+    laplacian = hats.stiffness_along(period, system.prior.band)
+    if len(rows):
+        laplacian += hats.stiffness_across(period, system.matrix[rows], system.observations.weight[rows])
+    inverse = np.linalg.inv(laplacian)
 
     def correct(forces: Floats, move: Floats) -> None:
-        on_periods = _sum_by_period(period, forces[::lanes], size)
-        _add_by_period(period, hats @ (inverse @ (on_periods @ hats)), move, lanes)
+        hats.prolong(period, inverse @ hats.restrict(period, forces, lanes), move, lanes)
 
     return correct
+
+
+def periods_in(keys: Ints) -> Ints:
+    """The steps in which any competitor has a node, sorted."""
+    return distinct(step_of(keys[is_skill(keys)]))
+
+
+class Hats(NamedTuple):
+    """The moves of `common_drift`: each raises everybody at one knot in time, and fades by the next knot.
+
+    Stiffnesses and forces are sums over nodes, so a network's are those of its parts added up.
+    """
+
+    periods: Ints
+    heights: Floats  # a column for each knot, a row for each period, and a row of zeros for the other tracks
+
+    @classmethod
+    def over(cls, periods: Ints) -> "Hats":
+        count, knots = len(periods), min(_KNOTS, len(periods))
+        heights = np.zeros((count + 1, knots))
+        heights[:-1] = np.maximum(1 - np.abs(np.linspace(0, knots - 1, count)[:, None] - np.arange(knots)), 0)
+        return cls(periods, heights)
+
+    def period_of(self, keys: Ints) -> Int32s:
+        """Each node's row of `heights`."""
+        own = self.periods.searchsorted(step_of(keys))
+        return np.where(is_skill(keys), own, len(self.periods)).astype(np.int32)
+
+    def stiffness_along(self, period: Int32s, band: Floats) -> Floats:
+        """That of the springs along the tracks."""
+        hats, size, lanes = self.heights, len(self.heights), len(band) - 1
+        links = coo_array((band[lanes, :-lanes:lanes], (period[:-1], period[1:])), shape=(size, size))
+        between = hats.T @ ((links.tocsr() if len(period) > _MANY_NODES else links) @ hats)
+        return between + between.T + hats.T * sums(period, band[0, ::lanes], size) @ hats
+
+    def stiffness_across(self, period: Int32s, matrix: csr_array, weights: Floats) -> Floats:
+        """That of the pairing springs, which alone among the rows span several periods."""
+        shape = len(weights), len(self.heights)
+        stretches = csr_array((matrix.data, period[matrix.indices], matrix.indptr), shape) @ self.heights
+        return stretches.T * weights @ stretches
+
+    def restrict(self, period: Int32s, forces: Floats, lanes: int) -> Floats:
+        """The force on each knot."""
+        return _sum_by_period(period, forces[::lanes], len(self.heights)) @ self.heights
+
+    def prolong(self, period: Int32s, amounts: Floats, move: Floats, lanes: int) -> None:
+        """Adds to the move that of raising the knots by these amounts."""
+        _add_by_period(period, self.heights @ amounts, move, lanes)
 
 
 @long_kernel
@@ -62,15 +103,6 @@ def _add_by_period(period: Int32s, amounts: Floats, onto: Floats, lanes: int) ->
     levels = onto[::lanes]
     for node in every(len(period)):
         levels[node] += amounts[period[node]]
-
-
-def _across_periods(system: System, period: Ints, hats: Floats) -> Floats | float:
-    """The stiffness of the pairing springs, which alone among the rows span several periods."""
-    if not len(rows := system.pairing_rows):
-        return 0.0
-    matrix = system.matrix[rows]
-    stretches = csr_array((matrix.data, period[matrix.indices], matrix.indptr), (len(rows), len(hats))) @ hats
-    return stretches.T * system.observations.weight[rows] @ stretches
 
 
 def add_multigrid(system: System) -> None:

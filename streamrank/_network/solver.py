@@ -2,23 +2,25 @@
 
 Tolerances are on the error in the Laplacian's own norm. That norm bounds the error of every position and
 every difference, measured in its own standard deviations.
+
+Both run over any `Operator`: a league's `System`, or an archive's, whose vectors lie on many machines.
 """
 
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, Generic
 
 import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._errors import ConvergenceWarning
-from streamrank._kernels.kernel import long_kernel
-from streamrank._kernels.steps import every, largest
 from streamrank._kernels.threads import Item, Result, in_parallel, one_blas_thread
-from streamrank._network.arrays import Floats, shallow_copy
+from streamrank._network.arrays import shallow_copy
 from streamrank._network.coarse import add_multigrid, use_dense_inverse
 from streamrank._network.interruption import checkpoint
+from streamrank._network.operator import Lanes, Operator
 from streamrank._network.system import System
 
 _ITERATIONS = 3000
@@ -30,8 +32,9 @@ _SMALL_MOVE = 0.3  # log-odds; within this the tracks' blocks are not worth fact
 _SAFE_MOVE = 1.0  # log-odds; within this a full Newton step always lowers the energy
 
 
-class Solution(NamedTuple):
-    positions: Floats
+@dataclass(slots=True)
+class Solution(Generic[Lanes]):
+    positions: Lanes
     iterations: int
     residual: float  # the estimated error when the solver stopped
     tolerance: float
@@ -40,7 +43,7 @@ class Solution(NamedTuple):
     def converged(self) -> bool:
         return self.residual <= self.tolerance
 
-    def checked(self) -> Floats:
+    def checked(self) -> Lanes:
         """The positions, with a warning if they fall short."""
         if not self.converged:
             warnings.warn(
@@ -54,13 +57,13 @@ class Solution(NamedTuple):
 
 
 def conjugate_gradients(
-    system: System,
-    forces: Floats,
+    system: Operator[Lanes],
+    forces: Lanes,
     tolerance: float,
     reduction: float = 0.0,
     floor: float = 0.0,
     in_place: bool = False,
-) -> Solution:
+) -> Solution[Lanes]:
     """The move that balances `forces` at the present linearisation (Hestenes and Stiefel, 1952).
 
     Stops once the error is under `tolerance`, or `reduction` times what it was at the start. The error is
@@ -77,8 +80,10 @@ def conjugate_gradients(
         return _iterate(system, residual, tolerance, reduction, floor)
 
 
-def _iterate(system: System, residual: Floats, tolerance: float, reduction: float, floor: float) -> Solution:
-    move = np.zeros(len(residual))
+def _iterate(
+    system: Operator[Lanes], residual: Lanes, tolerance: float, reduction: float, floor: float
+) -> Solution[Lanes]:
+    move = system.zeros_like(residual)
     direction = system.precondition(residual)
     squared = float(residual.dot(direction))
     tolerance = max(tolerance, reduction * math.sqrt(max(squared, 0.0)))
@@ -93,30 +98,22 @@ def _iterate(system: System, residual: Floats, tolerance: float, reduction: floa
             break
         step = squared / curvature
         longest = max(longest, step)
-        _advance(move, residual, direction, resistance, step)
+        system.advance(move, residual, direction, resistance, step)
         del resistance  # or it would stand beside the next two vectors at the peak of memory
-        restart = iterations == policy.PLAIN_ITERATIONS and not system.multilevel
-        if restart:
-            is_small = len(residual) <= policy.DENSE_PRECONDITIONER_LANES
-            (use_dense_inverse if is_small else add_multigrid)(system)
+        restart = iterations == policy.PLAIN_ITERATIONS and _add_level(system, len(residual))
         smoothed = system.precondition(residual)
         previous, squared = squared, float(residual.dot(smoothed))
-        _turn(direction, 0.0 if restart else squared / previous, smoothed)
+        system.turn(direction, 0.0 if restart else squared / previous, smoothed)
         del smoothed
     return Solution(move, iterations, math.sqrt(squared * longest) if squared > floor else 0.0, tolerance)
 
 
-@long_kernel
-def _advance(move: Floats, residual: Floats, direction: Floats, resistance: Floats, step: float) -> None:
-    for lane in every(len(move)):
-        move[lane] += step * direction[lane]
-        residual[lane] -= step * resistance[lane]
-
-
-@long_kernel
-def _turn(direction: Floats, kept: float, smoothed: Floats) -> None:
-    for lane in every(len(direction)):
-        direction[lane] = kept * direction[lane] + smoothed[lane]
+def _add_level(system: Operator[Lanes], lanes: int) -> bool:
+    """Strengthens the preconditioner, if it can: that takes the whole matrix in one place."""
+    if not isinstance(system, System) or system.multilevel:
+        return False
+    (use_dense_inverse if lanes <= policy.DENSE_PRECONDITIONER_LANES else add_multigrid)(system)
+    return True
 
 
 def solve_each(system: System, work: Callable[[System, Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -131,17 +128,14 @@ def solve_each(system: System, work: Callable[[System, Item], Result], items: It
     return results
 
 
-def newton_solve(system: System, start: Floats, tolerance: float) -> Solution:
+def newton_solve(system: Operator[Lanes], start: Lanes, tolerance: float) -> Solution[Lanes]:
     """The positions of least energy, from a warm start. Leaves the system linearised there."""
     positions = start.copy()
-    logistic = np.count_nonzero(system.observations.gain) > 0
+    logistic = system.is_logistic
     iterations = 0
     forces = system.linearise(positions)
     system.factorise()
-    floor = 0.0
-    if system.can_slide:
-        size = max(np.abs(positions).max(), np.abs(system.observations.target).max(initial=0))
-        floor = _ROUNDING * size * math.sqrt(system.diagonal.sum())
+    floor = _rounding_floor(system, positions)
     for _ in range(_NEWTON_STEPS):
         step = conjugate_gradients(system, forces, tolerance, _FORCING if logistic else 0.0, floor)
         iterations += step.iterations
@@ -156,36 +150,28 @@ def newton_solve(system: System, start: Floats, tolerance: float) -> Solution:
             break
         system.factorise()
     else:
-        return Solution(positions, iterations, math.sqrt(forces @ system.precondition(forces)), tolerance)
+        return Solution(positions, iterations, math.sqrt(forces.dot(system.precondition(forces))), tolerance)
     return Solution(positions, iterations, step.residual, tolerance)
 
 
-def _damp(system: System, positions: Floats, move: Floats) -> float:
+def _rounding_floor(system: Operator[Lanes], positions: Any) -> float:
+    """Only a league can do without priors."""
+    if not (isinstance(system, System) and system.can_slide):
+        return 0.0
+    size = max(np.abs(positions).max(), np.abs(system.observations.target).max(initial=0))
+    return _ROUNDING * size * math.sqrt(system.diagonal.sum())
+
+
+def _damp(system: Operator[Lanes], positions: Lanes, move: Lanes) -> float:
     """Halve `move` in place until it lowers the energy, as a full step can overshoot on logistic springs.
 
     Returns the largest change in log-odds that the full step would make.
     """
-    stretch = system.stretches(move)
-    widest = _largest_product(stretch, system.observations.gain)
-    if widest <= _SAFE_MOVE:
-        return widest
-    resistance = system.prior.multiply(move)
-    slope = 2 * float(positions @ resistance - system.prior.right_hand_side @ move)
-    curvature = float(move @ resistance)
-    before = system.observations.energies(system.lengths)
+    line = system.line(positions, move)
+    if line.widest <= _SAFE_MOVE:
+        return line.widest
     share = 1.0
-    while share * widest > _SAFE_MOVE:
-        gained = (system.observations.energies(system.lengths + share * stretch) - before).sum()
-        if gained + share * (slope + share * curvature) < 0:
-            break
+    while share * line.widest > _SAFE_MOVE and not line.energy_change(share) < 0:
         share /= 2
     move *= share
-    return widest
-
-
-@long_kernel
-def _largest_product(one: Floats, other: Floats) -> float:
-    result = 0.0
-    for at in every(len(one)):
-        result = largest(result, np.abs(one[at] * other[at]))
-    return result
+    return line.widest

@@ -6,10 +6,13 @@ re-linearising a logistic spring changes one number in W.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from streamrank._kernels.kernel import long_kernel
+from streamrank._kernels.steps import every, largest
 from streamrank._network.arrays import Floats, Ints
 from streamrank._network.blocks import Blocks
 from streamrank._network.chains import FLAT, Prior
@@ -58,6 +61,11 @@ class System:
         return bool(len(self.keys) and self.prior.band[0, 0] < 2 / FLAT)
 
     @property
+    def is_logistic(self) -> bool:
+        """True if any spring is, so that one linear solve is not enough."""
+        return bool(np.count_nonzero(self.observations.gain))
+
+    @property
     def matrix(self) -> csr_array:
         return self.sparse.csr
 
@@ -99,6 +107,22 @@ class System:
             self.coarse(forces, move)
         return move
 
+    def line(self, positions: Floats, move: Floats) -> "_Line":
+        return _Line(self, positions, move)
+
+    def zeros_like(self, lanes: Floats) -> Floats:
+        return np.zeros(len(lanes))
+
+    def advance(
+        self, move: Floats, residual: Floats, direction: Floats, resistance: Floats, step: float
+    ) -> None:
+        """Moves `step` times the direction, and takes as much of its resistance from the residual."""
+        _advance(move, residual, direction, resistance, step)
+
+    def turn(self, direction: Floats, kept: float, smoothed: Floats) -> None:
+        """Makes the direction `kept` times itself, plus `smoothed`."""
+        _turn(direction, kept, smoothed)
+
     def dense(self) -> Floats:
         matrix = self.matrix
         results = (matrix.T @ matrix.multiply(self.stiffness[:, None]).tocsr()).toarray()
@@ -109,3 +133,49 @@ class System:
             laplacian[index[k:], index[:-k]] += self.prior.band[k, :-k]
             laplacian[index[:-k], index[k:]] += self.prior.band[k, :-k]
         return laplacian
+
+
+class _Line:
+    def __init__(self, system: System, positions: Floats, move: Floats) -> None:
+        self._system, self._positions, self._move = system, positions, move
+        self._stretch = system.stretches(move)
+        self.widest = largest_product(self._stretch, system.observations.gain)
+
+    @cached_property
+    def _start(self) -> tuple[Floats, float, float]:
+        system = self._system
+        return system.observations.energies(system.lengths), *parabola(
+            system.prior, self._positions, self._move
+        )
+
+    def energy_change(self, share: float) -> float:
+        system, (before, slope, curvature) = self._system, self._start
+        gained = (system.observations.energies(system.lengths + share * self._stretch) - before).sum()
+        return gained + share * (slope + share * curvature)
+
+
+def parabola(prior: Prior, positions: Floats, move: Floats) -> tuple[float, float]:
+    """A share `s` of the move adds `s * slope + s * s * curvature` to the prior's energy. Gives those two."""
+    resistance = prior.multiply(move)
+    return 2 * float(positions @ resistance - prior.right_hand_side @ move), float(move @ resistance)
+
+
+@long_kernel
+def _advance(move: Floats, residual: Floats, direction: Floats, resistance: Floats, step: float) -> None:
+    for lane in every(len(move)):
+        move[lane] += step * direction[lane]
+        residual[lane] -= step * resistance[lane]
+
+
+@long_kernel
+def _turn(direction: Floats, kept: float, smoothed: Floats) -> None:
+    for lane in every(len(direction)):
+        direction[lane] = kept * direction[lane] + smoothed[lane]
+
+
+@long_kernel
+def largest_product(one: Floats, other: Floats) -> float:
+    result = 0.0
+    for at in every(len(one)):
+        result = largest(result, np.abs(one[at] * other[at]))
+    return result

@@ -1,7 +1,9 @@
 """Variances of ratings: exact where a dense factorisation is cheap, and sampled elsewhere."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -19,7 +21,7 @@ from streamrank._network.solver import conjugate_gradients, solve_each
 from streamrank._network.system import System
 
 _BATCH = 4
-_SAMPLE_REDUCTION = 3e-3
+SAMPLE_REDUCTION = 3e-3
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,15 @@ def exact_variances(system: System, ratings: RatingRows, gauge: Gauge, grounded:
 
 def perturbed_right_hand_side(system: System, chain: Chain, row_noise: Floats, lane_noise: Floats) -> Floats:
     """The right-hand side when each spring's rest length is so many of its own standard deviations."""
-    forces = filled(_chain_forces, len(lane_noise), chain.stiffness, chain.carry, lane_noise, chain.lanes)
-    return system.add_forces(filled(_in_deviations, len(row_noise), system.stiffness, row_noise), forces)
+    return system.add_forces(noisy_tensions(system.stiffness, row_noise), noisy_forces(chain, lane_noise))
+
+
+def noisy_tensions(stiffness: Floats, noise: Floats) -> Floats:
+    return filled(_in_deviations, len(noise), stiffness, noise)
+
+
+def noisy_forces(chain: Chain, noise: Floats) -> Floats:
+    return filled(_chain_forces, len(noise), chain.stiffness, chain.carry, noise, chain.lanes)
 
 
 @long_kernel
@@ -88,36 +97,63 @@ def _chain_forces(forces: Floats, stiffness: Floats, carry: Floats, noise: Float
         forces[at] -= next_carry[at] * next_forces[at]
 
 
+class Sampling(NamedTuple):
+    """A track's own variance, which is exact, plus the sampled variance of what its neighbours pull it by."""
+
+    known: Floats
+    squares: Floats
+    samples: int
+
+    @classmethod
+    def begin(cls, own_variance: Floats, unseen: Floats, gauge: Gauge) -> "Sampling":
+        return cls(
+            (1 - gauge.weight) ** 2 * own_variance + gauge.independent(unseen), np.zeros(len(unseen)), 0
+        )
+
+    def after(self, squared_pulls: Sequence[Floats]) -> "Sampling":
+        return Sampling(self.known, self.squares + sum(squared_pulls), self.samples + len(squared_pulls))
+
+    @property
+    def variances(self) -> Floats:
+        return self.known + self.squares / self.samples
+
+    def is_enough(self, size: int) -> bool:
+        """Once their own scatter says so, or the work allowed is spent. `size` counts lanes and springs."""
+        samples = self.samples
+        if samples < policy.FEWEST_SAMPLES or samples % _BATCH:
+            return False
+        if samples >= most_samples(size):
+            return True
+        relative_error = self.squares / samples / np.maximum(self.variances, 1e-300) / math.sqrt(2 * samples)
+        median, tail = np.quantile(relative_error, [0.5, 0.99])
+        return bool(median <= policy.SAMPLING_MEDIAN_ERROR and tail <= policy.SAMPLING_TAIL_ERROR)
+
+
+def most_samples(size: int) -> int:
+    affordable = min(policy.MOST_SAMPLES, max(policy.FEWEST_SAMPLES, policy.SAMPLING_WORK // size))
+    return _BATCH * math.ceil(affordable / _BATCH)
+
+
+def squared_pull(values: Floats, own_response: Floats, gauge: Gauge) -> Floats:
+    """From the ratings under one sample of noise, and the part of each that its own track accounts for."""
+    return (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
+
+
 def sampled_variances(
     system: System, chain: Chain, noise: Noise, ratings: RatingRows, gauge: Gauge
 ) -> Floats:
-    """A track's own variance, which is exact, plus the sampled variance of what its neighbours pull it by.
-
-    Samples are drawn until their own scatter says that there are enough, or the work allowed is spent.
-    """
-    known = (1 - gauge.weight) ** 2 * ratings.own_variance + gauge.independent(ratings.unseen)
-    affordable = policy.SAMPLING_WORK // (len(chain.carry) + len(system.stiffness))
-    most = min(policy.MOST_SAMPLES, max(policy.FEWEST_SAMPLES, affordable))
-    squares = np.zeros(len(known))
-    samples = 0
-
-    def squared_pulls(system: System, sample: int) -> Floats:
+    def one_sample(system: System, sample: int) -> Floats:
         forces = perturbed_right_hand_side(system, chain, *noise.signs(sample))
         own_response = ratings.own @ system.blocks.solve(forces)
-        draw = conjugate_gradients(system, forces, 0.0, _SAMPLE_REDUCTION, in_place=True).checked()
+        draw = conjugate_gradients(system, forces, 0.0, SAMPLE_REDUCTION, in_place=True).checked()
         own_response -= ratings.own @ system.blocks.solve(forces)  # to what the draw leaves unbalanced
-        values = ratings.own @ draw + ratings.shared @ draw
-        return (values - gauge.means(values) - (1 - gauge.weight) * own_response) ** 2
+        return squared_pull(ratings.own @ draw + ratings.shared @ draw, own_response, gauge)
 
-    while True:
-        squares += sum(solve_each(system, squared_pulls, range(samples, samples + _BATCH)))
-        samples += _BATCH
-        variances = known + squares / samples
-        relative_error = squares / samples / np.maximum(variances, 1e-300) / math.sqrt(2 * samples)
-        median, tail = np.quantile(relative_error, [0.5, 0.99])
-        is_sure = median <= policy.SAMPLING_MEDIAN_ERROR and tail <= policy.SAMPLING_TAIL_ERROR
-        if samples >= most or (samples >= policy.FEWEST_SAMPLES and is_sure):
-            return variances
+    sampling = Sampling.begin(ratings.own_variance, ratings.unseen, gauge)
+    while not sampling.is_enough(len(chain.carry) + len(system.stiffness)):
+        batch = range(sampling.samples, sampling.samples + _BATCH)
+        sampling = sampling.after(solve_each(system, one_sample, batch))
+    return sampling.variances
 
 
 def covariances(system: System, rows: csr_array, reduction: float = 1e-6) -> Floats:

@@ -1,6 +1,6 @@
 """The matches that a league is tuned on, in an order that depends on their content alone."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -26,13 +26,45 @@ class Sample(NamedTuple):
     outsiders: Beliefs | None
 
 
+class Whole(Protocol):
+    """What a sample needs to know of all the matches. `chosen` are among those that it is picked from."""
+
+    def experience(self, chosen: Ints) -> Experience:
+        """At the entries of these matches."""
+
+    def beliefs(self, rules: Rules, values: dict[str, float], chosen: Ints, outside: Flags) -> Beliefs:
+        """As `outsiders.beliefs_in` gives them."""
+
+
+class _League(NamedTuple):
+    table: MatchTable
+
+    def experience(self, chosen: Ints) -> Experience:
+        return experience_of(self.table).take(self.table.entries_of(chosen))
+
+    def beliefs(self, rules: Rules, values: dict[str, float], chosen: Ints, outside: Flags) -> Beliefs:
+        return beliefs_in(self.table, rules, values, chosen, outside)
+
+
 def sample_of(table: MatchTable, rules: Rules) -> Sample:
     """All of a league, or in a huge one the whole careers of some competitors picked by their names' hashes.
 
     Whole careers, because matches picked one by one would hold too little of anybody to show their drift.
     """
-    if table.entries.size > policy.TUNE_ALL_ENTRIES:
-        chosen, seeds, outside = _some_careers(table)
+    return sample_from(table, sample_size(len(table), table.entries.size), _League(table), rules)
+
+
+def sample_size(matches: int, entries: int) -> int | None:
+    """In matches. None for all of them."""
+    if entries <= policy.TUNE_ALL_ENTRIES:
+        return None
+    return max(matches * policy.TUNING_SAMPLE_ENTRIES // entries, 1)
+
+
+def sample_from(table: MatchTable, wanted: int | None, whole: Whole, rules: Rules) -> Sample:
+    """The table has the whole's span, and at least the `wanted` matches with the lowest lots."""
+    if wanted is not None:
+        chosen, seeds, outside = _some_careers(table, wanted)
     else:
         chosen, seeds, outside = np.arange(len(table)), match_seeds(table), np.zeros(len(table.roster), bool)
     # With a cluster's results together, the calibration's forecasts are mostly of clusters not yet seen.
@@ -56,18 +88,23 @@ def sample_of(table: MatchTable, rules: Rules) -> Sample:
         # An outsider's belief is in their whole strength, experience included.
         experience = Experience(*(term * ~passing for term in experience_of(sample)))
     elif rules.preset.has_time and table.span > 0:
-        experience = experience_of(table).take(table.entries_of(chosen))
-    outsiders = beliefs_in(table, rules, values, chosen, outside) if sparse else None
+        experience = whole.experience(chosen)
+    outsiders = whole.beliefs(rules, values, chosen, outside) if sparse else None
     return Sample(sample, experience, seeds, values, outsiders)
 
 
-def _some_careers(table: MatchTable) -> tuple[Ints, Seeds, Flags]:
+def lots_of(table: MatchTable) -> Seeds:
+    """For each match, the lowest of its competitors' lots."""
+    return np.minimum.reduceat(
+        mix(table.roster.hashes())[table.entries["competitor"]], table.matches["start"]
+    )
+
+
+def _some_careers(table: MatchTable, wanted: int) -> tuple[Ints, Seeds, Flags]:
     """The matches and their seeds, and the competitors who were not picked."""
-    lots = mix(table.roster.hashes())
-    best = np.minimum.reduceat(lots[table.entries["competitor"]], table.matches["start"])
-    wanted = max(len(table) * policy.TUNING_SAMPLE_ENTRIES // table.entries.size, 1)
+    best = lots_of(table)
     last = np.partition(best, wanted - 1)[wanted - 1]
     chosen = np.flatnonzero(best <= last)
     seeds = match_seeds(table.subset(chosen))
     kept = np.lexsort((seeds, best[chosen]))[:wanted]
-    return chosen[kept], seeds[kept], lots > last
+    return chosen[kept], seeds[kept], mix(table.roster.hashes()) > last
