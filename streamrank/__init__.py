@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from streamrank._errors import ConflictError, InputError, NotFoundError, StoreError, StreamrankError
 
 if TYPE_CHECKING:
+    from streamrank._archive import fit
     from streamrank._backtest import backtest
     from streamrank._league import League
 
@@ -21,10 +22,11 @@ __all__ = [
     "StoreError",
     "StreamrankError",
     "backtest",
+    "fit",
 ]
 
 # Loaded on first use, so that `streamrank --help` does not wait for NumPy and SciPy.
-_HOMES = {"League": "streamrank._league", "backtest": "streamrank._backtest"}
+_HOMES = {"League": "streamrank._league", "backtest": "streamrank._backtest", "fit": "streamrank._archive"}
 
 
 # A type checker must not see this, or it would take any misspelt name for one that exists.

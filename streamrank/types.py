@@ -4,6 +4,7 @@ Later releases may add fields to a report, so read reports but do not construct 
 """
 
 from streamrank._errors import ConvergenceWarning
+from streamrank._reports.archive import FitReport
 from streamrank._reports.backtest import (
     Backtest,
     Bin,
@@ -62,6 +63,7 @@ __all__ = [
     "Explanation",
     "FieldScores",
     "FileReport",
+    "FitReport",
     "Fixture",
     "FixtureForecast",
     "FixtureForecasts",

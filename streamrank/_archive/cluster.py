@@ -1,0 +1,218 @@
+"""Dask's scheduler and workers: starting or joining them, and giving them tasks by partition."""
+
+import logging
+import uuid
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from importlib.metadata import version
+from itertools import count
+from typing import Any
+
+import dask
+from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
+from dask.system import CPU_COUNT
+from dask.task_spec import List, Task, TaskRef
+from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
+
+from streamrank._engine.jobs import load_kernels
+from streamrank._errors import InputError, StreamrankError
+from streamrank._reports.progress import Progress
+
+_WAIT_SECONDS = 60
+_LOCAL = {
+    # A stolen task would drag its whole partition after it.
+    "distributed.scheduler.work-stealing": False,
+    # Nobody can look at the profile, as there is no dashboard.
+    "distributed.worker.profile.enabled": False,
+    # By default the allocator hands back every freed vector, and its successor must be paged in again.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+    # Arrow's own allocator would keep what reading has freed from the solver.
+    "distributed.nanny.pre-spawn-environ.ARROW_DEFAULT_MEMORY_POOL": "system",
+}
+
+
+class Remote:
+    """A task's result. The cluster keeps it for as long as this object lives."""
+
+    __slots__ = ("__weakref__", "future", "key")
+
+    def __init__(self, key: tuple[str, int]) -> None:
+        self.key = key
+        self.future: Future | None = None
+
+
+class Cluster:
+    """Tasks collect until a result is asked for, and then go to the scheduler as one graph."""
+
+    def __init__(self, client: Client, progress: Progress | None) -> None:
+        self.client = client
+        self.report: Progress = progress or (lambda *_: None)
+        self.is_compiled = False  # workers are to load the compiled kernels
+        self.workers = sorted(client.nthreads())  # partition n belongs on the nth, counting round
+        self._token, self._numbers = uuid.uuid4().hex[:8], count()
+        self._graph: dict[Any, Task] = {}
+        self._places: dict[Any, int] = {}
+        self._made: list[weakref.ref[Remote]] = []
+        self._used: list[Future] = []  # the graph's inputs, which must outlive their last `Remote`
+
+    def task(self, partition: int, function: Callable[..., Any], *arguments: Any) -> Remote:
+        """An argument may be a `Remote` or a list of them. The function must not change its arguments."""
+        remote = Remote((f"{function.__name__.strip('_')}-{self._token}", next(self._numbers)))
+        self._graph[remote.key] = Task(
+            remote.key, call, self.is_compiled, function, *map(self._reference, arguments)
+        )
+        self._places[remote.key] = partition
+        self._made.append(weakref.ref(remote))
+        return remote
+
+    def map(self, function: Callable[..., Any], *columns: Sequence[Any], **shared: Any) -> list[Remote]:
+        """A task for each partition, with its item of each column and then the shared arguments, in order."""
+        rows = enumerate(zip(*columns, strict=True))
+        return [self.task(partition, function, *row, *shared.values()) for partition, row in rows]
+
+    def exchange(self, cut: Callable[..., Any], *columns: Sequence[Any], count: int) -> list[list[Any]]:
+        """For each of `count` partitions, a piece from every source: `cut(*the source's items, partition)`.
+
+        A piece is cut where its source is, so Dask moves only the piece. Each list is for one task to take.
+        """
+        sources = list(enumerate(zip(*columns, strict=True)))
+
+        def piece(source: int, row: tuple[Any, ...], partition: int) -> Any:
+            if (source - partition) % len(self.workers):
+                return self.task(source, cut, *row, partition)
+            return Task(None, cut, *map(self._reference, row), partition)  # within the task that takes it
+
+        return [[piece(source, row, partition) for source, row in sources] for partition in range(count)]
+
+    def _reference(self, argument: Any) -> Any:
+        if isinstance(argument, Remote):
+            if argument.future is not None:
+                self._used.append(argument.future)
+            return TaskRef(argument.key)
+        if type(argument) is list and argument and isinstance(argument[0], Remote | Task):
+            return List(*map(self._reference, argument))
+        return argument
+
+    def gather(self, remotes: Sequence[Remote], label: str = "") -> list[Any]:
+        """With a label, progress is reported as they finish."""
+        self._submit()
+        return self.results([remote.future for remote in remotes], label)
+
+    def result(self, remote: Remote) -> Any:
+        return self.gather([remote])[0]
+
+    def results(self, futures: Sequence[Any], label: str = "") -> list[Any]:
+        if label:
+            self.report(label, 0, len(futures))
+            for done, future in enumerate(as_completed(futures, loop=self.client.loop), 1):
+                if future.status == "error":
+                    future.result()
+                self.report(label, done, len(futures))
+        return self.client.gather(list(futures))
+
+    def _submit(self) -> None:
+        wanted = [remote for made in self._made if (remote := made()) is not None]
+        if wanted:
+            self._replace_lost_workers()
+            places = {key: [self.workers[n % len(self.workers)]] for key, n in self._places.items()}
+            # The places are only wishes, so Dask is free to do a lost worker's tasks elsewhere.
+            wishes = {"workers": places.get, "allow_other_workers": True}
+            graph = HighLevelGraph(
+                {self._token: MaterializedLayer(self._graph, wishes)}, {self._token: set()}
+            )
+            futures = self.client.get(graph, [remote.key for remote in wanted], sync=False)
+            for remote, future in zip(wanted, futures, strict=True):
+                remote.future = future
+        self._graph, self._places, self._made, self._used = {}, {}, [], []
+
+    def _replace_lost_workers(self) -> None:
+        """A new worker takes a lost one's place. Until there is one, the least burdened stands in."""
+        alive = sorted(self.client.nthreads())
+        for place, worker in enumerate(self.workers if alive else ()):
+            has_idle = not set(alive).issubset(self.workers)
+            if worker not in alive or (has_idle and worker in self.workers[:place]):
+                self.workers[place] = min(alive, key=self.workers.count)
+
+    def memory_per_thread(self) -> float | None:
+        """Of the worker that has least. None if none has a limit."""
+        return min(filter(None, self.client.run(_memory_per_thread).values()), default=None)
+
+
+def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Every task runs through this, so that a worker which joins late loads the kernels too."""
+    if is_compiled:
+        load_kernels()
+    return function(*arguments)
+
+
+def _memory_per_thread(dask_worker: Any) -> float:
+    return (dask_worker.memory_manager.memory_limit or 0) / dask_worker.state.nthreads
+
+
+@contextmanager
+def connected(
+    address: Any, workers: int | None, memory: int | None, progress: Progress | None
+) -> Iterator[Cluster]:
+    """To a scheduler's address or through a `Client`, or else to local workers that last as long."""
+    with ExitStack() as stack:
+        if address is None:
+            stack.enter_context(dask.config.set(_LOCAL))
+            address = stack.enter_context(_local_cluster(workers or max(CPU_COUNT, 2), memory))
+        client = address if isinstance(address, Client) else stack.enter_context(_client(address))
+        try:
+            client.wait_for_workers(workers or 1, timeout=_WAIT_SECONDS)
+        except TimeoutError:
+            raise StreamrankError(
+                f"The cluster has {len(client.nthreads())} workers after {_WAIT_SECONDS} seconds, and "
+                f"{workers or 1} are wanted. Start more with: dask worker {client.scheduler.address}"
+            ) from None
+        _check_versions(client)
+        try:
+            yield Cluster(client, progress)
+        except KilledWorker:
+            raise StreamrankError(
+                "Workers keep dying at one step, most likely for lack of memory. Give each more, or pass "
+                "more --partitions. The same command resumes from the checkpoint."
+            ) from None
+        except Exception:
+            if client.status == "running":
+                raise
+            raise StreamrankError(
+                "The connection to the scheduler was lost. The same command resumes from the checkpoint."
+            ) from None
+
+
+def _local_cluster(workers: int, memory: int | None) -> LocalCluster:
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        memory_limit=memory or "auto",
+        host="127.0.0.1",
+        scheduler_port=0,
+        # The scheduler serves its health checks even without a dashboard, by default on a fixed port.
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def _client(address: Any) -> Client:
+    try:
+        return Client(address, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Give its address, such as "
+            "tcp://scheduler:8786, or leave --cluster out to use local workers."
+        ) from None
+
+
+def _check_versions(client: Client) -> None:
+    ours = version("streamrank")
+    for worker, theirs in client.run(version, "streamrank", on_error="return").items():
+        if theirs != ours:
+            found = f"streamrank {theirs}" if isinstance(theirs, str) else "no streamrank"
+            raise StreamrankError(
+                f'The worker at {worker} has {found}. Install {ours} there, with the extra "cluster".'
+            )

@@ -1,0 +1,167 @@
+"""The steps of a fit, in order. Each is skipped if the checkpoint has it."""
+
+import hashlib
+import json
+import math
+import time
+from dataclasses import replace
+from importlib.metadata import version
+
+import numpy as np
+
+from streamrank import _policy as policy
+from streamrank._archive import handover, output, reading, shuffling, tuning
+from streamrank._archive.building import build
+from streamrank._archive.cluster import Cluster, connected
+from streamrank._archive.estimates import Estimates, estimated
+from streamrank._archive.files import File, files_in, located
+from streamrank._archive.matches import Archive, partitioned
+from streamrank._archive.options import Options
+from streamrank._archive.store import Checkpoint, Store
+from streamrank._archive.system import DistributedSystem
+from streamrank._engine.jobs import load_kernels
+from streamrank._engine.solving import tightening
+from streamrank._errors import InputError
+from streamrank._kernels.loading import LOADING, loader
+from streamrank._model.designs import design_of
+from streamrank._model.rules import Tuning
+from streamrank._model.settings import Settings
+from streamrank._records.times import format_time
+from streamrank._reports.archive import FitReport
+from streamrank._reports.ratings import Standing
+from streamrank._reports.rows import Rows
+from streamrank._reports.tables import plain
+
+
+def run(options: Options) -> FitReport:
+    began = time.perf_counter()
+    fs, out, label = located(options.out, "The output")
+    out = out.rstrip("/")
+    files = files_in(options.paths, options.ignore, out)
+    if options.into is not None:
+        handover.check_new(options.into)
+    try:
+        _check_vacant(Store(fs, out), label)
+        checkpoint = Checkpoint(fs, out, _fingerprint(files, options))
+    except OSError as error:
+        raise InputError(
+            f"{label} can't be written: {error.strerror or error}. Choose another place."
+        ) from None
+    try:
+        if options.progress:
+            options.progress(
+                "Starting the workers" if options.cluster is None else "Joining the cluster", 0, None
+            )
+        with connected(options.cluster, options.workers, options.memory, options.progress) as cluster:
+            _check_shared(cluster, checkpoint.store, label)
+            archive, estimates, report = _fit(cluster, checkpoint, files, options)
+            report = replace(report, out=label, seconds=round(time.perf_counter() - began, 1))
+            with checkpoint.store.writing("output/fit.json") as file:
+                file.write(json.dumps(plain(report), indent=2).encode())
+            if options.into is None:
+                checkpoint.publish()
+            else:
+                cluster.report("Starting the live league", 0, None)
+                with handover.new_league(options.into, archive, estimates, report.effects):
+                    checkpoint.publish()
+    except InputError:
+        if checkpoint.get("matches") is None:  # the files must change, and it would then be of no use
+            checkpoint.remove()
+        raise
+    checkpoint.remove()
+    return report
+
+
+def _check_vacant(out: Store, label: str) -> None:
+    fs = out.fs
+    # Without a rename, a fit that was stopped as it published may have left all but the standings.
+    is_unfinished = "file" not in fs.protocol and fs.exists(f"{out.root}.partial")
+    if fs.isfile(out.root) or (
+        fs.exists(out.path("standings.parquet")) if is_unfinished else fs.isdir(out.root) and fs.ls(out.root)
+    ):
+        raise InputError(
+            f"{label} is not an empty folder, and fit replaces nothing. Remove it, or choose another."
+        )
+
+
+def _fingerprint(files: list[File], options: Options) -> str:
+    """Of all that the saved steps depend on."""
+    inputs = [(file.path, file.version, file.columns, file.constants) for file in files]
+    given = version("streamrank"), inputs, options.rules.to_json(), options.skip_bad, options.partitions
+    return hashlib.blake2b(json.dumps(given, sort_keys=True).encode(), digest_size=8).hexdigest()
+
+
+def _check_shared(cluster: Cluster, store: Store, label: str) -> None:
+    for worker, sees in cluster.client.run(_sees, store).items():
+        if not sees:
+            raise InputError(
+                f"The worker at {worker} can't see the folder beside {label}. Give --out a place that every "
+                "worker shares, such as a network folder or a bucket."
+            )
+
+
+def _sees(store: Store) -> bool:
+    store.fs.invalidate_cache()
+    return store.fs.exists(store.path("steps.json"))
+
+
+def _fit(
+    cluster: Cluster, checkpoint: Checkpoint, files: list[File], options: Options
+) -> tuple[Archive, Estimates, FitReport]:
+    store = checkpoint.store
+    read = reading.Read(
+        *checkpoint.once("rows", lambda: reading.read(cluster, store, files, options.skip_bad))
+    )
+    count = checkpoint.once("partitions", lambda: options.partitions or _partitions(cluster, read.rows))
+    checkpoint.once("ids", lambda: shuffling.check_ids(cluster, store, read, files, count))
+    if loader.is_wanted_for(read.rows):
+        # First here, so that local workers find them in the cache and do not each compile them.
+        cluster.report(LOADING, 0, None)
+        load_kernels()
+        cluster.is_compiled = True
+    archive = partitioned(cluster, checkpoint, read, count)
+    tuned = checkpoint.once(
+        "tuning", lambda: (found := tuning.tune(archive, options.rules)) and found.to_json()
+    )
+    store.remove("static-")
+    settings = Settings(replace(options.rules, tuned=tuned and Tuning.from_json(tuned)))
+    estimates = _solved(archive, settings)
+    written = output.write(archive, estimates)
+    report = FitReport(
+        out="",
+        files=len(files),
+        matches=archive.matches,
+        duplicates=read.rows - archive.matches,
+        skipped=read.skipped,
+        problems=read.problems,
+        competitors=int(archive.firsts[-1]),
+        pools=written["pools"],
+        now=None if read.latest is None else format_time(read.latest),
+        preset=settings.preset.name,
+        settings=dict(sorted(settings.given.items())),
+        effects=handover.effects_of(archive, estimates),
+        leaders=Rows((Standing(**fields) for fields in written["leaders"]), Standing),
+        workers=len(cluster.workers),
+        partitions=count,
+        resumed=checkpoint.is_resumed,
+        seconds=0.0,
+        into=options.into,
+    )
+    return archive, estimates, report
+
+
+def _partitions(cluster: Cluster, matches: int) -> int:
+    """As few as fit in the workers' memory, and as many for each worker."""
+    room = (cluster.memory_per_thread() or math.inf) / policy.PARTITION_BYTES_PER_MATCH
+    workers = len(cluster.workers)
+    count = workers * math.ceil(matches / min(room, policy.LARGEST_PARTITION) / workers)
+    return max(min(count, matches // policy.SMALLEST_PARTITION), 1)
+
+
+def _solved(archive: Archive, settings: Settings) -> Estimates:
+    """The workers are rid of the network once this returns."""
+    built = build(archive, settings, "final")
+    system = DistributedSystem(archive, built, design_of(archive.outline.table(), settings).dynamics)
+    tolerance = policy.CLOSE_TOLERANCE if archive.matches < policy.LOOSE_FROM else policy.LOOSE_TOLERANCE
+    positions = system.solve("positions", tolerance * tightening(np.array([built.stiffest])))
+    return estimated(archive, system, positions, settings)
