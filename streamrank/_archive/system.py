@@ -12,7 +12,7 @@ import numpy as np
 
 from streamrank import _policy as policy
 from streamrank._archive.building import Built
-from streamrank._archive.cluster import Remote
+from streamrank._archive.cluster import Cluster, Remote
 from streamrank._archive.matches import Archive
 from streamrank._archive.store import Saved
 from streamrank._archive.vectors import Vector, add_scaled
@@ -35,7 +35,7 @@ class DistributedSystem:
 
     can_slide = False
 
-    def __init__(self, archive: Archive, built: Built, dynamics: Dynamics) -> None:
+    def __init__(self, archive: Archive, built: Built, dynamics: Dynamics, has_coarse: bool = True) -> None:
         self.cluster = cluster = archive.cluster
         self.built, self.dynamics, self.is_logistic = built, dynamics, built.is_logistic
         self.label, self.iterations = "Solving", 0  # for progress
@@ -45,19 +45,12 @@ class DistributedSystem:
         self._observations = cluster.map(_load_observations, built.springs)
         self._routes = cluster.map(_load_routes, built.tracks)
         self._bands = cluster.map(_band, built.tracks, dynamics=dynamics)
-        self._hats = cluster.task(0, _hats, cluster.map(_periods, built.tracks))
-        self._periods = cluster.map(_period_of_nodes, built.tracks, hats=self._hats)
-        self._inverse = self._coarse_inverse()
+        self._coarse = _Coarse(cluster, built, self._bands) if has_coarse else None
+        self._are_factors_current = False
         self.lengths: list[Remote]
         self.stiffness: list[Remote]
         self.diagonals: list[Remote]
         self._factors: list[Remote]
-
-    def _coarse_inverse(self) -> Remote:
-        cluster, hats, built = self.cluster, self._hats, self.built
-        parts = cluster.map(Hats.stiffness_along, [hats] * len(self._bands), self._periods, self._bands)
-        parts += [cluster.task(at, _stiffness_across, built.springs[at], hats) for at in built.pairings]
-        return cluster.task(0, _inverse_of_sum, parts)
 
     # Between tracks and springs
 
@@ -91,6 +84,7 @@ class DistributedSystem:
 
     def linearise(self, positions: Vector) -> Vector:
         self._on_linearise(positions)
+        self._are_factors_current = False
         cluster = self.cluster
         self.lengths = cluster.map(_stretches, self.matrices, self.to_springs(positions))
         self.stiffness = cluster.map(_stiffness, self._observations, self.lengths)
@@ -102,6 +96,7 @@ class DistributedSystem:
     def factorise(self) -> None:
         self.diagonals = self.summed(self.cluster.map(_normal_diagonal, self.matrices, self.stiffness))
         self._factors = self.cluster.map(_factor, self._bands, self.diagonals)
+        self._are_factors_current = True
 
     def laplacian_times(self, lanes: Vector) -> Vector:
         self.cluster.report(self.label, self.iterations, None)
@@ -111,11 +106,9 @@ class DistributedSystem:
         return self.vector(self.cluster.map(_resistance, self._bands, lanes.parts, pieces, self._routes))
 
     def precondition(self, forces: Vector) -> Vector:
-        cluster, lanes = self.cluster, self.dynamics.lanes
-        on_knots = cluster.map(_restrict, self._periods, forces.parts, hats=self._hats, lanes=lanes)
-        amounts = cluster.task(0, _solve_coarse, self._inverse, on_knots)
-        columns = self._factors, self._periods, forces.parts
-        return self.vector(cluster.map(_precondition, *columns, hats=self._hats, amounts=amounts))
+        if self._coarse is None:
+            return self.own_moves(forces)
+        return self.vector(self._coarse.with_blocks(self._factors, forces.parts, self.dynamics.lanes))
 
     def own_moves(self, forces: Vector) -> Vector:
         """How each track would yield, with all others held still."""
@@ -146,32 +139,52 @@ class DistributedSystem:
     # Solving, with a checkpoint at each of Newton's steps
 
     def solve(self, name: str, tolerance: float, start: Vector | None = None, warns: bool = True) -> Vector:
-        """The positions of least energy, at which the system is left linearised and factorised."""
+        """The positions of least energy. The system is left as `newton_solve` leaves it, also on resuming."""
         checkpoint, count = self._checkpoint, len(self._bands)
-        step, is_solved = checkpoint.get(name) or (0, False)
         positions = start or self.vector(self.cluster.map(_at_rest, self._bands))
-        if step:
+        step, factorised_at = checkpoint.get(name) or (0, None)
+
+        def load(step: int) -> Vector:
             positions.load(checkpoint.saved(f"{name}-{step}", count))
+            return positions
 
         def save(positions: Vector) -> None:
             nonlocal step
             step += 1
             positions.save(checkpoint.saved(f"{name}-{step}", count))
-            checkpoint.record(name, [step, False])
-            # The forces of the step before may be needed until this one's are made.
-            checkpoint.store.remove(f"{name}-{step - 2}-")
+            checkpoint.record(name, [step, None])
+            checkpoint.store.remove(f"{name}-{step - 2}-")  # the factors may still be of the step before
             self._since_saved = 0
 
-        if not is_solved:
-            self._on_linearise = save
-            solution = newton_solve(self, positions, tolerance)
-            positions = solution.checked() if warns else solution.positions
-            self._on_linearise = lambda _: None
-            checkpoint.record(name, [step, True])
-        else:
-            self.linearise(positions)
-        self.factorise()
-        return positions
+        if factorised_at is not None:
+            self.linearise(load(factorised_at))
+            self.factorise()
+            self.linearise(load(step))
+            return positions
+        self._on_linearise = save
+        solution = newton_solve(self, load(step) if step else positions, tolerance)
+        self._on_linearise = lambda _: None
+        checkpoint.record(name, [step, step if self._are_factors_current else step - 1])
+        return solution.checked() if warns else solution.positions
+
+
+class _Coarse:
+    """The preconditioner's second level, `common_drift`, in parts."""
+
+    def __init__(self, cluster: Cluster, built: Built, bands: list[Remote]) -> None:
+        self._cluster = cluster
+        self._hats = hats = cluster.task(0, _hats, cluster.map(_periods, built.tracks))
+        self._periods = cluster.map(_period_of_nodes, built.tracks, hats=hats)
+        parts = cluster.map(Hats.stiffness_along, [hats] * len(bands), self._periods, bands)
+        parts += [cluster.task(at, _stiffness_across, built.springs[at], hats) for at in built.pairings]
+        self._inverse = cluster.task(0, _inverse_of_sum, parts)
+
+    def with_blocks(self, factors: list[Remote], forces: list[Remote], lanes: int) -> list[Remote]:
+        """The move of both levels together."""
+        cluster, hats = self._cluster, self._hats
+        on_knots = cluster.map(_restrict, self._periods, forces, hats=hats, lanes=lanes)
+        amounts = cluster.task(0, _solve_coarse, self._inverse, on_knots)
+        return cluster.map(_precondition, factors, self._periods, forces, hats=hats, amounts=amounts)
 
 
 class _Line:

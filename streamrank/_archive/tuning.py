@@ -101,7 +101,8 @@ class _StaticFit:
 
     def solve(self, settings: Settings, tolerance: float) -> None:
         dynamics = design_of(self._archive.outline.table(), settings).dynamics
-        self._system = system = DistributedSystem(self._archive, self._built, dynamics)
+        # These solves are loose, so only with a league's preconditioner do they end where a league's do.
+        self._system = system = DistributedSystem(self._archive, self._built, dynamics, has_coarse=False)
         self._rounds += 1
         system.label, system.iterations = "Rating the sample's opponents", self._iterations
         self._positions = system.solve(
