@@ -1,0 +1,1 @@
+"""`fit` on Dask beside `replay`: that they agree, and what a large archive costs."""
