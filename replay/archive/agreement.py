@@ -1,4 +1,4 @@
-"""Whether an archive gets a league's ratings, and whether the live league that it starts forecasts as well."""
+"""Whether an archive gets a league's ratings, and whether the league that it starts forecasts as well."""
 
 import math
 import tempfile
@@ -11,6 +11,8 @@ import pandas as pd
 import streamrank
 from replay.command import FILE, print_table
 from streamrank import League
+from streamrank._records.fields import parse_match
+from streamrank._records.scores import winner_of
 
 _FILES = 6
 
@@ -77,9 +79,6 @@ def _compare(standings: pd.DataFrame, file: Path) -> None:
 
 def _losses(league: League, rows: pd.DataFrame) -> np.ndarray:
     """Through the public methods, as a server would: each day's matches are forecast, and then entered."""
-    from streamrank._records.fields import parse_match
-    from streamrank._records.scores import winner_of
-
     losses = []
     for _, day in rows.groupby(rows.time.str[:10]):
         fixtures = day[day.columns.intersection(["a", "b", "time", "context", "kind", "home"])]

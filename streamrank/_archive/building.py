@@ -194,7 +194,11 @@ def _save_pairings(
     own = pack(who + 1, MAIN, timeline.steps(own_careers.array("first_time")[who - first]))
     order, variance = np.lexsort((other, own)), settings.variance_of(Settings.pairing_spread)
     meetings = Meetings(own[order], other[order], weights[order], np.full(len(order), PAIRING), variance)
-    seeds = mix(roster.array("roster.hashes")[distinct(who) - first], PAIRING)[: len(distinct(who))]
+    seeds = (
+        mix(roster.array("roster.hashes")[distinct(who) - first], PAIRING)
+        if len(who)
+        else np.empty(0, np.uint64)
+    )
     return _save(Network.of([meetings.springs()] if len(who) else [], 1), saved, firsts, {"seeds": seeds})
 
 

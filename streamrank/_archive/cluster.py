@@ -1,6 +1,8 @@
 """Dask's scheduler and workers: starting or joining them, and giving them tasks by partition."""
 
 import logging
+import math
+import os
 import uuid
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -16,13 +18,16 @@ from dask.task_spec import List, Task, TaskRef
 from distributed import Client, Future, KilledWorker, LocalCluster, as_completed
 
 from streamrank._engine.jobs import load_kernels
-from streamrank._errors import InputError, StreamrankError
+from streamrank._errors import InputError, StreamrankError, UnsolvableError
 from streamrank._reports.progress import Progress
 
 _WAIT_SECONDS = 60
+_LIBRARY_BYTES = 400 * 10**6  # what a worker takes before it holds any data
 _LOCAL = {
     # A stolen task would drag its whole partition after it.
     "distributed.scheduler.work-stealing": False,
+    # A paused worker of one thread frees nothing more, so the fit would hang. One that is restarted does.
+    "distributed.worker.memory.pause": False,
     # Nobody can look at the profile, as there is no dashboard.
     "distributed.worker.profile.enabled": False,
     # By default the allocator hands back every freed vector, and its successor must be paged in again.
@@ -57,20 +62,19 @@ class Cluster:
         self._made: list[weakref.ref[Remote]] = []
         self._used: list[Future] = []  # the graph's inputs, which must outlive their last `Remote`
 
-    def task(self, partition: int, function: Callable[..., Any], *arguments: Any) -> Remote:
+    def task(self, partition: int, function: Callable[..., Any], *arguments: Any, **named: Any) -> Remote:
         """An argument may be a `Remote` or a list of them. The function must not change its arguments."""
         remote = Remote((f"{function.__name__.strip('_')}-{self._token}", next(self._numbers)))
-        self._graph[remote.key] = Task(
-            remote.key, call, self.is_compiled, function, *map(self._reference, arguments)
-        )
+        given, keywords = map(self._reference, arguments), {k: self._reference(v) for k, v in named.items()}
+        self._graph[remote.key] = Task(remote.key, call, self.is_compiled, function, *given, **keywords)
         self._places[remote.key] = partition
         self._made.append(weakref.ref(remote))
         return remote
 
     def map(self, function: Callable[..., Any], *columns: Sequence[Any], **shared: Any) -> list[Remote]:
-        """A task for each partition, with its item of each column and then the shared arguments, in order."""
+        """A task for each partition, with its item of each column and the shared keywords."""
         rows = enumerate(zip(*columns, strict=True))
-        return [self.task(partition, function, *row, *shared.values()) for partition, row in rows]
+        return [self.task(partition, function, *row, **shared) for partition, row in rows]
 
     def exchange(self, cut: Callable[..., Any], *columns: Sequence[Any], count: int) -> list[list[Any]]:
         """For each of `count` partitions, a piece from every source: `cut(*the source's items, partition)`.
@@ -135,20 +139,24 @@ class Cluster:
             if worker not in alive or (has_idle and worker in self.workers[:place]):
                 self.workers[place] = min(alive, key=self.workers.count)
 
-    def memory_per_thread(self) -> float | None:
-        """Of the worker that has least. None if none has a limit."""
-        return min(filter(None, self.client.run(_memory_per_thread).values()), default=None)
+    def memory_per_thread(self) -> float:
+        """What is left for data, on the worker that has least."""
+        return min(self.client.run(_memory_per_thread).values())
 
 
-def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any) -> Any:
+def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
     """Every task runs through this, so that a worker which joins late loads the kernels too."""
     if is_compiled:
         load_kernels()
-    return function(*arguments)
+    try:
+        return function(*arguments, **named)
+    except UnsolvableError as error:
+        raise StreamrankError(str(error)) from None  # which, unlike it, can be sent to the driver
 
 
 def _memory_per_thread(dask_worker: Any) -> float:
-    return (dask_worker.memory_manager.memory_limit or 0) / dask_worker.state.nthreads
+    limit = dask_worker.memory_manager.memory_limit or math.inf
+    return max(limit - _LIBRARY_BYTES, limit / 4) / dask_worker.state.nthreads
 
 
 @contextmanager
@@ -159,6 +167,7 @@ def connected(
     with ExitStack() as stack:
         if address is None:
             stack.enter_context(dask.config.set(_LOCAL))
+            stack.enter_context(_environment_kept())
             address = stack.enter_context(_local_cluster(workers or max(CPU_COUNT, 2), memory))
         client = address if isinstance(address, Client) else stack.enter_context(_client(address))
         try:
@@ -182,6 +191,19 @@ def connected(
             raise StreamrankError(
                 "The connection to the scheduler was lost. The same command resumes from the checkpoint."
             ) from None
+
+
+@contextmanager
+def _environment_kept() -> Iterator[None]:
+    """Dask gives workers their variables by setting them in this process."""
+    names = "PYTHONHASHSEED", *dask.config.get("distributed.nanny.pre-spawn-environ")
+    before = {name: os.environ.get(name) for name in names}
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            os.environ.pop(name, None)
+            os.environ.update({} if value is None else {name: value})
 
 
 def _local_cluster(workers: int, memory: int | None) -> LocalCluster:

@@ -17,6 +17,7 @@ from streamrank._archive.store import Saved
 from streamrank._archive.system import DistributedSystem, forces_of, prior_of
 from streamrank._archive.vectors import Vector
 from streamrank._engine.board import EVERYBODY, Board
+from streamrank._engine.board_rows import ROW
 from streamrank._engine.doubts import loosening, spread_forces
 from streamrank._engine.posterior import gauge_of
 from streamrank._model.design import Design
@@ -173,7 +174,7 @@ class _Errors:
             max(policy.STACKED_LANES * len(built.tracks) // lanes, 1),
         )
         done, is_enough = self._checkpoint.get("samples") or (0, False)
-        while not is_enough:
+        while done < most and not is_enough:
             samples = range(done, min(done + min(room, max(policy.FEWEST_SAMPLES, 7 * done)), most))
             system.label, system.iterations = f"Sampling the errors ({samples.stop} of at most {most})", 0
             before, after = (Saved(store, f"samples-{count}-") for count in (done, samples.stop))
@@ -236,7 +237,7 @@ def _save_solution(
         {
             "positions": positions[0],
             "diagonal": diagonal[0],
-            "board": board.rows(),
+            "board": board.rows().view(np.uint8),  # or the file would lose the padding of its fields
             "own_variance": now.own_variances(system.blocks),
             "unseen": now.unseen,
         }
@@ -253,7 +254,7 @@ def _board(partitions: list[Tracks], roster: Roster, effects: tuple[float, float
     empty = Board(partitions[0].settings, roster)
     empty.keep_time(partitions[0].design())
     summary = empty.summary._replace(newcomer=effects[0], layoff=effects[1])
-    return Board(empty.settings, roster, summary, _of_all(partitions, "board"))
+    return Board(empty.settings, roster, summary, _of_all(partitions, "board").view(ROW))
 
 
 def _save_gauge(partitions: list[Tracks], matches: list[Partition], saved: Saved) -> None:

@@ -2,8 +2,8 @@
 
 import csv
 import io
+import lzma
 import os
-import sys
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ from streamrank._records.text import printable, quoted
 SUPPORTED = ("a", "b", "score", "margin", "winner", "id", "time", "home", "context", "kind")
 RESULTS = ("score", "margin", "winner")
 
-_UNSUPPORTED = {*FIELDS, "stats", "left"}.difference(SUPPORTED)
+_UNSUPPORTED = set(FIELDS).difference(SUPPORTED)
 _PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\x28\xb5\x2f\xfd": "zstd", b"\x50\x2a\x4d\x18": "zstd"}
 _XZ, _PARQUET = b"\xfd7zXZ", b"PAR1"
 _THREADS = 16  # for the headers, each of which may be a request to a distant store
@@ -118,11 +118,9 @@ def _version(fs: AbstractFileSystem, path: str) -> str:
 @contextmanager
 def refusing(label: str) -> Iterator[None]:
     """Turns a failure to read into a refusal that names the file."""
-    from lzma import LZMAError
-
     try:
         yield
-    except (OSError, EOFError, LZMAError, pa.ArrowException, csv.Error) as error:
+    except (OSError, EOFError, lzma.LZMAError, pa.ArrowException, csv.Error) as error:
         if isinstance(error, MemoryError):
             raise
         reason = printable(getattr(error, "strerror", None) or str(error))[:200].rstrip(".")
@@ -203,8 +201,6 @@ def _unpacked(file: File) -> Iterator[IO[bytes]]:
     with file.fs.open(file.path, "rb") as raw:
         packing = next((name for mark, name in _PACKINGS.items() if start.startswith(mark)), None)
         if start == _XZ:
-            import lzma
-
             yield lzma.open(raw)  # noqa: SIM115 (it holds nothing but `raw`)
         else:
             yield pa.CompressedInputStream(raw, packing) if packing else raw
@@ -276,7 +272,7 @@ def places_of(file: File, rows: Collection[int], uneven: int = 0) -> tuple[dict[
         return {row: f"{file.label}, row {row + 1}" for row in rows}, []
     places: dict[int, str] = {}
     problems: list[str] = []
-    limit = csv.field_size_limit(min(sys.maxsize, 2**31 - 1))
+    limit = csv.field_size_limit(2**31 - 1)
     try:
         with _text(file) as text:
             reader, row, line = csv.reader(text, delimiter=file.delimiter), -1, 1

@@ -86,9 +86,10 @@ class Partition(NamedTuple):
 
     def table(self) -> MatchTable:
         """Its competitors have the archive's numbers, so it has no roster."""
-        table = self.outline.table(section(self.matches.load("table."), "table."))
-        competitors = table.entries["competitor"]
-        competitors[:] = self.numbers()[competitors]
+        arrays = section(self.matches.load("table."), "table.")
+        if "entries.competitor" in arrays:  # which an empty table lacks
+            arrays["entries.competitor"] = self.numbers()[arrays["entries.competitor"]]
+        table = self.outline.table(arrays)
         if self.chosen is None:
             return table
         return self.outline.table(table.subset(np.flatnonzero(self.chosen.array("chosen"))).save())

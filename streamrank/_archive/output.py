@@ -17,9 +17,10 @@ from streamrank._archive.store import Saved, Store
 from streamrank._engine.board_rows import uncertainties
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS
-from streamrank._network.arrays import Arrays, Floats
+from streamrank._network.arrays import Arrays, Floats, Ints
 from streamrank._network.keys import is_skill
 from streamrank._network.tracks import filtered_values, smoothed_variances
+from streamrank._reports.ratings import Standing
 
 STANDINGS = pa.schema(
     {
@@ -69,7 +70,7 @@ def write(archive: Archive, estimates: Estimates) -> dict[str, Any]:
 
 
 def _write_standings(
-    estimates: Estimates, store: Store, neighbours: list[Saved], firsts: Any
+    estimates: Estimates, store: Store, neighbours: list[Saved], firsts: Ints
 ) -> dict[str, Any]:
     rosters = [part.roster.load("roster.") for part in estimates.partitions]
     roster = Roster()
@@ -89,18 +90,11 @@ def _write_standings(
         who = np.arange(start, end)
         saved.save({"variance": board.neighbour_variance[who], "peers": board.peers[board.pool[who]]})
     leaders = [dataclasses.asdict(row) for row in standings.table(sheet, _LEADERS).rows]
-    for row in leaders:
-        if "shown" in row:
-            row["shown"] = round(row["rating"])
     return {"pools": board.pool_count, "leaders": leaders}
 
 
-def _as_table(rows: list[Any]) -> pa.Table:
-    columns: dict[str, Any] = {
-        name: list(map(attrgetter(name), rows)) for name in STANDINGS.names if name != "shown"
-    }
-    # Nobody has been shown a rating yet, so there is none for this one to stay near.
-    return pa.table(columns | {"shown": np.rint(columns["rating"]).astype(np.int64)}, STANDINGS)
+def _as_table(rows: list[Standing]) -> pa.Table:
+    return pa.table({name: list(map(attrgetter(name), rows)) for name in STANDINGS.names}, STANDINGS)
 
 
 def _write_history(

@@ -15,7 +15,7 @@ from streamrank._records.text import quoted
 from streamrank._reports.archive import FitReport
 from streamrank._reports.progress import Progress
 
-_LEAST_MEMORY = 500 * 10**6  # bytes; a worker's libraries alone take more than half of it
+_LEAST_MEMORY = 10**9  # bytes; with less, a worker's libraries leave it no room before it spills
 
 
 def fit(
@@ -90,6 +90,6 @@ def _bytes(memory: int | str | None, cluster: Any) -> int | None:
         size = 0
     if size < _LEAST_MEMORY:
         raise InputError(
-            f"a worker's memory must be a size such as 4GB, and at least 500MB, not {quoted(memory)}."
+            f"a worker's memory must be a size such as 4GB, and at least 1GB, not {quoted(memory)}."
         )
     return size

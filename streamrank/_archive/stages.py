@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import os
 import time
 from dataclasses import replace
 from importlib.metadata import version
@@ -36,12 +37,12 @@ from streamrank._reports.tables import plain
 def run(options: Options) -> FitReport:
     began = time.perf_counter()
     fs, out, label = located(options.out, "The output")
-    out = out.rstrip("/")
-    files = files_in(options.paths, options.ignore, out)
+    out = os.path.realpath(out) if "file" in fs.protocol else out.rstrip("/")
     if options.into is not None:
         handover.check_new(options.into)
     try:
         _check_vacant(Store(fs, out), label)
+        files = files_in(options.paths, options.ignore, out)
         checkpoint = Checkpoint(fs, out, _fingerprint(files, options))
     except OSError as error:
         raise InputError(
@@ -64,16 +65,22 @@ def run(options: Options) -> FitReport:
                 cluster.report("Starting the live league", 0, None)
                 with handover.new_league(options.into, archive, estimates, report.effects):
                     checkpoint.publish()
-    except InputError:
-        if checkpoint.get("matches") is None:  # the files must change, and it would then be of no use
+    except BaseException as error:
+        # After a bad row the files must change, and their checkpoint is then of no use.
+        is_refused = isinstance(error, InputError) and not (
+            checkpoint.is_resumed or checkpoint.get("matches")
+        )
+        if is_refused or not checkpoint.get("rows"):
             checkpoint.remove()
         raise
-    checkpoint.remove()
+    checkpoint.remove(others=True)
     return report
 
 
 def _check_vacant(out: Store, label: str) -> None:
     fs = out.fs
+    if "file" in fs.protocol and (os.path.ismount(out.root) or out.root == os.getcwd()):
+        raise InputError(f"The output takes the place of {label}, which must stay. Name a new folder in it.")
     # Without a rename, a fit that was stopped as it published may have left all but the standings.
     is_unfinished = "file" not in fs.protocol and fs.exists(f"{out.root}.partial")
     if fs.isfile(out.root) or (
@@ -152,7 +159,7 @@ def _fit(
 
 def _partitions(cluster: Cluster, matches: int) -> int:
     """As few as fit in the workers' memory, and as many for each worker."""
-    room = (cluster.memory_per_thread() or math.inf) / policy.PARTITION_BYTES_PER_MATCH
+    room = cluster.memory_per_thread() / policy.PARTITION_BYTES_PER_MATCH
     workers = len(cluster.workers)
     count = workers * math.ceil(matches / min(room, policy.LARGEST_PARTITION) / workers)
     return max(min(count, matches // policy.SMALLEST_PARTITION), 1)

@@ -69,10 +69,6 @@ class Checkpoint:
         self.folder, self._out = f"{out}.partial", out
         self.store = Store(fs, f"{self.folder}/fit-{fingerprint}")
         self._steps: dict[str, Any] = {}
-        for path in fs.ls(self.folder, detail=False) if fs.isdir(self.folder) else ():
-            name = posixpath.basename(path.rstrip("/"))
-            if _FINGERPRINT.fullmatch(name) and name != f"fit-{fingerprint}":
-                fs.rm(path, recursive=True)
         with suppress(FileNotFoundError, ValueError), self.store.reading("steps.json") as file:
             self._steps = json.load(file)
         self.is_resumed = bool(self._steps)
@@ -113,10 +109,14 @@ class Checkpoint:
         for path in sorted(fs.find(output), key=lambda path: path.endswith("standings.parquet")):
             fs.cp_file(path, self._out + path.removeprefix(output))
 
-    def remove(self) -> None:
+    def remove(self, others: bool = False) -> None:
+        """With `others`, also those of other inputs or options. Until then a slip in a command loses none."""
         fs = self.store.fs
         fs.invalidate_cache()
-        fs.rm(self.store.root, recursive=True)
-        with suppress(OSError):  # it is gone with its last file, or holds something that is not ours
+        with suppress(OSError):  # what is left over does no harm, and must not hide how the fit ended
+            fs.rm(self.store.root, recursive=True)
+            for path in fs.ls(self.folder, detail=False):
+                if others and _FINGERPRINT.fullmatch(posixpath.basename(path.rstrip("/"))):
+                    fs.rm(path, recursive=True)
             if not fs.ls(self.folder):
                 fs.rmdir(self.folder)

@@ -16,10 +16,12 @@ from streamrank._archive.cluster import Cluster, Remote
 from streamrank._archive.matches import Archive
 from streamrank._archive.store import Saved
 from streamrank._archive.vectors import Vector, add_scaled
-from streamrank._kernels.kernel import filled
+from streamrank._kernels.kernel import filled, long_kernel
+from streamrank._kernels.steps import every
+from streamrank._kernels.types import Int32s
 from streamrank._network import banded
 from streamrank._network.arrays import Arrays, Floats, Ints, distinct
-from streamrank._network.blocks import Blocks
+from streamrank._network.blocks import Blocks, value_at
 from streamrank._network.chains import Chain, Dynamics, Prior
 from streamrank._network.coarse import Hats, periods_in
 from streamrank._network.solver import newton_solve
@@ -298,26 +300,41 @@ def _at_rest(band: Floats) -> Floats:
 
 def _values_for(lanes: Floats, routes: Arrays, lane_count: int, partition: int) -> Floats:
     nodes = routes["routes"][routes["cuts"][partition] : routes["cuts"][partition + 1]]
-    if lane_count == 1:
-        return lanes.take(nodes, axis=1)
-    pairs = lanes.reshape(len(lanes), lanes.shape[1] // 2, 2).take(nodes, axis=1)
-    return pairs[..., 0] + pairs[..., 1]
+    values = np.empty((len(lanes), len(nodes)))
+    for own, row in zip(values, lanes, strict=True):
+        _read_nodes(own, row, nodes, lane_count)
+    return values
+
+
+@long_kernel
+def _read_nodes(values: Floats, lanes: Floats, nodes: Int32s, lane_count: int) -> None:
+    for at in every(len(nodes)):
+        values[at] = value_at(lanes, nodes[at], lane_count)
+
+
+def _added(onto: Floats, pieces: list[Floats], routes: Arrays) -> Floats:
+    """Adds the pieces to every lane of their nodes, in place."""
+    lane_count = onto.shape[1] // max(int(routes["nodes"]), 1)
+    for piece, nodes in zip(pieces, np.split(routes["routes"], routes["cuts"][1:-1]), strict=True):
+        for values, row in zip(piece, onto, strict=True):
+            _add_at_nodes(row, nodes, values, lane_count)
+    return onto
+
+
+@long_kernel
+def _add_at_nodes(onto: Floats, nodes: Int32s, values: Floats, lane_count: int) -> None:
+    """No node is there twice."""
+    for lane in range(lane_count):
+        for at in every(len(nodes)):
+            onto[nodes[at] * lane_count + lane] += values[at]
 
 
 def _summed(pieces: list[Floats], routes: Arrays) -> Floats:
-    result = np.zeros((len(pieces[0]), int(routes["nodes"])))
-    for piece, nodes in zip(pieces, np.split(routes["routes"], routes["cuts"][1:-1]), strict=True):
-        for values, onto in zip(piece, result, strict=True):
-            np.add.at(onto, nodes, values)
-    return result
+    return _added(np.zeros((len(pieces[0]), int(routes["nodes"]))), pieces, routes)
 
 
 def _with_forces(lanes: Floats, pieces: list[Floats], routes: Arrays) -> Floats:
-    forces = _summed(pieces, routes)
-    if lanes.shape != forces.shape:
-        forces = forces.repeat(2, axis=1)
-    forces += lanes
-    return forces
+    return _added(lanes.copy(), pieces, routes)
 
 
 def _each_row(function: Callable[[Floats], Floats], rows: Floats) -> Floats:
@@ -327,7 +344,7 @@ def _each_row(function: Callable[[Floats], Floats], rows: Floats) -> Floats:
 
 
 def _resistance(band: Floats, lanes: Floats, pieces: list[Floats], routes: Arrays) -> Floats:
-    return _with_forces(_each_row(Prior(band, _NONE, _NONE).multiply, lanes), pieces, routes)
+    return _added(_each_row(Prior(band, _NONE, _NONE).multiply, lanes), pieces, routes)
 
 
 def _prior_forces(saved: Saved, band: Floats, positions: Floats, dynamics: Dynamics) -> Floats:
@@ -356,7 +373,7 @@ def _hats(periods: list[Ints]) -> Hats:
     return Hats.over(distinct(np.concatenate(periods)))
 
 
-def _period_of_nodes(saved: Saved, hats: Hats) -> Ints:
+def _period_of_nodes(saved: Saved, hats: Hats) -> Int32s:
     return hats.period_of(saved.array("keys"))
 
 
@@ -364,7 +381,7 @@ def _inverse_of_sum(parts: list[Floats]) -> Floats:
     return np.linalg.inv(np.sum(parts, axis=0))
 
 
-def _restrict(period: Any, forces: Floats, hats: Hats, lanes: int) -> Floats:
+def _restrict(period: Int32s, forces: Floats, hats: Hats, lanes: int) -> Floats:
     return np.array([hats.restrict(period, row, lanes) for row in forces])
 
 
@@ -372,7 +389,7 @@ def _solve_coarse(inverse: Floats, on_knots: list[Floats]) -> Floats:
     return np.sum(on_knots, axis=0) @ inverse.T
 
 
-def _precondition(factor: Floats, period: Any, forces: Floats, hats: Hats, amounts: Floats) -> Floats:
+def _precondition(factor: Floats, period: Int32s, forces: Floats, hats: Hats, amounts: Floats) -> Floats:
     moves = _solve_blocks(factor, forces)
     for own, move in zip(amounts, moves, strict=True):
         hats.prolong(period, own, move, factor.shape[1] - 1)

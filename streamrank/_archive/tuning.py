@@ -71,7 +71,7 @@ class _Whole:
         archive, cluster = self.archive, self.archive.cluster
         answers = careers.ask(archive, _experience)
         parts = cluster.map(
-            _of_candidates, archive.partitions, answers, firsts=archive.firsts, last=self.last_lot
+            _of_candidates, archive.partitions, answers, firsts=archive.firsts, last_lot=self.last_lot
         )
         del answers
         return Experience(*np.hstack(cluster.gather(parts))).take(self.table.entries_of(chosen))

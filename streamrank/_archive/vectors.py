@@ -38,7 +38,7 @@ class Vector:
         return self
 
     def __imul__(self, factor: float) -> Self:
-        self.parts = self.cluster.map(np.multiply, self.parts, factor=factor)
+        self.parts = self.cluster.map(np.multiply, self.parts, [factor] * len(self.parts))
         return self
 
     def save(self, files: list[Saved]) -> None:
