@@ -83,8 +83,7 @@ def _losses(league: League, rows: pd.DataFrame) -> np.ndarray:
     for _, day in rows.groupby(rows.time.str[:10]):
         fixtures = day[day.columns.intersection(["a", "b", "time", "context", "kind", "home"])]
         forecasts = league.predict_fixtures(fixtures, allow_new=True)
-        for row, fixture in zip(day.to_dict("records"), forecasts, strict=True):
-            forecast = fixture.forecast
+        for row, forecast in zip(day.to_dict("records"), forecasts, strict=True):
             losses.append(-math.log(forecast.p_a if winner_of(parse_match(row)) == "a" else forecast.p_b))
         league.add_all(day.to_dict("records"))
     return np.array(losses)
