@@ -7,7 +7,7 @@ import uuid
 import weakref
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
 from itertools import count
 from typing import Any
 
@@ -231,10 +231,15 @@ def _client(address: Any) -> Client:
 
 
 def _check_versions(client: Client) -> None:
-    ours = version("streamrank")
-    for worker, theirs in client.run(version, "streamrank", on_error="return").items():
+    """Tasks name our functions, which the scheduler must be able to import as well as the workers."""
+    ours, versions = version("streamrank"), client.run(version, "streamrank", on_error="return")
+    try:
+        versions[client.scheduler.address] = client.run_on_scheduler(version, "streamrank")
+    except PackageNotFoundError:
+        versions[client.scheduler.address] = None
+    for address, theirs in versions.items():
         if theirs != ours:
             found = f"streamrank {theirs}" if isinstance(theirs, str) else "no streamrank"
             raise StreamrankError(
-                f'The worker at {worker} has {found}. Install {ours} there, with the extra "cluster".'
+                f'The process at {address} has {found}. Install {ours} there, with the extra "cluster".'
             )
