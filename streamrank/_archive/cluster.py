@@ -217,6 +217,8 @@ def _local_cluster(workers: int, memory: int | None) -> LocalCluster:
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
         silence_logs=logging.CRITICAL,
+        # Ctrl-C reaches every process of the terminal. Left to the driver, it brings no worker's traceback.
+        preload=["import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"],
     )
 
 

@@ -1,5 +1,8 @@
 """The command `fit`, which rates an archive on Dask."""
 
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -41,8 +44,20 @@ def fit(paths: tuple[str, ...], format: str, **given: Any) -> None:
     from streamrank._cli import formats
     from streamrank._cli.views import archives
 
-    with terminal.progress("Checking the files") as progress:
+    with terminal.progress("Checking the files") as progress, _dask_silenced():
         report = _archive.fit(*paths, progress=progress or archives.step_by_step(), **given)
     formats.report(report, format, archives.fit)
     if report.skipped:
         terminal.warn(archives.skipped(report))
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs a traceback for every connection that it loses, whether or not it recovers."""
+    import logging
+
+    logging.disable(logging.NOTSET if os.environ.get("STREAMRANK_DEBUG") else logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
