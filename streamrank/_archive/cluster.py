@@ -164,6 +164,8 @@ def connected(
     address: Any, workers: int | None, memory: int | None, progress: Progress | None
 ) -> Iterator[Cluster]:
     """To a scheduler's address or through a `Client`, or else to local workers that last as long."""
+    if progress:
+        progress("Starting the workers" if address is None else "Joining the cluster", 0, None)
     with ExitStack() as stack:
         if address is None:
             stack.enter_context(dask.config.set(_LOCAL))

@@ -5,13 +5,16 @@ import json
 import math
 import os
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from importlib.metadata import version
+from typing import Any
 
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._archive import handover, output, reading, shuffling, tuning
+from streamrank._archive import error_bars, handover, output, reading, shuffling, tuning
 from streamrank._archive.building import build
 from streamrank._archive.cluster import Cluster, connected
 from streamrank._archive.estimates import Estimates, estimated
@@ -36,59 +39,66 @@ from streamrank._reports.tables import plain
 
 def run(options: Options) -> FitReport:
     began = time.perf_counter()
-    fs, out, label = located(options.out, "The output")
-    out = os.path.realpath(out) if "file" in fs.protocol else out.rstrip("/")
+    out, label = _vacant(options.out)
     if options.into is not None:
         handover.check_new(options.into)
+    files = files_in(options.paths, options.ignore, out.root)
+    with _writing_to(label):
+        checkpoint = Checkpoint(out.fs, out.root, _fingerprint(files, options))
     try:
-        _check_vacant(Store(fs, out), label)
-        files = files_in(options.paths, options.ignore, out)
-        checkpoint = Checkpoint(fs, out, _fingerprint(files, options))
-    except OSError as error:
-        raise InputError(
-            f"{label} can't be written: {error.strerror or error}. Choose another place."
-        ) from None
-    try:
-        if options.progress:
-            options.progress(
-                "Starting the workers" if options.cluster is None else "Joining the cluster", 0, None
-            )
         with connected(options.cluster, options.workers, options.memory, options.progress) as cluster:
             _check_shared(cluster, checkpoint.store, label)
             archive, estimates, report = _fit(cluster, checkpoint, files, options)
             report = replace(report, out=label, seconds=round(time.perf_counter() - began, 1))
-            with checkpoint.store.writing("output/fit.json") as file:
-                file.write(json.dumps(plain(report), indent=2).encode())
-            if options.into is None:
-                checkpoint.publish()
-            else:
-                cluster.report("Starting the live league", 0, None)
-                with handover.new_league(options.into, archive, estimates, report.effects):
-                    checkpoint.publish()
+            _publish(archive, estimates, report)
     except BaseException as error:
         # After a bad row the files must change, and their checkpoint is then of no use.
-        is_refused = isinstance(error, InputError) and not (
-            checkpoint.is_resumed or checkpoint.get("matches")
-        )
-        if is_refused or not checkpoint.get("rows"):
+        has_work = checkpoint.is_resumed or checkpoint.get("matches")
+        if not checkpoint.get("rows") or (isinstance(error, InputError) and not has_work):
             checkpoint.remove()
         raise
     checkpoint.remove(others=True)
     return report
 
 
-def _check_vacant(out: Store, label: str) -> None:
-    fs = out.fs
-    if "file" in fs.protocol and (os.path.ismount(out.root) or out.root == os.getcwd()):
+def _publish(archive: Archive, estimates: Estimates, report: FitReport) -> None:
+    with archive.checkpoint.store.writing("output/fit.json") as file:
+        file.write(json.dumps(plain(report), indent=2).encode())
+    with ExitStack() as stack:
+        if report.into is not None:
+            archive.cluster.report("Starting the live league", 0, None)
+            stack.enter_context(handover.new_league(report.into, archive, estimates, report.effects))
+        with _writing_to(report.out):
+            archive.checkpoint.publish()
+
+
+@contextmanager
+def _writing_to(label: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{label} can't be written: {reason}. Mend that, or choose another place.") from None
+
+
+def _vacant(given: Any) -> tuple[Store, str]:
+    """The output's folder, and its label."""
+    fs, path, label = located(given, "The output")
+    is_local = "file" in fs.protocol
+    out = Store(fs, os.path.realpath(path) if is_local else path.rstrip("/"))
+    if is_local and (os.path.ismount(out.root) or out.root == os.getcwd()):
         raise InputError(f"The output takes the place of {label}, which must stay. Name a new folder in it.")
-    # Without a rename, a fit that was stopped as it published may have left all but the standings.
-    is_unfinished = "file" not in fs.protocol and fs.exists(f"{out.root}.partial")
-    if fs.isfile(out.root) or (
-        fs.exists(out.path("standings.parquet")) if is_unfinished else fs.isdir(out.root) and fs.ls(out.root)
-    ):
+    with _writing_to(label):
+        if not is_local and fs.exists(f"{out.root}.partial"):
+            # Without a rename, a fit that was stopped as it published may have left all but the standings.
+            is_taken = fs.exists(out.path("standings.parquet"))
+        else:
+            is_taken = fs.isfile(out.root) or (fs.isdir(out.root) and fs.ls(out.root))
+    if is_taken:
         raise InputError(
             f"{label} is not an empty folder, and fit replaces nothing. Remove it, or choose another."
         )
+    return out, label
 
 
 def _fingerprint(files: list[File], options: Options) -> str:
@@ -171,4 +181,8 @@ def _solved(archive: Archive, settings: Settings) -> Estimates:
     system = DistributedSystem(archive, built, design_of(archive.outline.table(), settings).dynamics)
     tolerance = policy.CLOSE_TOLERANCE if archive.matches < policy.LOOSE_FROM else policy.LOOSE_TOLERANCE
     positions = system.solve("positions", tolerance * tightening(np.array([built.stiffest])))
-    return estimated(archive, system, positions, settings)
+    estimates = estimated(archive, system, positions, settings)
+    archive.checkpoint.once(
+        "variances", lambda: error_bars.save_variances(archive, system, positions, estimates)
+    )
+    return estimates

@@ -10,8 +10,9 @@ from streamrank import _policy as policy
 from streamrank._archive import careers
 from streamrank._archive.building import Built, build
 from streamrank._archive.matches import Archive, Partition, roster_in
+from streamrank._archive.on_tracks import prior_of
 from streamrank._archive.store import Saved
-from streamrank._archive.system import DistributedSystem, prior_of
+from streamrank._archive.system import DistributedSystem
 from streamrank._archive.vectors import Vector
 from streamrank._archive.wild import without_wild
 from streamrank._model.designs import design_of
