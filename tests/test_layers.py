@@ -10,12 +10,13 @@ PACKAGE = ROOT / "streamrank"
 GROUND = {"_errors", "_installing", "_policy", "_records", "_reports"}
 RATING = {"_kernels", "_network", "_model", "_tuning", "_engine"}
 MAY_IMPORT = {
-    "__init__": {"_errors", "_league", "_backtest"},
+    "__init__": {"_errors", "_league", "_backtest", "_archive"},
     "types": {"_errors", "_reports"},
     "__main__": {"_cli"},
     "_cli": GROUND
     | {"__init__", "_files", "_web", "_figures", "_league", "_backtest", "_readers", "_simulation"}
-    | {"_brokers"},
+    | {"_brokers", "_archive"},
+    "_archive": GROUND | RATING | {"_answers", "_files", "_league", "_readers"},
     "_brokers": GROUND | {"_league", "_readers"},
     "_web": GROUND | {"_league", "_files"},
     "_figures": GROUND | {"_league"},
@@ -85,7 +86,7 @@ def test_no_modules_import_each_other():
 def test_the_public_names_are_exactly_the_promised_ones():
     """A name added here is promised for good, and none may be taken out."""
     errors = {"StreamrankError", "InputError", "NotFoundError", "ConflictError", "StoreError"}
-    assert set(streamrank.__all__) == {"League", "backtest", *errors}
+    assert set(streamrank.__all__) == {"League", "backtest", "fit", *errors}
     public = {path.name for path in PACKAGE.iterdir() if not path.name.startswith("_")}
     assert public == {"py.typed", "types.py"}
     assert {name for name in dir(streamrank.League) if not name.startswith("_")} == {

@@ -59,7 +59,9 @@ def reports_in(annotation):
 
 def test_every_report_that_the_library_gives_can_be_imported():
     methods = [method for name, method in inspect.getmembers(League, inspect.isfunction) if name[0] != "_"]
-    answers = [typing.get_type_hints(method)["return"] for method in [*methods, streamrank.backtest]]
+    answers = [
+        typing.get_type_hints(method)["return"] for method in [*methods, streamrank.backtest, streamrank.fit]
+    ]
     reports = {report for answer in answers for report in reports_in(answer)}
     assert len(reports) > 20
     assert reports <= {getattr(types, name) for name in types.__all__}

@@ -9,6 +9,7 @@ from streamrank._cli.commands import (
     correcting,
     demo,
     feeding,
+    fitting,
     forecasting,
     ladder,
     replaying,
@@ -21,7 +22,7 @@ from streamrank._cli.parsing import database_option, write_examples
 
 SECTIONS: dict[str, list[click.Command]] = {
     "Start": [demo.demo, settings.init],
-    "Enter results": [adding.add, feeding.feed, replaying.replay],
+    "Enter results": [adding.add, feeding.feed, replaying.replay, fitting.fit],
     "Look": [
         ladder.standings,
         competitors.show,

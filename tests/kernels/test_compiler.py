@@ -6,7 +6,7 @@ import pytest
 from streamrank._engine import board_rows, relaxation
 from streamrank._kernels import compiler
 from streamrank._kernels.kernel import KERNELS, filled
-from streamrank._network import solver
+from streamrank._network import system
 from streamrank._network.keys import pack
 
 
@@ -27,14 +27,14 @@ def test_a_kernel_compiles_where_no_cache_can_be_written(monkeypatch, turn):
 
 def test_a_change_to_what_a_kernel_calls_changes_its_name_in_the_cache(monkeypatch, turn):
     before = list(compiler._contents(turn.source))
-    monkeypatch.setitem(compiler.SOURCES, solver.every, lambda count: range(count - 1))
+    monkeypatch.setitem(compiler.SOURCES, system.every, lambda count: range(count - 1))
     assert list(compiler._contents(turn.source)) != before
 
 
 def test_arguments_of_another_type_run_uncompiled(monkeypatch, turn):
     monkeypatch.setattr(turn, "misfits", 0)
     direction = np.ones(2, np.float32)
-    solver._turn(direction, 0.5, np.array([1.0, 2.0]))
+    system._turn(direction, 0.5, np.array([1.0, 2.0]))
     assert (direction.tolist(), turn.misfits) == ([1.5, 2.5], int(turn.is_compiled))
 
 
