@@ -21,7 +21,7 @@ from streamrank._reports.forecasts import Fixture
 SCHEMES = ("even", "swiss", "round-robin", "knockout", "queue")
 
 _MOST_NAMES = 1_000
-_MOST_IN_QUEUE = 2_000
+_MOST_IN_QUEUE, _MOST_NAMES_IN_QUEUE = 2_000, 10_000  # the first counts a party as one
 _MOST_IN_ROUND_ROBIN = 200
 _LARGEST_TEAM = 50
 
@@ -47,10 +47,10 @@ class Request(NamedTuple):
         if self.scheme == "queue":
             if self.since is not None:
                 raise InputError("A queue takes no account of who has met whom. Leave out --since.")
-            if people > _MOST_IN_QUEUE:
+            if len(self.parties) > _MOST_IN_QUEUE or people > _MOST_NAMES_IN_QUEUE:
                 raise InputError(
-                    f"A queue of {people:,} names is over the limit of {_MOST_IN_QUEUE:,}. "
-                    "Give those who have waited longest."
+                    f"This queue is over the limit of {_MOST_IN_QUEUE:,} players and parties, with "
+                    f"{_MOST_NAMES_IN_QUEUE:,} names in all. Give those who have waited longest."
                 )
         elif len(self.parties) < 2 or people > most:
             raise InputError(f"Give at least two entrants to pair, and at most {most:,} names.")
