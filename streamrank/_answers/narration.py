@@ -45,7 +45,7 @@ def narrate(facts: Facts) -> str:
     if match.left:
         sentences.append(
             f"{_listed(match.left)} left, which counts against them as a loss at the least. "
-            "The result is rated for those who stayed."
+            "A side is rated as those who stayed in it, and has lost if nobody did."
         )
     if facts.has_stats:
         sentences.append("Each member's own stat counted too, against the others in the match.")

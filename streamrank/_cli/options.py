@@ -92,9 +92,13 @@ match_fields = together(
     click.option("--variance", type=float, metavar="V", help="The result's relative variance."),
     click.option("--cluster", metavar="LABEL", help="A prompt, judge or day shared with other results."),
     click.option(
-        "--stat", "stats", metavar="NAME=X", multiple=True, help="A member's own showing. Repeatable."
+        "--stat",
+        "stats",
+        metavar="NAME=X",
+        multiple=True,
+        help="A member's own showing. Give all the match's.",
     ),
-    click.option("--left", metavar="NAME", multiple=True, help="A member who quit. Repeatable."),
+    click.option("--left", metavar="NAME", multiple=True, help="A member who quit. Give all the match's."),
     click.option(
         "--side", "sides", metavar="SIDE", multiple=True, help="One side of a free-for-all. Repeatable."
     ),

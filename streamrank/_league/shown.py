@@ -106,19 +106,17 @@ def after_correction(
     _keep_first(state, earlier.board)
     board, by_key = state.engine.view().board, {name_key(name): name for name in names}
     current = stored(state, list(by_key))
-    last_steps = {
-        key: log_position
-        for key, log_position, _ in table.latest(state.log, list(by_key), state.end)
-        if log_position in voided
-    }
+    moves = table.latest(state.log, list(by_key), state.end) if len(voided) == 1 else []
+    unmoved_since = [key for key, log_position, _ in moves if 0 < log_position <= voided[0]]
+    before_it = stored(state, unmoved_since, voided[0] - 1) if unmoved_since else {}
     now, before = (_ratings_of(each, by_key) for each in (board, earlier.board))
     rows: list[table.Row] = []
     for key in by_key:
         new = None
         if key in now:
             new, move = round(now[key]), now[key] - before.get(key, now[key])
-            if key in last_steps and len(voided) == 1:
-                new = stored(state, [key], last_steps[key] - 1).get(key, new)
+            if key in before_it:
+                new = before_it[key]
             elif key in current:
                 new = current[key] if abs(move) < _UNMOVED else (max if move > 0 else min)(new, current[key])
         if new != current.get(key):

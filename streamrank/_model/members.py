@@ -50,9 +50,11 @@ def showing_rows(table: MatchTable, start: int, end: int, scales: StatScales) ->
     if not table.entries.has("stat") or not scales.unit.any():
         return None
     span, matches = table.entry_range(start, end), table.entry_matches(start, end)
-    units = scales.unit[table.matches["kind"][matches]]
-    chosen = np.flatnonzero(~np.isnan(table.entries["stat"][span]) & (units != 0))
-    entries, matches, units = span.start + chosen, matches[chosen], units[chosen]
+    counts = scales.unit[table.matches["kind"][matches]] != 0
+    is_chosen = counts & ~np.isnan(table.entries["stat"][span])
+    if table.entries.has("left"):
+        is_chosen |= table.entries["left"][span] & (sums(matches - start, is_chosen)[matches - start] > 0)
+    entries, matches = span.start + np.flatnonzero(is_chosen), matches[is_chosen]
     sides = table.entries["side"][entries]
     first, middle, last = _halvings(matches, sides)
     is_kept = (sides[first] == sides[last - 1]) | np.isnan(table.matches["margin"][matches[first]])
@@ -60,18 +62,31 @@ def showing_rows(table: MatchTable, start: int, end: int, scales: StatScales) ->
         return None
     first, middle, last = first[is_kept], middle[is_kept], last[is_kept]
 
-    limits = scales.limit[table.matches["kind"][matches]]
-    leads = units * np.clip(over_median(table.entries["stat"][entries], matches), -limits, limits)
-    # To leave before things get worse must not pay, so a quitter's showing is at best the middle one.
-    leads = np.where(table.entries["left"][entries], np.minimum(leads, 0), leads)
+    leads, played = _leads(table, entries, matches, scales)
     parts, row = spans(first, last - first), np.arange(len(first)).repeat(last - first)
-    halves, played = 2 * row + (parts >= middle[row]), table.entries["played"][entries[parts]]
+    halves, played = 2 * row + (parts >= middle[row]), played[parts]
     totals = sums(halves, played)
     shares = played / totals[halves] * (1 - 2 * (halves & 1))
     weights = 1 / (1 / totals[::2] + 1 / totals[1::2])
     return Rows(
         matches[first], sums(row, shares * leads[parts]), weights, _NO_ROWS, row, entries[parts], shares
     )
+
+
+def _leads(table: MatchTable, entries: Ints, matches: Ints, scales: StatScales) -> tuple[Floats, Floats]:
+    """Each showing over its match's median, in log-odds, and its weight."""
+    stats, kinds = table.entries["stat"][entries], table.matches["kind"][matches]
+    is_given, leads, played = ~np.isnan(stats), np.zeros(len(stats)), table.entries["played"][entries]
+    leads[is_given] = over_median(stats[is_given], matches[is_given])
+    leads = scales.unit[kinds] * np.clip(leads, -scales.limit[kinds], scales.limit[kinds])
+    if not (left := table.entries["left"][entries]).any():
+        return leads, played
+    # To leave before things get worse must not pay. So a quitter's showing is at best the middle one, and
+    # one that is missing or cut short is the worst, in full.
+    starts = np.flatnonzero(run_starts(matches))
+    worst = np.minimum.reduceat(leads, starts).repeat(np.diff(starts, append=len(leads)))
+    of_quitters = np.where(is_given & (played == 1), np.minimum(leads, 0), worst)
+    return np.where(left, of_quitters, leads), np.where(left, 1.0, played)
 
 
 def over_median(values: Floats, matches: Ints) -> Floats:
@@ -108,7 +123,7 @@ def result_leads(table: MatchTable, start: int, end: int, rows: Rows) -> Floats:
 
 
 def quitting_rows(table: MatchTable, start: int, end: int) -> Rows | None:
-    """One for each match that somebody left a side short in: the quitters against the other sides.
+    """One for each match with a quitter from a team: the quitters against the other sides.
 
     Its `weight` is that of all the rows that one side has in the result.
     """

@@ -67,7 +67,7 @@ _ENTRIES = Columns(
     dimension=np.int16(0),
     stat=np.float64(math.nan),
     left=np.False_,
-    stake=np.float64(0),  # a quitter's share of their side had they stayed, if somebody else did
+    stake=np.float64(0),  # a quitter's share of their side had they stayed; 0 if they were alone in it
     played=np.float64(1),  # their share of play, where they have a stat
 )
 _COVARIATES = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))

@@ -55,10 +55,10 @@ def _exact(number: float | None) -> str | None:
 def row_content(match: Match) -> Hashable:
     """`content`, without what a reader decides for a whole file and may decide otherwise once it grows.
 
-    The cluster, the stats and who left are left out too, as a file may be read with those and without.
+    The cluster is left out too, as the same file may be read with that column and without it.
     """
-    if match.cluster or match.stats or match.left:
-        match = match._replace(cluster=None, stats=None, left=None)
+    if match.cluster is not None:
+        match = match._replace(cluster=None)
     if match.kind and match.id and match.id.startswith(PGN_ID):
         match = match._replace(kind=None)  # a league may hold the game with neither its id nor its variant
     if match.score is None:

@@ -39,6 +39,9 @@ def match_fields(match: Match) -> dict[str, Any]:
 
 def describe_match(match: Match) -> str:
     """The result in a few words. Names are as given, so pass it through `printable` for a terminal."""
+    if match.left:
+        more = f" and {len(match.left) - 5:,} more" * (len(match.left) > 5)
+        return f"{describe_match(match._replace(left=None))}; {', '.join(match.left[:5])}{more} left"
     if match.terms:
         terms = " ".join(f"{c:+g} {name} ({dimension})" for name, dimension, c in match.terms[:6])
         return f"{terms}{' ...' if len(match.terms) > 6 else ''} = {match.margin:g}"
@@ -71,7 +74,7 @@ def describe_change(before: Match, after: Match) -> str:
     told = describe_match(before) != describe_match(after)
     changes = [f"{describe_match(before)} is now {describe_match(after)}"] if told else []
     for name in old | new:
-        is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner")
+        is_result = name in ("a", "b", "sides", "places", "terms", "score", "margin", "winner", "left")
         if old.get(name) != new.get(name) and not (told and is_result):
             was = f"{name} {describe_value(old[name])}" if name in old else name
             changes.append(

@@ -98,11 +98,15 @@ def _of_kind(
 ) -> tuple[dict[str, float], float | None]:
     nothing = {Settings.stats_points.named(kind): 0.0}, None
     # Which end of the stat is the bad one is not yet known, and a quitter's counts only toward that.
-    table.entries["stat"][table.entries["left"]] = math.nan
+    if table.entries.has("left"):
+        table.entries["stat"][table.entries["left"]] = math.nan
+        table.entries["left"][:] = False
     given = ~np.isnan(table.entries["stat"])
     leads = np.abs(over_median(table.entries["stat"][given], table.entry_matches()[given]))
     if not math.isfinite(limit := _LIMIT * usual_limit(leads[leads > 0])):
         return nothing
+    # A code such as -99999 for "unknown" may be more than a few.
+    limit = min(limit, 2 * _LIMIT * float(np.quantile(leads[leads > 0], 0.8)))
     levels = _levels(table, seeds, kind, limit, math.sqrt(np.mean(np.minimum(leads, limit) ** 2)))
     if levels is None:
         return nothing

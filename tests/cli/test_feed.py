@@ -29,7 +29,9 @@ def test_every_record_is_answered_in_order_and_a_bad_one_names_its_line():
     assert [a["status"] for a in answers] == ["added", "rejected", "duplicate", "rejected", "added"]
     assert [a["id"] for a in answers[:4]] == ["1", None, "1", "1"]
     assert [a["reason"][:7] for a in answers if a["status"] == "rejected"] == ["line 3:", "line 5:"]
-    assert [list(rating) for rating in answers[0]["ratings"]] == [["name", "rating", "error", "change"]] * 2
+    assert [list(rating) for rating in answers[0]["ratings"]] == [
+        ["name", "rating", "error", "change", "shown", "shown_change"]
+    ] * 2
     assert (fed.status, fed.err) == (1, "2 records were rejected.\n")
     assert report("info")["matches"] == 2
 

@@ -18,7 +18,9 @@ def test_a_receipt_is_the_line_that_feed_prints():
     line = json.loads(json.dumps(receipt))
     assert line == receipt == pickle.loads(pickle.dumps(receipt))
     assert (line["id"], line["status"], "reason" in line) == ("final", "added", False)
-    assert [list(rating) for rating in line["ratings"]] == [["name", "rating", "error", "change"]] * 2
+    assert [list(rating) for rating in line["ratings"]] == [
+        ["name", "rating", "error", "change", "shown", "shown_change"]
+    ] * 2
     assert receipt.ratings[0].change > 0 > receipt["ratings"][1]["change"]
 
 

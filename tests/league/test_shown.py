@@ -144,6 +144,9 @@ def test_a_void_of_the_latest_match_takes_its_step_back_and_a_cheat_s_victims_ar
     before = shown(league)
     league.void(league.add("P1", "P11", "9-0", time="2024-01-01").id)
     assert shown(league) == before
+    league.seed("P2", 500, 10)  # so that their next win is worth nothing
+    league.void(league.add("P2", "P11", "1-0", time="2024-01-01").id)
+    assert shown(league) == before
     league.add_all(
         [{"a": "Cheat", "b": name, "score": "9-0", "time": "2024-01-02"} for name in ("P5", "P6") * 3]
     )

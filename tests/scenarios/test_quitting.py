@@ -1,10 +1,12 @@
 """Members who left: never better off than by losing, and no burden or gift to those who stayed."""
 
+from itertools import pairwise
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from streamrank import League
+from streamrank import ConflictError, League
 from tests.scenarios.leagues import changes, day, league_of, table
 
 A, B = ["Ada", "Al", "Ann", "Amy", "Abe"], ["Bo", "Bea", "Ben", "Bix", "Bud"]
@@ -40,6 +42,31 @@ def test_nor_with_a_score_and_stats(seeds, own_points, showing):
     match = {"a": A, "b": B, "score": f"{own_points}-14", "stats": dict.fromkeys(A + B, 0) | {"Ada": showing}}
     stayed, quit_ = (after(match | more, seeds, stats_points=30) for more in ({}, {"left": ["Ada"]}))
     assert quit_["Ada"].rating <= stayed["Ada"].rating
+
+
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_nor_by_following_those_who_have_left_already(size):
+    match = {"a": A[:size], "b": B[:size], "winner": "b"}
+    outcomes = [after(match | {"left": A[:count]}) for count in range(size + 1)]
+    for name, (stayed, quit_) in zip(A, pairwise(outcomes), strict=False):
+        assert quit_[name].rating < stayed[name].rating
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("share", "stat"), [(1, None), (0.2, 10), (0.2, 0)])
+def test_nor_by_having_no_stat_or_a_short_one(share, stat, sign):
+    stats = dict.fromkeys(A + B, 10 * sign) | {"Al": 0}
+    stayed = after({"a": A, "b": B, "winner": "b", "stats": stats | {"Ada": 0}}, stats_points=70 * sign)
+    match = {"a": dict.fromkeys(A, 1) | {"Ada": share}, "b": B, "winner": "b", "left": ["Ada"]}
+    quit_ = after(match | {"stats": stats | {"Ada": stat and stat * sign}}, stats_points=70 * sign)
+    assert quit_["Ada"].rating < stayed["Ada"].rating
+
+
+@pytest.mark.parametrize("more", [{"left": ["Ada"]}, {"stats": {"Ada": 1, "Bo": 2}}])
+def test_an_id_from_a_file_is_not_a_duplicate_with_other_quitters_or_stats(more):
+    match = {"id": "g", "a": A, "b": B, "winner": "a", "time": day(0)}
+    with pytest.raises(ConflictError):
+        league_of([match]).add(**match, **more)
 
 
 @pytest.mark.parametrize("sides", [[["Ada", "Al"], ["Bo", "Bea"], ["Ben", "Bix"]], ["Ada", "Bo", "Ben"]])

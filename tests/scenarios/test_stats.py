@@ -124,6 +124,12 @@ def test_one_mistyped_stat_moves_nobody_far(game):
         assert abs(mistyped[name].rating - row.rating) < row.error * (2 if name == first else 0.5)
 
 
+def test_a_code_for_unknown_among_them_does_not_hide_their_worth(game):
+    rng = np.random.default_rng(0)
+    coded = with_stats(game[1], lambda x: -99999 if rng.random() < 0.04 else x)
+    assert settings(league_of(coded))["stats_points"] > 50
+
+
 def test_the_springs_are_each_member_against_the_match_s_own_level():
     """The twin gives each match a free level, and solves densely. The margins are made to say nothing."""
     rng, names = np.random.default_rng(3), [f"P{n}" for n in range(9)]

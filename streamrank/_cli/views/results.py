@@ -85,7 +85,6 @@ def _details(row: Fields) -> str:
     words += [f"{name} {row[name]:g}" for name in ("weight", "variance") if name in row]
     words += [f"head start {row['head_start']:+g}"] if "head_start" in row else []
     words += [f"cluster {row['cluster']}"] if "cluster" in row else []
-    words += [f"{name} left" for name in row.get("left", ())]
     words += ["stats"] if "stats" in row else []
     words += [f"{name}={value:g}" for name, value in row.get("covariates", {}).items()]
     return ", ".join(filter(None, words))

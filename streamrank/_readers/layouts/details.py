@@ -37,7 +37,7 @@ def guess_details(plan: Plan) -> Plan:
         plan.guess(role, [v.phrase(role)])
     # Elsewhere "left" is a side of a vote or a hand, and "stats" a whole record.
     plan.guess("stats", ["stats"], lambda column: column.mostly(lambda cell: cell.lstrip()[:1] == "{", 0.5))
-    plan.guess("left", ["left"], lambda column: plan.own and not _are_flags(column))
+    plan.guess("left", ["left"], lambda column: (plan.own or plan.has("stats")) and not _are_flags(column))
     if plan.has("reference_a") and _are_odds(plan["reference_a"]):
         _convert_odds(plan)
     _note_head_start(plan)
