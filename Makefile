@@ -13,7 +13,7 @@ compiled: .venv/.tests
 	$(BIN)/python -c "import streamrank._league, streamrank._engine.jobs as jobs; jobs.load_kernels()"
 
 test: compiled
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.tests
 	$(BIN)/ruff check .

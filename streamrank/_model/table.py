@@ -10,8 +10,9 @@ import numpy as np
 from streamrank._kernels.kernel import kernel, part
 from streamrank._kernels.steps import every, largest, total, where
 from streamrank._kernels.types import Float32Column, FloatColumn, Int8Column
-from streamrank._model.facets import OF_STATS, Facets, cluster_number
-from streamrank._model.quitting import forfeited, parts_in
+from streamrank._model.entries import ENTRIES, entry_columns
+from streamrank._model.facets import Facets, cluster_number
+from streamrank._model.quitting import forfeited
 from streamrank._model.results import Result, judge
 from streamrank._model.roster import Roster
 from streamrank._network.arrays import (
@@ -29,7 +30,6 @@ from streamrank._network.arrays import (
 )
 from streamrank._records.batch import MatchBatch
 from streamrank._records.coded import are_all_text, as_array, factorised, interleaved, zipped
-from streamrank._records.match import Match, members, sides_of
 
 DUEL, FIELD_OF_SIDES, TERMS = range(3)
 
@@ -58,18 +58,6 @@ _MATCHES = Columns(
     cluster=np.int32(0),  # from 1, by a hash of its label
     large_field=np.int32(0),  # from 1, which tells apart the levels of large fields
 )
-_ENTRIES = Columns(
-    competitor=np.int32(0),
-    side=np.int16(0),
-    share=np.float64(1),  # of their side, or a term's coefficient
-    size=np.float64(1),  # of their side: the sum of its members' shares of play
-    place=np.float64(0),
-    dimension=np.int16(0),
-    stat=np.float64(math.nan),
-    left=np.False_,
-    stake=np.float64(0),  # a quitter's share of their side had they stayed; 0 if they were alone in it
-    played=np.float64(1),  # their share of play, where they have a stat
-)
 _COVARIATES = Columns(match=np.int64(0), facet=np.int16(0), value=np.float64(0))
 
 _STATED = ("score", "margin", "winner", "head_start")
@@ -85,7 +73,7 @@ class MatchTable:
         self.roster: Roster = like.roster if like is not None else Roster()
         self.kinds: Roster = like.kinds if like is not None else Roster("kind", [""])
         self.facets: Facets = like.facets if like is not None else Facets()
-        self.matches, self.entries = _MATCHES.emptied(), _ENTRIES.emptied()
+        self.matches, self.entries = _MATCHES.emptied(), ENTRIES.emptied()
         self.covariates = _COVARIATES.emptied()
         self.removed: Ints = np.empty(0, np.intp)  # sorted
         # The rest is of the matches that count.
@@ -244,7 +232,8 @@ class MatchTable:
             columns["start"] = np.arange(first, first + 2 * count, 2)
         else:
             matches = batch.matches()
-            widths = self._append_entries(matches)
+            entries, widths = entry_columns(matches, self.roster, self.facets)
+            self.entries.append(int(widths.sum()), entries)
             shapes = [TERMS if match.terms else FIELD_OF_SIDES if match.sides else DUEL for match in matches]
             columns |= {"start": first + offsets(widths)[:-1], "width": widths}
             if any(shapes):
@@ -300,51 +289,6 @@ class MatchTable:
             (self.covariates["facet"], lambda chosen: spans(*self._covariates_of(chosen))),
         ):
             self.facets.forget(only_in_removed(column, rows_of(matches), rows_of(self.removed)))
-
-    def _append_entries(self, matches: Sequence[Match]) -> Ints:
-        enter = self.roster.enter
-        rows: list[tuple[float, ...]] = []
-        ends = [0]
-        for match in matches:
-            for name, dimension, coefficient in match.terms or ():
-                rows.append((enter(name), 0, coefficient, 1, 0, self.facets.number("dimension", dimension)))
-            for number, side in enumerate(sides_of(match)):
-                team = members(side)
-                size = sum(share for _, share in team)
-                place = match.places[number] if match.places else 0
-                rows += [(enter(name), number, share / size, size, place, 0) for name, share in team]
-            ends.append(len(rows))
-        names = ("competitor", "side", "share", "size", "place", "dimension")
-        columns = dict(zip(names, np.array(rows).T, strict=True))
-        for match, start in zip(matches, ends, strict=False):
-            if match.stats or match.left:
-                self._note_members(match, start, columns)
-        for name, default in (("share", 1), ("size", 1), ("place", 0), ("dimension", 0)):
-            if (columns[name] == default).all():
-                del columns[name]
-        self.entries.append(len(rows), columns)
-        return np.diff(ends)
-
-    def _note_members(self, match: Match, start: int, columns: dict[str, Floats]) -> None:
-        """Puts a match's stats and quitters into the columns of new entries, in which its own `start`."""
-        stats, left = dict(match.stats or ()), frozenset(match.left or ())
-        teams = list(map(members, sides_of(match)))
-        everybody = [member for team in teams for member in team]
-        given: dict[str, list[Any]] = {}
-        if stats:
-            for type_ in OF_STATS:
-                self.facets.number(type_, match.kind or "")
-            given["stat"] = [stats.get(name, math.nan) for name, _ in everybody]
-            if any(share != 1 for _, share in everybody):
-                given["played"] = [share for _, share in everybody]
-        if left:
-            given["left"] = [name in left for name, _ in everybody]
-            parts = [part for team in teams for part in parts_in(team, left)]
-            given |= dict(zip(("share", "size", "stake"), map(list, zip(*parts, strict=True)), strict=True))
-        for name, values in given.items():
-            if name not in columns:
-                columns[name] = np.full(len(columns["side"]), _ENTRIES.default(name))
-            columns[name][start : start + len(values)] = values
 
     def _append_covariates(self, given: Sequence[Any]) -> None:
         rows = [

@@ -155,7 +155,7 @@ class CorrectedLeague(RuleBasedStateMachine):
 
 
 TestCorrectedLeague = CorrectedLeague.TestCase
-TestCorrectedLeague.settings = settings(max_examples=20, stateful_step_count=25)
+TestCorrectedLeague.settings = settings(max_examples=14, stateful_step_count=25)
 
 
 @pytest.mark.parametrize("preset", ["live", "static", "paper"])

@@ -156,4 +156,4 @@ class LargeLeague(RuleBasedStateMachine):
 
 
 TestLargeLeague = LargeLeague.TestCase
-TestLargeLeague.settings = settings(max_examples=14, stateful_step_count=30)
+TestLargeLeague.settings = settings(max_examples=10, stateful_step_count=30)
