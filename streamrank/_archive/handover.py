@@ -10,14 +10,16 @@ import numpy as np
 from pyarrow import parquet
 
 from streamrank._archive.estimates import Estimates, Tracks
-from streamrank._archive.matches import Archive, roster_in
+from streamrank._archive.matches import Archive, Partition, roster_in
 from streamrank._errors import InputError
 from streamrank._files import partial_file
 from streamrank._league import League
 from streamrank._league.settings import ERROR
 from streamrank._model.dynamics import EFFECT_SETTINGS
 from streamrank._model.facets import NEWCOMER
+from streamrank._model.link import draw_band
 from streamrank._model.settings import POINTS, Settings
+from streamrank._network.arrays import Floats
 from streamrank._network.keys import LEAGUE, facet_of, owner_of, pack
 from streamrank._network.projection import project
 
@@ -64,7 +66,10 @@ def _events(archive: Archive, estimates: Estimates, effects: dict[str, float]) -
     """As an export has them."""
     settings = estimates.partitions[0].settings
     yield {"event": "preset", "preset": settings.preset.name}
-    for name, value in _pins(settings, effects).items():
+    totals = np.sum(archive.cluster.gather(archive.cluster.map(_draws_and_duels, archive.partitions)), axis=0)
+    # A league without matches would otherwise forecast a quarter of draws, even in a game that has none.
+    band = {Settings.draw_band.name: POINTS * float(draw_band(settings, *totals))}
+    for name, value in (band | _pins(settings, effects)).items():
         yield {"event": "setting", "name": name, "value": value}
     contexts: dict[str, Any] = {}
     if archive.outline.contexts:
@@ -75,6 +80,10 @@ def _events(archive: Archive, estimates: Estimates, effects: dict[str, float]) -
             for seed in batch.to_pylist():
                 seed["error"] = min(max(seed["error"], ERROR[0]), ERROR[1])
                 yield {"event": "seed", **seed, "contexts": contexts.pop(seed["name"], None)}
+
+
+def _draws_and_duels(partition: Partition) -> Floats:
+    return partition.table().total_draws_and_duels
 
 
 def _pins(settings: Settings, effects: dict[str, float]) -> dict[str, float]:

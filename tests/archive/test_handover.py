@@ -36,6 +36,7 @@ def test_the_league_goes_on_from_the_archive(quick, tmp_path, monkeypatch):
             assert (row.rating, row.error) == pytest.approx(
                 standings.loc[row.name, ["rating", "error"]].tolist()
             )
+        assert live.predict(*standings.index[:2]).p_draw == 0
         pins = {each.name: each.value for each in live.config() if each.source == "pinned"}
         assert pins["margin_points"] == report.settings["margin_points"] and pins["newcomer_effect"] == 0
         assert pins["home_advantage"] == report.effects["home_advantage"]
