@@ -1,6 +1,7 @@
 """Time, memory and traffic of `fit` on simulated archives, with skill-based pairing and uneven activity."""
 
 import json
+import resource
 import shutil
 import subprocess
 import sys
@@ -25,11 +26,12 @@ from streamrank._engine.jobs import load_kernels
 from streamrank._simulation import simulate
 
 _FILE_ROWS = 500_000
-_DRIVER_BYTES = 900 * 10**6  # its share of a cap; it also runs the scheduler
+_DRIVER_BYTES = 700 * 10**6  # its share of a cap; it also runs the scheduler
 
 
 class Fitted(NamedTuple):
     seconds: float
+    cpu_seconds: float
     total_peak: int  # of all processes at one moment
     driver_peak: int
     disk_peak: int  # of the checkpoint and the output
@@ -46,14 +48,21 @@ def scale(beside: int, matches: int, workers: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         archive = _simulated(folder, beside, in_order=True)
+        before = _cpu_seconds()
         replayed = streamrank(folder / "league.db", "replay", folder / "in-order.parquet")
+        row = duration(replayed.seconds), duration(_cpu_seconds() - before), memory(replayed.peak_bytes)
+        print_table([f"`replay` of {beside:,} matches: time", "Processor time", "Peak memory"], [row])
         (folder / "league.db").unlink()
         cap = replayed.peak_bytes * (matches or 3 * beside) // beside // 2
-        fits = {beside: _fitted(archive, workers, (cap - _DRIVER_BYTES) // workers, cap)}
-        _print_fit(beside, fits[beside], replayed, cap)
+        each = (cap - _DRIVER_BYTES) // workers
+        _print_fit(beside, _fitted(archive, workers, each, cap), replayed, cap)
         if matches:
-            archive = _simulated(folder, matches)
-            _print_fit(matches, _fitted(archive, workers, (cap - _DRIVER_BYTES) // workers, cap), None, cap)
+            _print_fit(matches, _fitted(_simulated(folder, matches), workers, each, cap), None, cap)
+
+
+def _cpu_seconds() -> float:
+    """Of all the processes that have ended, which other work on the machine hardly changes."""
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
 @click.command()
@@ -97,6 +106,7 @@ def _print_fit(matches: int, fitted: Fitted, replayed: Process | None, cap: int)
     found, (sent, tasks, seconds) = fitted.found, fitted.found["each_iteration"]
     rows = [
         ["Time", duration(fitted.seconds)],
+        ["Processor time", duration(fitted.cpu_seconds)],
         [
             "Peak memory of all processes together",
             f"{memory(fitted.total_peak)}, under a cap of {memory(cap)}",
@@ -111,10 +121,7 @@ def _print_fit(matches: int, fitted: Fitted, replayed: Process | None, cap: int)
         ["Form", "on" if found["settings"].get("form") else "off"],
     ]
     if replayed:
-        ratio = f"{fitted.seconds / replayed.seconds:.2g}× as long"
-        rows.append(
-            ["`replay`", f"{duration(replayed.seconds)} in {memory(replayed.peak_bytes)}; `fit` took {ratio}"]
-        )
+        rows.append(["Beside `replay`", f"{fitted.seconds / replayed.seconds:.2g}× as long"])
     print_table([f"`fit` of {matches:,} matches among {matches // 10:,}", ""], rows)
     steps = [
         [step, duration(took), count if count > 1 else ""] for step, (took, count) in found["steps"].items()
@@ -155,6 +162,7 @@ def _fitted(archive: Path, workers: int, each: int, cap: int | None = None) -> F
     out, began = archive.with_name("ratings"), time.perf_counter()
     command = [sys.executable, "-m", "replay.archive.measured", archive, out, str(workers), str(each)]
     total = own = disk = 0
+    cpu_before = _cpu_seconds()
     with psutil.Popen(command, stdout=subprocess.PIPE) as driver:
         while driver.poll() is None:
             with suppress(psutil.Error, OSError):
@@ -171,6 +179,7 @@ def _fitted(archive: Path, workers: int, each: int, cap: int | None = None) -> F
             time.sleep(0.2)
         if driver.returncode:
             raise click.ClickException("The fit failed.")
-        fitted = Fitted(time.perf_counter() - began, total, own, disk, json.loads(driver.stdout.read()))
+        seconds = time.perf_counter() - began, _cpu_seconds() - cpu_before
+        fitted = Fitted(*seconds, total, own, disk, json.loads(driver.stdout.read()))
     shutil.rmtree(out)
     return fitted

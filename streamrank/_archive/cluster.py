@@ -1,17 +1,19 @@
 """Dask's scheduler and workers: starting or joining them, and giving them tasks by partition."""
 
+import ctypes
 import logging
 import math
 import os
 import uuid
 import weakref
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.metadata import PackageNotFoundError, version
 from itertools import count
 from typing import Any
 
 import dask
+import pyarrow
 from dask.highlevelgraph import HighLevelGraph, MaterializedLayer
 from dask.system import CPU_COUNT
 from dask.task_spec import List, Task, TaskRef
@@ -28,6 +30,8 @@ _LOCAL = {
     "distributed.scheduler.work-stealing": False,
     # A paused worker of one thread frees nothing more, so the fit would hang. One that is restarted does.
     "distributed.worker.memory.pause": False,
+    # Dask spills what it holds past 60%. Past this share of the whole process, it spills all that it can.
+    "distributed.worker.memory.spill": 0.8,
     # Nobody can look at the profile, as there is no dashboard.
     "distributed.worker.profile.enabled": False,
     # By default the allocator hands back every freed vector, and its successor must be paged in again.
@@ -100,7 +104,7 @@ class Cluster:
         return argument
 
     def gather(self, remotes: Sequence[Remote], label: str = "") -> list[Any]:
-        """With a label, progress is reported as they finish."""
+        """With a label, this ends a step, whose progress is reported as they finish."""
         self._submit()
         return self.results([remote.future for remote in remotes], label)
 
@@ -114,6 +118,7 @@ class Cluster:
                 if future.status == "error":
                     future.result()
                 self.report(label, done, len(futures))
+            self.client.run(_release_memory, on_error="ignore")
         return self.client.gather(list(futures))
 
     def _submit(self) -> None:
@@ -152,6 +157,13 @@ def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **nam
         return function(*arguments, **named)
     except UnsolvableError as error:
         raise StreamrankError(str(error)) from None  # which, unlike it, can be sent to the driver
+
+
+def _release_memory() -> None:
+    """Dask would count what a step has freed as taken, and spill the next step's data to make room."""
+    pyarrow.default_memory_pool().release_unused()
+    with suppress(OSError, AttributeError, TypeError):  # only glibc has this
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _memory_per_thread(dask_worker: Any) -> float:
