@@ -1,13 +1,13 @@
 """Why a match moved the ratings, in plain words."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from streamrank._model.results import judge
 from streamrank._records.match import Match, Side, members
 from streamrank._records.names import name_key
 from streamrank._records.scores import winner_of
+from streamrank._records.text import some
 from streamrank._reports.forecasts import Forecast
 
 _MOST_NAMED = 8
@@ -44,7 +44,8 @@ def narrate(facts: Facts) -> str:
         ]
     if match.left:
         sentences.append(
-            f"{_listed(match.left)} left, which counts against them as a loss at the least. "
+            f"{some(match.left, _MOST_NAMED, 'others')} left, "
+            "which counts against them as a loss at the least. "
             "A side is rated as those who stayed in it, and has lost if nobody did."
         )
     if facts.has_stats:
@@ -116,11 +117,6 @@ def _duel(facts: Facts, side_a: Side, side_b: Side, expected: Forecast) -> list[
         )
         sentences.append(f"The score was not used, as {reason}.")
     return sentences
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more:,} others" * (more > 0)
 
 
 def _name(side: Side) -> str:

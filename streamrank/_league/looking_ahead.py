@@ -15,6 +15,7 @@ from streamrank._records.fields import parse_match
 from streamrank._records.match import Match, Side, names_in, sides_of
 from streamrank._records.names import name_key
 from streamrank._records.sides import format_side, side_field
+from streamrank._records.text import some
 from streamrank._records.times import format_time
 from streamrank._reports.forecasts import FixtureForecast, FixtureForecasts
 from streamrank._reports.progress import Progress
@@ -122,5 +123,4 @@ def newcomers_note(view: Ratings, names: Sequence[str]) -> Iterator[str]:
 
 
 def some_of(sides: Sequence[Side]) -> str:
-    more = len(sides) - _LISTED_NAMES
-    return ", ".join(map(format_side, sides[:_LISTED_NAMES])) + f" and {more:,} more" * (more > 0)
+    return some(list(map(format_side, sides)), _LISTED_NAMES)

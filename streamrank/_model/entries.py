@@ -45,8 +45,8 @@ def entry_columns(matches: Sequence[Match], roster: Roster, facets: Facets) -> t
     for match, start in zip(matches, ends, strict=False):
         if match.stats or match.left:
             _note_members(match, facets, start, columns)
-    for name, default in (("share", 1), ("size", 1), ("place", 0), ("dimension", 0)):
-        if (columns[name] == default).all():
+    for name in ("share", "size", "place", "dimension"):
+        if (columns[name] == ENTRIES.default(name)).all():
             del columns[name]
     return columns, np.diff(ends)
 

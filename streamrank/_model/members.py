@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from streamrank._model.rows import Rows, result_counts, rows_of
+from streamrank._model.rows import FIELD_WEIGHT, Rows, result_counts, rows_of
 from streamrank._model.settings import POINTS, Settings
 from streamrank._model.table import MatchTable
 from streamrank._network.arrays import Floats, Ints, offsets, run_starts, spans, sums
@@ -34,9 +34,9 @@ class StatScales(NamedTuple):
 
 def results_among(table: MatchTable, sources: Ints) -> Ints:
     """Which of a whole network's springs are the rows of `rows_of`."""
-    if not table.has_member_rows:
-        return np.flatnonzero(sources >= 0)
     own = np.flatnonzero(sources >= 0)
+    if not table.has_member_rows:
+        return own
     return own[spans(np.flatnonzero(run_starts(sources[own])), result_counts(table))]
 
 
@@ -77,7 +77,7 @@ def _leads(table: MatchTable, entries: Ints, matches: Ints, scales: StatScales) 
     """Each showing over its match's median, in log-odds, and its weight."""
     stats, kinds = table.entries["stat"][entries], table.matches["kind"][matches]
     is_given, leads, played = ~np.isnan(stats), np.zeros(len(stats)), table.entries["played"][entries]
-    leads[is_given] = over_median(stats[is_given], matches[is_given])
+    leads[is_given] = _over_median(stats[is_given], matches[is_given])
     leads = scales.unit[kinds] * np.clip(leads, -scales.limit[kinds], scales.limit[kinds])
     if not (left := table.entries["left"][entries]).any():
         return leads, played
@@ -89,7 +89,13 @@ def _leads(table: MatchTable, entries: Ints, matches: Ints, scales: StatScales) 
     return np.where(left, of_quitters, leads), np.where(left, 1.0, played)
 
 
-def over_median(values: Floats, matches: Ints) -> Floats:
+def stats_over_median(table: MatchTable) -> tuple[Ints, Floats]:
+    """The entries that have a stat, and each one's lead over its match's median."""
+    given = np.flatnonzero(~np.isnan(table.entries["stat"]))
+    return given, _over_median(table.entries["stat"][given], table.entry_matches()[given])
+
+
+def _over_median(values: Floats, matches: Ints) -> Floats:
     """Each value less the median of its match's. `matches` is sorted."""
     starts = np.flatnonzero(run_starts(matches))
     counts, ordered = np.diff(starts, append=len(matches)), values[np.lexsort((values, matches))]
@@ -117,7 +123,7 @@ def result_leads(table: MatchTable, start: int, end: int, rows: Rows) -> Floats:
     """For each showing's row, how much better its first half did in the result than its second."""
     results, span = rows_of(table, start, end), table.entry_range(start, end)
     side_of = (run_starts(table.entry_matches(start, end)) | run_starts(table.entries["side"][span])).cumsum()
-    leads = ((2 * results.outcome - 1) * results.weight)[results.part_row] * results.part_share
+    leads = results.part_leads() * results.part_share
     of_sides = sums(side_of[results.part_entry - span.start], leads)
     return sums(rows.part_row, rows.part_share * of_sides[side_of[rows.part_entry - span.start]])
 
@@ -143,5 +149,5 @@ def quitting_rows(table: MatchTable, start: int, end: int) -> Rows | None:
     against = (sums(row, stakes)[row] - sums(side_of, stakes)[side_of]) / others[row]
     shares = stakes - against * table.entries["share"][entries]
     felt = np.abs(shares) > 1e-12
-    weights = np.where(others > 1, 3.0, 1.0)
+    weights = np.where(others > 1, FIELD_WEIGHT, 1.0)
     return Rows(matches, np.zeros(len(matches)), weights, _NO_ROWS, row[felt], entries[felt], shares[felt])

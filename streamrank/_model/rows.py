@@ -10,7 +10,7 @@ from streamrank._kernels.types import Float32Column, FloatColumn, Int16Column, I
 from streamrank._model.table import FIELD_OF_SIDES, LARGEST_PAIRED_FIELD, MatchTable
 from streamrank._network.arrays import Floats, Ints, offsets, spans
 
-_FIELD_WEIGHT = 3.0
+FIELD_WEIGHT = 3.0
 """Among k equals, the pull on one side's pairs has variance (k² - 1) / 12 and stiffness (k - 1) / 4.
 
 Error bars are honest when the two agree, which takes a weight of 3 / (k + 1) on each pair.
@@ -26,6 +26,10 @@ class Rows(NamedTuple):
     part_row: Ints
     part_entry: Ints
     part_share: Floats  # signed
+
+    def part_leads(self) -> Floats:
+        """For each part, its row's wins less losses, as the positive side has them."""
+        return ((2 * self.outcome - 1) * self.weight)[self.part_row]
 
 
 def rows_of(table: MatchTable, start: int, end: int) -> Rows:
@@ -120,13 +124,13 @@ def _field(table: MatchTable, match: int) -> Rows:
         ordered = np.sort(places)
         outcome = 1 - (ordered.searchsorted(places) + ordered.searchsorted(places, "right")) / (2 * count)
         sides = row = against_field = np.arange(count)
-        weight, sign = _FIELD_WEIGHT, np.ones(count)
+        weight, sign = FIELD_WEIGHT, np.ones(count)
     else:
         first, second = np.triu_indices(count, 1)
         outcome = (1 + np.sign(places[second] - places[first])) / 2
         sides, row = np.column_stack([first, second]).ravel(), np.arange(len(first)).repeat(2)
         weight, sign, against_field = (
-            _FIELD_WEIGHT / (count + 1),
+            FIELD_WEIGHT / (count + 1),
             np.tile([1.0, -1.0], len(first)),
             np.empty(0, int),
         )

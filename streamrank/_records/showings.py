@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from streamrank._errors import InputError
-from streamrank._records.match import Match, names_in
+from streamrank._records.match import Match, members, names_in
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.sides import parse_side
 from streamrank._records.text import quoted
@@ -18,18 +18,18 @@ def with_showings(match: Match, stats: Any, left: Any, split: bool = True) -> Ma
         return match._replace(stats=None, left=None)
     if match.terms:
         raise InputError(f'"{"stats" if numbers else "left"}" cannot go with "terms". Leave one of them out.')
-    members = {name_key(name): name for name in names_in(match)}
-    by_key = dict(zip(_keys(numbers, members, "stats"), numbers.values(), strict=True))
-    gone = set(_keys(quitters, members, "left"))
-    if len(gone) == len(members):
+    playing = {name_key(name): name for name in names_in(match)}
+    by_key = dict(zip(_keys(numbers, playing, "stats"), numbers.values(), strict=True))
+    gone = set(_keys(quitters, playing, "left"))
+    if len(gone) == len(playing):
         raise InputError('everybody is in "left", so nobody finished the match. Leave the match out.')
     checked = tuple(
         (name, parse_number(by_key[key], f"the stat of {quoted(name)}"))
-        for key, name in members.items()
+        for key, name in playing.items()
         if by_key.get(key) is not None
     )
     return match._replace(
-        stats=checked or None, left=tuple(name for key, name in members.items() if key in gone) or None
+        stats=checked or None, left=tuple(name for key, name in playing.items() if key in gone) or None
     )
 
 
@@ -52,8 +52,7 @@ def _quitters(value: Any, split: bool) -> list[Any]:
         if is_number or not value.strip()[1:-1].strip():
             value = parse_json(value)
     if isinstance(value, str):
-        side = parse_side(value, split)
-        return [side] if isinstance(side, str) else [name for name, _ in side]
+        return [name for name, _ in members(parse_side(value, split))]
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, int) and not isinstance(value, bool):
@@ -63,11 +62,11 @@ def _quitters(value: Any, split: bool) -> list[Any]:
     return list(value or ())
 
 
-def _keys(names: Iterable[Any], members: Mapping[str, str], field: str) -> list[str]:
+def _keys(names: Iterable[Any], playing: Mapping[str, str], field: str) -> list[str]:
     keys: dict[str, None] = {}
     for name in names:
         key = name_key(clean_name(name, f"a name in {field}"))
-        if key not in members:
+        if key not in playing:
             raise InputError(
                 f'{quoted(name)} is in "{field}", but on no side of this match. Correct one or the other.'
             )

@@ -2,6 +2,7 @@
 
 import re
 import reprlib
+from collections.abc import Sequence
 
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
@@ -28,3 +29,8 @@ def quoted(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 200:
         return "a huge number"
     return printable(reprlib.repr(value))
+
+
+def some(items: Sequence[str], most: int, rest: str = "more") -> str:
+    """The first few for a message, and a count of the rest."""
+    return ", ".join(items[:most]) + f" and {len(items) - most:,} {rest}" * (len(items) > most)

@@ -6,6 +6,7 @@ from typing import Any
 from streamrank._records.match import Match, Side, members
 from streamrank._records.scores import parse_score
 from streamrank._records.sides import side_field
+from streamrank._records.text import some
 from streamrank._records.times import format_time
 from streamrank._records.values import plain_number
 
@@ -40,8 +41,7 @@ def match_fields(match: Match) -> dict[str, Any]:
 def describe_match(match: Match) -> str:
     """The result in a few words. Names are as given, so pass it through `printable` for a terminal."""
     if match.left:
-        more = f" and {len(match.left) - 5:,} more" * (len(match.left) > 5)
-        return f"{describe_match(match._replace(left=None))}; {', '.join(match.left[:5])}{more} left"
+        return f"{describe_match(match._replace(left=None))}; {some(match.left, 5)} left"
     if match.terms:
         terms = " ".join(f"{c:+g} {name} ({dimension})" for name, dimension, c in match.terms[:6])
         return f"{terms}{' ...' if len(match.terms) > 6 else ''} = {match.margin:g}"

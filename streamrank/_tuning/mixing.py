@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array, diags_array
 
 from streamrank._model.experience import Appearances
-from streamrank._model.members import over_median
+from streamrank._model.members import stats_over_median
 from streamrank._model.pairings import first_meetings
 from streamrank._model.rows import rows_of
 from streamrank._model.settings import Settings
@@ -56,11 +56,9 @@ def groups_in(table: MatchTable) -> Groups | None:
 def _leads(table: MatchTable) -> Iterator[Floats]:
     """For each entry, what a matchmaker may go by: the win less the loss, and whether the stat was high."""
     rows = rows_of(table, 0, len(table))
-    leads = ((2 * rows.outcome - 1) * rows.weight)[rows.part_row] * np.sign(rows.part_share)
-    yield sums(rows.part_entry, leads, table.entries.size)
+    yield sums(rows.part_entry, rows.part_leads() * np.sign(rows.part_share), table.entries.size)
     if table.entries.has("stat"):
-        given = np.flatnonzero(~np.isnan(table.entries["stat"]))
-        leads = over_median(table.entries["stat"][given], table.entry_matches()[given])
+        given, leads = stats_over_median(table)
         yield sums(given, np.sign(leads), table.entries.size)
 
 

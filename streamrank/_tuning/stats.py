@@ -18,7 +18,7 @@ from streamrank._model.bayesian import BayesianDesign
 from streamrank._model.content import match_seeds, noise_of
 from streamrank._model.experience import Experience
 from streamrank._model.facets import EXPERIENCE_KEYS
-from streamrank._model.members import over_median
+from streamrank._model.members import stats_over_median
 from streamrank._model.presets import LIVE, STATIC
 from streamrank._model.rules import Rules
 from streamrank._model.settings import POINTS, Settings
@@ -101,8 +101,7 @@ def _of_kind(
     if table.entries.has("left"):
         table.entries["stat"][table.entries["left"]] = math.nan
         table.entries["left"][:] = False
-    given = ~np.isnan(table.entries["stat"])
-    leads = np.abs(over_median(table.entries["stat"][given], table.entry_matches()[given]))
+    leads = np.abs(stats_over_median(table)[1])
     if not math.isfinite(limit := _LIMIT * usual_limit(leads[leads > 0])):
         return nothing
     # A code such as -99999 for "unknown" may be more than a few.

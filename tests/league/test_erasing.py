@@ -300,6 +300,16 @@ def test_a_reader_that_holds_the_wal_gets_the_erasure_refused_until_it_is_repeat
         assert traces(path) == []
 
 
+def erase_beside(league, threads, done):
+    """Erases Zebulon while these threads run, and then ends them."""
+    try:
+        league.erase("Zebulon")
+    finally:
+        done.set()
+        for thread in threads:
+            thread.join()
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the locks that hold readers back")
 def test_reads_that_always_overlap_do_not_keep_it_from_finishing(path):
     with League(path) as league, League(path) as other:
@@ -317,12 +327,7 @@ def test_reads_that_always_overlap_do_not_keep_it_from_finishing(path):
         for thread in threads:
             thread.start()
             begun.acquire()
-        try:
-            league.erase("Zebulon")
-        finally:
-            done.set()
-            for thread in threads:
-                thread.join()
+        erase_beside(league, threads, done)
         assert traces(path) == []
 
 
@@ -342,12 +347,7 @@ def test_readers_and_writers_go_on_meanwhile(path):
         threads = [threading.Thread(target=repeat, args=[work]) for work in works]
         for thread in threads:
             thread.start()
-        try:
-            league.erase("Zebulon")
-        finally:
-            done.set()
-            for thread in threads:
-                thread.join()
+        erase_beside(league, threads, done)
         assert (failures, traces(path), league.info().matches) == ([], [], 21 + len(added))
 
 

@@ -1,4 +1,4 @@
-"""Lists of names, in a cell or in a message."""
+"""Lists of names in a cell."""
 
 import re
 from collections import Counter
@@ -36,7 +36,3 @@ def told_apart(names: dict[Any, str]) -> dict[Any, str]:
     """Names by their ids. Namesakes get their id in brackets."""
     uses = Counter(map(name_key, names.values()))
     return {id: f"{name} ({id})" if name and uses[name_key(name)] > 1 else name for id, name in names.items()}
-
-
-def some(items: list[str], most: int) -> str:
-    return ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)

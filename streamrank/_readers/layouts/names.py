@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 
 from streamrank._readers.cells import vocabulary as v
 from streamrank._readers.cells.header_words import header_words
-from streamrank._readers.cells.lists import some, told_apart
+from streamrank._readers.cells.lists import told_apart
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.sources.keyed import Keyed
 from streamrank._readers.table import Column
 from streamrank._records.names import name_key
-from streamrank._records.text import quoted
+from streamrank._records.text import quoted, some
 
 _RANK = re.compile(r"^(?:[(\[]\d\d?[)\]]\s?|(?:#|No\. ?)\d\d?\s)(?=[^\W\d])")
 _VERSUS = re.compile(r"^vs?\.? (?=\w)")  # as in "v Birch"

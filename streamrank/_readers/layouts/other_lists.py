@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable
 
-from streamrank._readers.cells.lists import some
 from streamrank._readers.grid import FileError, Grid
 from streamrank._readers.layouts.choosing import choose_plan
 from streamrank._readers.layouts.plan import Plan
 from streamrank._readers.options import ReadOptions
 from streamrank._readers.sources.keyed import Keyed
-from streamrank._records.text import quoted
+from streamrank._records.text import quoted, some
 
 _TELLING_ROLES = ("a", "b", "wins_a", "contest", "entrant")
 
