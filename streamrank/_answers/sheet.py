@@ -70,7 +70,7 @@ def sheet_of(
         raise InputError("No match has a time, so there are no standings as of one. Leave the time out.")
     if as_of is not None and as_of < view.present:
         view = jobs.as_of(view, as_of, retune=True)
-    if not view.table.count or (facet == MAIN and relative_to is None):
+    if facet == MAIN and (relative_to is None or not view.table.count):
         return Sheet.of(view.board)
     posterior = view.posterior()
     sheet = Sheet.of(posterior.board)

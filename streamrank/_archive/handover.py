@@ -69,7 +69,10 @@ def _events(archive: Archive, estimates: Estimates, effects: dict[str, float]) -
     totals = np.sum(archive.cluster.gather(archive.cluster.map(_draws_and_duels, archive.partitions)), axis=0)
     # A league without matches would otherwise forecast a quarter of draws, even in a game that has none.
     band = {Settings.draw_band.name: POINTS * float(draw_band(settings, *totals))}
-    for name, value in (band | _pins(settings, effects)).items():
+    # A setting of its own is what makes a kind known to a league that has no match of it.
+    scale = Settings.win_scale
+    kinds = {scale.named(kind): settings.of(scale, kind) for kind in archive.outline.kinds}
+    for name, value in (band | kinds | _pins(settings, effects)).items():
         yield {"event": "setting", "name": name, "value": value}
     contexts: dict[str, Any] = {}
     if archive.outline.contexts:

@@ -58,9 +58,7 @@ class Outline(NamedTuple):
     def table(self, arrays: Arrays | None = None) -> MatchTable:
         """With no names, and with the matches that `MatchTable.save` gave as these arrays."""
         table = _PartialTable()
-        for label in self.contexts:
-            table.facets.number("context", label)
-        table.kinds.enter_all(self.kinds)
+        table.enter_labels(self.contexts, self.kinds)
         if arrays is not None:
             table.load(arrays)
         table.earliest, table.latest = self.earliest, self.latest

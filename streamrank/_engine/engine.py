@@ -25,7 +25,7 @@ from streamrank._model.designs import design_of
 from streamrank._model.experience import Appearances
 from streamrank._model.roster import Roster
 from streamrank._model.rules import Rules
-from streamrank._model.settings import Settings
+from streamrank._model.settings import Settings, pinned_kinds
 from streamrank._model.table import MatchTable
 from streamrank._model.timeline import Timeline
 from streamrank._network.arrays import Floats, Ints, distinct
@@ -48,6 +48,11 @@ class _Followed(NamedTuple):
     rules: Rules
 
 
+def _labels_in(rules: Rules) -> tuple[list[str], list[str]]:
+    """The contexts and the kinds that the league knows something of even without a match in them."""
+    return rules.seeded_contexts, pinned_kinds(rules)
+
+
 class Engine:
     """For one thread at a time. A league under `EXACT_BELOW` matches is left with no solve or refresh due."""
 
@@ -61,6 +66,7 @@ class Engine:
         self._removed = _NONE  # matches that the fit still has
         self._view: Ratings | None = None
         self.roster.enter_all(list(rules.seeds))
+        self.table.enter_labels(*_labels_in(rules))
 
     @classmethod
     def resumed(
@@ -93,6 +99,8 @@ class Engine:
         unseeded: Sequence[str] = ()
         if change.rules is not None:
             unseeded = [name for name in self.rules.seeds if name not in change.rules.seeds]
+            pairs = zip(_labels_in(self.rules), _labels_in(change.rules), strict=True)
+            self.table.forget_unplayed(*(sorted({*old} - {*new}) for old, new in pairs))
             self.rules = change.rules
             self.roster.enter_all(list(self.rules.seeds))
         leaving = [number for number in map(self.roster.find, unseeded) if number is not None]
@@ -100,6 +108,8 @@ class Engine:
             self._removed = self.table.at(change.removed)
             leaving += self.table.competitors_of(self._removed).tolist()
             self.table.remove(self._removed)
+        if change.rules is not None or change.removed:
+            self.table.enter_labels(*_labels_in(self.rules))
         self.table.append(change.added, change.log_positions)
         if leaving:
             self._forget(distinct(np.array(leaving)))

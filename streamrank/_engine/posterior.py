@@ -62,7 +62,8 @@ class Posterior:
         shared, rest, unseen, found = csr_array(own.matrix.shape), own.rest, own.unseen, own.found
         if facet != MAIN:
             extra = self._project(facet)
-            shared, unseen, found = extra.matrix, unseen + extra.unseen, extra.found
+            shared, found = extra.matrix, extra.found
+            rest, unseen = rest + extra.rest, unseen + extra.unseen
         if self.design.counts_experience:
             terms = project(self.system.keys, self.design.dynamics, EXPERIENCE_KEYS)
             counted = np.column_stack(self.board.experience(EVERYBODY))

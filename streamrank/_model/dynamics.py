@@ -84,7 +84,7 @@ def dynamics_of(table: MatchTable, settings: Settings, timeline: Timeline, known
 
 
 def _context_seeds(table: MatchTable, settings: Settings) -> dict[int, tuple[float, float]]:
-    """A context with no match yet is left out. Its first brings a new facet, and so new dynamics."""
+    """A context that the table lacks, as a backtest's may, is left out."""
     find, seeds = cache(table.facets.find), {}
     for name, contexts in settings.rules.context_seeds.items():
         owner = table.roster.require(name) + 1

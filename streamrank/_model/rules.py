@@ -54,6 +54,10 @@ class Rules:
     carry_overs: tuple[CarryOver, ...] = ()  # in order of time
     context_seeds: Mapping[str, ContextSeeds] = field(default_factory=dict)  # of some who have a seed
 
+    @cached_property
+    def seeded_contexts(self) -> list[str]:
+        return sorted({label for own in self.context_seeds.values() for label in own})
+
     def has_pins_of(self, other: "Rules") -> bool:
         """True if the preset, the pinned settings and the carry-overs are the same."""
         is_alike = (self.preset, self.carry_overs) == (other.preset, other.carry_overs)

@@ -165,6 +165,12 @@ DEFINITIONS: dict[str, Definition[Any]] = {
 }
 
 
+def pinned_kinds(rules: Rules) -> list[str]:
+    """The kinds of match that have a pinned setting of their own."""
+    labels = (name.partition(".")[2] for name in rules.pinned if definition_of(name).per == "kind")
+    return sorted(set(filter(None, labels)))
+
+
 def definition_of(name: str) -> Definition[Any]:
     """What follows the dot is only a label, whatever it spells."""
     return DEFINITIONS[name.partition(".")[0]]

@@ -271,6 +271,19 @@ class MatchTable:
             self.latest = self._extreme_time(np.fmax)
         self._forget_labels(matches)
 
+    def enter_labels(self, contexts: Sequence[str], kinds: Sequence[str]) -> None:
+        """Makes them known ahead of their first match."""
+        for label in contexts:
+            self.facets.number("context", label)
+        self.kinds.enter_all(kinds)
+
+    def forget_unplayed(self, contexts: Sequence[str], kinds: Sequence[str]) -> None:
+        """Those of these labels that no match has."""
+        named = [f"context:{label}" for label in contexts]
+        for column, roster, labels in (("context", self.facets, named), ("kind", self.kinds, kinds)):
+            if numbers := {number for number in map(roster.find, labels) if number is not None}:
+                roster.forget(numbers.difference(distinct(self.matches[column][self.counting()]).tolist()))
+
     def _extreme_time(self, extreme: np.ufunc) -> float:
         """Over the runs between removed matches, which spares a copy of every time."""
         times, edges = self.matches["time"], [-1, *self.removed.tolist(), len(self)]
