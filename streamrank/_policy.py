@@ -241,6 +241,9 @@ PARTITION_BYTES_PER_MATCH, LARGEST_PARTITION, SMALLEST_PARTITION = 1_000, 20_000
 """A thread's memory over the first is the size of a partition, within the other two. Building one takes about
 a third of that memory. Fewer are quicker, as an iteration has two tasks for each pair of partitions."""
 
+PAGED_BYTES = 4_000_000
+"""From this size on, what a solve only reads of a partition is mapped from a file."""
+
 SAVE_EVERY_ITERATIONS = 20
 """A linear solve saves its vectors this often. It is the most that a lost worker makes Dask do again."""
 

@@ -11,6 +11,7 @@ from streamrank._archive.cluster import Remote
 from streamrank._archive.estimates import Estimates, Tracks, board_of
 from streamrank._archive.matches import Archive
 from streamrank._archive.on_springs import forces_of
+from streamrank._archive.paging import Paged
 from streamrank._archive.store import Saved
 from streamrank._archive.system import DistributedSystem
 from streamrank._archive.vectors import Vector
@@ -19,7 +20,7 @@ from streamrank._engine.doubts import loosening, spread_forces
 from streamrank._model.facets import EXPERIENCE_KEYS
 from streamrank._model.roster import Roster
 from streamrank._model.settings import Settings
-from streamrank._network.arrays import Arrays, Floats
+from streamrank._network.arrays import Floats
 from streamrank._network.chains import Chain, Dynamics
 from streamrank._network.keys import MAIN, pack
 from streamrank._network.noise import Noise
@@ -165,7 +166,7 @@ def _spread_forces(tracks: Saved, positions: Floats, dynamics: Dynamics) -> Floa
     return spread_forces(tracks.array("keys"), dynamics, positions[0])[None]
 
 
-def _margin_forces(springs: Saved, matrix: Arrays) -> Floats:
+def _margin_forces(springs: Saved, matrix: Paged) -> Floats:
     none = np.zeros(len(matrix["starts"]) - 1)
     return forces_of(matrix, springs.load("margin_tensions").get("margin_tensions", none))
 
@@ -180,7 +181,7 @@ def _noise_on_tracks(tracks: Saved, dynamics: Dynamics, samples: range) -> Float
     return np.array([noisy_forces(chain, noise.signs(sample)[1]) for sample in samples])
 
 
-def _noise_in_springs(springs: Saved, matrix: Arrays, stiffness: Floats, samples: range) -> Floats:
+def _noise_in_springs(springs: Saved, matrix: Paged, stiffness: Floats, samples: range) -> Floats:
     noise = Noise(springs.array("seeds"), _NO_SEEDS)
     return np.vstack(
         [forces_of(matrix, noisy_tensions(stiffness, noise.signs(sample)[0])) for sample in samples]

@@ -22,7 +22,7 @@ from streamrank._archive.files import File, files_in, located
 from streamrank._archive.matches import Archive, partitioned
 from streamrank._archive.options import Options
 from streamrank._archive.store import Checkpoint, Store
-from streamrank._archive.system import DistributedSystem
+from streamrank._archive.system import DistributedSystem, Loaded
 from streamrank._engine.jobs import load_kernels
 from streamrank._engine.solving import tightening
 from streamrank._errors import InputError
@@ -178,9 +178,10 @@ def _partitions(cluster: Cluster, matches: int) -> int:
 def _solved(archive: Archive, settings: Settings) -> Estimates:
     """The workers are rid of the network once this returns."""
     built = build(archive, settings, "final")
-    system = DistributedSystem(archive, built, design_of(archive.outline.table(), settings).dynamics)
+    dynamics = design_of(archive.outline.table(), settings).dynamics
+    system = DistributedSystem(Loaded.of(archive, built), "positions", dynamics)
     tolerance = policy.CLOSE_TOLERANCE if archive.matches < policy.LOOSE_FROM else policy.LOOSE_TOLERANCE
-    positions = system.solve("positions", tolerance * tightening(np.array([built.stiffest])))
+    positions = system.solve(tolerance * tightening(np.array([built.stiffest])))
     estimates = estimated(archive, system, positions, settings)
     archive.checkpoint.once(
         "variances", lambda: error_bars.save_variances(archive, system, positions, estimates)

@@ -20,6 +20,11 @@ class Store(NamedTuple):
     fs: AbstractFileSystem
     root: str
 
+    @property
+    def is_local(self) -> bool:
+        """True for a folder that the system has mounted, be it from the network."""
+        return "file" in self.fs.protocol
+
     def path(self, name: str) -> str:
         return f"{self.root}/{name}"
 
@@ -100,7 +105,7 @@ class Checkpoint:
         """One rename, where the file system has that. Elsewhere the standings come last."""
         fs, output = self.store.fs, self.store.path("output")
         fs.invalidate_cache()
-        if "file" in fs.protocol:
+        if self.store.is_local:
             with suppress(FileNotFoundError):
                 fs.rmdir(self._out)  # which fails unless it is empty
             fs.mv(output, self._out)

@@ -6,7 +6,7 @@ it. Both levels of the preconditioner stay with the tracks, but for one number f
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,28 +15,50 @@ from streamrank._archive import on_springs, on_tracks
 from streamrank._archive.building import Built
 from streamrank._archive.cluster import Cluster, Remote
 from streamrank._archive.matches import Archive
+from streamrank._archive.store import Saved
 from streamrank._archive.vectors import Vector, add_scaled
 from streamrank._network.chains import Dynamics
-from streamrank._network.coarse import Hats
 from streamrank._network.solver import newton_solve
 
 
+class Loaded(NamedTuple):
+    """A network as the workers have it, under any dynamics."""
+
+    archive: Archive
+    built: Built
+    matrices: list[Remote]
+    cuts: list[Remote]  # apart from the matrices, as a task reads those of every partition on its worker
+    observations: list[Remote]
+    routes: list[Remote]
+
+    @classmethod
+    def of(cls, archive: Archive, built: Built) -> "Loaded":
+        cluster = archive.cluster
+        return cls(
+            archive,
+            built,
+            cluster.map(on_springs.load_matrix, built.springs),
+            cluster.map(Saved.array, built.springs, name="cuts"),
+            cluster.map(on_springs.load_observations, built.springs),
+            cluster.map(on_tracks.load_routes, built.tracks),
+        )
+
+
 class DistributedSystem:
-    """What an iteration reads is held apart from the rest, which a worker short of memory can spill."""
+    """Its `name` is that of its solve in the checkpoint."""
 
     can_slide = False
 
-    def __init__(self, archive: Archive, built: Built, dynamics: Dynamics, has_coarse: bool = True) -> None:
+    def __init__(self, loaded: Loaded, name: str, dynamics: Dynamics, has_coarse: bool = True) -> None:
+        archive, built, self.matrices, self._cuts, self._observations, self._routes = loaded
         self.cluster = cluster = archive.cluster
         self.built, self.dynamics, self.is_logistic = built, dynamics, built.is_logistic
         self.label, self.iterations = "Solving", 0  # for progress
         self._checkpoint, self._since_saved, self._saves = archive.checkpoint, 0, 0
         self._on_linearise: Callable[[Vector], None] = lambda _: None
-        self.matrices = cluster.map(on_springs.load_matrix, built.springs)
-        self._observations = cluster.map(on_springs.load_observations, built.springs)
-        self._routes = cluster.map(on_tracks.load_routes, built.tracks)
-        self._bands = cluster.map(on_tracks.band_of, built.tracks, dynamics=dynamics)
-        self._coarse = _Coarse(cluster, built, self._bands) if has_coarse else None
+        self._name = name
+        self._priors = cluster.map(on_tracks.load_prior, built.tracks, dynamics=dynamics, name=name)
+        self._coarse = _Coarse(cluster, built, self._priors) if has_coarse else None
         self._are_factors_current = False
         self.lengths: list[Remote]
         self.stiffness: list[Remote]
@@ -57,7 +79,7 @@ class DistributedSystem:
 
     def to_tracks(self, forces: list[Remote]) -> list[list[Any]]:
         """From a row of values at each partition of springs' nodes, to pieces for `summed`."""
-        return self.cluster.exchange(on_springs.run_for, forces, self.matrices, count=len(self._routes))
+        return self.cluster.exchange(on_springs.run_for, forces, self._cuts, count=len(self._routes))
 
     def summed(self, forces: list[Remote]) -> list[Remote]:
         """For each partition of tracks, those values added up at its nodes."""
@@ -81,16 +103,16 @@ class DistributedSystem:
         cluster = self.cluster
         self.lengths = cluster.map(on_springs.stretches_of, self.matrices, self.to_springs(positions))
         self.stiffness = cluster.map(on_springs.stiffness_at, self._observations, self.lengths)
-        priors = cluster.map(
-            on_tracks.prior_forces, self.built.tracks, self._bands, positions.parts, dynamics=self.dynamics
+        forces = cluster.map(
+            on_tracks.prior_forces, self.built.tracks, self._priors, positions.parts, dynamics=self.dynamics
         )
-        return self.with_forces(priors, self.pulls())
+        return self.with_forces(forces, self.pulls())
 
     def factorise(self) -> None:
         self.diagonals = self.summed(
             self.cluster.map(on_springs.normal_diagonal, self.matrices, self.stiffness)
         )
-        self._factors = self.cluster.map(on_tracks.factor_of, self._bands, self.diagonals)
+        self._factors = self.cluster.map(on_tracks.factor_of, self._priors, self.diagonals)
         self._are_factors_current = True
 
     def laplacian_times(self, lanes: Vector) -> Vector:
@@ -101,7 +123,7 @@ class DistributedSystem:
         )
         pieces = self.to_tracks(forces)
         return self.vector(
-            self.cluster.map(on_tracks.resistance, self._bands, lanes.parts, pieces, self._routes)
+            self.cluster.map(on_tracks.resistance, self._priors, lanes.parts, pieces, self._routes)
         )
 
     def precondition(self, forces: Vector) -> Vector:
@@ -137,10 +159,10 @@ class DistributedSystem:
 
     # Solving, with a checkpoint at each of Newton's steps
 
-    def solve(self, name: str, tolerance: float, start: Vector | None = None, warns: bool = True) -> Vector:
+    def solve(self, tolerance: float, start: Vector | None = None, warns: bool = True) -> Vector:
         """The positions of least energy. The system is left as `newton_solve` leaves it, also on resuming."""
-        checkpoint, count = self._checkpoint, len(self._bands)
-        positions = start or self.vector(self.cluster.map(on_tracks.at_rest, self._bands))
+        checkpoint, name, count = self._checkpoint, self._name, len(self._priors)
+        positions = start or self.vector(self.cluster.map(on_tracks.at_rest, self._priors))
         step, factorised_at = checkpoint.get(name) or (0, None)
 
         def load(step: int) -> Vector:
@@ -170,13 +192,13 @@ class DistributedSystem:
 class _Coarse:
     """The preconditioner's second level, `common_drift`, in parts."""
 
-    def __init__(self, cluster: Cluster, built: Built, bands: list[Remote]) -> None:
+    def __init__(self, cluster: Cluster, built: Built, priors: list[Remote]) -> None:
         self._cluster = cluster
         self._hats = hats = cluster.task(
             0, on_tracks.hats_over, cluster.map(on_tracks.periods_of, built.tracks)
         )
         self._periods = cluster.map(on_tracks.period_of_nodes, built.tracks, hats=hats)
-        parts = cluster.map(Hats.stiffness_along, [hats] * len(bands), self._periods, bands)
+        parts = cluster.map(on_tracks.stiffness_along, self._periods, priors, hats=hats)
         parts += [
             cluster.task(at, on_springs.stiffness_across, built.springs[at], hats) for at in built.pairings
         ]

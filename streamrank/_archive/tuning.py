@@ -12,7 +12,7 @@ from streamrank._archive.building import Built, build
 from streamrank._archive.matches import Archive, Partition, roster_in
 from streamrank._archive.on_tracks import prior_of
 from streamrank._archive.store import Saved
-from streamrank._archive.system import DistributedSystem
+from streamrank._archive.system import DistributedSystem, Loaded
 from streamrank._archive.vectors import Vector
 from streamrank._archive.wild import without_wild
 from streamrank._model.designs import design_of
@@ -96,19 +96,18 @@ class _Whole:
 class _StaticFit:
     def __init__(self, archive: Archive, built: Built) -> None:
         self._archive, self._built, self.nodes = archive, built, built.nodes
-        self._rounds = self._iterations = 0
+        self._loaded, self._rounds, self._iterations = Loaded.of(archive, built), 0, 0
         self._system: DistributedSystem
         self._positions: Vector | None = None
 
     def solve(self, settings: Settings, tolerance: float) -> None:
         dynamics = design_of(self._archive.outline.table(), settings).dynamics
-        # These solves are loose, so only with a league's preconditioner do they end where a league's do.
-        self._system = system = DistributedSystem(self._archive, self._built, dynamics, has_coarse=False)
         self._rounds += 1
+        name = f"static-round-{self._rounds}"
+        # These solves are loose, so only with a league's preconditioner do they end where a league's do.
+        self._system = system = DistributedSystem(self._loaded, name, dynamics, has_coarse=False)
         system.label, system.iterations = "Rating the sample's opponents", self._iterations
-        self._positions = system.solve(
-            f"static-round-{self._rounds}", tolerance, self._positions, warns=False
-        )
+        self._positions = system.solve(tolerance, self._positions, warns=False)
         self._iterations = system.iterations
 
     def _solved(self) -> tuple[Any, ...]:
