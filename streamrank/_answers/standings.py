@@ -4,7 +4,8 @@ Ratings from different pools share no scale, so a table has a section for each p
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,6 +95,16 @@ def table(
     )
 
 
+def pages(sheet: Sheet, size: int) -> Iterator[dict[str, Iterable[Any]]]:
+    """The table of everybody, so many rows at a time and by field, which spares an object for each row."""
+    pools, sections = _pools_and_sections(sheet.board)
+    shown, names = np.flatnonzero(sheet.listed), [field.name for field in fields(Standing)]
+    order = in_order(shown, sections, sheet.ratings, sheet.board.roster)
+    for start in range(0, len(order), size):
+        who = order[start : start + size]
+        yield dict(zip(names, _columns(sheet, pools, shown, who, start + np.arange(len(who))), strict=False))
+
+
 def _places_around(order: Ints, sections: Ints, number: int, count: int) -> Ints:
     """So many in a row within one section, with this competitor as near their middle as can be."""
     places = np.flatnonzero(sections[order] == sections[number])
@@ -139,6 +150,11 @@ def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> li
     """Of `who`, at these places in a table of the sorted `shown`."""
     if not len(who):
         return []
+    return [Standing(*row) for row in zip(*_columns(sheet, pools, shown, who, places), strict=True)]
+
+
+def _columns(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> tuple[Iterable[Any], ...]:
+    """In the order of the fields of `Standing`."""
     board = sheet.board
     points, shown_pools = board.summary.points, pools[shown]
     low, high = rank_ranges(
@@ -149,7 +165,7 @@ def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> li
     reasons = provisional_reasons(sheet, who)
     last = np.where(board.dated[who], board.last_time[who], -math.inf).tolist()
     times = {time: format_time(time) for time in set(last) if math.isfinite(time)}
-    columns = (
+    return (
         (places + 1).tolist(),
         map(board.roster.__getitem__, who.tolist()),
         sheet.ratings[who].tolist(),
@@ -170,7 +186,6 @@ def _rows(sheet: Sheet, pools: Ints, shown: Ints, who: Ints, places: Ints) -> li
         sheet.shown(who).tolist(),
         *_record_columns(sheet, who),
     )
-    return [Standing(*row) for row in zip(*columns, strict=True)]
 
 
 def _record_columns(sheet: Sheet, who: Ints) -> list[list[Any]]:

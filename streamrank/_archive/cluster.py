@@ -118,7 +118,7 @@ class Cluster:
                 if future.status == "error":
                     future.result()
                 self.report(label, done, len(futures))
-            self.client.run(_release_memory, on_error="ignore")
+            self.client.run(release_memory, on_error="ignore")
         return self.client.gather(list(futures))
 
     def _submit(self) -> None:
@@ -159,8 +159,8 @@ def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **nam
         raise StreamrankError(str(error)) from None  # which, unlike it, can be sent to the driver
 
 
-def _release_memory() -> None:
-    """Dask would count what a step has freed as taken, and spill the next step's data to make room."""
+def release_memory() -> None:
+    """Gives freed memory back. Dask would count it as taken, and Python objects cannot use it."""
     pyarrow.default_memory_pool().release_unused()
     with suppress(OSError, AttributeError, TypeError):  # only glibc has this
         ctypes.CDLL(None).malloc_trim(0)

@@ -1,7 +1,6 @@
 """What a fit writes: the standings as one Parquet file, and everybody's history in one for each partition."""
 
 import dataclasses
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from pyarrow import parquet
 from streamrank._answers import standings
 from streamrank._answers.sheet import Sheet
 from streamrank._archive import careers
+from streamrank._archive.cluster import release_memory
 from streamrank._archive.estimates import Estimates, Tracks
 from streamrank._archive.matches import Archive, roster_in
 from streamrank._archive.store import Saved, Store
@@ -20,7 +20,6 @@ from streamrank._model.settings import CENTRE, POINTS
 from streamrank._network.arrays import Arrays, Floats, Ints
 from streamrank._network.keys import is_skill
 from streamrank._network.tracks import filtered_values, smoothed_variances
-from streamrank._reports.ratings import Standing
 
 STANDINGS = pa.schema(
     {
@@ -46,7 +45,7 @@ STANDINGS = pa.schema(
 )
 
 _LEADERS = 10
-_PAGE_ROWS, _MOST_PAGES = 250_000, 16  # each page costs a pass over everybody, and each row of it an object
+_PAGE_ROWS, _MOST_PAGES = 125_000, 16  # each page costs a pass over everybody
 
 
 def write(archive: Archive, estimates: Estimates) -> dict[str, Any]:
@@ -72,6 +71,7 @@ def write(archive: Archive, estimates: Estimates) -> dict[str, Any]:
 def _write_standings(
     estimates: Estimates, store: Store, neighbours: list[Saved], firsts: Ints
 ) -> dict[str, Any]:
+    release_memory()
     rosters = [part.roster.load("roster.") for part in estimates.partitions]
     roster = Roster()
     roster.load(
@@ -82,19 +82,17 @@ def _write_standings(
     )
     del rosters
     board = estimates.board(roster)
-    sheet, page = Sheet.of(board), max(_PAGE_ROWS, -(-len(board) // _MOST_PAGES))
+    sheet, size = Sheet.of(board), max(_PAGE_ROWS, -(-len(board) // _MOST_PAGES))
     with store.writing("output/standings.parquet") as file, parquet.ParquetWriter(file, STANDINGS) as writer:
-        for offset in range(0, len(board), page):
-            writer.write_table(_as_table(standings.table(sheet, page, True, offset=offset).rows))
+        for page in standings.pages(sheet, size):
+            writer.write_table(
+                pa.table([pa.array(page.pop(f.name), f.type) for f in STANDINGS], schema=STANDINGS)
+            )
     for saved, start, end in zip(neighbours, firsts, firsts[1:], strict=False):
         who = np.arange(start, end)
         saved.save({"variance": board.neighbour_variance[who], "peers": board.peers[board.pool[who]]})
     leaders = [dataclasses.asdict(row) for row in standings.table(sheet, _LEADERS).rows]
     return {"pools": board.pool_count, "leaders": leaders}
-
-
-def _as_table(rows: list[Standing]) -> pa.Table:
-    return pa.table({name: list(map(attrgetter(name), rows)) for name in STANDINGS.names}, STANDINGS)
 
 
 def _write_history(

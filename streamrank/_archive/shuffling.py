@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from streamrank._archive.checking import SCHEMA
-from streamrank._archive.cluster import Cluster, call
+from streamrank._archive.cluster import Cluster, call, release_memory
 from streamrank._archive.files import File, places_of
 from streamrank._archive.reading import Read, load_block, order_of
 from streamrank._archive.store import Store
@@ -114,4 +114,5 @@ def _as_frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _take(taker: Callable[[pa.Table], Any], frame: pd.DataFrame) -> Any:
+    release_memory()
     return taker(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))
