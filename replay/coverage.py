@@ -18,6 +18,7 @@ LEAGUES: dict[str, tuple[int, dict[str, Any]]] = {
     "2,000, with uneven activity": (2000, {"activity": 1.2}),
     "2,000, with draws and home sides": (2000, {"draws": True, "home": 60}),
     "20, with 160 matches: too few to tune": (20, {"each": 8}),
+    "20,000: so many that tuning takes a sample": (20_000, {}),
     "2,000, paired by true skill": (2000, {"pairing": 0.1}),
 }
 

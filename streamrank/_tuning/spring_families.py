@@ -13,8 +13,8 @@ from streamrank._model.members import results_among
 from streamrank._model.observations import MEASURES, scale_of
 from streamrank._model.settings import DAY, Settings, definition_of
 from streamrank._network.arrays import Ints
-from streamrank._network.chains import Chain
-from streamrank._network.keys import facet_of
+from streamrank._network.chains import Beliefs, Chain
+from streamrank._network.keys import FACET_BITS, facet_of, owner_of
 from streamrank._network.network import Network
 from streamrank._network.springs import PAIRING
 
@@ -24,11 +24,13 @@ _UNTUNED = ("numbers", "newcomer", "layoff", "covariate", STYLE)
 
 
 def families_of(
-    design: Design, network: Network, chain: Chain, started: Container[str]
+    design: Design, network: Network, chain: Chain, started: Container[str], outsiders: Beliefs | None = None
 ) -> tuple[list[str], tuple[Ints, Ints]]:
     """The settings to tune, and the number among them of each result spring and chain spring.
 
     A kind's noise is tuned only if it is among those `started`. The half-life, if it is tuned, comes first.
+    The tracks of a sample's `outsiders` are left out. Their few matches show nothing of how skill moves, and
+    would only press every variance down to make up for beliefs that are a little too cautious.
     """
     table, settings, lanes = design.table, design.settings, network.lanes
     types = (table.facets.describe(facet)[0] for facet in range(len(table.facets)))
@@ -38,6 +40,8 @@ def families_of(
     of_lanes[::lanes] += ~chain.first
     of_lanes[1::2] += 2 * (lanes - 1)
     of_lanes[::lanes][chain.first & design.dynamics.has_seed(network.keys)] = -1
+    if outsiders is not None:
+        of_lanes[np.isin(owner_of(network.keys), outsiders.tracks >> FACET_BITS).repeat(lanes)] = -1
     of_rows, results = np.full(len(network.sources), -1), results_among(table, network.sources)
     measured = results[~network.observations.logistic[results]]
     of_rows[measured] = len(names) + scale_of(table, network.sources[measured])

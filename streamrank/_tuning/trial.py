@@ -42,14 +42,14 @@ class Trial:
         self.noise: Noise
         self.results: Ints  # the springs that are `rows`
         self.propagation: Propagation | None = None
-        self._sample, self._rules, self._outsiders = sample, rules, sample.outsiders
+        self._sample, self._rules, self.outsiders = sample, rules, sample.outsiders
         self._shape: tuple[Any, ...] = ()
         self.design()
 
     def design(self) -> Design:
         """Under the present values, with the network brought up to them."""
         settings = Settings(replace(self._rules, tuned=Tuning(self.values)))
-        design = design_of(self.table, settings, beliefs=self._outsiders)
+        design = design_of(self.table, settings, beliefs=self.outsiders)
         shape = (settings.lanes, settings.newcomers, settings.layoffs, settings.home_spread > 0)
         if shape != self._shape:
             network = design.network(self._sample.experience)
@@ -75,7 +75,7 @@ class Trial:
         laplace.coarse = common_drift(laplace)
         network.positions[:] = newton_solve(laplace, network.positions, 0.1).positions
         # Beliefs in outsiders come from the Laplace approximation, and the two do not mix.
-        if self.propagation is None and self._outsiders is None and leverage(laplace) > policy.PROPAGATE_FROM:
+        if self.propagation is None and self.outsiders is None and leverage(laplace) > policy.PROPAGATE_FROM:
             self.propagation = Propagation(laplace, network.positions)
         system = laplace if self.propagation is None else self.propagation.solve(laplace)
         positions = (self.propagation or network).positions
@@ -84,4 +84,4 @@ class Trial:
     def stretch(self, factor: float) -> None:
         """Follows a change in the scale of the ratings."""
         self.network.positions[:] *= factor
-        self._outsiders = self._outsiders and self._outsiders.scaled(factor)
+        self.outsiders = self.outsiders and self.outsiders.scaled(factor)

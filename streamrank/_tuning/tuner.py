@@ -132,7 +132,7 @@ class _Tuner:
 
     def _derivatives(self, solved: Solved) -> tuple[list[str], Derivatives]:
         trial, (design, laplace, system, chain, positions) = self._trial, solved
-        names, families = families_of(design, trial.network, chain, self._values)
+        names, families = families_of(design, trial.network, chain, self._values, trial.outsiders)
         samples = 4 if len(trial.rows.match) > policy.FEW_SAMPLES_FROM_ROWS else 8
         memory = Memory(chain) if HALF_LIFE in names else None
         found = likelihood_derivatives(

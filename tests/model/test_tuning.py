@@ -37,6 +37,13 @@ def test_a_sample_roughly_finds_the_spread_where_like_is_paired_with_like(sampli
     assert tuned(matchmade(spread=spread))["spread"] == pytest.approx(spread, rel=0.4)
 
 
+@pytest.mark.parametrize("scores", [False, True])
+def test_a_sample_finds_the_drift_and_takes_none_of_it_for_form(sampling, scores):
+    # With the opponents' own tracks as evidence too, it comes out at 80 or less, and with scores as form.
+    values = tuned(parsed(simulate(1_500, 45_000, scores=scores, days=1460, drift=120).records()))
+    assert values["drift_per_year"] == pytest.approx(120, rel=0.15) and not values["form"]
+
+
 def test_a_sample_is_chosen_by_content(sampling):
     matches = matchmade(rounds=10)
     assert tuned(matches) == pytest.approx(tuned(matches[::-1]), rel=1e-3)
