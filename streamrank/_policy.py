@@ -234,12 +234,18 @@ EXACT_HISTORY_WORK = 40_000
 
 # Archives on a cluster
 
-ARCHIVE_BLOCK = 400_000
-"""Rows of a file are checked so many at a time, which bounds the memory of reading it."""
+ARCHIVE_BLOCK, ARCHIVE_BLOCK_BYTES = 400_000, 25_000_000
+"""Rows of a file are checked so many at a time, or so many bytes, which bounds the memory of reading it."""
 
-PARTITION_BYTES_PER_MATCH, LARGEST_PARTITION, SMALLEST_PARTITION = 1_000, 20_000_000, 100
-"""A thread's memory over the first is the size of a partition, within the other two. Building one takes about
+PARTITION_BYTES_PER_ENTRY, LARGEST_PARTITION = 500, 40_000_000
+"""A thread's memory over the first is the entries in a partition, up to the second. Building one takes about
 a third of that memory. Fewer are quicker, as an iteration has two tasks for each pair of partitions."""
+
+SMALLEST_PARTITION = 100
+"""Matches."""
+
+STANDINGS_BYTES_PER_COMPETITOR = 300
+"""The least that writing the standings takes. Long names take more."""
 
 PAGED_BYTES = 4_000_000
 """From this size on, what a solve only reads of a partition is mapped from a file."""

@@ -18,7 +18,7 @@ from pandas.util import hash_array
 from streamrank._errors import InputError
 from streamrank._network.arrays import Flags, Floats, Ints, Seeds
 from streamrank._network.noise import mix
-from streamrank._records.fields import check_distinct, parse_match, parse_winner
+from streamrank._records.fields import parse_match, parse_winner
 from streamrank._records.match import members
 from streamrank._records.names import clean_name, name_key
 from streamrank._records.sides import format_side, parse_side
@@ -52,7 +52,7 @@ class _Column(NamedTuple):
 
 
 class Block:
-    """`matches` are the rows that are neither `bad` nor blank."""
+    """`matches` are the rows that are neither `bad` nor blank. `entries` counts the competitors in each."""
 
     def __init__(self, raw: pa.Table, first_row: int) -> None:
         self._size = len(raw)
@@ -61,7 +61,7 @@ class Block:
         self._given = given = {name: self._plain(raw[name].combine_chunks()) for name in raw.column_names}
         is_blank = np.logical_and.reduce([_flags(column.is_null()) for column in given.values()]) & ~self.bad
 
-        a, b, who = self._sides()
+        a, b, who, entries = self._sides()
         results, outcome = self._results(a, b)
         time, home = self._times(), self._parsed("home", partial(parse_flag, what="home"), pa.bool_())
         labels = {name: self._names(name) for name in ("context", "kind", "id")}
@@ -78,7 +78,8 @@ class Block:
             "row": first_row + np.arange(len(raw)),
         }
         self.bad &= ~is_blank
-        self.matches = pa.table(columns, SCHEMA).filter(~self.bad & ~is_blank)
+        is_match = ~self.bad & ~is_blank
+        self.matches, self.entries = pa.table(columns, SCHEMA).filter(is_match), entries[is_match]
 
     def reason(self, row: int) -> str:
         """Why a bad row is."""
@@ -166,31 +167,21 @@ class Block:
             self._refuse(rows, "a name in it runs over several lines. Look for a quote that is not closed.")
         return _Column(codes, pc.replace_with_mask(texts, is_odd, pa.array(cleaned, pa.string())))
 
-    def _sides(self) -> tuple[_Column, _Column, Seeds]:
-        """Each as text that `parse_side` reads back, and two rows of their hashes."""
+    def _sides(self) -> tuple[_Column, _Column, Seeds, Ints]:
+        """Each as text that `parse_side` reads back, two rows of their hashes, and their sizes together."""
         codes, texts = self._names("a", "b", parse=lambda value: format_side(parse_side(value)))
-        codes, keys = codes.reshape(2, -1), pc.ascii_lower(texts)
-        is_missing = _flags(texts.is_null())
+        codes, is_missing = codes.reshape(2, -1), _flags(texts.is_null())
         is_odd = ~_flags(pc.match_substring_regex(texts, PLAIN)) & ~is_missing
-        sides = dict(
-            zip(
-                np.flatnonzero(is_odd).tolist(),
-                map(parse_side, texts.filter(is_odd).to_pylist()),
-                strict=True,
-            )
-        )
-        keys = pc.replace_with_mask(keys, is_odd, pa.array(map(_side_key, sides.values()), pa.string()))
-        same = keys.dictionary_encode(null_encoding="encode").indices.to_numpy()[codes]
+        odd_keys = pa.array(map(_side_key, texts.filter(is_odd).to_pylist()), pa.string())
+        keys = pc.replace_with_mask(pc.ascii_lower(texts), is_odd, odd_keys).fill_null("")
+        same = keys.dictionary_encode().indices.to_numpy()[codes]
         self.bad |= is_missing[codes].any(axis=0) | (same[0] == same[1])
-        is_team = np.zeros(len(texts), bool)
-        is_team[[code for code, side in sides.items() if not isinstance(side, str)]] = True
-        rows = np.flatnonzero(is_team[codes].any(axis=0) & ~self.bad)
-        for row, pair in zip(rows.tolist(), codes[:, rows].T.tolist(), strict=True):
-            try:
-                check_distinct([sides.get(code) or texts[code].as_py() for code in pair])
-            except InputError:
-                self.bad[row] = True
-        return _Column(codes[0], texts), _Column(codes[1], texts), _hashes(keys)[codes]
+        separators = pc.count_substring(keys, "\0").to_numpy()[codes]
+        rows = np.flatnonzero(separators.any(axis=0) & ~self.bad)
+        pairs = zip(*(keys.take(own).to_pylist() for own in codes[:, rows]), strict=True)
+        self.bad[rows] = [not _names_in(one).isdisjoint(_names_in(other)) for one, other in pairs]
+        sizes = (separators // 2 + 1).sum(axis=0)
+        return _Column(codes[0], texts), _Column(codes[1], texts), _hashes(keys)[codes], sizes
 
     def _results(self, a: _Column, b: _Column) -> tuple[dict[str, pa.Array], Seeds]:
         """The columns of the score, the margin and the winner, and a hash of the three."""
@@ -271,10 +262,15 @@ def _keys(labels: pa.Array) -> pa.Array:
     return pa.array([label and name_key(label) for label in labels.to_pylist()], pa.string())
 
 
-def _side_key(side: Any) -> str:
-    if isinstance(side, str):
+def _side_key(text: str) -> str:
+    """Equal for every spelling of one side. A team's has names and shares in turn, with NUL between them."""
+    if isinstance(side := parse_side(text), str):
         return name_key(side)
     return "\0".join(sorted(f"{name_key(name)}\0{share}" for name, share in members(side)))
+
+
+def _names_in(side_key: str) -> set[str]:
+    return set(side_key.split("\0")[::2])
 
 
 def _as_json(value: Any, type_: pa.DataType) -> str | None:

@@ -146,7 +146,10 @@ class Cluster:
 
     def memory_per_thread(self) -> float:
         """What is left for data, on the worker that has least."""
-        return min(self.client.run(_memory_per_thread).values())
+        return min(room / threads for room, threads in self.client.run(_room_and_threads).values())
+
+    def memory_per_worker(self) -> float:
+        return min(room for room, _ in self.client.run(_room_and_threads).values())
 
 
 def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
@@ -166,9 +169,9 @@ def release_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _memory_per_thread(dask_worker: Any) -> float:
+def _room_and_threads(dask_worker: Any) -> tuple[float, int]:
     limit = dask_worker.memory_manager.memory_limit or math.inf
-    return max(limit - _LIBRARY_BYTES, limit / 4) / dask_worker.state.nthreads
+    return max(limit - _LIBRARY_BYTES, limit / 4), dask_worker.state.nthreads
 
 
 @contextmanager

@@ -92,7 +92,6 @@ def _listed(given: Any) -> list[File]:
                 files.append(name)
             else:
                 # Programs that write a folder of files leave notes of their own in it, such as _SUCCESS.
-
                 files += [each for each in fs.find(name) if not _is_hidden(each.removeprefix(name))]
         return [
             File(fs, name, label if name == path else _shown(fs, name), _version(fs, name)) for name in files
@@ -220,13 +219,14 @@ class Blocks:
         self.uneven = 0
 
     def __iter__(self) -> Iterator[tuple[int, pa.Table]]:
-        first, batches, rows = sum(self._file.groups[: self._groups.start]), [], 0
+        first, batches, rows, size = sum(self._file.groups[: self._groups.start]), [], 0, 0
         with refusing(self._file.label):
             for batch in self._of_csv() if self._file.delimiter else self._of_parquet():
                 batches.append(batch)
-                if (rows := rows + len(batch)) >= policy.ARCHIVE_BLOCK:
+                rows, size = rows + len(batch), size + batch.nbytes
+                if rows >= policy.ARCHIVE_BLOCK or size >= policy.ARCHIVE_BLOCK_BYTES:
                     yield first, self._joined(batches)
-                    first, batches, rows = first + rows, [], 0
+                    first, batches, rows, size = first + rows, [], 0, 0
         if rows:
             yield first, self._joined(batches)
 

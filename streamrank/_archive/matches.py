@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 
 from streamrank import _policy as policy
 from streamrank._archive import shuffling
-from streamrank._archive.checking import PLAIN
 from streamrank._archive.cluster import Cluster
 from streamrank._archive.reading import Read
 from streamrank._archive.store import Checkpoint, Saved
@@ -146,9 +145,10 @@ def roster_in(saved: Saved) -> Roster:
 def _save_table(rows: pa.Table, saved: Saved, outline: Outline) -> tuple[int, int]:
     """Gives the numbers of its matches and its entries."""
     table = outline.table()
-    columns = _as_columns(rows, _in_order_without_repeats(rows))
+    columns, is_team = _as_columns(rows, _in_order_without_repeats(rows))
     for start in range(0, len(columns["a"]), policy.BUILD_CHUNK):
         chunk = {name: column[start : start + policy.BUILD_CHUNK] for name, column in columns.items()}
+        chunk |= _with_teams(chunk["a"], chunk["b"], is_team)
         table.append(MatchBatch(chunk, len(chunk["a"])), range(start, start + len(chunk["a"])))
     del columns
     arrays = prefixed(table.save(), "table.") | prefixed(table.roster.save(), "roster.")
@@ -166,7 +166,9 @@ def _in_order_without_repeats(rows: pa.Table) -> Ints:
     return order[rows["time"].fill_null(-math.inf).to_numpy()[order].argsort(kind="stable")]
 
 
-def _as_columns(rows: pa.Table, order: Ints) -> dict[str, Coded]:
+def _as_columns(rows: pa.Table, order: Ints) -> tuple[dict[str, Coded], Flags]:
+    """Sides are left as text. The flags are for those in their dictionary that may be more than a name."""
+
     def objects(values: list[Any]) -> Dictionary:
         return Dictionary(np.fromiter(values, object, len(values)))
 
@@ -178,13 +180,23 @@ def _as_columns(rows: pa.Table, order: Ints) -> dict[str, Coded]:
 
     codes, texts = coded("a", "b")
     sides = objects(texts.to_pylist())
-    for at in pc.indices_nonzero(pc.invert(pc.match_substring_regex(texts, PLAIN))).to_pylist():
-        sides.values[at] = parse_side(sides.values[at])
+    is_team = pc.match_substring_regex(texts, r"\+|^[\[{]").to_numpy(zero_copy_only=False)
     columns = {"a": Coded(sides, codes[0]), "b": Coded(sides, codes[1])}
     for name in set(rows.column_names).intersection(Match._fields).difference(columns):
         codes, values = coded(name)
         columns[name] = Coded(objects(values.to_pylist()), codes[0])
-    return columns
+    return columns, is_team
+
+
+def _with_teams(a: Coded, b: Coded, is_team: Flags) -> dict[str, Coded]:
+    """Parsed for one chunk at a time, as a team takes many times the memory of its text."""
+    if not (is_team[a.codes].any() or is_team[b.codes].any()):
+        return {}
+    used, codes = np.unique(np.append(a.codes, b.codes), return_inverse=True)
+    sides = Dictionary(a.dictionary.values[used])
+    for at in np.flatnonzero(is_team[used]).tolist():
+        sides.values[at] = parse_side(sides.values[at])
+    return {"a": Coded(sides, codes[: len(a)]), "b": Coded(sides, codes[len(a) :])}
 
 
 def _number_names(

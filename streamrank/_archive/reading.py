@@ -28,12 +28,13 @@ class Read(NamedTuple):
 
     blocks: list[tuple[str, int]]  # each one's name in the store, and the number of its file
     rows: int
+    entries: int  # a competitor in a match is one
     columns: list[str]  # that any match has a value in
     earliest: float | None
     latest: float | None
     contexts: list[str]
     kinds: list[str]
-    marks: list[tuple[float, int, float]]  # some rows' time and content, and how many rows each stands for
+    marks: list[tuple[float, int, float]]  # some rows' time and content, and how many entries each stands for
     skipped: int
     problems: list[str]
 
@@ -68,7 +69,7 @@ def _read(stretch: Stretch, file_number: int, store: Store, name: str, skips_bad
         if (skipped or blocks.uneven) and not skips_bad:
             break
         if len(block.matches):
-            parts.append(_saved(block.matches, store, f"{name}-{len(parts)}.arrow", file_number))
+            parts.append(_saved(block, store, f"{name}-{len(parts)}.arrow", file_number))
     problems: list[str] = []
     if reasons or blocks.uneven:
         places, problems = places_of(stretch.file, reasons, min(blocks.uneven, LISTED))
@@ -80,21 +81,23 @@ def _read(stretch: Stretch, file_number: int, store: Store, name: str, skips_bad
     return _joined(parts)._replace(skipped=skipped + blocks.uneven, problems=problems)
 
 
-def _saved(matches: pa.Table, store: Store, name: str, file_number: int) -> Read:
-    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+def _saved(block: Block, store: Store, name: str, file_number: int) -> Read:
+    matches, options = block.matches, pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     with store.writing(name) as file, pa.ipc.new_file(file, matches.schema, options=options) as writer:
         writer.write_table(matches)
     times, contents = order_of(matches)
     marked = np.argsort(mix(contents))[:_MARKS]  # as good as at random, however the rows are ordered
+    weights = block.entries * len(matches) / len(marked)
     return Read(
         [(name, file_number)],
         len(matches),
+        int(block.entries.sum()),
         [column for column in matches.column_names if matches[column].null_count < len(matches)],
         pc.min(matches["time"]).as_py(),
         pc.max(matches["time"]).as_py(),
         matches["context"].unique().drop_null().to_pylist(),
         matches["kind"].unique().drop_null().to_pylist(),
-        [(times.item(row), contents.item(row), len(matches) / len(marked)) for row in marked],
+        [(times.item(row), contents.item(row), weights.item(row)) for row in marked],
         0,
         [],
     )
@@ -118,6 +121,7 @@ def _joined(parts: Sequence[Read]) -> Read:
     return Read(
         all_of("blocks"),
         sum(part.rows for part in parts),
+        sum(part.entries for part in parts),
         sorted(set(all_of("columns"))),
         min(times, default=None),
         max(times, default=None),

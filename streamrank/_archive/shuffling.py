@@ -63,10 +63,10 @@ def _conflict(rows: pa.Table) -> tuple[str, list[tuple[int, int]]] | None:
 def by_time(
     cluster: Cluster, store: Store, read: Read, takers: Sequence[Callable[[pa.Table], Any]]
 ) -> list[Any]:
-    """Gives each taker about as many matches, from one stretch of time. Equal matches stay together."""
+    """Gives each taker about as many entries, from one stretch of time. Equal matches stay together."""
     marks = sorted(map(tuple, read.marks))
-    rows = np.cumsum([weight for *_, weight in marks])
-    cuts = [marks[at] for at in rows.searchsorted(np.arange(1, len(takers)) * rows[-1] / len(takers))]
+    entries = np.cumsum([weight for *_, weight in marks])
+    cuts = [marks[at] for at in entries.searchsorted(np.arange(1, len(takers)) * entries[-1] / len(takers))]
     times, contents = np.array([cut[0] for cut in cuts]), np.array([cut[1] for cut in cuts], np.uint64)
     columns = [name for name in SCHEMA.names if name in {"time", *read.columns} - {"id", "row"}]
     route = partial(_by_time, times=times, contents=contents)

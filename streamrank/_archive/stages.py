@@ -25,7 +25,7 @@ from streamrank._archive.store import Checkpoint, Store
 from streamrank._archive.system import DistributedSystem, Loaded
 from streamrank._engine.jobs import load_kernels
 from streamrank._engine.solving import tightening
-from streamrank._errors import InputError
+from streamrank._errors import InputError, StreamrankError
 from streamrank._kernels.loading import LOADING, loader
 from streamrank._model.designs import design_of
 from streamrank._model.rules import Tuning
@@ -129,7 +129,7 @@ def _fit(
     read = reading.Read(
         *checkpoint.once("rows", lambda: reading.read(cluster, store, files, options.skip_bad))
     )
-    count = checkpoint.once("partitions", lambda: options.partitions or _partitions(cluster, read.rows))
+    count = checkpoint.once("partitions", lambda: options.partitions or _partitions(cluster, read))
     checkpoint.once("ids", lambda: shuffling.check_ids(cluster, store, read, files, count))
     if loader.is_wanted_for(read.rows):
         # First here, so that local workers find them in the cache and do not each compile them.
@@ -137,6 +137,7 @@ def _fit(
         load_kernels()
         cluster.is_compiled = True
     archive = partitioned(cluster, checkpoint, read, count)
+    _check_room_for_standings(cluster, archive)
     tuned = checkpoint.once(
         "tuning", lambda: (found := tuning.tune(archive, options.rules)) and found.to_json()
     )
@@ -167,12 +168,24 @@ def _fit(
     return archive, estimates, report
 
 
-def _partitions(cluster: Cluster, matches: int) -> int:
+def _partitions(cluster: Cluster, read: reading.Read) -> int:
     """As few as fit in the workers' memory, and as many for each worker."""
-    room = cluster.memory_per_thread() / policy.PARTITION_BYTES_PER_MATCH
+    room = cluster.memory_per_thread() / policy.PARTITION_BYTES_PER_ENTRY
     workers = len(cluster.workers)
-    count = workers * math.ceil(matches / min(room, policy.LARGEST_PARTITION) / workers)
-    return max(min(count, matches // policy.SMALLEST_PARTITION), 1)
+    count = workers * math.ceil(read.entries / min(room, policy.LARGEST_PARTITION) / workers)
+    return max(min(count, read.rows // policy.SMALLEST_PARTITION), 1)
+
+
+def _check_room_for_standings(cluster: Cluster, archive: Archive) -> None:
+    """More partitions do not help there, so it is better said now than after the solves."""
+    competitors = int(archive.firsts[-1])
+    needed = competitors * policy.STANDINGS_BYTES_PER_COMPETITOR
+    if needed > cluster.memory_per_worker():
+        raise StreamrankError(
+            f"One worker puts all {competitors:,} competitors in order, and these workers are too small for "
+            f"that. Give each at least {math.ceil(1 + 1.5 * needed / 1e9)}GB, with fewer of them if need be. "
+            "The same command then resumes from the checkpoint."
+        )
 
 
 def _solved(archive: Archive, settings: Settings) -> Estimates:
