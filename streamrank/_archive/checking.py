@@ -5,6 +5,7 @@ without Python, and a row that fails is put through `parse_match` itself for the
 """
 
 import json
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -18,6 +19,7 @@ from pandas.util import hash_array
 from streamrank._errors import InputError
 from streamrank._network.arrays import Flags, Floats, Ints, Seeds
 from streamrank._network.noise import mix
+from streamrank._readers.cells.dates import since_1970
 from streamrank._records.fields import parse_match, parse_winner
 from streamrank._records.match import members
 from streamrank._records.names import clean_name, name_key
@@ -40,6 +42,8 @@ PLAIN = r"^[!-*,-Z^-z]([ -*,-~]{0,200}[!-*,-~])?$"
 """ASCII that needs no trimming, and is neither a team nor JSON."""
 
 _PLAIN_TIME = r"^[12]\d{3}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?$"
+_NUMBER = re.compile(r"\s*\d{9,19}(\.\d*)?\s*", re.ASCII)
+_NAMING = ("a", "b", "winner", "id", "context", "kind")
 _TIMES = parse_time("0001-01-02"), parse_time("9999-12-30")
 
 
@@ -59,6 +63,7 @@ class Block:
         self.bad: Flags = np.zeros(len(raw), bool)
         self._reasons: dict[int, str] = {}  # where `parse_match` has none
         self._given = given = {name: self._plain(raw[name].combine_chunks()) for name in raw.column_names}
+        given |= {name: self._whole(name) for name in _NAMING if name in given}
         is_blank = np.logical_and.reduce([_flags(column.is_null()) for column in given.values()]) & ~self.bad
 
         a, b, who, entries = self._sides()
@@ -117,6 +122,23 @@ class Block:
             self._refuse(np.array(is_broken), "it is not UTF-8 text. Save the file as that.")
             column = pa.array(texts, pa.string())
         return pc.if_else(pc.equal(pc.utf8_trim_whitespace(column), ""), None, column)
+
+    def _whole(self, name: str) -> pa.Array:
+        """A data frame writes the id 12 as 12.0 in a column that has a gap, and as 12 in any other."""
+        column = self._given[name]
+        if pa.types.is_floating(column.type):
+            numbers = column.fill_null(0).to_numpy()
+            is_inexact = ~(np.abs(numbers) < 2 ** (np.finfo(numbers.dtype).nmant + 1)) | (
+                numbers != numbers.round()
+            )
+            self._refuse(
+                is_inexact,
+                f'its "{name}" is a float with a fraction, or too large to be exact. Save it as text.',
+            )
+            return pc.if_else(is_inexact, None, column).cast(pa.int64())
+        if pa.types.is_string(column.type) and pc.any(pc.match_substring(column, ".0")).as_py():
+            return pc.replace_substring_regex(column, r"^\s*(-?\d+)\.0\s*$", r"\1")
+        return column
 
     def _in_range(self, times: pa.Array) -> pa.Array:
         times = times.cast(pa.timestamp("us"), safe=False)
@@ -239,13 +261,20 @@ class Block:
                     _seconds(texts.filter(is_plain).cast(pa.timestamp("us"))),
                     ~is_plain,
                 )
-        odd = self._each(codes, values.filter(is_odd).to_pylist(), parse_time, np.flatnonzero(is_odd))
+        odd = self._each(codes, values.filter(is_odd).to_pylist(), _time_of, np.flatnonzero(is_odd))
         seconds[is_odd] = np.array(odd, float)
         return seconds[codes]
 
 
 def _flags(values: pa.Array) -> Flags:
     return values.fill_null(False).to_numpy(zero_copy_only=False)
+
+
+def _time_of(value: Any) -> float:
+    if type(value) in (int, float) or (isinstance(value, str) and _NUMBER.fullmatch(value)):
+        for seconds in since_1970(float(value)).values():
+            return seconds
+    return parse_time(value)
 
 
 def _seconds(times: pa.Array) -> Floats:

@@ -1,4 +1,4 @@
-"""An archive's files: finding them, checking their columns, and reading their rows in blocks."""
+"""An archive's files: finding them, checking their columns, and opening them."""
 
 import csv
 import io
@@ -7,6 +7,7 @@ import os
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from fnmatch import fnmatchcase
 from glob import has_magic
 from typing import IO, Any, NamedTuple
 from urllib.parse import unquote
@@ -14,10 +15,8 @@ from urllib.parse import unquote
 import pyarrow as pa
 from fsspec import AbstractFileSystem
 from fsspec.core import url_to_fs
-from pyarrow import csv as arrow_csv
 from pyarrow import parquet
 
-from streamrank import _policy as policy
 from streamrank._errors import InputError
 from streamrank._readers.sources.opening import split_login
 from streamrank._records import limits
@@ -27,6 +26,10 @@ from streamrank._records.text import printable, quoted
 SUPPORTED = ("a", "b", "score", "margin", "winner", "id", "time", "home", "context", "kind")
 RESULTS = ("score", "margin", "winner")
 
+REPORT, STANDINGS = "fit.json", "standings.parquet"
+"""Together they mark a folder as the output of a fit."""
+
+_HIDING = ("_", ".")
 _UNSUPPORTED = set(FIELDS).difference(SUPPORTED)
 _PACKINGS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\x28\xb5\x2f\xfd": "zstd", b"\x50\x2a\x4d\x18": "zstd"}
 _XZ, _PARQUET = b"\xfd7zXZ", b"PAR1"
@@ -43,13 +46,6 @@ class File(NamedTuple):
     groups: tuple[int, ...] = ()  # the rows in each of Parquet's row groups
     columns: tuple[str, ...] = ()  # those that are read
     constants: tuple[tuple[str, str], ...] = ()  # fields that its folders give, as kind=blitz/ does
-
-
-class Stretch(NamedTuple):
-    """What one task reads: a CSV file, or some row groups."""
-
-    file: File
-    groups: range = range(0)
 
 
 def located(path: Any, what: str) -> tuple[AbstractFileSystem, str, str]:
@@ -86,20 +82,22 @@ def _listed(given: Any) -> list[File]:
     fs, path, label = located(given, "An archive")
     with refusing(label):
         is_pattern = has_magic(path) and not label.startswith("http") and not fs.exists(path)
-        files = []
+        files: list[str] = []
         for name in fs.glob(path) if is_pattern else [path] if fs.exists(path) else []:
-            if fs.isfile(name):
-                files.append(name)
-            else:
-                # Programs that write a folder of files leave notes of their own in it, such as _SUCCESS.
-                files += [each for each in fs.find(name) if not _is_hidden(each.removeprefix(name))]
+            files += [name] if fs.isfile(name) else fs.find(name)
+        reported = (name.removesuffix(REPORT) for name in files if name.endswith(f"/{REPORT}"))
+        outputs = tuple(folder for folder in reported if folder + STANDINGS in files)
+        files = [name for name in files if not (_is_hidden(name, path) or name.startswith(outputs))]
         return [
             File(fs, name, label if name == path else _shown(fs, name), _version(fs, name)) for name in files
         ]
 
 
-def _is_hidden(path: str) -> bool:
-    return any(part.startswith(("_", ".")) for part in path.split("/"))
+def _is_hidden(name: str, given: str) -> bool:
+    """Programs leave their own files in a folder, such as _SUCCESS. One counts only if it is asked for."""
+    asked = [part for part in given.split("/") if part.startswith(_HIDING)]
+    hidden = (part for part in name.split("/") if part.startswith(_HIDING))
+    return not all(any(part == own or fnmatchcase(part, own) for own in asked) for part in hidden)
 
 
 def _shown(fs: AbstractFileSystem, path: str) -> str:
@@ -133,7 +131,7 @@ def _inspected(file: File, ignored: Collection[str]) -> File:
             groups = tuple(table.metadata.row_group(n).num_rows for n in range(table.num_row_groups))
             file = file._replace(header=tuple(table.schema_arrow.names), groups=groups)
         else:
-            with _text(file) as text:
+            with as_text(file) as text:
                 line = text.readline(limits.LINE_BYTES)
             if "\0" in line or "\ufffd" in line or line.startswith(("{", "[")) or not line.strip():
                 raise InputError(
@@ -159,6 +157,11 @@ def _inspected(file: File, ignored: Collection[str]) -> File:
 
 
 def _check_columns(label: str, columns: list[str]) -> None:
+    if not set(FIELDS).intersection(columns):
+        raise InputError(
+            f"{label} has no field of a match in its header. Name its columns as in {', '.join(SUPPORTED)}, "
+            "or leave the file out."
+        )
     for column in columns:
         if column in _UNSUPPORTED:
             raise InputError(
@@ -180,21 +183,8 @@ def _check_columns(label: str, columns: list[str]) -> None:
         raise InputError(f'{label} has no results. Give it a column "score", "margin" or "winner".')
 
 
-def stretches_of(file: File) -> list[Stretch]:
-    """A CSV file is not split: only reading it from the start shows which line breaks are within quotes."""
-    if file.delimiter:
-        return [Stretch(file)]
-    found, start, rows = [], 0, 0
-    for end, size in enumerate(file.groups, 1):
-        rows += size
-        if rows >= policy.ARCHIVE_BLOCK or end == len(file.groups):
-            found.append(Stretch(file, range(start, end)))
-            start, rows = end, 0
-    return found
-
-
 @contextmanager
-def _unpacked(file: File) -> Iterator[IO[bytes]]:
+def unpacked(file: File) -> Iterator[IO[bytes]]:
     with file.fs.open(file.path, "rb") as raw:
         start = raw.read(len(_XZ))
     with file.fs.open(file.path, "rb") as raw:
@@ -206,89 +196,6 @@ def _unpacked(file: File) -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def _text(file: File) -> Iterator[IO[str]]:
-    with _unpacked(file) as stream:
+def as_text(file: File) -> Iterator[IO[str]]:
+    with unpacked(file) as stream:
         yield io.TextIOWrapper(stream, "utf-8-sig", "replace", newline="")
-
-
-class Blocks:
-    """A stretch's rows, each block with the number of its first. Rows of the wrong width are only counted."""
-
-    def __init__(self, stretch: Stretch) -> None:
-        self._file, self._groups = stretch
-        self.uneven = 0
-
-    def __iter__(self) -> Iterator[tuple[int, pa.Table]]:
-        first, batches, rows, size = sum(self._file.groups[: self._groups.start]), [], 0, 0
-        with refusing(self._file.label):
-            for batch in self._of_csv() if self._file.delimiter else self._of_parquet():
-                batches.append(batch)
-                rows, size = rows + len(batch), size + batch.nbytes
-                if rows >= policy.ARCHIVE_BLOCK or size >= policy.ARCHIVE_BLOCK_BYTES:
-                    yield first, self._joined(batches)
-                    first, batches, rows, size = first + rows, [], 0, 0
-        if rows:
-            yield first, self._joined(batches)
-
-    def _joined(self, batches: list[pa.RecordBatch]) -> pa.Table:
-        block = pa.Table.from_batches(batches)
-        for name, value in self._file.constants:
-            block = block.append_column(name, pa.repeat(value, len(block)))
-        return block
-
-    def _of_parquet(self) -> Iterator[pa.RecordBatch]:
-        with self._file.fs.open(self._file.path, "rb") as raw:
-            reader = parquet.ParquetFile(raw)
-            yield from reader.iter_batches(
-                row_groups=self._groups, columns=self._file.columns, use_threads=False
-            )
-
-    def _of_csv(self) -> Iterator[pa.RecordBatch]:
-        file = self._file
-        with _unpacked(file) as stream:
-            yield from arrow_csv.open_csv(
-                stream,
-                arrow_csv.ReadOptions(use_threads=False),
-                arrow_csv.ParseOptions(
-                    delimiter=file.delimiter, newlines_in_values=True, invalid_row_handler=self._skip
-                ),
-                # As bytes, so that text which is not UTF-8 can be put down to its row.
-                arrow_csv.ConvertOptions(
-                    column_types=dict.fromkeys(file.columns, pa.binary()), include_columns=file.columns
-                ),
-            )
-
-    def _skip(self, row: Any) -> str:
-        self.uneven += bool(row.text.strip())
-        return "skip"
-
-
-def places_of(file: File, rows: Collection[int], uneven: int = 0) -> tuple[dict[int, str], list[str]]:
-    """Where these rows are, and what is wrong with the first few `uneven` ones.
-
-    Arrow keeps no line numbers, so a CSV file is read again as far as the last of them.
-    """
-    if not file.delimiter:
-        return {row: f"{file.label}, row {row + 1}" for row in rows}, []
-    places: dict[int, str] = {}
-    problems: list[str] = []
-    limit = csv.field_size_limit(2**31 - 1)
-    try:
-        with _text(file) as text:
-            reader, row, line = csv.reader(text, delimiter=file.delimiter), -1, 1
-            while (len(places) < len(rows) or len(problems) < uneven) and (
-                cells := next(reader, None)
-            ) is not None:
-                if len(cells) == len(file.header):
-                    if row in rows:
-                        places[row] = f"{file.label}, line {line}"
-                    row += 1
-                elif len(problems) < uneven and (len(cells) > 1 or "".join(cells).strip()):
-                    problems.append(
-                        f"{file.label}, line {line}: it has {len(cells)} cells, and the header has "
-                        f"{len(file.header)}. Look for a stray quote or delimiter."
-                    )
-                line = reader.line_num + 1
-    finally:
-        csv.field_size_limit(limit)
-    return places, problems

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from streamrank._archive.blocks import Blocks, Stretch, places_of, stretches_of
 from streamrank._archive.checking import Block
 from streamrank._archive.cluster import Cluster
-from streamrank._archive.files import Blocks, File, Stretch, places_of, stretches_of
+from streamrank._archive.files import File
 from streamrank._archive.store import Store
 from streamrank._errors import InputError
 from streamrank._model.facets import Facets
@@ -30,13 +30,20 @@ class Read(NamedTuple):
     rows: int
     entries: int  # a competitor in a match is one
     columns: list[str]  # that any match has a value in
-    earliest: float | None
-    latest: float | None
+    ends: list[tuple[float, int, int]]  # the earliest time and the latest two, each with a file and a row
     contexts: list[str]
     kinds: list[str]
     marks: list[tuple[float, int, float]]  # some rows' time and content, and how many entries each stands for
     skipped: int
     problems: list[str]
+
+    @property
+    def earliest(self) -> float | None:
+        return self.ends[0][0] if self.ends else None
+
+    @property
+    def latest(self) -> float | None:
+        return self.ends[-1][0] if self.ends else None
 
 
 def read(cluster: Cluster, store: Store, files: Sequence[File], skips_bad: bool) -> Read:
@@ -93,14 +100,25 @@ def _saved(block: Block, store: Store, name: str, file_number: int) -> Read:
         len(matches),
         int(block.entries.sum()),
         [column for column in matches.column_names if matches[column].null_count < len(matches)],
-        pc.min(matches["time"]).as_py(),
-        pc.max(matches["time"]).as_py(),
+        [
+            (times.item(at), file_number, matches["row"][at].as_py())
+            for at in _ends(matches["time"].to_numpy())
+        ],
         matches["context"].unique().drop_null().to_pylist(),
         matches["kind"].unique().drop_null().to_pylist(),
         [(times.item(row), contents.item(row), weights.item(row)) for row in marked],
         0,
         [],
     )
+
+
+def _ends(times: np.ndarray) -> list[int]:
+    """The places of the earliest time and of the latest two, in order, and each time once."""
+    if np.isnan(times).all():
+        return []
+    first, last = int(np.nanargmin(times)), int(np.nanargmax(times))
+    before = int(np.where(times < times[last], times, -np.inf).argmax())
+    return [first] if times[first] == times[last] else list(dict.fromkeys([first, before, last]))
 
 
 def load_block(store: Store, name: str, columns: Sequence[str]) -> pa.Table:
@@ -117,14 +135,13 @@ def _joined(parts: Sequence[Read]) -> Read:
     def all_of(field: str) -> list[Any]:
         return [item for part in parts for item in getattr(part, field)]
 
-    times = [time for part in parts for time in (part.earliest, part.latest) if time is not None]
+    ends = all_of("ends")
     return Read(
         all_of("blocks"),
         sum(part.rows for part in parts),
         sum(part.entries for part in parts),
         sorted(set(all_of("columns"))),
-        min(times, default=None),
-        max(times, default=None),
+        [ends[at] for at in _ends(np.array([time for time, *_ in ends]))],
         _labels(all_of("contexts"), "contexts"),
         _labels(all_of("kinds"), "kinds"),
         all_of("marks"),

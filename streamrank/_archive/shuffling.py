@@ -11,9 +11,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from streamrank._archive.blocks import places_of
 from streamrank._archive.checking import SCHEMA
 from streamrank._archive.cluster import Cluster, call, release_memory
-from streamrank._archive.files import File, places_of
+from streamrank._archive.files import File
 from streamrank._archive.reading import Read, load_block, order_of
 from streamrank._archive.store import Store
 from streamrank._errors import ConflictError

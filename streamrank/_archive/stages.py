@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from streamrank import _policy as policy
-from streamrank._archive import error_bars, handover, output, reading, shuffling, tuning
+from streamrank._archive import error_bars, handover, output, reading, shuffling, tuning, wild
 from streamrank._archive.building import build
 from streamrank._archive.cluster import Cluster, connected
 from streamrank._archive.estimates import Estimates, estimated
-from streamrank._archive.files import File, files_in, located
+from streamrank._archive.files import REPORT, File, files_in, located
 from streamrank._archive.matches import Archive, partitioned
 from streamrank._archive.options import Options
 from streamrank._archive.store import Checkpoint, Store
@@ -62,7 +62,7 @@ def run(options: Options) -> FitReport:
 
 
 def _publish(archive: Archive, estimates: Estimates, report: FitReport) -> None:
-    with archive.checkpoint.store.writing("output/fit.json") as file:
+    with archive.checkpoint.store.writing(f"output/{REPORT}") as file:
         file.write(json.dumps(plain(report), indent=2).encode())
     with ExitStack() as stack:
         if report.into is not None:
@@ -138,8 +138,9 @@ def _fit(
         cluster.is_compiled = True
     archive = partitioned(cluster, checkpoint, read, count)
     _check_room_for_standings(cluster, archive)
+    usual = wild.without_wild(archive)
     tuned = checkpoint.once(
-        "tuning", lambda: (found := tuning.tune(archive, options.rules)) and found.to_json()
+        "tuning", lambda: (found := tuning.tune(archive, usual.archive, options.rules)) and found.to_json()
     )
     store.remove("static-")
     settings = Settings(replace(options.rules, tuned=tuned and Tuning.from_json(tuned)))
@@ -152,6 +153,7 @@ def _fit(
         duplicates=read.rows - archive.matches,
         skipped=read.skipped,
         problems=read.problems,
+        warnings=list(wild.slips(usual, read, files, settings.idle)),
         competitors=int(archive.firsts[-1]),
         pools=written["pools"],
         now=None if read.latest is None else format_time(read.latest),

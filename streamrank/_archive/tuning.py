@@ -14,7 +14,6 @@ from streamrank._archive.on_tracks import prior_of
 from streamrank._archive.store import Saved
 from streamrank._archive.system import DistributedSystem, Loaded
 from streamrank._archive.vectors import Vector
-from streamrank._archive.wild import without_wild
 from streamrank._model.designs import design_of
 from streamrank._model.experience import Appearances, Experience
 from streamrank._model.roster import Roster
@@ -32,11 +31,11 @@ from streamrank._tuning.tuner import tuned_values
 _EVERY_LOT = np.iinfo(np.uint64).max
 
 
-def tune(archive: Archive, rules: Rules) -> Tuning | None:
+def tune(archive: Archive, usual: Archive, rules: Rules) -> Tuning | None:
+    """`usual` is the archive without its wild matches."""
     if archive.matches < policy.FEWEST_TO_TUNE:
         return None
     archive.cluster.report("Drawing a sample", 0, None)
-    usual = without_wild(archive)
     wanted = sample_size(usual.matches, usual.entries)
     whole = _Whole.of(usual, wanted)
     sample = sample_from(whole.table, wanted, whole, rules)

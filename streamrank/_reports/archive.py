@@ -16,6 +16,7 @@ class FitReport:
     duplicates: int  # rows that repeat another's id and content, and did not count
     skipped: int  # bad rows, under `skip_bad`
     problems: list[str]  # the place and the fault of the first few of those
+    warnings: list[str]  # of times and margins that counted, and are probably slips
     competitors: int
     pools: int
     now: str | None  # the time of the latest match

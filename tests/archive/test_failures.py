@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import streamrank
-from streamrank import InputError
+from streamrank import InputError, StreamrankError
 from streamrank import _policy as policy
 from streamrank._archive import cluster as clusters
 from streamrank._archive.store import Checkpoint
@@ -88,6 +88,20 @@ def test_a_fit_that_is_stopped_again_and_again_resumes(archive, undisturbed, qui
     assert_same(standings_in(out), standings_in(undisturbed), 1e-3, 1e-3)
     assert sorted(os.listdir(tmp_path)) == ["live.db", "out", "undisturbed"]
     assert sorted(os.listdir(out)) == ["fit.json", "history", "standings.parquet"]
+
+
+def test_workers_too_small_for_the_standings_are_told_so_before_any_solve(
+    archive, quick, tmp_path, monkeypatch
+):
+    seen = []
+    with monkeypatch.context() as patch, pytest.raises(StreamrankError, match=r"all 40 competitors.* 61GB"):
+        patch.setattr(policy, "STANDINGS_BYTES_PER_COMPETITOR", 10**9)
+        patch.setattr(Immediate, "memory_per_worker", lambda _: 39e9)
+        streamrank.fit(
+            archive, out=tmp_path / "out", cluster=quick, progress=lambda *step: seen.append(step[0])
+        )
+    assert "Solving" not in seen
+    assert streamrank.fit(archive, out=tmp_path / "out", cluster=quick).resumed
 
 
 def test_a_checkpoint_is_not_used_once_a_file_has_changed(quick, tmp_path, monkeypatch):

@@ -4,8 +4,10 @@ import gzip
 import lzma
 import os
 import random
+import re
 from datetime import date, datetime
 
+import pandas as pd
 import pyarrow as pa
 import pytest
 from pyarrow import parquet
@@ -13,11 +15,15 @@ from pyarrow import parquet
 import streamrank
 from streamrank import ConflictError, InputError
 from streamrank import _policy as policy
+from streamrank._archive.blocks import Blocks, Stretch
 from streamrank._archive.checking import Block
+from streamrank._archive.files import files_in
 from streamrank._records.fields import parse_match
+from streamrank._records.match import names_in
 from streamrank._records.sameness import content
 from streamrank._records.sides import parse_side
-from tests.archive.archives import standings_in
+from streamrank._records.times import parse_time
+from tests.archive.archives import duels, standings_in
 from tests.cli.running import cli
 
 SIDES = [
@@ -80,6 +86,7 @@ def test_a_block_is_checked_as_parse_match_checks_each_row(values, count):
     rows = [{name: rng.choice(choices) for name, choices in values.items()} for _ in range(count)]
     block = Block(pa.Table.from_pylist(rows), 0)
     taken, hashes = {row["row"]: row for row in block.matches.to_pylist()}, set()
+    entries = dict(zip(taken, block.entries, strict=True))
     for number, row in enumerate(rows):
         try:
             match = parse_match(row)
@@ -88,6 +95,7 @@ def test_a_block_is_checked_as_parse_match_checks_each_row(values, count):
             continue
         ours = taken[number] | {side: parse_side(taken[number][side]) for side in "ab"}
         assert {name: ours[name] for name in values} == {name: getattr(match, name) for name in values}
+        assert entries[number] == len(names_in(match))
         hashes.add((content(match), ours["content"]))
     assert len(hashes) == len(dict(hashes)) == len({hash_ for _, hash_ in hashes}) > 1
 
@@ -109,6 +117,7 @@ def test_times_that_arrow_reads_are_those_of_a_league():
         ),
         ("sides,places", 'does not support the field "sides"'),
         ("date,a,b,winner", 'the column "date" is not a field of a match.*--ignore "date"'),
+        ("# Games", "no field of a match in its header.*leave the file out"),
         ("a,winner", 'has no column "b"'),
         ("a,b,time", "has no results"),
         ("a,b,score,score", 'two columns "score"'),
@@ -167,6 +176,80 @@ def test_a_bad_row_is_named_by_file_and_line(content, message, quick, tmp_path):
     with pytest.raises(InputError, match=f"games.csv.*{message}"):
         streamrank.fit(tmp_path / "games.csv", out=tmp_path / "out", cluster=quick, ignore=["note"])
     assert os.listdir(tmp_path) == ["games.csv"]
+
+
+@pytest.mark.parametrize("stray", [b'"Cy,Di,1-0,', b'Cy,Di,1-0,"close'], ids=["in a name", "in a note"])
+@pytest.mark.parametrize(
+    "after",
+    [b"Ed,Flo,1-0,", b'Ed,Flo,1-0,\r\nEd,Bo,1-0,"fine"\r\n', b"Ed,Flo,1-0,\n" * 400_000],
+    ids=["one row", "another quote", "megabytes"],
+)
+def test_a_stray_quote_is_never_skipped_with_the_rows_after_it(stray, after, tmp_path):
+    (tmp_path / "games.csv").write_bytes(b"a,b,score,note\r\nAda,Bo,1-0,\r\n" + stray + b"\r\n" + after)
+    (file,) = files_in([tmp_path], ["note"], "out")
+    with pytest.raises(InputError, match=r"games\.csv, line 3: a quote is opened and not closed"):
+        list(Blocks(Stretch(file)))
+
+
+def test_quotes_that_lose_no_row_are_taken(tmp_path):
+    (tmp_path / "games.csv").write_bytes(GOOD + b'"Bo" Peep,Cy "the" Kid,1-0,"1,2,3\n4,5,6,7"')
+    (file,) = files_in([tmp_path], ["note"], "out")
+    ((_, block),) = Blocks(Stretch(file))
+    assert len(Block(block, 0).matches) == 3
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_whole_numbers_are_the_same_with_or_without_a_gap_in_their_column(as_text):
+    def taken(**columns):
+        cells = {name: pa.array(own) for name, own in columns.items()}
+        texts = {name: [None if cell is None else str(cell) for cell in own] for name, own in columns.items()}
+        return Block(pa.table(texts if as_text else cells), 0).matches.slice(0, 1).to_pylist()
+
+    whole = taken(a=[101], b=[103], winner=[103], id=[2])
+    assert whole == taken(a=[101.0, None], b=[103.0, None], winner=[103.0, None], id=[2.0, None])
+    assert [(row["b"], row["winner"], row["id"]) for row in whole] == [("103", "b", "2")]
+
+
+def test_a_float_too_large_to_be_exact_is_no_name():
+    assert Block(pa.table({"a": [2.0**60], "b": [1.0], "winner": ["a"]}), 0).bad.all()
+
+
+@pytest.mark.parametrize("time", [1704067200, 1704067200_000, 1704067200.0, "1704067200000000000"])
+def test_a_time_may_be_counted_from_1970(time):
+    block = Block(pa.table({"a": ["Ada"], "b": ["Bo"], "winner": ["a"], "time": [time]}), 0)
+    assert block.matches["time"].to_pylist() == [parse_time("2024-01-01")]
+
+
+def test_other_programs_files_and_earlier_outputs_are_passed_over(tmp_path):
+    output = "ratings/fit.json", "ratings/standings.parquet", "ratings/history/1.csv"
+    for name in ("2024/1.csv", "_temporary/1.csv", "2024/.1.csv", *output):
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text("a,b,winner\n")
+
+    def found(path):
+        return [os.path.relpath(file.path, tmp_path) for file in files_in([tmp_path / path], [], "out")]
+
+    assert found("") == found("*") == found("*/*.csv") == ["2024/1.csv"]
+    assert found("_temporary") == found("_*/1.csv") == ["_temporary/1.csv"]
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({}, None),
+        ({"time": "2027-06-01"}, r"games.csv, line 7: the latest match is on 2027-06-01 and .* now idle"),
+        ({"time": "1925-06-01"}, r"games.csv, line 7: the earliest match is on 1925-06-01, and the usual"),
+        ({"score": "900-1"}, "A margin of 899 is far beyond"),
+    ],
+)
+def test_a_likely_slip_counts_and_is_pointed_out(slip, message, quick, tmp_path, monkeypatch):
+    monkeypatch.setattr(policy, "MOST_SAMPLES", 8)
+    rows = duels(6, 60)
+    rows[5] |= slip
+    pd.DataFrame(rows).to_csv(tmp_path / "games.csv", index=False)
+    report = streamrank.fit(tmp_path / "games.csv", out=tmp_path / "out", cluster=quick)
+    assert report.matches == 60 and len(report.warnings) == bool(slip)
+    assert not slip or re.search(message, report.warnings[0])
 
 
 def test_a_bad_row_of_parquet_is_named_by_its_number(quick, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from streamrank import _policy as policy
 from tests.archive.archives import assert_same, duels, league_of, standings_in, with_everything, written
 
 SAMPLED = {"TUNE_ALL_ENTRIES": 1000, "TUNING_SAMPLE_ENTRIES": 900}
+PAGED = {"PAGED_BYTES": 0, "BUILD_CHUNK": 100}  # as in a large archive
 TERMS = {"form": 40, "newcomer_spread": 30, "layoff_effect": -10}
 
 
@@ -25,11 +26,11 @@ def undated():
 
 
 CASES = {
-    "everything, tuned on a sample with outsiders": (with_everything, "live", TERMS, SAMPLED),
+    "everything, tuned on a sample with outsiders": (with_everything, "live", TERMS, SAMPLED | PAGED),
     "a sample of regulars": (lambda: duels(12, 700), "live", TERMS, SAMPLED),
-    "pairing springs": (in_divisions, "live", {}, {}),
+    "pairing springs": (in_divisions, "live", {}, PAGED),
     "static and undated": (undated, "static", {}, {}),
-    "fewer matches than partitions": (lambda: duels(2, 2), "live", TERMS, {}),
+    "fewer matches than partitions": (lambda: duels(2, 2), "live", TERMS, PAGED),
 }
 
 

@@ -44,11 +44,17 @@ def fit(paths: tuple[str, ...], format: str, **given: Any) -> None:
     from streamrank._cli import formats
     from streamrank._cli.views import archives
 
-    with terminal.progress("Checking the files") as progress, _dask_silenced():
-        report = _archive.fit(*paths, progress=progress or archives.step_by_step(), **given)
+    try:
+        with terminal.progress("Checking the files") as progress, _dask_silenced():
+            report = _archive.fit(*paths, progress=progress or archives.step_by_step(), **given)
+    except KeyboardInterrupt:
+        terminal.tell("Interrupted. The same command goes on from the last step that was finished.")
+        terminal.exit_refused()
     formats.report(report, format, archives.fit)
     if report.skipped:
         terminal.warn(archives.skipped(report))
+    for warning in report.warnings:
+        terminal.warn(warning)
 
 
 @contextmanager

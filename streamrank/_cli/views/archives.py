@@ -24,8 +24,7 @@ def step_by_step() -> Progress:
 
 def fit(screen: Screen, report: FitReport) -> Iterator[str]:
     leaders = report.leaders
-    pools = len({row.pool for row in leaders})
-    yield from standings.standings(screen, Standings(leaders, len(leaders), 0, pools, report.now))
+    yield from standings.standings(screen, Standings(leaders, len(leaders), 0, report.pools, report.now))
     yield ""
     for sentence in _sentences(report):
         yield from screen.paragraph(sentence)
@@ -40,8 +39,6 @@ def _sentences(report: FitReport) -> Iterator[str]:
     )
     if report.duplicates:
         yield f"Left out {cells.counted(report.duplicates, 'row')} whose id and content another row has."
-    if report.pools > 1:
-        yield f"There are {report.pools:,} pools that no result connects. Their ratings can't be compared."
     yield f"Wrote standings.parquet, history/ and fit.json in {report.out}."
     if report.into:
         yield f"Started the live league {report.into}, with everybody's rating as their seed."

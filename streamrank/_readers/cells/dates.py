@@ -154,6 +154,11 @@ def _number_readings(text: str) -> dict[str, float]:
         return {} if day is None or clock is None else {"yyyymmdd": day + clock}
     if 10_000 <= number < 73_051:  # 1927 to 2099
         return {"spreadsheet day numbers": float(round((number - _SERIAL_OF_1970) * _DAY))}
+    return since_1970(number)
+
+
+def since_1970(number: float) -> dict[str, float]:
+    """The seconds, under the name of the one unit that makes the number a time of our day. Or nothing."""
     for unit, per_second in (
         ("seconds", 1),
         ("milliseconds", 1e3),
