@@ -12,6 +12,9 @@ from typing import Any
 import streamrank
 from streamrank._archive.cluster import connected
 
+SPREAD = 200
+"""The simulation's own. Pairing by true skill hides it from tuning, and a small one makes the solves easy."""
+
 
 def _peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
@@ -56,7 +59,7 @@ class _Watch:
 def main(archive: str, out: str, workers: int, memory: int) -> None:
     with connected(None, workers, memory, None) as cluster:
         client, watch = cluster.client, _Watch(cluster.client)
-        report = streamrank.fit(archive, out=out, cluster=client, progress=watch)
+        report = streamrank.fit(archive, out=out, cluster=client, config={"spread": SPREAD}, progress=watch)
         watch("", 0, 0)
         peaks = client.run(_peak_bytes)
         found = {

@@ -20,6 +20,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import parquet
 
+from replay.archive.measured import SPREAD
 from replay.command import print_table
 from replay.speed.measures import Process, duration, memory, streamrank
 from streamrank._engine.jobs import load_kernels
@@ -42,12 +43,16 @@ class Fitted(NamedTuple):
 @click.option("--beside", default=10_000_000, help="Matches that replay rates too. Default: 10,000,000.")
 @click.option("--matches", default=30_000_000, help="Matches under the cap; 0 for none. Default: 30,000,000.")
 @click.option("--workers", default=2, help="Default: 2.")
-def scale(beside: int, matches: int, workers: int) -> None:
+@click.option(
+    "--crowded", is_flag=True, help="Take up all free memory beyond the cap, so that no file cache helps."
+)
+def scale(beside: int, matches: int, workers: int, crowded: bool) -> None:
     """Time fit beside replay, and then rate more matches in half of the memory that replay would need."""
     load_kernels()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         archive = _simulated(folder, beside, in_order=True)
+        streamrank(folder / "league.db", "config", "spread", str(SPREAD))
         before = _cpu_seconds()
         replayed = streamrank(folder / "league.db", "replay", folder / "in-order.parquet")
         row = duration(replayed.seconds), duration(_cpu_seconds() - before), memory(replayed.peak_bytes)
@@ -57,7 +62,10 @@ def scale(beside: int, matches: int, workers: int) -> None:
         each = (cap - _DRIVER_BYTES) // workers
         _print_fit(beside, _fitted(archive, workers, each, cap), replayed, cap)
         if matches:
-            _print_fit(matches, _fitted(_simulated(folder, matches), workers, each, cap), None, cap)
+            archive = _simulated(folder, matches)
+            ballast = b"\1" * max(psutil.virtual_memory().available - cap, 0) if crowded else b""
+            _print_fit(matches, _fitted(archive, workers, each, cap), None, cap)
+            del ballast
 
 
 def _cpu_seconds() -> float:
@@ -66,7 +74,7 @@ def _cpu_seconds() -> float:
 
 
 @click.command()
-@click.option("--matches", default=3_000_000, help="Default: 3,000,000.")
+@click.option("--matches", default=10_000_000, help="Default: 10,000,000.")
 @click.option(
     "--memory", "each", default=2_000_000_000, help="Bytes for each worker. Default: 2,000,000,000."
 )
