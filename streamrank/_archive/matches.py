@@ -126,7 +126,8 @@ class Archive:
 def partitioned(cluster: Cluster, checkpoint: Checkpoint, read: Read, count: int) -> Archive:
     outline = Outline.of(read)
     tables, numberings, rosters = (checkpoint.saved(name, count) for name in ("matches", "numbers", "names"))
-    takers = [partial(_save_table, saved=saved, outline=outline) for saved in tables]
+    chunk_size = max(policy.BUILD_CHUNK * read.rows // read.entries, 1)  # teams pass through Python objects
+    takers = [partial(_save_table, saved=saved, outline=outline, chunk_size=chunk_size) for saved in tables]
     sizes = checkpoint.once("matches", lambda: shuffling.by_time(cluster, checkpoint.store, read, takers))
     checkpoint.store.remove("rows-")
     firsts = checkpoint.once("names", lambda: _number_names(cluster, tables, rosters, numberings))
@@ -142,12 +143,12 @@ def roster_in(saved: Saved) -> Roster:
     return roster
 
 
-def _save_table(rows: pa.Table, saved: Saved, outline: Outline) -> tuple[int, int]:
+def _save_table(rows: pa.Table, saved: Saved, outline: Outline, chunk_size: int) -> tuple[int, int]:
     """Gives the numbers of its matches and its entries."""
     table = outline.table()
     columns, is_team = _as_columns(rows, _in_order_without_repeats(rows))
-    for start in range(0, len(columns["a"]), policy.BUILD_CHUNK):
-        chunk = {name: column[start : start + policy.BUILD_CHUNK] for name, column in columns.items()}
+    for start in range(0, len(columns["a"]), chunk_size):
+        chunk = {name: column[start : start + chunk_size] for name, column in columns.items()}
         chunk |= _with_teams(chunk["a"], chunk["b"], is_team)
         table.append(MatchBatch(chunk, len(chunk["a"])), range(start, start + len(chunk["a"])))
     del columns

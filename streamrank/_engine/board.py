@@ -1,7 +1,7 @@
 """Where everybody stands now: one row a competitor, enough for standings with no history at hand."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +70,21 @@ class _Column:
         return _Field(board._rows, self._name)
 
 
+class _Seeded:
+    """Remembers who has a seed, for a board and its copies. An archive may have left millions of them."""
+
+    def __init__(self) -> None:
+        self._found: tuple[object, Ints] = None, np.empty(0, np.intp)
+
+    def numbers(self, seeds: Collection[str], roster: Roster) -> Ints:
+        """Any change to a seed or to its name makes a new collection of them."""
+        known, numbers = self._found
+        if known is not seeds:
+            numbers = np.fromiter(map(roster.require, seeds), np.intp, len(seeds))
+            self._found = seeds, numbers
+        return numbers
+
+
 class Board:
     """Only its own methods write to it, and they note whose rows they touch."""
 
@@ -105,6 +120,7 @@ class Board:
         self._rows = Revisable(np.empty(0, ROW) if rows is None else rows)
         self._shrinkings = np.array(self.summary.shrinkings, float).reshape(-1, 4)
         self._touched: list[Ints] | None = None  # None for everybody
+        self._seeded = _Seeded()
 
     def frozen(self, roster: Roster) -> "Board":
         """The board as it is now, to be read by any thread."""
@@ -139,7 +155,7 @@ class Board:
     def listed(self) -> Flags:
         """Those who have played or have a seed."""
         listed = self.games[:] > 0
-        listed[[self.roster.require(name) for name in self.settings.rules.seeds]] = True
+        listed[self._seeded.numbers(self.settings.rules.seeds, self.roster)] = True
         return listed
 
     def idle(self, who: Who = EVERYBODY) -> Flags:
