@@ -43,7 +43,8 @@ class _Watch:
         self.seconds[self.step] = self.seconds.get(self.step, 0.0) + now - self.since
         self.step, self.since = step, now
         self.iterations[step] += total is None
-        sent, spilled, tasks = map(sum, zip(*self.client.run(_counts).values(), strict=True))
+        counts = self.client.run(_counts, on_error="ignore").values()  # a worker may be restarting
+        sent, spilled, tasks = map(sum, zip((0, 0, 0), *counts, strict=True))
         self.spilled = max(self.spilled, spilled)
         if step == "Solving":
             self.readings.append([sent, tasks, now])

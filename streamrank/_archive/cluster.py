@@ -70,7 +70,7 @@ class Cluster:
         """An argument may be a `Remote` or a list of them. The function must not change its arguments."""
         remote = Remote((f"{function.__name__.strip('_')}-{self._token}", next(self._numbers)))
         given, keywords = map(self._reference, arguments), {k: self._reference(v) for k, v in named.items()}
-        self._graph[remote.key] = Task(remote.key, call, self.is_compiled, function, *given, **keywords)
+        self._graph[remote.key] = Task(remote.key, _call, self.is_compiled, function, *given, **keywords)
         self._places[remote.key] = partition
         self._made.append(weakref.ref(remote))
         return remote
@@ -146,13 +146,17 @@ class Cluster:
 
     def memory_per_thread(self) -> float:
         """What is left for data, on the worker that has least."""
-        return min(room / threads for room, threads in self.client.run(_room_and_threads).values())
+        return min(room / threads for room, threads in self._rooms())
 
     def memory_per_worker(self) -> float:
-        return min(room for room, _ in self.client.run(_room_and_threads).values())
+        return min(room for room, _ in self._rooms())
+
+    def _rooms(self) -> list[tuple[float, int]]:
+        """A worker that is lost just now is left out."""
+        return list(self.client.run(_room_and_threads, on_error="ignore").values()) or [(math.inf, 1)]
 
 
-def call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+def _call(is_compiled: bool, function: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
     """Every task runs through this, so that a worker which joins late loads the kernels too."""
     if is_compiled:
         load_kernels()

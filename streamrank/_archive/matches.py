@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +11,8 @@ import pyarrow.compute as pc
 
 from streamrank import _policy as policy
 from streamrank._archive import shuffling
-from streamrank._archive.cluster import Cluster
-from streamrank._archive.reading import Read
+from streamrank._archive.cluster import Cluster, release_memory
+from streamrank._archive.reading import Read, load_block
 from streamrank._archive.store import Checkpoint, Saved
 from streamrank._engine.pools import pools_of
 from streamrank._errors import InputError
@@ -126,10 +125,17 @@ class Archive:
 def partitioned(cluster: Cluster, checkpoint: Checkpoint, read: Read, count: int) -> Archive:
     outline = Outline.of(read)
     tables, numberings, rosters = (checkpoint.saved(name, count) for name in ("matches", "numbers", "names"))
-    chunk_size = max(policy.BUILD_CHUNK * read.rows // read.entries, 1)  # teams pass through Python objects
-    takers = [partial(_save_table, saved=saved, outline=outline, chunk_size=chunk_size) for saved in tables]
-    sizes = checkpoint.once("matches", lambda: shuffling.by_time(cluster, checkpoint.store, read, takers))
-    checkpoint.store.remove("rows-")
+    store = checkpoint.store
+    blocks = checkpoint.once("sorted", lambda: shuffling.by_time(cluster, store, read, count))
+    store.remove("rows-")
+
+    def make_tables() -> list[Any]:
+        chunk_size = max(policy.BUILD_CHUNK * read.rows // read.entries, 1)  # as teams become Python objects
+        tasks = cluster.map(_save_table, blocks, tables, outline=outline, chunk_size=chunk_size)
+        return cluster.gather(tasks, "Loading the matches")
+
+    sizes = checkpoint.once("matches", make_tables)
+    store.remove("sorted-")
     firsts = checkpoint.once("names", lambda: _number_names(cluster, tables, rosters, numberings))
     partitions = [Partition(*pair, outline) for pair in zip(tables, numberings, strict=True)]
     return Archive(
@@ -143,10 +149,12 @@ def roster_in(saved: Saved) -> Roster:
     return roster
 
 
-def _save_table(rows: pa.Table, saved: Saved, outline: Outline, chunk_size: int) -> tuple[int, int]:
+def _save_table(blocks: list[str], saved: Saved, outline: Outline, chunk_size: int) -> tuple[int, int]:
     """Gives the numbers of its matches and its entries."""
-    table = outline.table()
+    release_memory()
+    table, rows = outline.table(), pa.concat_tables(load_block(saved.store, name) for name in blocks)
     columns, is_team = _as_columns(rows, _in_order_without_repeats(rows))
+    del rows
     for start in range(0, len(columns["a"]), chunk_size):
         chunk = {name: column[start : start + chunk_size] for name, column in columns.items()}
         chunk |= _with_teams(chunk["a"], chunk["b"], is_team)

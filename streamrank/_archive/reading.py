@@ -89,9 +89,7 @@ def _read(stretch: Stretch, file_number: int, store: Store, name: str, skips_bad
 
 
 def _saved(block: Block, store: Store, name: str, file_number: int) -> Read:
-    matches, options = block.matches, pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-    with store.writing(name) as file, pa.ipc.new_file(file, matches.schema, options=options) as writer:
-        writer.write_table(matches)
+    save_block(matches := block.matches, store, name)
     times, contents = order_of(matches)
     marked = np.argsort(mix(contents))[:_MARKS]  # as good as at random, however the rows are ordered
     weights = block.entries * len(matches) / len(marked)
@@ -121,9 +119,15 @@ def _ends(times: np.ndarray) -> list[int]:
     return [first] if times[first] == times[last] else list(dict.fromkeys([first, before, last]))
 
 
-def load_block(store: Store, name: str, columns: Sequence[str]) -> pa.Table:
+def save_block(rows: pa.Table, store: Store, name: str) -> None:
+    options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
+    with store.writing(name) as file, pa.ipc.new_file(file, rows.schema, options=options) as writer:
+        writer.write_table(rows)
+
+
+def load_block(store: Store, name: str) -> pa.Table:
     with store.reading(name) as file:
-        return pa.ipc.open_file(file).read_all().select(columns)
+        return pa.ipc.open_file(file).read_all()
 
 
 def order_of(matches: pa.Table) -> tuple[np.ndarray, np.ndarray]:

@@ -13,9 +13,9 @@ import pyarrow.compute as pc
 
 from streamrank._archive.blocks import places_of
 from streamrank._archive.checking import SCHEMA
-from streamrank._archive.cluster import Cluster, call, release_memory
+from streamrank._archive.cluster import Cluster
 from streamrank._archive.files import File
-from streamrank._archive.reading import Read, load_block, order_of
+from streamrank._archive.reading import Read, load_block, order_of, save_block
 from streamrank._archive.store import Store
 from streamrank._errors import ConflictError
 from streamrank._network.arrays import Ints, run_starts
@@ -26,13 +26,16 @@ _Route = Callable[[pa.Table, int], pa.Table]
 
 _OF_IDS = ("id", "id_hash", "content", "row")
 
+_PIECES = 4
+"""To a partition. A worker holds several outputs of a shuffle at once, each in several copies."""
+
 
 def check_ids(cluster: Cluster, store: Store, read: Read, files: Sequence[File], count: int) -> None:
     """Refuses an id that stands for two different matches."""
     if "id" not in read.columns:
         return
-    route = partial(_by_id, count=count)
-    found = _shuffled(cluster, store, read, _OF_IDS, route, [_conflict] * count, "Checking ids")
+    route, takers = partial(_by_id, count=count * _PIECES), [_conflict] * count * _PIECES
+    found = _shuffled(cluster, store, read, _OF_IDS, route, takers, "Checking ids")
     if conflict := min(filter(None, found), default=None):
         id_, rows = conflict
         first, second = (places_of(files[file], [row])[0][row] for file, row in rows)
@@ -61,17 +64,21 @@ def _conflict(rows: pa.Table) -> tuple[str, list[tuple[int, int]]] | None:
     return pair[0]["id"], [(row["file"], row["row"]) for row in pair]
 
 
-def by_time(
-    cluster: Cluster, store: Store, read: Read, takers: Sequence[Callable[[pa.Table], Any]]
-) -> list[Any]:
-    """Gives each taker about as many entries, from one stretch of time. Equal matches stay together."""
+def by_time(cluster: Cluster, store: Store, read: Read, count: int) -> list[list[str]]:
+    """Gives each partition's blocks: about as many entries, from one stretch of time.
+
+    Equal matches stay together.
+    """
+    names = [f"sorted-{piece}.arrow" for piece in range(count * _PIECES)]
+    takers = [partial(save_block, store=store, name=name) for name in names]
     marks = sorted(map(tuple, read.marks))
     entries = np.cumsum([weight for *_, weight in marks])
     cuts = [marks[at] for at in entries.searchsorted(np.arange(1, len(takers)) * entries[-1] / len(takers))]
     times, contents = np.array([cut[0] for cut in cuts]), np.array([cut[1] for cut in cuts], np.uint64)
     columns = [name for name in SCHEMA.names if name in {"time", *read.columns} - {"id", "row"}]
     route = partial(_by_time, times=times, contents=contents)
-    return _shuffled(cluster, store, read, columns, route, takers, "Sorting by time")
+    _shuffled(cluster, store, read, columns, route, takers, "Sorting by time")
+    return [names[start : start + _PIECES] for start in range(0, len(names), _PIECES)]
 
 
 def _by_time(block: pa.Table, file: int, times: np.ndarray, contents: np.ndarray) -> pa.Table:
@@ -98,15 +105,12 @@ def _shuffled(
         frame = dd.from_map(load, *zip(*read.blocks, strict=True), meta=empty, enforce_metadata=False)
         edges = [*range(len(takers)), len(takers) - 1]
         parts = frame.set_index("partition", divisions=edges, shuffle_method="p2p").to_delayed()
-    taken = [
-        dask.delayed(partial(call, cluster.is_compiled, _take, taker))(part)
-        for taker, part in zip(takers, parts, strict=True)
-    ]
+    taken = [dask.delayed(partial(_take, taker))(part) for taker, part in zip(takers, parts, strict=True)]
     return cluster.results(cluster.client.compute(taken), label)
 
 
 def _routed(name: str, file: int, store: Store, columns: Sequence[str], route: _Route) -> pd.DataFrame:
-    return _as_frame(route(load_block(store, name, columns), file))
+    return _as_frame(route(load_block(store, name).select(columns), file))
 
 
 def _as_frame(table: pa.Table) -> pd.DataFrame:
@@ -115,5 +119,4 @@ def _as_frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _take(taker: Callable[[pa.Table], Any], frame: pd.DataFrame) -> Any:
-    release_memory()
     return taker(pa.Table.from_pandas(frame, preserve_index=False, nthreads=1))

@@ -53,7 +53,7 @@ def run(options: Options) -> FitReport:
             _publish(archive, estimates, report)
     except BaseException as error:
         # After a bad row the files must change, and their checkpoint is then of no use.
-        has_work = checkpoint.is_resumed or checkpoint.get("matches")
+        has_work = checkpoint.is_resumed or checkpoint.get("sorted")
         if not checkpoint.get("rows") or (isinstance(error, InputError) and not has_work):
             checkpoint.remove()
         raise
