@@ -57,10 +57,17 @@ class _Watch:
         ]
 
 
-def main(archive: str, out: str, workers: int, memory: int) -> None:
+def main(archive: str, out: str, workers: int, memory: int, partitions: int) -> None:
     with connected(None, workers, memory, None) as cluster:
         client, watch = cluster.client, _Watch(cluster.client)
-        report = streamrank.fit(archive, out=out, cluster=client, config={"spread": SPREAD}, progress=watch)
+        report = streamrank.fit(
+            archive,
+            out=out,
+            cluster=client,
+            config={"spread": SPREAD},
+            partitions=partitions or None,
+            progress=watch,
+        )
         watch("", 0, 0)
         peaks = client.run(_peak_bytes)
         found = {
@@ -80,4 +87,4 @@ def main(archive: str, out: str, workers: int, memory: int) -> None:
 if __name__ == "__main__":
     from replay.archive import measured  # under its own name, by which the workers find its functions
 
-    measured.main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))
+    measured.main(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:]))

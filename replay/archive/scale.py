@@ -78,12 +78,13 @@ def _cpu_seconds() -> float:
 @click.option(
     "--memory", "each", default=2_000_000_000, help="Bytes for each worker. Default: 2,000,000,000."
 )
-def workers(matches: int, each: int) -> None:
+@click.option("--partitions", default=0, help="Default: as fit chooses.")
+def workers(matches: int, each: int, partitions: int) -> None:
     """Measure each worker's peak memory, and the bytes that an iteration moves, at 2, 4 and 8 workers."""
     load_kernels()
 
     def row(archive: Path, count: int) -> list[object]:
-        fitted = _fitted(archive, count, each)
+        fitted = _fitted(archive, count, each, partitions=partitions)
         found, (sent, tasks, seconds) = fitted.found, fitted.found["each_iteration"]
         peaks = ", ".join(f"{peak / 1e6:,.0f}" for peak in found["worker_peaks"])
         iteration = f"{sent / 1e6:.1f} MB", f"{tasks:.0f}", duration(seconds)
@@ -165,10 +166,17 @@ def _write(archive: Path, matches: int, in_order: bool) -> None:
         parquet.write_table(table(np.arange(matches)), archive.with_name("in-order.parquet"))
 
 
-def _fitted(archive: Path, workers: int, each: int, cap: int | None = None) -> Fitted:
+def _fitted(archive: Path, workers: int, each: int, cap: int | None = None, partitions: int = 0) -> Fitted:
     """Dask holds each worker to its share. We stop the fit if the driver, or all together, pass theirs."""
     out, began = archive.with_name("ratings"), time.perf_counter()
-    command = [sys.executable, "-m", "replay.archive.measured", archive, out, str(workers), str(each)]
+    command = [
+        sys.executable,
+        "-m",
+        "replay.archive.measured",
+        archive,
+        out,
+        *map(str, (workers, each, partitions)),
+    ]
     total = own = disk = 0
     cpu_before = _cpu_seconds()
     with psutil.Popen(command, stdout=subprocess.PIPE) as driver:
