@@ -4,6 +4,7 @@ import ctypes
 import logging
 import math
 import os
+import threading
 import uuid
 import weakref
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +24,7 @@ from streamrank._engine.jobs import load_kernels
 from streamrank._errors import InputError, StreamrankError, UnsolvableError
 from streamrank._reports.progress import Progress
 
-_WAIT_SECONDS = 60
+_WAIT_SECONDS, _RESCUE_SECONDS = 60, 1
 _LIBRARY_BYTES = 400 * 10**6  # what a worker takes before it holds any data
 _LOCAL = {
     # A stolen task would drag its whole partition after it.
@@ -199,6 +200,7 @@ def connected(
                 f"{workers or 1} are wanted. Start more with: dask worker {client.scheduler.address}"
             ) from None
         _check_versions(client)
+        stack.enter_context(_stranded_tasks_rescued(client))
         try:
             yield Cluster(client, progress)
         except KilledWorker:
@@ -212,6 +214,29 @@ def connected(
             raise StreamrankError(
                 "The connection to the scheduler was lost. The same command resumes from the checkpoint."
             ) from None
+
+
+@contextmanager
+def _stranded_tasks_rescued(client: Client) -> Iterator[None]:
+    """Once Dask has had no worker at all, it keeps a task for the lost one that was wished, for ever."""
+    is_over = threading.Event()
+
+    def watch() -> None:
+        while not is_over.wait(_RESCUE_SECONDS):
+            with suppress(Exception):  # the fit's own calls report a lost scheduler
+                client.run_on_scheduler(_place_stranded_tasks)
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_over.set()
+
+
+def _place_stranded_tasks(dask_scheduler: Any) -> None:
+    stranded = [task.key for task in dask_scheduler.unrunnable if task.loose_restrictions]
+    if stranded and dask_scheduler.running:
+        dask_scheduler.transitions(dict.fromkeys(stranded, "processing"), f"stranded-{uuid.uuid4().hex}")
 
 
 @contextmanager

@@ -42,17 +42,20 @@ def test_killing_a_worker_in_mid_solve_changes_nothing(archive, undisturbed, tmp
     ours, killed, listening = psutil.Process(), [], set()
     earlier, threads = set(ours.children()), os.environ.get("OMP_NUM_THREADS")
 
-    def kill_one(label, done, total):
-        if (label, done) == ("Solving", 2):
-            workers = [child for child in set(ours.children()) - earlier if child.net_connections()]
+    def kill(label, done, total):
+        """Both workers at once, whose tasks must go to their replacements, and later one."""
+        if label == "Solving" and done in (1, 5):
+            workers = [
+                each for each in set(ours.children()) - earlier - set(killed) if each.net_connections()
+            ]
             sockets = [each for process in [ours, *workers] for each in process.net_connections()]
             listening.update(each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN)
-            assert len(workers) == 2
-            workers[0].send_signal(signal.SIGKILL)
-            killed.append(workers[0])
+            for worker in workers if done == 1 else [min(workers, key=psutil.Process.create_time)]:
+                worker.send_signal(signal.SIGKILL)
+                killed.append(worker)
 
-    report = streamrank.fit(archive, out=tmp_path / "out", workers=2, partitions=2, progress=kill_one)
-    assert len(killed) == 1 and not killed[0].is_running() and not report.resumed
+    report = streamrank.fit(archive, out=tmp_path / "out", workers=2, partitions=2, progress=kill)
+    assert len(killed) == 3 and not any(each.is_running() for each in killed) and not report.resumed
     assert_same(standings_in(tmp_path / "out"), standings_in(undisturbed), 1e-9, 1e-9)
     pd.testing.assert_frame_equal(
         *(pd.read_parquet(out / "history") for out in (tmp_path / "out", undisturbed))
