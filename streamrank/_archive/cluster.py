@@ -218,7 +218,7 @@ def connected(
 
 @contextmanager
 def _stranded_tasks_rescued(client: Client) -> Iterator[None]:
-    """Once Dask has had no worker at all, it keeps a task for the lost one that was wished, for ever."""
+    """A task that found no worker at all waits for the one it wished for, though others have come since."""
     is_over = threading.Event()
 
     def watch() -> None:

@@ -15,7 +15,7 @@ from streamrank._network.arrays import Arrays
 
 Paged = Mapping[str, np.ndarray]
 
-_ALIGNMENT = 64  # bytes, as NumPy's own arrays have at most
+_ALIGNMENT = 64  # bytes: a cache line, which suits every type
 
 
 def paged(arrays: Arrays, beside: Saved, label: str) -> Paged:
