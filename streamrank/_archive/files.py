@@ -17,6 +17,7 @@ from fsspec import AbstractFileSystem
 from fsspec.core import url_to_fs
 from pyarrow import parquet
 
+from streamrank._archive.store import REPORT_FILE, STANDINGS_FILE
 from streamrank._errors import InputError
 from streamrank._readers.sources.opening import split_login
 from streamrank._records import limits
@@ -25,9 +26,6 @@ from streamrank._records.text import printable, quoted
 
 SUPPORTED = ("a", "b", "score", "margin", "winner", "id", "time", "home", "context", "kind")
 RESULTS = ("score", "margin", "winner")
-
-REPORT, STANDINGS = "fit.json", "standings.parquet"
-"""Together they mark a folder as the output of a fit."""
 
 _HIDING = ("_", ".")
 _UNSUPPORTED = set(FIELDS).difference(SUPPORTED)
@@ -85,8 +83,8 @@ def _listed(given: Any) -> list[File]:
         files: list[str] = []
         for name in fs.glob(path) if is_pattern else [path] if fs.exists(path) else []:
             files += [name] if fs.isfile(name) else fs.find(name)
-        reported = (name.removesuffix(REPORT) for name in files if name.endswith(f"/{REPORT}"))
-        outputs = tuple(folder for folder in reported if folder + STANDINGS in files)
+        reported = (name.removesuffix(REPORT_FILE) for name in files if name.endswith(f"/{REPORT_FILE}"))
+        outputs = tuple(folder for folder in reported if folder + STANDINGS_FILE in files)
         files = [name for name in files if not (_is_hidden(name, path) or name.startswith(outputs))]
         return [
             File(fs, name, label if name == path else _shown(fs, name), _version(fs, name)) for name in files

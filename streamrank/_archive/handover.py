@@ -11,6 +11,7 @@ from pyarrow import parquet
 
 from streamrank._archive.estimates import Estimates, Tracks
 from streamrank._archive.matches import Archive, Partition, roster_in
+from streamrank._archive.store import STANDINGS_FILE
 from streamrank._errors import InputError
 from streamrank._files import partial_file
 from streamrank._league import League
@@ -78,7 +79,7 @@ def _events(archive: Archive, estimates: Estimates, effects: dict[str, float]) -
     if archive.outline.contexts:
         for own in archive.cluster.gather(archive.cluster.map(_in_contexts, estimates.partitions)):
             contexts |= own
-    with archive.checkpoint.store.reading("output/standings.parquet") as file:
+    with archive.checkpoint.store.reading(f"output/{STANDINGS_FILE}") as file:
         for batch in parquet.ParquetFile(file).iter_batches(columns=["name", "rating", "error"]):
             for seed in batch.to_pylist():
                 seed["error"] = min(max(seed["error"], ERROR[0]), ERROR[1])

@@ -13,7 +13,7 @@ from streamrank._archive import careers
 from streamrank._archive.cluster import release_memory
 from streamrank._archive.estimates import Estimates, Tracks
 from streamrank._archive.matches import Archive, roster_in
-from streamrank._archive.store import Saved, Store
+from streamrank._archive.store import STANDINGS_FILE, Saved, Store
 from streamrank._engine.board_rows import uncertainties
 from streamrank._model.roster import Roster
 from streamrank._model.settings import CENTRE, POINTS
@@ -83,7 +83,7 @@ def _write_standings(
     del rosters
     board = estimates.board(roster)
     sheet, size = Sheet.of(board), max(_PAGE_ROWS, -(-len(board) // _MOST_PAGES))
-    with store.writing("output/standings.parquet") as file, parquet.ParquetWriter(file, STANDINGS) as writer:
+    with store.writing(f"output/{STANDINGS_FILE}") as file, parquet.ParquetWriter(file, STANDINGS) as writer:
         for page in standings.pages(sheet, size):
             writer.write_table(
                 pa.table([pa.array(page.pop(f.name), f.type) for f in STANDINGS], schema=STANDINGS)

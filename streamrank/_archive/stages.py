@@ -18,10 +18,10 @@ from streamrank._archive import error_bars, handover, output, reading, shuffling
 from streamrank._archive.building import build
 from streamrank._archive.cluster import Cluster, connected
 from streamrank._archive.estimates import Estimates, estimated
-from streamrank._archive.files import REPORT, File, files_in, located
+from streamrank._archive.files import File, files_in, located
 from streamrank._archive.matches import Archive, partitioned
 from streamrank._archive.options import Options
-from streamrank._archive.store import Checkpoint, Store
+from streamrank._archive.store import REPORT_FILE, STANDINGS_FILE, Checkpoint, Store
 from streamrank._archive.system import DistributedSystem, Loaded
 from streamrank._engine.jobs import load_kernels
 from streamrank._engine.solving import tightening
@@ -62,7 +62,7 @@ def run(options: Options) -> FitReport:
 
 
 def _publish(archive: Archive, estimates: Estimates, report: FitReport) -> None:
-    with archive.checkpoint.store.writing(f"output/{REPORT}") as file:
+    with archive.checkpoint.store.writing(f"output/{REPORT_FILE}") as file:
         file.write(json.dumps(plain(report), indent=2).encode())
     with ExitStack() as stack:
         if report.into is not None:
@@ -84,14 +84,14 @@ def _writing_to(label: str) -> Iterator[None]:
 def _vacant(given: Any) -> tuple[Store, str]:
     """The output's folder, and its label."""
     fs, path, label = located(given, "The output")
-    is_local = "file" in fs.protocol
+    is_local = Store(fs, path).is_local
     out = Store(fs, os.path.realpath(path) if is_local else path.rstrip("/"))
     if is_local and (os.path.ismount(out.root) or out.root == os.getcwd()):
         raise InputError(f"The output takes the place of {label}, which must stay. Name a new folder in it.")
     with _writing_to(label):
         if not is_local and fs.exists(f"{out.root}.partial"):
             # Without a rename, a fit that was stopped as it published may have left all but the standings.
-            is_taken = fs.exists(out.path("standings.parquet"))
+            is_taken = fs.exists(out.path(STANDINGS_FILE))
         else:
             is_taken = fs.isfile(out.root) or (fs.isdir(out.root) and fs.ls(out.root))
     if is_taken:

@@ -13,6 +13,9 @@ from fsspec import AbstractFileSystem
 
 from streamrank._network.arrays import Arrays
 
+REPORT_FILE, STANDINGS_FILE = "fit.json", "standings.parquet"
+"""Together they mark a folder as the output of a fit."""
+
 _FINGERPRINT = re.compile(r"fit-[0-9a-f]{16}")
 
 
@@ -111,7 +114,7 @@ class Checkpoint:
             fs.mv(output, self._out)
             return
         fs.makedirs(f"{self._out}/history", exist_ok=True)
-        for path in sorted(fs.find(output), key=lambda path: path.endswith("standings.parquet")):
+        for path in sorted(fs.find(output), key=lambda path: path.endswith(STANDINGS_FILE)):
             fs.cp_file(path, self._out + path.removeprefix(output))
 
     def remove(self, others: bool = False) -> None:
