@@ -33,7 +33,9 @@ class Glances:
         if stamps != self._stamps:
             self._stamps, self._touched = stamps, now
         if self._read < self._touched + _SETTLING_SECONDS or now > self._read + _TRUSTED_SECONDS:
-            self._position, self._read = log_position(path), now
+            position = log_position(path)
+            self._find_file()  # again, as a file that has just gone reads as an empty league
+            self._position, self._read = position, now
         return self._position
 
 

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from streamrank import InputError, League
+from streamrank import InputError, League, NotFoundError
+from streamrank._web.glances import Glances
 from tests.web.servers import answer_of, next_event, running, site_of, until
 
 MATCH = {"a": "Ada", "b": "Bo", "score": "3-1"}
@@ -175,6 +176,17 @@ def test_a_league_in_use_stays_open_and_its_wait_holds_up_no_other(folder, monke
         lock_b.rollback()
     with League(folder / "c.db") as league:
         assert league.info().matches == 2
+
+
+def test_a_league_that_goes_just_as_it_is_read_is_not_taken_for_an_empty_one(folder):
+    def find_and_lose():
+        if not (path := folder / "c.db").exists():
+            raise NotFoundError("It has gone.")
+        path.unlink()
+        return path
+
+    with pytest.raises(NotFoundError):
+        Glances(find_and_lose).log_position()
 
 
 def test_listeners_hold_no_league_open_and_hear_only_of_their_own(folder, monkeypatch):
